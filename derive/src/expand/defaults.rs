@@ -1,0 +1,154 @@
+//! Default values: `impl Default`, and what a value starts from without it.
+
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{Expr, ExprLit, Lit, Type, parse_quote};
+
+use super::codecs::{Codecs, is_primitive};
+use super::{implement, respan};
+use crate::parse::{Field, Item, Style, Variant};
+
+/// `expr` as a value of `ty`: strings and arrays are converted, and a literal for an option is wrapped.
+pub(super) fn literal(expr: &Expr, ty: &Type) -> TokenStream {
+    let is_option = matches!(ty, Type::Path(path) if path.path.segments.last().is_some_and(|last| last.ident == "Option"));
+    let value = converted(expr);
+    if is_option && matches!(expr, Expr::Lit(_) | Expr::Unary(_) | Expr::Array(_)) {
+        quote!(__overlaid::Some(#value))
+    } else {
+        value
+    }
+}
+
+fn converted(expr: &Expr) -> TokenStream {
+    let from = respan(quote!(::core::convert::From::from), expr.span());
+    match expr {
+        Expr::Lit(ExprLit { lit: Lit::Str(_), .. }) => {
+            quote_spanned!(expr.span().resolved_at(proc_macro2::Span::call_site())=> #from(#expr))
+        }
+        Expr::Array(array) => {
+            let items = array.elems.iter().map(converted);
+            quote!(#from([#(#items),*]))
+        }
+        Expr::Tuple(tuple) => {
+            let items = tuple.elems.iter().map(converted);
+            quote!((#(#items,)*))
+        }
+        _ => quote!(#expr),
+    }
+}
+
+fn serde_function(field: &Field<'_>) -> Option<TokenStream> {
+    field.attrs.serde_default.as_ref()?.value.as_ref().map(|function| quote!(#function()))
+}
+
+/// The default that an attribute gives.
+fn explicit(field: &Field<'_>) -> Option<TokenStream> {
+    field
+        .attrs
+        .default
+        .as_ref()
+        .map(|default| literal(&default.value, field.ty))
+        .or_else(|| serde_function(field))
+}
+
+pub(super) fn explicit_or_own(field: &Field<'_>) -> TokenStream {
+    explicit(field)
+        .unwrap_or_else(|| respan(quote!(::core::default::Default::default()), field.ty.span()))
+}
+
+pub(super) fn default_impl(item: &Item<'_>) -> TokenStream {
+    let mut generics = item.input.generics.clone();
+    // With a binder, a bound that does not hold is no error: the impl then does not apply, and
+    // values are put together from the layers instead.
+    let unmarked = item
+        .fields()
+        .filter(|field| explicit(field).is_none() && !is_primitive(field.ty))
+        .map(|field| field.ty);
+    generics.make_where_clause().predicates.extend(
+        unmarked.map::<syn::WherePredicate, _>(
+            |ty| parse_quote!(for<'__a> #ty: ::core::default::Default),
+        ),
+    );
+    let (members, values): (Vec<_>, Vec<_>) =
+        item.fields().map(|field| (&field.member, explicit_or_own(field))).unzip();
+    implement(
+        item,
+        &generics,
+        Some(quote!(::core::default::Default)),
+        &quote!(fn default() -> Self { Self { #(#members: #values),* } }),
+    )
+}
+
+/// An `Option` of what `field` starts from when a value is put together field by field.
+pub(super) fn start_of(field: &Field<'_>, variant: &Variant<'_>) -> TokenStream {
+    let ty = field.ty;
+    if explicit(field).is_some()
+        || field.attrs.serde_default.is_some()
+        || !field.is_readable() && field.derivation().is_none()
+    {
+        let value = explicit_or_own(field);
+        return quote!(__overlaid::Some(#value));
+    }
+    let own = quote!(__overlaid::codec!(start #ty));
+    // Where nothing speaks of defaults, a field that no layer sets is missing, as it is to serde.
+    if field.derivation().is_some()
+        || variant
+            .fields
+            .iter()
+            .any(|other| other.attrs.default.is_some() || other.attrs.required.is_some())
+    {
+        own
+    } else if variant.ident.is_some() && variant.style == Style::Named {
+        quote!(if __overlaid::codec!(has_default Self) { #own } else { __overlaid::None })
+    } else {
+        quote!(__overlaid::None)
+    }
+}
+
+/// The items of `Record` that say what a value starts from.
+pub(super) fn start(item: &Item<'_>, codecs: &Codecs) -> TokenStream {
+    let (is_assembled, start) =
+        match item.attrs.serde_default.as_ref().map(|default| &default.value) {
+            Some(Some(function)) => (quote!(false), quote!(__overlaid::Some(#function()))),
+            Some(None) => {
+                (quote!(false), quote!(__overlaid::Some(::core::default::Default::default())))
+            }
+            None if item.is_enum => (quote!(true), quote!(__overlaid::codec!(start Self))),
+            None => (
+                quote!(!__overlaid::codec!(has_default Self)),
+                quote!(__overlaid::codec!(start Self)),
+            ),
+        };
+    let prime = (!item.is_enum && !item.writes_default()).then(|| prime(item, codecs));
+    quote! {
+        const IS_ASSEMBLED: bool = #is_assembled;
+
+        fn start() -> __overlaid::Option<Self> { #start }
+
+        #prime
+    }
+}
+
+/// `derive(Default)` knows nothing of serde's default functions. What it made is corrected, and
+/// what a parent chose on purpose is kept.
+fn prime(item: &Item<'_>, codecs: &Codecs) -> Option<TokenStream> {
+    let whole = item.attrs.serde_default.as_ref().and_then(|default| default.value.as_ref()).map(|function| {
+        quote! {
+            if __overlaid::codec!(start Self).is_some_and(|plain| __overlaid::is_same(__overlaid::Fields, &*self, &plain)) {
+                *self = #function();
+            }
+        }
+    });
+    let correct = |field: &Field<'_>| {
+        let (member, value, codec) = (&field.member, serde_function(field)?, codecs.codec(field));
+        Some(if field.is_listed() {
+            quote!(if __overlaid::is_same(#codec, &self.#member, &__plain.#member) { self.#member = #value; })
+        } else {
+            quote!(self.#member = #value;)
+        })
+    };
+    let fields: Vec<TokenStream> = item.fields().filter_map(correct).collect();
+    let fields = (!fields.is_empty()).then(|| quote!(if let __overlaid::Some(__plain) = <Self as __overlaid::Record>::start() { #(#fields)* }));
+    (whole.is_some() || fields.is_some()).then(|| quote!(fn prime(&mut self) { #whole #fields }))
+}

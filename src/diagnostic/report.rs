@@ -1,0 +1,267 @@
+//! Problems to diagnostics: in order, with advice, and without secrets.
+
+use std::cell::OnceCell;
+
+use super::excerpt::{self, Disclosure};
+use super::problem::{At, Facts, Reason};
+use super::{Diagnostic, DiagnosticKind, Problem, Spot};
+use crate::document::Span;
+use crate::escape::{Printable, Quoted, shorten};
+use crate::key::{Key, Steps};
+use crate::resolved::Origin;
+use crate::shape::{Outline, Secrecy, Shape};
+use crate::source::{Layer, Search, variable_name};
+use crate::suggest;
+use crate::value::{Data, HIDDEN};
+
+/// Advice takes a search of all keys, so only this many problems get it.
+const ADVISED: usize = 200;
+
+pub(crate) struct Report<'r> {
+    shape: &'r Shape,
+    layers: &'r [Layer],
+    search: &'r Search,
+    /// The names of the secrets, if the type has any secret.
+    secrets: Option<Vec<&'static str>>,
+    outline: OnceCell<Outline>,
+}
+
+impl<'r> Report<'r> {
+    pub(crate) fn diagnostics(
+        mut problems: Vec<Problem>,
+        shape: &'r Shape,
+        layers: &'r [Layer],
+        search: &'r Search,
+    ) -> Vec<Diagnostic> {
+        if problems.is_empty() {
+            return Vec::new();
+        }
+        let report = Self {
+            shape,
+            layers,
+            search,
+            secrets: shape.holds_secret().then(|| shape.secret_names()),
+            outline: OnceCell::new(),
+        };
+        problems.sort_by_key(|problem| {
+            problem.0.spot.map_or((u32::MAX, None), |spot| (spot.layer, report.span(spot)))
+        });
+        let mut advised = [0, 0];
+        let diagnose = |problem: Problem| {
+            let count = &mut advised[usize::from(problem.is_error())];
+            *count += 1;
+            report.diagnose(*problem.0, *count <= ADVISED)
+        };
+        problems.into_iter().map(diagnose).collect()
+    }
+
+    fn span(&self, spot: Spot) -> Option<Span> {
+        match spot.at {
+            At::Value(index) | At::Name(index) => {
+                Some(self.layers[spot.layer as usize].document.node(0, index).span())
+            }
+            At::Text(span) | At::Label(span) => Some(span),
+            At::Layer => None,
+        }
+    }
+
+    fn origin(&self, spot: Spot) -> Origin {
+        Origin::set(
+            &self.layers[spot.layer as usize],
+            self.span(spot).unwrap_or(Span::NOWHERE),
+            matches!(spot.at, At::Name(_) | At::Label(_)),
+        )
+    }
+
+    fn diagnose(&self, mut facts: Facts, is_advised: bool) -> Diagnostic {
+        let disclosure = self.disclosure(&mut facts);
+        let key = facts.key.take().filter(|key| {
+            if key.is_root() {
+                facts.message.insert_str(0, "the configuration ");
+            }
+            !key.is_root()
+        });
+        let mut message = match &key {
+            Some(key) => format!("`{}` {}", shorten(&key.to_string(), 200), facts.message),
+            None => facts.message,
+        };
+        match facts.reason.map(|reason| self.safe(reason, disclosure)) {
+            Some(Some(reason)) => message = format!("{message}: {}", shorten(reason.trim(), 500)),
+            Some(None) => {
+                facts.help.push("the reason is not shown, because it may quote a secret".to_owned())
+            }
+            None => {}
+        }
+        let mut help: Vec<String> = facts
+            .suggestion
+            .filter(|_| disclosure.shows_value())
+            .map(|name| format!("did you mean `{name}`?"))
+            .into_iter()
+            .collect();
+        match (&key, facts.kind) {
+            (Some(key), DiagnosticKind::UnknownKey)
+                if is_advised && disclosure != Disclosure::Nothing =>
+            {
+                help.extend(self.nearest_key(key))
+            }
+            (Some(key), DiagnosticKind::Missing) if is_advised && facts.spot.is_none() => {
+                help.extend(self.ways_to_set(key, facts.expected.as_deref()))
+            }
+            _ => {}
+        }
+        help.extend(facts.help);
+        let excerpt = |spot: Spot| {
+            excerpt::of(&self.layers[spot.layer as usize].document, spot.at, disclosure, self.shape)
+        };
+        Diagnostic {
+            severity: facts.severity,
+            kind: facts.kind,
+            key: key.map(|key| key.to_string()),
+            message: Printable(&message).to_string(),
+            expected: facts.expected,
+            origin: facts.spot.map(|spot| self.origin(spot)),
+            excerpt: facts.spot.and_then(excerpt),
+            label: facts.found,
+            notes: facts
+                .also
+                .iter()
+                .map(|(label, spot)| format!("{label} at {}", self.origin(*spot)))
+                .collect(),
+            help: help.iter().map(|help| Printable(help).to_string()).collect(),
+        }
+    }
+
+    /// How much of the text at a problem may be shown. Cuts its key where the rest is part of a secret.
+    fn disclosure(&self, facts: &mut Facts) -> Disclosure {
+        let Some(secrets) = &self.secrets else { return Disclosure::Line };
+        let Some(key) = &mut facts.key else { return Disclosure::Name };
+        let names_a_secret = |spot: Spot| {
+            let At::Value(index) = spot.at else { return false };
+            // A damaged line can run into the one that holds a secret.
+            let text =
+                self.layers[spot.layer as usize].document.node(0, index).text().to_lowercase();
+            secrets.iter().any(|name| text.contains(&name.to_lowercase()))
+        };
+        match self.shape.secrecy(&key.0) {
+            Secrecy::Under(length) if length < key.0.len() => {
+                key.0.truncate(length);
+                facts.message.insert_str(0, "holds a key that ");
+                Disclosure::Nothing
+            }
+            Secrecy::Under(_) => Disclosure::Secret,
+            Secrecy::Clear
+                if facts.kind != DiagnosticKind::UnknownKey
+                    && !facts.spot.is_some_and(names_a_secret) =>
+            {
+                Disclosure::Value
+            }
+            _ => Disclosure::Name,
+        }
+    }
+
+    fn safe(&self, reason: Reason, disclosure: Disclosure) -> Option<String> {
+        match reason {
+            Reason::Quoting(reason) => disclosure.shows_value().then_some(reason),
+            Reason::Judging(reason, value) => {
+                let is_secret = matches!(disclosure, Disclosure::Secret | Disclosure::Nothing);
+                scrub(reason, &if is_secret { value.concealed() } else { value })
+            }
+        }
+    }
+
+    fn nearest_key(&self, key: &Key) -> Option<String> {
+        let (last, parent) = key.0.split_last()?;
+        let name = last.as_name()?;
+        let path = self.shape.path(parent);
+        let siblings = path.last().map_or(self.shape, |child| &child.shape).member_list();
+        let names = siblings.iter().flat_map(|member| member.names());
+        if names.clone().any(|own| own == name) {
+            return Some("it belongs to another variant than the one that is chosen".to_owned());
+        }
+        if let Some(sibling) = suggest::nearest(name, names) {
+            return Some(format!("did you mean `{sibling}`?"));
+        }
+        let items = self.outline.get_or_init(|| Outline::new(self.shape)).all();
+        // `"picture.contrast"` and `picture_contrast` are tried as whole keys.
+        let joined = |key: &Key| {
+            key.0.iter().filter_map(|step| step.as_name()).collect::<String>().replace('.', "")
+        };
+        let by_name = suggest::nearest(name, items.iter().map(|item| item.name()))
+            .and_then(|near| items.iter().find(|item| item.name() == near));
+        let by_key = || {
+            suggest::nearest(&joined(key), items.iter().map(|item| joined(&item.key)))
+                .and_then(|near| items.iter().find(|item| joined(&item.key) == near))
+        };
+        by_name.or_else(by_key).map(|item| format!("did you mean `{}`?", Steps(&item.key.0)))
+    }
+
+    fn ways_to_set(&self, key: &Key, expected: Option<&str>) -> Vec<String> {
+        let own = self
+            .shape
+            .path(&key.0)
+            .last()
+            .and_then(|child| child.field?.env)
+            .filter(|_| !self.search.prefixes.is_empty());
+        let variables = self
+            .search
+            .prefixes
+            .iter()
+            .map(|prefix| variable_name(self.shape, prefix, key))
+            .chain(own.map(str::to_owned));
+        let variables = crate::escape::alternatives(variables);
+        let mut ways = vec![format!("set `{key}` to {}", expected.unwrap_or("a value"))];
+        if !variables.is_empty() {
+            ways.push(format!("or set the variable {variables}"));
+        }
+        for (is_found, verb) in [(true, "read"), (false, "looked for, but not found")] {
+            let paths: Vec<_> = self
+                .search
+                .files
+                .iter()
+                .filter(|file| file.is_found() == is_found)
+                .map(|file| file.path().display().to_string())
+                .collect();
+            if !paths.is_empty() {
+                ways.push(format!("files {verb}: {}", shorten(&paths.join(", "), 1000)));
+            }
+        }
+        ways
+    }
+}
+
+/// Takes the secrets of `value` out of `text`. Gives up where a secret's own text is not known.
+fn scrub(text: String, value: &Data) -> Option<String> {
+    let (mut secrets, mut is_opaque) = (Vec::new(), false);
+    value.any(&mut |data| {
+        if let Data::Secret(inner) = data {
+            is_opaque |= inner.any(&mut |part| {
+                match part {
+                    Data::Table(table) => secrets.extend(
+                        table
+                            .entries
+                            .iter()
+                            .filter(|entry| entry.field.is_none())
+                            .map(|entry| entry.name.to_string()),
+                    ),
+                    Data::List(_) | Data::Secret(_) | Data::Null => {}
+                    scalar => secrets.push(scalar.to_text()),
+                }
+                matches!(part, Data::Opaque(_))
+            });
+        }
+        false
+    });
+    let spellings = |secret: &String| {
+        [
+            format!("{secret:?}"),
+            Quoted(secret).to_string(),
+            secret.clone(),
+            secret.trim().to_owned(),
+        ]
+    };
+    let mut secrets: Vec<String> =
+        secrets.iter().flat_map(spellings).filter(|secret| !secret.is_empty()).collect();
+    secrets.sort_by_key(|secret| std::cmp::Reverse(secret.len()));
+    let scrubbed = secrets.iter().fold(text, |text, secret| text.replace(secret, "\0"));
+    (!is_opaque).then(|| scrubbed.replace('\0', HIDDEN))
+}

@@ -1,0 +1,347 @@
+//! Writing a document, in the order that a parser meets its parts.
+
+use std::collections::HashMap;
+use std::ffi::OsString;
+use std::fmt;
+
+#[cfg(feature = "yaml")]
+use super::skip;
+use super::{Alternative, Document, Node, Slot, Span, Tag};
+use crate::key::{Key, Step};
+use crate::limits;
+use crate::value::Data;
+
+/// A key that one table holds twice.
+pub(crate) struct Repeat {
+    pub(crate) key: Key,
+    pub(crate) first: Span,
+    pub(crate) second: Span,
+}
+
+#[derive(Debug)]
+pub(crate) struct TooDeep;
+
+impl fmt::Display for TooDeep {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("tables and lists are nested too deeply")
+    }
+}
+
+pub(crate) struct Builder<'s> {
+    source: &'s str,
+    document: Document,
+    open: Vec<Open>,
+    /// The keys of all open tables, and whether each gives way to another of its name.
+    keys: Vec<(usize, bool)>,
+}
+
+struct Open {
+    slot: usize,
+    first_key: usize,
+    children: u32,
+}
+
+impl<'s> Builder<'s> {
+    pub(crate) fn new(source: &'s str) -> Self {
+        let mut document = Document::default();
+        document.slots.reserve((source.len() / 8).min(4096));
+        Self { source, document, open: Vec::new(), keys: Vec::new() }
+    }
+
+    /// The caller adds the source text, if the builder was given one.
+    pub(crate) fn finish(self) -> Document {
+        self.document
+    }
+
+    #[inline]
+    fn push_text(&mut self, tag: Tag, text: &str, span: Span) {
+        // Most text is a slice of the source, and needs no copy.
+        let offset = text.as_ptr().addr().wrapping_sub(self.source.as_ptr().addr());
+        let is_decoded = offset >= self.source.len();
+        let start = if is_decoded { self.document.decoded.len() } else { offset };
+        if is_decoded {
+            self.document.decoded.push_str(text);
+        }
+        let payload = (start as u32, (start + text.len()) as u32);
+        self.document.slots.push(Slot {
+            tag,
+            is_decoded,
+            alternative: Alternative::None,
+            span,
+            payload,
+        });
+    }
+
+    #[inline]
+    fn count_child(&mut self) {
+        if let Some(parent) = self.open.last_mut() {
+            parent.children += 1;
+        }
+    }
+
+    #[inline]
+    pub(crate) fn scalar(&mut self, tag: Tag, text: &str, span: Span) {
+        self.count_child();
+        self.push_text(tag, text, span);
+    }
+
+    pub(crate) fn os_text(&mut self, text: OsString, span: Span) {
+        self.scalar(Tag::OsText, &self.document.os_texts.len().to_string(), span);
+        self.document.os_texts.push(text);
+    }
+
+    #[inline]
+    pub(crate) fn key(&mut self, name: &str, span: Span) {
+        self.keys.push((self.document.slots.len(), false));
+        self.push_text(Tag::Key, name, span);
+    }
+
+    /// A key from a parser that refuses repeats itself.
+    #[cfg(feature = "toml")]
+    #[inline]
+    pub(crate) fn unique_key(&mut self, name: &str, span: Span) {
+        self.push_text(Tag::Key, name, span);
+    }
+
+    /// A key of a branch, which may hold a name twice: the later adds to the earlier.
+    pub(crate) fn step(&mut self, step: &Step, span: Span) {
+        match step {
+            Step::Name(name) => self.push_text(Tag::Key, name, span),
+            Step::Index(index) => self.push_text(Tag::Index, &index.to_string(), span),
+        }
+    }
+
+    pub(crate) fn open(&mut self, tag: Tag, span: Span) -> Result<(), TooDeep> {
+        if self.open.len() >= limits::DEPTH {
+            return Err(TooDeep);
+        }
+        self.count_child();
+        let slots = &mut self.document.slots;
+        self.open.push(Open { slot: slots.len(), first_key: self.keys.len(), children: 0 });
+        slots.push(Slot {
+            tag,
+            is_decoded: false,
+            alternative: Alternative::None,
+            span,
+            payload: (1, 0),
+        });
+        Ok(())
+    }
+
+    /// Closes the innermost list or table, whose text ends at `end`.
+    pub(crate) fn close_at(&mut self, end: usize) {
+        if let Some(open) = self.open.last() {
+            let span = &mut self.document.slots[open.slot].span;
+            *span = Span::from(span.range().start..end.max(span.range().start));
+        }
+        self.close();
+    }
+
+    pub(crate) fn close(&mut self) {
+        let Some(first_key) = self.open.last().map(|open| open.first_key) else { return };
+        if self.may_repeat(&self.keys[first_key..]) {
+            self.drop_repeats(first_key);
+        }
+        self.keys.truncate(first_key);
+        if let Some(open) = self.open.pop() {
+            let slots = &mut self.document.slots;
+            slots[open.slot].payload = ((slots.len() - open.slot) as u32, open.children);
+        }
+    }
+
+    fn text_at(&self, slot: usize) -> &str {
+        self.document.slots[slot].text(self.source, &self.document.decoded)
+    }
+
+    /// Rules out repeats in a small table without hashing its keys properly.
+    fn may_repeat(&self, keys: &[(usize, bool)]) -> bool {
+        let mut prints = [0_u32; 32];
+        keys.len() > prints.len()
+            || keys.iter().enumerate().any(|(position, &(slot, _))| {
+                let print = self
+                    .text_at(slot)
+                    .bytes()
+                    .fold(0, |print: u32, byte| print.wrapping_mul(31).wrapping_add(byte.into()));
+                prints[position] = print;
+                prints[..position].contains(&print)
+            })
+    }
+
+    fn drop_repeats(&mut self, first_key: usize) {
+        let mut winners: HashMap<&str, (usize, bool)> =
+            HashMap::with_capacity(self.keys.len() - first_key);
+        let (mut dropped, mut repeats) = (Vec::new(), Vec::new());
+        for &(slot, gives_way) in &self.keys[first_key..] {
+            let winner = winners.entry(self.text_at(slot)).or_insert((slot, gives_way));
+            if winner.0 == slot {
+                continue;
+            }
+            let (loser, gave_way) =
+                if gives_way { (slot, true) } else { std::mem::replace(winner, (slot, false)) };
+            dropped.push(loser);
+            if !gave_way && self.document.repeats.len() + repeats.len() < limits::PROBLEMS {
+                let key = self.open_key().join([Step::name(self.text_at(slot))]);
+                let span = |slot: usize| self.document.slots[slot].span;
+                repeats.push(Repeat { key, first: span(loser), second: span(slot) });
+            }
+        }
+        self.document.repeats.extend(repeats);
+        for slot in dropped {
+            self.document.slots[slot].tag = Tag::Dropped;
+        }
+    }
+
+    /// The key of the innermost open list or table.
+    fn open_key(&self) -> Key {
+        let step = |pair: &[Open]| match self.document.slots[pair[0].slot].tag {
+            Tag::List => Step::Index(pair[0].children.saturating_sub(1) as usize),
+            _ => Step::name(self.text_at(pair[1].slot - 1)),
+        };
+        Key(self.open.windows(2).map(step).collect())
+    }
+
+    /// Makes the container that `write` adds another reading of the text just added.
+    pub(super) fn alternative(
+        &mut self,
+        alternative: Alternative,
+        write: impl FnOnce(&mut Self) -> Result<(), TooDeep>,
+    ) -> Result<(), TooDeep> {
+        if let Some(text) = self.document.slots.last_mut() {
+            text.alternative = alternative;
+        }
+        if let Some(parent) = self.open.last_mut() {
+            parent.children -= 1;
+        }
+        write(self)
+    }
+
+    /// Copies a value of another document, all at one place.
+    pub(crate) fn graft(&mut self, node: Node<'_>, span: Span) -> Result<(), TooDeep> {
+        match node.tag {
+            Tag::Table => {
+                self.open(Tag::Table, span)?;
+                for (key, value) in node.entries().into_iter().flatten() {
+                    self.key(key.text(), span);
+                    self.graft(value, span)?;
+                }
+            }
+            Tag::List => {
+                self.open(Tag::List, span)?;
+                node.items().into_iter().flatten().try_for_each(|item| self.graft(item, span))?;
+            }
+            tag => {
+                self.scalar(tag, node.text(), span);
+                return Ok(());
+            }
+        }
+        self.close();
+        Ok(())
+    }
+
+    pub(crate) fn data(&mut self, data: &Data, span: Span) -> Result<(), TooDeep> {
+        let tag = match data {
+            Data::Secret(inner) | Data::Opaque(inner) => return self.data(inner, span),
+            Data::List(items) => {
+                self.open(Tag::List, span)?;
+                items.iter().try_for_each(|item| self.data(item, span))?;
+                self.close();
+                return Ok(());
+            }
+            Data::Table(table) => {
+                self.open(Tag::Table, span)?;
+                for entry in &table.entries {
+                    self.key(&entry.name, span);
+                    self.data(&entry.value, span)?;
+                }
+                self.close();
+                return Ok(());
+            }
+            Data::Null => Tag::Null,
+            Data::Unknown => Tag::Unknown,
+            Data::Bool(_) => Tag::Bool,
+            Data::Integer(_) | Data::Huge(_) => Tag::Integer,
+            Data::Float(_) => Tag::Float,
+            Data::String(_) => Tag::String,
+            Data::Datetime(_) => Tag::Datetime,
+        };
+        self.scalar(tag, &data.to_text(), span);
+        Ok(())
+    }
+}
+
+/// Repeating earlier values, for YAML's aliases and merge keys.
+#[cfg(feature = "yaml")]
+impl Builder<'_> {
+    /// The slot that the next key or value gets.
+    pub(crate) fn next_slot(&self) -> usize {
+        self.document.slots.len()
+    }
+
+    /// What a copy of the finished value at `slot` costs: its slots, and its text in units of 64 bytes.
+    pub(crate) fn weight(&self, slot: usize) -> usize {
+        (slot..skip(&self.document.slots, slot)).map(|slot| 1 + self.text_at(slot).len() / 64).sum()
+    }
+
+    /// Repeats the finished scalar at `slot` as a key. Returns whether it is a scalar.
+    pub(crate) fn repeat_as_key(&mut self, slot: usize, span: Span) -> bool {
+        let is_scalar = !self.document.slots[slot].is_container();
+        if is_scalar {
+            let name = self.text_at(slot).to_owned();
+            self.key(&name, span);
+        }
+        is_scalar
+    }
+
+    pub(crate) fn repeat(&mut self, slot: usize) -> Result<(), TooDeep> {
+        let slots = &self.document.slots;
+        let end = skip(slots, slot);
+        let mut enclosing: Vec<usize> = Vec::new();
+        for inner in (slot..end).filter(|&inner| slots[inner].is_container()) {
+            enclosing.truncate(enclosing.partition_point(|&end| end > inner));
+            enclosing.push(skip(slots, inner));
+            if self.open.len() + enclosing.len() > limits::DEPTH {
+                return Err(TooDeep);
+            }
+        }
+        self.count_child();
+        let copy = self.next_slot();
+        self.document.slots.extend_from_within(slot..end);
+        // An anchor can be on a key.
+        if matches!(self.document.slots[copy].tag, Tag::Key | Tag::Dropped) {
+            self.document.slots[copy].tag = Tag::Plain;
+        }
+        Ok(())
+    }
+
+    /// Replaces the last entry, whose value at `slot` is a table or a list of tables, with their
+    /// entries, which give way to any other of their name. Returns whether it was such a value.
+    pub(crate) fn merge_last_entry(&mut self, slot: usize) -> Result<bool, TooDeep> {
+        let tables = match self.document.slots[slot].tag {
+            Tag::List => self.children(slot),
+            _ => vec![slot],
+        };
+        if tables.iter().any(|&table| self.document.slots[table].tag != Tag::Table) {
+            return Ok(false);
+        }
+        self.keys.pop();
+        self.document.slots[slot - 1].tag = Tag::Dropped;
+        for table in tables {
+            for entry in self.children(table).chunks_exact(2) {
+                let key = self.document.slots[entry[0]];
+                if key.tag == Tag::Key {
+                    self.keys.push((self.next_slot(), true));
+                    self.document.slots.push(key);
+                    self.repeat(entry[1])?;
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    fn children(&self, slot: usize) -> Vec<usize> {
+        let slots = &self.document.slots;
+        let end = skip(slots, slot);
+        let within = |child: usize| (child < end).then_some(child);
+        std::iter::successors(within(slot + 1), |&child| within(skip(slots, child))).collect()
+    }
+}

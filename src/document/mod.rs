@@ -1,0 +1,300 @@
+//! One compact tree for every format, with positions, and the one serde `Deserializer` over it.
+
+mod builder;
+mod capture;
+mod lines;
+mod node;
+mod read_error;
+mod reader;
+mod scalar;
+mod untyped;
+
+use std::ffi::OsString;
+use std::fmt;
+use std::ops::{Deref, Range};
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+pub(crate) use builder::{Builder, Repeat, TooDeep};
+pub(crate) use lines::Position;
+pub use node::Node;
+pub use read_error::ReadError;
+pub(crate) use read_error::Unreadable;
+pub use reader::Reader;
+pub(crate) use reader::{Reading, choose};
+pub(crate) use scalar::{Guess, number};
+pub(crate) use untyped::looks_inline;
+
+/// How toml and serde_json name the structs that carry a date and an exact number.
+pub(crate) const TOML_DATETIME: &str = "$__toml_private_Datetime";
+pub(crate) const TOML_DATETIME_FIELD: &str = "$__toml_private_datetime";
+pub(crate) const JSON_NUMBER: &str = "$serde_json::private::Number";
+
+/// What one layer holds, in no particular format.
+///
+/// It implements `Deserialize`, so any self-describing serde format can make one. That is all
+/// that [`from_fn`](crate::source::from_fn) and [`Format::custom`](crate::Format::custom) need.
+///
+/// ```
+/// use overlaid::source::Document;
+///
+/// let document: Document = ron::from_str("(port: 8080)")?;
+/// # Ok::<(), ron::error::SpannedError>(())
+/// ```
+#[derive(Default)]
+pub struct Document {
+    /// Every key and value, parents before their children.
+    slots: Vec<Slot>,
+    source: SourceText,
+    /// Text that is not in `source` letter for letter.
+    decoded: String,
+    os_texts: Vec<OsString>,
+    /// If there are any, spans index these instead of `source`.
+    labels: Vec<Label>,
+    lines: OnceLock<lines::Lines>,
+    pub(crate) repeats: Vec<Repeat>,
+}
+
+impl Document {
+    /// A document with no values, whose text problems can still point into.
+    pub(crate) fn unread(source: SourceText) -> Self {
+        Self { source, ..Self::default() }
+    }
+
+    /// A document of one untyped text.
+    pub(crate) fn of_text(text: &str) -> Self {
+        let mut builder = Builder::new("");
+        builder.scalar(Tag::Text, text, Span::NOWHERE);
+        builder.finish()
+    }
+
+    pub(crate) fn has_null(&self) -> bool {
+        self.slots.iter().any(|slot| slot.tag == Tag::Null)
+    }
+
+    /// Strings like `"C:\temp"`, which parse, but with a control character for the backslash.
+    pub(crate) fn mangled_paths(&self) -> impl Iterator<Item = Span> {
+        let slots = if self.decoded.is_empty() { &[] } else { &self.slots[..] };
+        let is_mangled = |slot: &&Slot| {
+            slot.tag == Tag::String
+                && slot.is_decoded
+                && matches!(
+                    slot.text("", &self.decoded).as_bytes(),
+                    [b'A'..=b'Z' | b'a'..=b'z', b':', 0..0x20, b'a'..=b'z', ..]
+                )
+        };
+        slots
+            .iter()
+            .filter(is_mangled)
+            .map(|slot| slot.span)
+            .filter(|span| self.source.get(span.range()).is_some_and(|raw| raw.starts_with('"')))
+    }
+
+    /// Hides the key at `index`, with its value, from the merge.
+    pub(crate) fn drop_key(&mut self, index: u32) {
+        self.slots[index as usize].tag = Tag::Dropped;
+    }
+
+    pub(crate) fn with_source(self, source: SourceText) -> Self {
+        Self { source, ..self }
+    }
+
+    pub(crate) fn with_labels(self, labels: Vec<Label>) -> Self {
+        Self { labels, ..self }
+    }
+
+    pub(crate) fn source(&self) -> &str {
+        &self.source
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.slots.is_empty()
+    }
+
+    pub(crate) fn label(&self, span: Span) -> Option<&Label> {
+        self.labels.get(span.start as usize)
+    }
+
+    /// Where in the source text `span` is, if this document has positions.
+    pub(crate) fn range(&self, span: Span, is_name: bool) -> Option<Range<usize>> {
+        let span = self
+            .label(span)
+            .map_or(span, |label| if is_name { label.name_span } else { label.span });
+        (span != Span::NOWHERE).then(|| span.range())
+    }
+
+    pub(crate) fn position(&self, offset: usize) -> Position {
+        self.lines.get_or_init(|| lines::Lines::new(&self.source)).position(&self.source, offset)
+    }
+}
+
+impl fmt::Debug for Document {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Document").finish_non_exhaustive()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Tag {
+    Null,
+    /// A YAML `key:` with nothing after it.
+    Bare,
+    /// A provider's value that is not known yet.
+    Unknown,
+    Bool,
+    Integer,
+    Float,
+    String,
+    Datetime,
+    /// Has no type until a field reads it.
+    Text,
+    /// Text from YAML, which has its own rules for when no type is asked for.
+    Plain,
+    /// A variable that is not UTF-8.
+    OsText,
+    List,
+    Table,
+    /// A table that only exists because a variable or an override names a key inside it.
+    Branch,
+    Key,
+    /// The key of a branch that was written as a list index.
+    Index,
+    /// A key that lost to another of the same name; skipped, with its value.
+    Dropped,
+    /// A key and its value, standing for a table that holds only them.
+    Entry,
+}
+
+#[derive(Clone, Copy)]
+struct Slot {
+    tag: Tag,
+    is_decoded: bool,
+    /// The list or table that this text can also be read as follows it.
+    alternative: Alternative,
+    span: Span,
+    /// A scalar's text; or a container's number of slots, and of children.
+    payload: (u32, u32),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Alternative {
+    None,
+    Inline,
+    Commas,
+}
+
+impl Slot {
+    fn is_container(&self) -> bool {
+        matches!(self.tag, Tag::List | Tag::Table | Tag::Branch)
+    }
+
+    fn text<'a>(&self, source: &'a str, decoded: &'a str) -> &'a str {
+        if self.is_container() {
+            return "";
+        }
+        let text = if self.is_decoded { decoded } else { source };
+        text.get(self.payload.0 as usize..self.payload.1 as usize).unwrap_or_default()
+    }
+}
+
+/// The index after the value at `index` and all that is inside it.
+fn skip(slots: &[Slot], index: usize) -> usize {
+    let index = index + usize::from(slots[index].alternative != Alternative::None);
+    let slot = &slots[index];
+    index + if slot.is_container() { slot.payload.0 as usize } else { 1 }
+}
+
+/// Bytes of the source text, or the index of a [`Label`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Span {
+    start: u32,
+    end: u32,
+}
+
+impl Span {
+    pub(crate) const NOWHERE: Self = Self { start: u32::MAX, end: u32::MAX };
+
+    pub(crate) fn label(index: usize) -> Self {
+        Self::from(index..index)
+    }
+
+    pub(crate) fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+impl From<Range<usize>> for Span {
+    fn from(range: Range<usize>) -> Self {
+        match (range.start.try_into(), range.end.try_into()) {
+            (Ok(start), Ok(end)) => Self { start, end },
+            _ => Self::NOWHERE,
+        }
+    }
+}
+
+/// The place of a value that is not simply a position in one text.
+pub(crate) struct Label {
+    pub(crate) name: LabelName,
+    /// A file that holds this value alone.
+    pub(crate) path: Option<PathBuf>,
+    /// In a `.env` file, where the value and the name are.
+    pub(crate) span: Span,
+    pub(crate) name_span: Span,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) enum LabelName {
+    Variable(String),
+    /// A variable that names the file with the value.
+    FileVariable(String),
+    /// An override or a flag, as a message names it.
+    Argument(String),
+    File,
+}
+
+impl LabelName {
+    pub(crate) fn text(&self) -> Option<&str> {
+        match self {
+            Self::Variable(name) | Self::FileVariable(name) | Self::Argument(name) => Some(name),
+            Self::File => None,
+        }
+    }
+}
+
+impl Label {
+    pub(crate) fn new(name: LabelName) -> Self {
+        Self { name, path: None, span: Span::NOWHERE, name_span: Span::NOWHERE }
+    }
+}
+
+/// Text that a source and its documents share.
+#[derive(Clone)]
+pub(crate) enum SourceText {
+    Static(&'static str),
+    Shared(Arc<String>),
+}
+
+impl Default for SourceText {
+    fn default() -> Self {
+        Self::Static("")
+    }
+}
+
+impl From<String> for SourceText {
+    fn from(text: String) -> Self {
+        Self::Shared(Arc::new(text))
+    }
+}
+
+impl Deref for SourceText {
+    type Target = str;
+
+    /// A byte order mark is no part of the text: it would shift the columns of the first line.
+    fn deref(&self) -> &str {
+        let text = match self {
+            Self::Static(text) => *text,
+            Self::Shared(text) => text,
+        };
+        text.strip_prefix('\u{feff}').unwrap_or(text)
+    }
+}

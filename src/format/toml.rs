@@ -1,0 +1,127 @@
+//! TOML, through the spanned tree of the `toml` crate.
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::diagnostic::{DiagnosticKind, Problem, Spot};
+use crate::document::{Builder, Document, Span, Tag};
+use crate::key::Key;
+
+pub(super) fn parse(text: &str) -> Result<Document, Vec<Problem>> {
+    // The parser would skip a second byte order mark.
+    if text.starts_with('\u{feff}') {
+        return Err(vec![Problem::syntax("there are two byte order marks", 0..0)]);
+    }
+    let (table, errors) = DeTable::parse_recoverable(text);
+    if !errors.is_empty() {
+        return Err(problems(text, errors));
+    }
+    let mut builder = Builder::new(text);
+    if !table.get_ref().is_empty() {
+        add_table(&mut builder, text, table.into_inner(), Span::from(0..0))
+            .map_err(|problem| vec![problem])?;
+    }
+    Ok(builder.finish())
+}
+
+pub(super) fn parse_value(text: &str) -> Option<Document> {
+    let mut builder = Builder::new(text);
+    add(&mut builder, text, DeValue::parse(text).ok()?).ok()?;
+    Some(builder.finish())
+}
+
+fn add_table(
+    builder: &mut Builder<'_>,
+    text: &str,
+    table: DeTable<'_>,
+    span: Span,
+) -> Result<(), Problem> {
+    builder.open(Tag::Table, span).map_err(|error| error.at(span))?;
+    let mut entries: Vec<_> = table.into_iter().collect();
+    entries.sort_unstable_by_key(|(key, _)| key.span().start);
+    for (key, value) in entries {
+        builder.unique_key(key.get_ref(), key.span().into());
+        add(builder, text, value)?;
+    }
+    builder.close();
+    Ok(())
+}
+
+fn add(builder: &mut Builder<'_>, text: &str, value: Spanned<DeValue<'_>>) -> Result<(), Problem> {
+    let (range, span) = (value.span(), Span::from(value.span()));
+    match value.into_inner() {
+        DeValue::Table(table) => add_table(builder, text, table, span)?,
+        DeValue::Array(items) => {
+            builder.open(Tag::List, span).map_err(|error| error.at(span))?;
+            items.into_iter().try_for_each(|item| add(builder, text, item))?;
+            builder.close();
+        }
+        // A string of several lines is the same string, whatever line ends the file was saved with.
+        DeValue::String(string) if string.contains("\r\n") => {
+            match DeValue::parse(&text[range].replace("\r\n", "\n")).map(Spanned::into_inner) {
+                Ok(DeValue::String(normal)) => builder.scalar(Tag::String, &normal, span),
+                _ => builder.scalar(Tag::String, &string, span),
+            }
+        }
+        DeValue::String(string) => builder.scalar(Tag::String, &string, span),
+        DeValue::Integer(integer) if integer.radix() == 10 => {
+            builder.scalar(Tag::Integer, integer.as_str(), span)
+        }
+        DeValue::Integer(integer) => {
+            let value = u128::from_str_radix(integer.as_str(), integer.radix())
+                .map_err(|_| Problem::syntax("this is not a number that can be read", range))?;
+            builder.scalar(Tag::Integer, &value.to_string(), span);
+        }
+        DeValue::Float(float) => builder.scalar(Tag::Float, float.as_str(), span),
+        DeValue::Boolean(_) => builder.scalar(Tag::Bool, &text[range], span),
+        DeValue::Datetime(datetime) => builder.scalar(Tag::Datetime, &datetime.to_string(), span),
+    }
+    Ok(())
+}
+
+/// One problem for each line: further ones on it follow from the first.
+fn problems(text: &str, mut errors: Vec<toml::de::Error>) -> Vec<Problem> {
+    errors.sort_by_key(|error| error.span().map(|span| span.start));
+    let mut line_end = None;
+    errors.retain(|error| {
+        let start = text.floor_char_boundary(error.span().map_or(0, |span| span.start));
+        let is_first = line_end.is_none_or(|end| start > end);
+        if is_first {
+            line_end = Some(text[start..].find('\n').map_or(text.len(), |offset| start + offset));
+        }
+        is_first
+    });
+    let problem =
+        |(position, error): (usize, &toml::de::Error)| match (error.message(), error.span()) {
+            ("duplicate key", Some(range)) => match Some(range.end)
+                .filter(|_| position < 50)
+                .and_then(|end| key_before(text, end))
+            {
+                Some(key) => Problem::about(DiagnosticKind::Duplicate, key, "is set twice"),
+                None => Problem::new(DiagnosticKind::Duplicate, "this key is set twice"),
+            }
+            .at(Spot::text(range)),
+            (message, range) if message.contains("recurs") => {
+                crate::document::TooDeep.at(range.map_or(Span::NOWHERE, Span::from))
+            }
+            (message, range) => {
+                Problem::new(DiagnosticKind::Syntax, format!("this is not valid TOML: {message}"))
+                    .at(Spot::text(range.map_or(Span::NOWHERE, Span::from)))
+            }
+        };
+    errors.iter().enumerate().map(problem).collect()
+}
+
+/// The key that ends at `end`, if it starts its line or is a header.
+fn key_before(text: &str, end: usize) -> Option<Key> {
+    let mut lines = text.get(..end)?.lines().rev().map(str::trim);
+    let line = lines.next()?;
+    if let Some(header) = line.strip_prefix('[') {
+        return Key::parse(header.trim_start_matches('[')).ok();
+    }
+    let table = match lines.find_map(|line| line.strip_prefix('[')) {
+        Some(header) => Key::parse_start(header.trim_start_matches('[')).ok()?.0,
+        None => Key::default(),
+    };
+    Some(table.join(Key::parse(line).ok()?.0))
+}

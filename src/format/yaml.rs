@@ -1,0 +1,202 @@
+//! YAML, from the events of `granit-parser`. Plain scalars stay text until a field reads them.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use granit_parser::{ErrorKind, Event, Parser, ScalarStyle, ScanError};
+
+use super::hints;
+use crate::diagnostic::{DiagnosticKind, Problem, Spot};
+use crate::document::{Builder, Document, Tag, TooDeep};
+use crate::limits::Limits;
+
+pub(super) fn parse(text: &str, limits: &Limits) -> Result<Document, Problem> {
+    let mut writer = Writer {
+        builder: Builder::new(text),
+        open: Vec::new(),
+        anchors: HashMap::new(),
+        budget: limits.alias_values,
+        limits,
+        has_root: false,
+    };
+    for event in Parser::new_from_str(text) {
+        let (event, span) = event.map_err(|error| unscannable(&error))?;
+        writer.event(event, span.byte_range().unwrap_or_default())?;
+    }
+    Ok(writer.builder.finish())
+}
+
+struct Writer<'s> {
+    builder: Builder<'s>,
+    open: Vec<Open>,
+    /// Finished values by anchor: their slot, and what one copy costs once that is known.
+    anchors: HashMap<usize, (usize, Option<usize>)>,
+    budget: usize,
+    limits: &'s Limits,
+    has_root: bool,
+}
+
+struct Open {
+    slot: usize,
+    anchor: usize,
+    next: Next,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Next {
+    Item,
+    Key,
+    Value,
+    /// The value of `<<`.
+    Merged,
+}
+
+impl Writer<'_> {
+    fn event(&mut self, event: Event<'_>, range: Range<usize>) -> Result<(), Problem> {
+        let too_deep = |error: TooDeep| error.at(range.clone());
+        let (slot, span) = (self.builder.next_slot(), range.clone().into());
+        let wants_key = self.open.last().is_some_and(|open| open.next == Next::Key);
+        if event.tag().is_some_and(|tag| !tag.is_yaml_core_schema() && tag.suffix() != "timestamp")
+        {
+            return Err(Problem::syntax("YAML tags are not supported", range).help(
+                "put a value that starts with `!` in quotes; write a variant as `name: value`",
+            ));
+        }
+        let is_nothing = matches!(&event, Event::Scalar { value, style: ScalarStyle::Plain { .. }, .. } if value.is_empty() || range.is_empty());
+        if self.open.is_empty() && event.is_node() {
+            if is_nothing {
+                return Ok(());
+            }
+            if std::mem::replace(&mut self.has_root, true) {
+                return Err(Problem::syntax("this file holds several YAML documents", range)
+                    .help("remove the `---` between them, or give each a file of its own"));
+            }
+        }
+        match event {
+            Event::Scalar { value, style, anchor_id, tag, .. } => {
+                let is_plain = matches!(style, ScalarStyle::Plain { .. });
+                if let Some(problem) = hints::misread(&value, range.clone()).filter(|_| is_plain) {
+                    return Err(problem);
+                }
+                if wants_key {
+                    self.builder.key(&value, span);
+                    self.anchors.insert(anchor_id, (slot, None));
+                    self.expect(if is_plain && value == "<<" { Next::Merged } else { Next::Value });
+                    return Ok(());
+                }
+                match (tag.as_ref().and_then(|tag| tag.core_suffix()), &*value) {
+                    (Some("str"), _) => self.builder.scalar(Tag::String, &value, span),
+                    (None, _) if !is_plain => self.builder.scalar(Tag::String, &value, span),
+                    _ if is_nothing => self.builder.scalar(Tag::Bare, "", span),
+                    (_, "~" | "null" | "Null" | "NULL") => self.builder.scalar(Tag::Null, "", span),
+                    _ => self.builder.untyped(Tag::Plain, &value, span).map_err(too_deep)?,
+                }
+                self.finish_value(slot, anchor_id, range)
+            }
+            Event::Alias { anchor_id, .. } => {
+                let Some((anchored, weight)) = self.anchors.get_mut(&anchor_id) else {
+                    return Err(Problem::syntax(
+                        "this alias is inside the value that it repeats",
+                        range,
+                    ));
+                };
+                let (anchored, weight) =
+                    (*anchored, *weight.get_or_insert_with(|| self.builder.weight(*anchored)));
+                self.spend(weight, range.clone())?;
+                if !wants_key {
+                    self.builder.repeat(anchored).map_err(too_deep)?;
+                    return self.finish_value(slot, 0, range);
+                }
+                self.expect(Next::Value);
+                if self.builder.repeat_as_key(anchored, span) {
+                    Ok(())
+                } else {
+                    Err(complex_key(range))
+                }
+            }
+            Event::SequenceStart { .. } | Event::MappingStart { .. } if wants_key => {
+                Err(complex_key(range))
+            }
+            Event::SequenceStart { anchor_id: anchor, .. } => self
+                .builder
+                .open(Tag::List, span)
+                .map(|()| self.open.push(Open { slot, anchor, next: Next::Item }))
+                .map_err(too_deep),
+            Event::MappingStart { anchor_id: anchor, .. } => self
+                .builder
+                .open(Tag::Table, span)
+                .map(|()| self.open.push(Open { slot, anchor, next: Next::Key }))
+                .map_err(too_deep),
+            Event::SequenceEnd { .. } | Event::MappingEnd { .. } => {
+                self.builder.close_at(range.end);
+                self.open
+                    .pop()
+                    .map_or(Ok(()), |open| self.finish_value(open.slot, open.anchor, range))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn expect(&mut self, next: Next) {
+        if let Some(open) = self.open.last_mut() {
+            open.next = next;
+        }
+    }
+
+    fn finish_value(
+        &mut self,
+        slot: usize,
+        anchor: usize,
+        range: Range<usize>,
+    ) -> Result<(), Problem> {
+        if anchor != 0 {
+            self.anchors.insert(anchor, (slot, None));
+        }
+        match self.open.last().map(|open| open.next) {
+            None | Some(Next::Item) => return Ok(()),
+            Some(Next::Merged) => {
+                self.spend(self.builder.weight(slot), range.clone())?;
+                if !self.builder.merge_last_entry(slot).map_err(|error| error.at(range.clone()))? {
+                    return Err(Problem::syntax("`<<` takes a table, or a list of tables", range));
+                }
+            }
+            _ => {}
+        }
+        self.expect(Next::Key);
+        Ok(())
+    }
+
+    fn spend(&mut self, weight: usize, range: Range<usize>) -> Result<(), Problem> {
+        let too_many = || {
+            Problem::new(
+                DiagnosticKind::Limit,
+                format!("aliases expand to more than {} values", self.limits.alias_values),
+            )
+            .at(Spot::text(range))
+        };
+        self.budget = self.budget.checked_sub(weight).ok_or_else(too_many)?;
+        Ok(())
+    }
+}
+
+fn complex_key(range: Range<usize>) -> Problem {
+    Problem::syntax("a key cannot be a list or a table", range)
+        .help("put a value that starts with `{` or `[` in quotes")
+}
+
+fn unscannable(error: &ScanError) -> Problem {
+    let offset = error.marker().byte_offset().unwrap_or_default();
+    let (range, reason) = (offset..offset, error.info());
+    match error.kind() {
+        ErrorKind::TabNotAllowed
+        | ErrorKind::TabInBlockIndentation
+        | ErrorKind::TabAtBlockScalarStart
+        | ErrorKind::TabInIndentation
+        | ErrorKind::TabInPlainScalar => {
+            Problem::syntax("YAML does not allow a tab as indentation", range)
+                .help("indent with spaces")
+        }
+        _ if reason.contains("recursion") || reason.contains("nesting") => TooDeep.at(range),
+        _ => Problem::syntax("this is not valid YAML", range).quoting(reason),
+    }
+}

@@ -1,0 +1,87 @@
+//! Merging from a serde deserializer, with no stack of layers.
+
+use serde::de::{Deserializer, Error as _};
+
+use crate::diagnostic::{Error, Problems};
+use crate::document::Document;
+use crate::layers::{report, resolve};
+use crate::limits::Limits;
+use crate::merge::{Codec, Context, Mode, Overlay, Own, Place};
+use crate::shape::Shape;
+use crate::source::{Layer, Loader};
+
+/// Merges one layer, from any self-describing serde format, onto `target`. What the layer does not
+/// hold is left alone.
+///
+/// `required`, computed values and validators belong to a whole [load](crate::Layers::load), and do
+/// not run. There is nowhere for warnings to go, so an unknown key is ignored, as serde ignores it.
+///
+/// ```
+/// use overlaid::Overlay;
+///
+/// #[derive(Default, Overlay)]
+/// struct S {
+///     x: f32,
+///     y: String,
+/// }
+///
+/// let mut s = S::default();
+/// for layer in [r#"{"x": 5.0, "y": "app"}"#, r#"{"y": "user"}"#] {
+///     overlaid::deserialize_in_place(&mut serde_json::Deserializer::from_str(layer), &mut s)?;
+/// }
+/// assert_eq!((s.x, &*s.y), (5.0, "user"));
+/// # Ok::<(), serde_json::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If the deserializer fails, or a value does not fit. `target` is then as it was.
+pub fn deserialize_in_place<'de, D: Deserializer<'de>, T: Overlay>(
+    deserializer: D,
+    target: &mut T,
+) -> Result<(), D::Error> {
+    let shape = Codec::<T>::shape(&Own);
+    let loader = gather(&shape, Document::capture(deserializer, Some(shape.clone()))?);
+    merge(&loader, target).map_err(|error| D::Error::custom(summary(&error)))
+}
+
+/// A whole load of one layer, for `#[overlay(deserialize)]`.
+pub fn deserialize<'de, D: Deserializer<'de>, T: Overlay>(deserializer: D) -> Result<T, D::Error> {
+    let shape = Codec::<T>::shape(&Own);
+    let loader = gather(&shape, Document::capture(deserializer, Some(shape.clone()))?);
+    resolve(loader, None, false)
+        .map(crate::Resolved::into_inner)
+        .map_err(|error| D::Error::custom(summary(&error)))
+}
+
+fn gather(shape: &Shape, document: Document) -> Loader<'_> {
+    let mut loader = Loader::new(shape, Limits::default());
+    loader.layers.push(Layer::new("input", None).holding(document));
+    loader
+}
+
+fn merge<T: Overlay>(loader: &Loader<'_>, target: &mut T) -> Result<(), Error> {
+    let roots = Layer::roots(&loader.layers);
+    let mode =
+        Mode::InPlace { has_null: loader.layers.iter().any(|layer| layer.document.has_null()) };
+    // `T` cannot be copied, so the first pass only looks for errors.
+    let mut trial = Context::new(&loader.layers, Problems::default(), mode);
+    Own.merge(Place::new(target).frozen(), &roots, &mut trial);
+    report(loader, trial.problems)?;
+    let mut cx = Context::new(&loader.layers, Problems::default(), mode);
+    if let Some(value) = Own.merge(Place::new(target), &roots, &mut cx) {
+        *target = value;
+    }
+    report(loader, cx.problems).map(drop)
+}
+
+/// The errors on one line, as serde's errors are.
+fn summary(error: &Error) -> String {
+    let errors = error.diagnostics().iter().filter(|diagnostic| diagnostic.is_error());
+    let mut messages: Vec<String> =
+        errors.clone().take(10).map(|diagnostic| diagnostic.message().to_owned()).collect();
+    if let more @ 1.. = errors.count() - messages.len() {
+        messages.push(format!("and {more} more"));
+    }
+    messages.join("; ")
+}

@@ -1,0 +1,55 @@
+//! Bounds on input, so that a damaged or hostile file ends in an error.
+
+/// Levels of tables and lists, in any format, key or variable name.
+pub(crate) const DEPTH: usize = 100;
+
+/// Problems of one severity that a load keeps. The rest are only counted.
+pub(crate) const PROBLEMS: usize = 10_000;
+
+/// How much input a load accepts. See [the guide](crate::guide::limits).
+///
+/// ```
+/// use overlaid::{Layers, source::Limits};
+///
+/// let layers = Layers::new().limits(Limits::default().file_size(1024 * 1024));
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    pub(crate) file_size: u32,
+    pub(crate) alias_values: usize,
+    pub(crate) include_depth: usize,
+    pub(crate) include_count: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { file_size: 64 << 20, alias_values: 1_000_000, include_depth: 16, include_count: 256 }
+    }
+}
+
+impl Limits {
+    /// The most bytes read from one file, device or pipe. The default is 64 MiB.
+    #[must_use]
+    pub fn file_size(self, bytes: u32) -> Self {
+        Self { file_size: bytes, ..self }
+    }
+
+    /// The most keys and values that the aliases of one YAML file may expand to; 64 bytes of
+    /// text count as one more. The default is a million.
+    #[must_use]
+    pub fn alias_values(self, count: usize) -> Self {
+        Self { alias_values: count, ..self }
+    }
+
+    /// The longest chain of files that include each other. The default is 16.
+    #[must_use]
+    pub fn include_depth(self, depth: usize) -> Self {
+        Self { include_depth: depth, ..self }
+    }
+
+    /// The most files that one file may include, directly or not. The default is 256.
+    #[must_use]
+    pub fn include_count(self, count: usize) -> Self {
+        Self { include_count: count, ..self }
+    }
+}

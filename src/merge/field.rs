@@ -1,0 +1,200 @@
+//! One field: null, `replace`, `required`, aliases and deprecation.
+
+use std::borrow::Cow;
+
+use super::place::State;
+use super::{Codec, Context, Mode, Place, check};
+use crate::diagnostic::{DiagnosticKind, Spot};
+use crate::document::{Node, Tag};
+use crate::escape::Printable;
+use crate::resolved::Effect;
+use crate::shape::{Field, Strategy, Supply};
+use crate::value::Data;
+
+/// A field's place and codec, with its type out of sight.
+pub(super) trait Slot {
+    /// Merges one run. Only the result of the last is kept.
+    fn merge<'a>(&mut self, is_afresh: bool, is_last: bool, run: &[Node<'a>], cx: &mut Context<'a>);
+    /// Goes back to the default, if there is one.
+    fn restore(&mut self) -> bool;
+    fn view(&self) -> Option<Data>;
+    fn validate(&self) -> Result<(), String>;
+}
+
+pub(super) struct Typed<'p, C, T> {
+    pub(super) codec: C,
+    pub(super) place: Place<'p, T>,
+    pub(super) fresh: Option<T>,
+}
+
+impl<T, C> Typed<'_, C, T> {
+    fn value(&self) -> Option<&T> {
+        self.place.held.as_deref().or(self.fresh.as_ref())
+    }
+}
+
+impl<T, C: Codec<T>> Slot for Typed<'_, C, T> {
+    fn merge<'a>(
+        &mut self,
+        is_afresh: bool,
+        is_last: bool,
+        run: &[Node<'a>],
+        cx: &mut Context<'a>,
+    ) {
+        let mut place = if is_afresh { Place::vacant() } else { self.place.reborrow() };
+        place.state.is_frozen |= !is_last && !is_afresh;
+        let value = self.codec.merge(place, run, cx);
+        if is_last {
+            self.fresh = self.place.store(value);
+        }
+    }
+
+    fn restore(&mut self) -> bool {
+        match (self.place.donor.take(), self.place.writable()) {
+            (Some(donor), Some(held)) => {
+                std::mem::swap(donor, held);
+                self.place.state = State::PRISTINE;
+                true
+            }
+            (donor, _) => donor.is_some() || self.place.state.is_pristine,
+        }
+    }
+
+    fn view(&self) -> Option<Data> {
+        self.value().map(|value| self.codec.view(value))
+    }
+
+    fn validate(&self) -> Result<(), String> {
+        self.value().map_or(Ok(()), |value| self.codec.validate(value))
+    }
+}
+
+/// Returns whether the field is left to be computed. Only a field with a name of its own can be reset by null.
+pub(super) fn merge<'a>(
+    field: &'static Field,
+    is_named: bool,
+    slot: &mut dyn Slot,
+    inputs: &[Node<'a>],
+    cx: &mut Context<'a>,
+) -> bool {
+    let before = cx.faults;
+    let inputs = without_bare(admitted(field, inputs, cx), |_| (field.shape)().is_table());
+    let resets =
+        is_named && inputs.iter().any(|node| node.is_null()) && !(field.shape)().is_nullable();
+    let replaces = |node: &Node<'_>| field.strategy == Strategy::Replace && !node.edits_items();
+    let mut runs = inputs.chunk_by(|lower, higher| {
+        !(resets && higher.is_null() || replaces(higher) && lower.layer != higher.layer)
+    });
+    let last = runs.next_back().unwrap_or_default();
+    for run in runs {
+        cx.shadowed(|cx| {
+            let run = after_reset(resets, slot, run, cx);
+            slot.merge(run.first().is_some_and(replaces), false, run, cx);
+        });
+    }
+    let run = after_reset(resets, slot, last, cx);
+    let is_final = !cx.scope.is_partial;
+    if run.is_empty() && is_final {
+        if field.supply == Supply::Required && !cx.scope.is_given {
+            cx.missing(&(field.shape)());
+            return false;
+        }
+        if field.is_derived() {
+            cx.partial(|cx| slot.merge(false, true, run, cx));
+            return true;
+        }
+    }
+    slot.merge(run.first().is_some_and(replaces), true, run, cx);
+    if is_final && cx.faults.unread == before.unread {
+        check::field(field, slot, run, cx);
+    }
+    false
+}
+
+/// The rest of `run` after the null that it may start with.
+#[inline]
+fn after_reset<'r, 'a>(
+    resets: bool,
+    slot: &mut dyn Slot,
+    run: &'r [Node<'a>],
+    cx: &mut Context<'a>,
+) -> &'r [Node<'a>] {
+    let Some((null, rest)) = run.split_first().filter(|(first, _)| resets && first.is_null())
+    else {
+        return run;
+    };
+    // In a load the field still holds its default, because the runs before had no effect.
+    if matches!(cx.mode, Mode::InPlace { .. }) && !slot.restore() {
+        cx.fail(
+            cx.problem(DiagnosticKind::InvalidValue, "has no default to go back to")
+                .at(Spot::value(*null)),
+        );
+    }
+    cx.write(*null, Effect::Reset);
+    rest
+}
+
+/// Reports what is wrong with naming the field at all.
+#[inline]
+fn admitted<'r, 'a>(field: &Field, inputs: &'r [Node<'a>], cx: &mut Context<'a>) -> &'r [Node<'a>] {
+    let name_of = |node: &Node<'a>| Spot::name(node.key().unwrap_or(*node));
+    if field.supply == Supply::Computed {
+        for node in inputs {
+            cx.fail(
+                cx.problem(DiagnosticKind::ReadOnly, "is computed, and cannot be set")
+                    .at(name_of(node))
+                    .help("remove it"),
+            );
+        }
+        return &[];
+    }
+    if let Some(note) = field.deprecated {
+        for node in inputs {
+            let problem = cx
+                .problem(DiagnosticKind::Deprecated, format!("is deprecated: {}", Printable(note)));
+            cx.problems.push(problem.at(name_of(node)).warning());
+        }
+    }
+    if !field.aliases.is_empty() {
+        for (lower, higher) in inputs
+            .iter()
+            .zip(inputs.iter().skip(1))
+            .filter(|(lower, higher)| lower.layer == higher.layer)
+        {
+            let (first, second) =
+                (lower.key().map_or("", Node::text), higher.key().map_or("", Node::text));
+            if first != second {
+                let problem = cx.problem(
+                    DiagnosticKind::Duplicate,
+                    format!("is set twice, as `{first}` and as `{second}`"),
+                );
+                cx.fail(
+                    problem
+                        .at(name_of(higher))
+                        .also("first", name_of(lower))
+                        .help("keep one of them"),
+                );
+            }
+        }
+    }
+    inputs
+}
+
+/// Leaves out each bare YAML `key:` for which `is_table`, given the node below it, holds: its
+/// children were commented out.
+#[inline]
+pub(super) fn without_bare<'r, 'a>(
+    inputs: &'r [Node<'a>],
+    is_table: impl Fn(Option<Node<'a>>) -> bool,
+) -> Cow<'r, [Node<'a>]> {
+    if inputs.iter().all(|node| node.tag != Tag::Bare) {
+        return inputs.into();
+    }
+    let mut kept: Vec<Node<'a>> = Vec::new();
+    for &node in inputs {
+        if node.tag != Tag::Bare || !is_table(kept.last().copied()) {
+            kept.push(node);
+        }
+    }
+    kept.into()
+}

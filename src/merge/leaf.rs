@@ -1,0 +1,172 @@
+//! Types that are read whole, through `Deserialize`.
+
+use std::any::type_name;
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, SocketAddrV4, SocketAddrV6};
+use std::num::NonZero;
+use std::path::PathBuf;
+
+use secrecy::{ExposeSecret, SecretString};
+use serde::de::{Deserialize, DeserializeOwned, Error};
+
+use super::{Codec, Context, Overlay, Place, read};
+use crate::document::{Node, ReadError, Reader};
+use crate::shape::{Leaf, SchemaFn, Shape};
+use crate::value::Data;
+
+pub(super) type ReadFn<T> = fn(Reader<'_>) -> Result<T, ReadError>;
+/// Shows a value. It may read candidate spellings to find one that fits.
+pub(super) type PrintFn<T> = fn(&T, ReadFn<T>) -> Data;
+
+/// The codec of a type that is read whole.
+pub struct Foreign<T> {
+    read: ReadFn<T>,
+    print: PrintFn<T>,
+    leaf: Leaf,
+    /// Whether what `print` gives can be read again.
+    reads_back: bool,
+}
+
+impl<T> Foreign<T> {
+    /// Reads through the type's own `Deserialize`.
+    #[inline]
+    pub fn new(print: PrintFn<T>, schema: Option<SchemaFn>) -> Self
+    where
+        T: DeserializeOwned,
+    {
+        let leaf = Leaf {
+            check: |reader| T::deserialize(reader).map(drop),
+            type_name: type_name::<T>(),
+            schema,
+        };
+        Self { read: |reader| T::deserialize(reader), print, leaf, reads_back: true }
+    }
+
+    /// Reads through `#[serde(deserialize_with)]`; `check` is `read` without its result.
+    pub fn with(read: ReadFn<T>, check: ReadFn<()>, print: PrintFn<T>) -> Self {
+        Self {
+            read,
+            print,
+            leaf: Leaf { check, type_name: type_name::<T>(), schema: None },
+            reads_back: false,
+        }
+    }
+
+    /// For a field that no layer can set.
+    pub(super) fn unreadable(print: PrintFn<T>) -> Self {
+        Self { reads_back: true, ..Self::with(refuse, refuse, print) }
+    }
+}
+
+pub(super) fn refuse<T>(_: Reader<'_>) -> Result<T, ReadError> {
+    Err(ReadError::custom("it cannot be set"))
+}
+
+impl<T> Codec<T> for Foreign<T> {
+    fn shape(&self) -> Shape {
+        Shape::Leaf(self.leaf)
+    }
+
+    fn merge<'a>(
+        &self,
+        place: Place<'_, T>,
+        inputs: &[Node<'a>],
+        cx: &mut Context<'a>,
+    ) -> Option<T> {
+        let mut value = None;
+        read::each(&self.leaf, place.is_vacant(), inputs, cx, &mut |reader| {
+            (self.read)(reader).map(|read| value = Some(read))
+        });
+        value
+    }
+
+    fn view(&self, value: &T) -> Data {
+        let data = (self.print)(value, self.read);
+        let data = if self.reads_back { data } else { data.opaque() };
+        if self.shape().is_secret() { data.concealed() } else { data }
+    }
+
+    fn is_leaf(&self) -> bool {
+        true
+    }
+}
+
+macro_rules! leaves {
+    ($($type:ty),*) => {$(
+        impl Overlay for $type {
+            fn __codec() -> impl Codec<Self> {
+                Foreign::new(|value, _| Data::of(value), None)
+            }
+        }
+    )*};
+}
+
+leaves!((), bool, char, String, f32, f64, std::time::Duration);
+leaves!(i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize);
+leaves!(NonZero<u8>, NonZero<u16>, NonZero<u32>, NonZero<u64>, NonZero<usize>);
+leaves!(IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, SocketAddrV4, SocketAddrV6);
+
+impl Overlay for SecretString {
+    fn __codec() -> impl Codec<Self> {
+        let read: ReadFn<Self> = |reader| String::deserialize(reader).map(Self::from);
+        let print: PrintFn<Self> = |value, _| Data::String(value.expose_secret().to_owned());
+        Foreign {
+            reads_back: true,
+            ..Foreign::with(read, |reader| String::deserialize(reader).map(drop), print)
+        }
+    }
+}
+
+impl Overlay for PathBuf {
+    fn __codec() -> impl Codec<Self> {
+        let read: ReadFn<Self> = |reader| {
+            reader.os_text().map_or_else(|| Self::deserialize(reader), |text| Ok(text.into()))
+        };
+        // So that an empty variable leaves a path unset.
+        let check: ReadFn<()> = |reader| {
+            if String::deserialize(reader)?.is_empty() {
+                Err(ReadError::custom("the path is empty"))
+            } else {
+                Ok(())
+            }
+        };
+        let print: PrintFn<Self> = |path, _| Data::String(path.display().to_string());
+        Paths(Foreign { reads_back: true, ..Foreign::with(read, check, print) })
+    }
+}
+
+/// Adds `#[overlay(relative)]`.
+struct Paths(Foreign<PathBuf>);
+
+impl Codec<PathBuf> for Paths {
+    fn shape(&self) -> Shape {
+        self.0.shape()
+    }
+
+    fn merge<'a>(
+        &self,
+        place: Place<'_, PathBuf>,
+        inputs: &[Node<'a>],
+        cx: &mut Context<'a>,
+    ) -> Option<PathBuf> {
+        let path = self.0.merge(place, inputs, cx)?;
+        let file = inputs
+            .last()
+            .filter(|_| cx.scope.is_relative && !path.as_os_str().is_empty())
+            .and_then(|node| cx.file_of(*node));
+        // Absolute, so that it keeps its meaning when the program changes its directory.
+        let folder =
+            file.and_then(|file| Some(std::path::absolute(file).ok()?.parent()?.to_owned()));
+        Some(match folder {
+            Some(folder) => folder.join(path.strip_prefix(".").unwrap_or(&path)),
+            None => path,
+        })
+    }
+
+    fn view(&self, value: &PathBuf) -> Data {
+        self.0.view(value)
+    }
+
+    fn is_leaf(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,164 @@
+//! Choosing a field's codec by the traits that its type has.
+//!
+//! Method resolution tries `&&&Probe<T>` before `&&Probe<T>` before `&Probe<T>`, and passes over an
+//! impl whose bounds do not hold. That works on the type itself, so aliases make no difference.
+#![expect(missing_docs, reason = "not public API")]
+
+use std::fmt::Debug;
+use std::marker::PhantomData;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::container::{CloneFn, Container};
+use super::leaf::PrintFn;
+use super::{Codec, Foreign, Overlay, Own, print};
+use crate::shape::SchemaFn;
+use crate::value::Data;
+
+pub struct Probe<T>(PhantomData<fn() -> T>);
+
+impl<T> Probe<T> {
+    pub const NEW: Self = Self(PhantomData);
+}
+
+/// An inherent item hides that of a trait, if its bounds hold.
+impl<T: Default> Probe<T> {
+    pub const HAS_DEFAULT: bool = true;
+
+    pub fn start() -> Option<T> {
+        Some(T::default())
+    }
+}
+
+pub trait NoDefault<T> {
+    const HAS_DEFAULT: bool = false;
+
+    fn start() -> Option<T> {
+        None
+    }
+}
+
+impl<T> NoDefault<T> for Probe<T> {}
+
+/// Declares one rung of a choice: a trait with one method, for the types that meet the bounds.
+macro_rules! rung {
+    ($trait:ident for [$($refs:tt)*] $(where T: $bound:path)? { fn $method:ident() -> $output:ty $body:block }) => {
+        pub trait $trait<T $(: $bound)?> {
+            #[inline]
+            fn $method(&self) -> $output $body
+        }
+
+        impl<T $(: $bound)?> $trait<T> for $($refs)* Probe<T> {}
+    };
+}
+
+rung!(PrintBySerialize for [&&] where T: Serialize { fn printer() -> PrintFn<T> { |value, _| Data::of(value) } });
+rung!(PrintByDebug for [&] where T: Debug { fn printer() -> PrintFn<T> { print::by_debug } });
+rung!(PrintWithoutTraits for [] { fn printer() -> PrintFn<T> { print::without_traits } });
+
+rung!(ByClone for [&] where T: Clone { fn cloner() -> CloneFn<T> { Some(T::clone) } });
+rung!(NoClone for [] { fn cloner() -> CloneFn<T> { None } });
+
+#[cfg(feature = "schemars")]
+rung!(BySchema for [&] where T: schemars::JsonSchema { fn schema_fn() -> Option<SchemaFn> { Some(schemars::SchemaGenerator::subschema_for::<T>) } });
+rung!(NoSchema for [] { fn schema_fn() -> Option<SchemaFn> { None } });
+
+rung!(Parts for [&] where T: Container { fn parts() -> (Probe<T::First>, Probe<T::Item>) { (Probe::NEW, Probe::NEW) } });
+rung!(NoParts for [] { fn parts() -> (Probe<()>, Probe<()>) { (Probe::NEW, Probe::NEW) } });
+
+rung!(AsContainer for [&&&] where T: Container { fn maker() -> FromParts<T> { FromParts(PhantomData) } });
+rung!(AsOverlay for [&&] where T: Overlay { fn maker() -> FromOverlay<T> { FromOverlay(PhantomData) } });
+rung!(AsForeign for [] { fn maker() -> FromSerde<T> { FromSerde(PhantomData) } });
+
+pub struct FromParts<T>(PhantomData<T>);
+pub struct FromOverlay<T>(PhantomData<T>);
+pub struct FromSerde<T>(PhantomData<T>);
+
+/// What was found out about a type. Each maker takes what it needs.
+pub struct Found<T, F, I, C> {
+    pub print: PrintFn<T>,
+    pub schema: Option<SchemaFn>,
+    pub first: F,
+    pub item: I,
+    pub clone: C,
+}
+
+/// Every maker has `read`, for a field that layers can set, and `shown`, for one that they cannot.
+macro_rules! for_both_modes {
+    ($($mode:ident),*) => {$(
+        impl<T: Container> FromParts<T> {
+            #[inline]
+            pub fn $mode<F: Codec<T::First>, I: Codec<T::Item>>(self, found: Found<T, F, I, CloneFn<T::Item>>) -> impl Codec<T> + use<T, F, I> {
+                T::codec(found.first, found.item, found.clone)
+            }
+        }
+
+        impl<T> FromOverlay<T> {
+            #[inline]
+            pub fn $mode<F, I, C>(self, _: Found<T, F, I, C>) -> Own {
+                Own
+            }
+        }
+    )*};
+}
+
+for_both_modes!(read, shown);
+
+impl<T> FromSerde<T> {
+    #[inline]
+    pub fn read<F, I, C>(self, found: Found<T, F, I, C>) -> Foreign<T>
+    where
+        T: Readable,
+    {
+        T::codec(found.print, found.schema)
+    }
+
+    #[inline]
+    pub fn shown<F, I, C>(self, found: Found<T, F, I, C>) -> Foreign<T> {
+        Foreign::unreadable(found.print)
+    }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be read from a layer",
+    label = "has neither `Overlay` nor `Deserialize`",
+    note = "derive one of them, name a function with `#[serde(deserialize_with = \"…\")]`, or leave the field out with `#[serde(skip)]`"
+)]
+pub trait Readable: Sized {
+    fn codec(print: PrintFn<Self>, schema: Option<SchemaFn>) -> Foreign<Self>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: DeserializeOwned> Readable for T {
+    fn codec(print: PrintFn<Self>, schema: Option<SchemaFn>) -> Foreign<Self> {
+        Foreign::new(print, schema)
+    }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "an untagged enum is read through `Deserialize`, which `{Self}` lacks",
+    note = "derive `Deserialize` beside `Overlay`"
+)]
+pub trait Untagged: Readable {}
+
+#[diagnostic::do_not_recommend]
+impl<T: DeserializeOwned> Untagged for T {}
+
+impl<T> Probe<T> {
+    pub fn untagged(&self, print: PrintFn<T>, schema: Option<SchemaFn>) -> Foreign<T>
+    where
+        T: Untagged,
+    {
+        T::codec(print, schema)
+    }
+
+    /// For a type that is not looked into.
+    #[inline]
+    pub fn whole(&self, print: PrintFn<T>, schema: Option<SchemaFn>) -> Found<T, (), (), ()> {
+        Found { print, schema, first: (), item: (), clone: () }
+    }
+}
+
+rung!(WholeOverlay for [&] where T: Overlay { fn whole_maker() -> FromOverlay<T> { FromOverlay(PhantomData) } });
+rung!(WholeForeign for [] { fn whole_maker() -> FromSerde<T> { FromSerde(PhantomData) } });

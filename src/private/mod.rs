@@ -1,0 +1,108 @@
+//! What generated code calls. None of it is public API.
+#![allow(missing_docs)]
+
+pub mod fits;
+
+use std::fmt::Display;
+pub use std::option::Option::{self, None, Some};
+
+pub use serde::de::{Deserialize, DeserializeOwned, Deserializer};
+
+pub use crate::__overlaid_codec as codec;
+use crate::document::ReadError;
+pub use crate::in_place::{deserialize, deserialize_in_place};
+pub use crate::merge::{
+    Codec, Converted, Fields, Foreign, Hooks, Overlay, Own, Record, View, Walk, defaults, probe,
+};
+pub use crate::shape::{Bounds, Field, Info, Layout, Shape, Strategy, Style, Supply, Variant};
+pub use crate::value::Capture;
+use crate::value::Data;
+
+pub type Verdict = Result<(), String>;
+
+pub fn shape<T: Overlay>() -> Shape {
+    T::__codec().shape()
+}
+
+pub fn call<T, R>(value: &T, function: impl FnOnce(&T) -> R) -> R {
+    function(value)
+}
+
+pub fn verdict<E: Display>(result: Result<(), E>) -> Verdict {
+    result.map_err(|error| error.to_string())
+}
+
+pub fn discard<T>(result: Result<T, ReadError>) -> Result<(), ReadError> {
+    result.map(drop)
+}
+
+pub fn captured(result: Result<Data, serde::de::value::Error>) -> Data {
+    result.unwrap_or_else(|_| Data::unprintable())
+}
+
+pub fn bound<T: fits::Number + serde::Serialize>(value: T) -> Data {
+    Data::of(&value)
+}
+
+pub fn views<T>(codec: impl Codec<T>, values: &[T]) -> Vec<Data> {
+    values.iter().map(|value| codec.view(value)).collect()
+}
+
+pub fn is_same<T>(codec: impl Codec<T>, left: &T, right: &T) -> bool {
+    codec.view(left) == codec.view(right)
+}
+
+pub fn convert<R, T: From<R>>(raw: R) -> Result<T, String> {
+    Ok(T::from(raw))
+}
+
+pub fn try_convert<R, T: TryFrom<R, Error: Display>>(raw: R) -> Result<T, String> {
+    T::try_from(raw).map_err(|error| error.to_string())
+}
+
+pub fn revert<T: Clone + Into<R>, R>(value: &T) -> R {
+    value.clone().into()
+}
+
+/// Asks what a type can do; see [`probe`]. Each `.` is one level of containers that is seen through.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __overlaid_codec {
+    (start $type:ty) => {{
+        #[allow(unused_imports)]
+        use $crate::__private::probe::NoDefault as _;
+        $crate::__private::probe::Probe::<$type>::start()
+    }};
+    (has_default $type:ty) => {{
+        #[allow(unused_imports)]
+        use $crate::__private::probe::NoDefault as _;
+        $crate::__private::probe::Probe::<$type>::HAS_DEFAULT
+    }};
+    ($mode:ident $type:ty) => {{
+        let probe = $crate::__private::probe::Probe::<$type>::NEW;
+        {
+            #[allow(unused_imports)]
+            use $crate::__private::probe::*;
+            $crate::__overlaid_codec!(@ $mode probe [. . . . .])
+        }
+    }};
+    (@ printer $probe:ident $levels:tt) => {
+        (&&&$probe).printer()
+    };
+    (@ untagged $probe:ident $levels:tt) => {
+        $probe.untagged((&&&$probe).printer(), (&&$probe).schema_fn())
+    };
+    (@ $mode:ident $probe:ident []) => {
+        (&&$probe).whole_maker().$mode($probe.whole((&&&$probe).printer(), (&&$probe).schema_fn()))
+    };
+    (@ $mode:ident $probe:ident [. $($levels:tt)*]) => {{
+        let (first, item) = (&&$probe).parts();
+        (&&&&$probe).maker().$mode(Found {
+            print: (&&&$probe).printer(),
+            schema: (&&$probe).schema_fn(),
+            first: $crate::__overlaid_codec!(@ $mode first []),
+            item: $crate::__overlaid_codec!(@ $mode item [$($levels)*]),
+            clone: (&&item).cloner(),
+        })
+    }};
+}

@@ -1,0 +1,81 @@
+//! The difference between two results.
+
+use std::fmt;
+
+use super::{Setting, Settings};
+
+/// The keys whose values differ between two results, from [`Resolved::diff`](crate::Resolved::diff).
+///
+/// A secret that changed is listed, with its values hidden. It displays as one line for each key.
+#[derive(Clone, Debug)]
+pub struct Diff(Vec<Change>);
+
+/// One key of a [`Diff`].
+#[derive(Clone, Debug)]
+pub enum Change {
+    /// The key is only in the newer result.
+    Added(Setting),
+    /// The key is only in the older result.
+    Removed(Setting),
+    /// The key has another value.
+    Changed {
+        /// In the older result.
+        before: Setting,
+        /// In the newer result.
+        after: Setting,
+    },
+}
+
+impl Change {
+    /// The key that differs.
+    pub fn key(&self) -> &str {
+        let (Self::Added(setting) | Self::Removed(setting) | Self::Changed { after: setting, .. }) =
+            self;
+        setting.key()
+    }
+}
+
+impl Diff {
+    pub(super) fn new(older: &Settings, newer: &Settings) -> Self {
+        let present = newer.iter().filter_map(|after| match older.get(after.key()) {
+            None => Some(Change::Added(after.clone())),
+            Some(before) => (before.value() != after.value())
+                .then(|| Change::Changed { before: before.clone(), after: after.clone() }),
+        });
+        let removed = older
+            .iter()
+            .filter(|before| !newer.contains_key(before.key()))
+            .cloned()
+            .map(Change::Removed);
+        Self(present.chain(removed).collect())
+    }
+
+    /// Added and changed keys in the order of the struct, and then removed ones.
+    pub fn changes(&self) -> &[Change] {
+        &self.0
+    }
+
+    /// Whether every key has the same value in both.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+impl fmt::Display for Change {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let shown = |setting: &Setting| format!("{} ({})", setting.value(), setting.origin());
+        match self {
+            Self::Added(after) => write!(f, "+ {} = {}", self.key(), shown(after)),
+            Self::Removed(before) => write!(f, "- {} = {}", self.key(), shown(before)),
+            Self::Changed { before, after } => {
+                write!(f, "~ {} = {}, was {}", self.key(), shown(after), shown(before))
+            }
+        }
+    }
+}
+
+impl fmt::Display for Diff {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.iter().try_for_each(|change| writeln!(f, "{change}"))
+    }
+}

@@ -1,0 +1,76 @@
+//! The winning value of a key, and each one that it shadows.
+
+use std::fmt::Write;
+
+use super::history::Event;
+use super::settings::each_setting;
+use super::{Effect, History, Kind, Provenance};
+use crate::escape::shorten;
+use crate::key::{Key, Step, Steps};
+use crate::shape::{Secrecy, Supply};
+use crate::value::{Data, HIDDEN};
+
+/// Characters of a value from a lower layer.
+const LENGTH: usize = 120;
+
+/// A section is explained by the settings inside it.
+pub(super) fn explain(provenance: &Provenance, key: Key, value: &Data) -> String {
+    let mut text = String::new();
+    let has_secrets = provenance.shape.holds_secret();
+    let history = provenance.at(&key.0);
+    each_setting(&mut { key.0 }, value, &history, &mut |steps, value, history| {
+        let is_secret = value.holds_secret()
+            || has_secrets && provenance.shape.secrecy(steps) != Secrecy::Clear;
+        let show = |value: Data| {
+            if is_secret && value != Data::Null {
+                HIDDEN.to_owned()
+            } else {
+                shorten(&value.to_string(), LENGTH).into_owned()
+            }
+        };
+        let _ =
+            writeln!(text, "{} = {}", Steps(steps), history.as_written(value).without_skipped());
+        for line in lines(history, default(provenance, steps), &show) {
+            let _ = writeln!(text, "  {line}");
+        }
+    });
+    text.truncate(text.trim_end().len());
+    text
+}
+
+/// The default, unless it is only a placeholder.
+fn default(provenance: &Provenance, steps: &[Step]) -> Option<Data> {
+    let field = provenance.shape.path(steps).last().and_then(|child| child.field);
+    provenance
+        .default_at(steps)
+        .filter(|_| field.is_none_or(|field| field.supply == Supply::Default))
+}
+
+fn lines(
+    history: &History<'_>,
+    default: Option<Data>,
+    show: &dyn Fn(Data) -> String,
+) -> Vec<String> {
+    let winner = history.events.iter().rposition(|event| event.is_live);
+    let line = |(position, event): (usize, &Event<'_>)| {
+        let Some(node) = event.node else { return "computed from other keys".to_owned() };
+        let place = history.place(node);
+        match event.effect {
+            Effect::Reset | Effect::Removed if Some(position) == winner => {
+                format!("reset by null at {place}")
+            }
+            _ if Some(position) == winner => format!("set by {place}"),
+            Effect::Part | Effect::Mixed | Effect::Whole if event.is_live => {
+                format!("merged with {} from {place}", show(node.to_data()))
+            }
+            _ => format!("over {} from {place}", show(node.to_data())),
+        }
+    };
+    let mut lines: Vec<String> = history.events.iter().enumerate().rev().map(line).collect();
+    match (history.kind(), default) {
+        (Kind::Default, _) if winner.is_none() => lines.insert(0, "left at its default".to_owned()),
+        (Kind::Set, Some(default)) => lines.push(format!("over the default {}", show(default))),
+        _ => {}
+    }
+    lines
+}

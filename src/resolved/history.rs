@@ -1,0 +1,181 @@
+//! What happened to one key, read from the trace.
+
+use std::sync::OnceLock;
+
+use super::trace::Index;
+use super::{Effect, Kind, Origin, Trace};
+use crate::document::{Node, Tag};
+use crate::key::Step;
+use crate::shape::Shape;
+use crate::source::Layer;
+use crate::value::{Data, Entry};
+
+/// All that a load keeps besides the value.
+pub(crate) struct Provenance {
+    pub(super) shape: Shape,
+    layers: Vec<Layer>,
+    trace: Trace,
+    index: OnceLock<Index>,
+    defaults: OnceLock<Option<Data>>,
+}
+
+impl Provenance {
+    /// `base` stands in for the type's defaults.
+    pub(crate) fn new(shape: Shape, layers: Vec<Layer>, trace: Trace, base: Option<Data>) -> Self {
+        Self {
+            shape,
+            layers,
+            trace,
+            index: OnceLock::new(),
+            defaults: base.map_or_else(OnceLock::new, |base| Some(base).into()),
+        }
+    }
+
+    fn index(&self) -> &Index {
+        self.index.get_or_init(|| self.trace.index())
+    }
+
+    pub(crate) fn root(&self) -> History<'_> {
+        History::new(self, Some(Index::ROOT), Vec::new())
+    }
+
+    pub(crate) fn at(&self, steps: &[Step]) -> History<'_> {
+        steps.iter().fold(self.root(), |history, step| history.child(step))
+    }
+
+    /// What the key would be if no layer set it. Inside a section that a layer made, that is the
+    /// default of the section's own type.
+    pub(super) fn default_at(&self, steps: &[Step]) -> Option<Data> {
+        let defaults = self.defaults.get_or_init(|| self.shape.defaults());
+        defaults.as_ref().and_then(|defaults| Some(defaults.at(steps)?.into_owned())).or_else(
+            || {
+                let path = self.shape.path(steps.split_last()?.1);
+                path.iter().enumerate().find_map(|(depth, child)| {
+                    Some(child.shape.defaults()?.at(&steps[depth + 1..])?.into_owned())
+                })
+            },
+        )
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Event<'p> {
+    pub(super) node: Option<Node<'p>>,
+    pub(super) effect: Effect,
+    pub(super) is_live: bool,
+}
+
+/// The events of one key, lowest layer first.
+pub(crate) struct History<'p> {
+    provenance: &'p Provenance,
+    key: Option<u32>,
+    pub(super) events: Vec<Event<'p>>,
+}
+
+impl<'p> History<'p> {
+    fn new(provenance: &'p Provenance, key: Option<u32>, mut events: Vec<Event<'p>>) -> Self {
+        let node = |(layer, index): (u32, u32)| {
+            provenance.layers[layer as usize].document.node(layer, index)
+        };
+        let writes = key.into_iter().flat_map(|key| provenance.index().writes(key));
+        events.extend(writes.map(|write| Event {
+            node: write.source.map(node),
+            effect: write.effect,
+            is_live: write.is_live,
+        }));
+        events.sort_by_key(|event| event.node.map_or(u32::MAX, |node| node.layer));
+        Self { provenance, key, events }
+    }
+
+    pub(crate) fn child(&self, step: &Step) -> Self {
+        let inherit = |event: &Event<'p>| match (event.effect, event.node) {
+            (Effect::Part, _) => None,
+            (Effect::Whole, Some(node))
+                if node.entries().is_some()
+                    || matches!(step, Step::Index(_)) && node.items().is_some() =>
+            {
+                Some(Event { node: Some(node.child(step)?), ..*event })
+            }
+            (Effect::Whole | Effect::Mixed, _) => {
+                event.is_live.then_some(Event { effect: Effect::Mixed, ..*event })
+            }
+            (Effect::Computed, _) => Some(*event),
+            (Effect::Cleared | Effect::Reset | Effect::Removed, _) => {
+                Some(Event { effect: Effect::Reset, ..*event })
+            }
+        };
+        let key = self.key.and_then(|key| self.provenance.index().child(key, step));
+        Self::new(self.provenance, key, self.events.iter().filter_map(inherit).collect())
+    }
+
+    pub(super) fn winner(&self) -> Option<Event<'p>> {
+        self.events.iter().rfind(|event| event.is_live).copied()
+    }
+
+    pub(crate) fn kind(&self) -> Kind {
+        match self.winner().map(|event| event.effect) {
+            None | Some(Effect::Reset | Effect::Removed) => Kind::Default,
+            Some(Effect::Computed) => Kind::Computed,
+            Some(_) => Kind::Set,
+        }
+    }
+
+    pub(crate) fn origin(&self) -> Origin {
+        match (self.kind(), self.winner().and_then(|event| event.node)) {
+            (Kind::Set, Some(node)) => self.place(node),
+            (kind, _) => Origin::unset(kind),
+        }
+    }
+
+    pub(super) fn place(&self, node: Node<'_>) -> Origin {
+        Origin::set(&self.provenance.layers[node.layer as usize], node.span(), false)
+    }
+
+    pub(super) fn removed(&self) -> &'p [Step] {
+        self.key.map_or(&[], |key| self.provenance.index().removed(key))
+    }
+
+    /// `value`, with each mere picture of a value that a layer set replaced by what was written.
+    pub(crate) fn as_written(&self, value: &Data) -> Data {
+        let is_whole = self.winner().is_some_and(|event| event.effect != Effect::Part)
+            && !value.holds_secret();
+        match value {
+            _ if self.kind() != Kind::Set
+                || !value.any(&mut |part| matches!(part, Data::Opaque(_))) =>
+            {
+                value.clone()
+            }
+            Data::Secret(inner) => Data::Secret(Box::new(self.as_written(inner))),
+            Data::List(items) if !is_whole => Data::List(
+                items
+                    .iter()
+                    .enumerate()
+                    .map(|(index, item)| self.child(&Step::Index(index)).as_written(item))
+                    .collect(),
+            ),
+            Data::Table(table) if !is_whole => {
+                let written = |entry: &Entry| Entry {
+                    value: self.child(&Step::Name(entry.name.clone())).as_written(&entry.value),
+                    ..entry.clone()
+                };
+                Data::table(table.entries.iter().map(written).collect())
+            }
+            _ => self.written().filter(|_| !value.holds_secret()).unwrap_or_else(|| value.clone()),
+        }
+    }
+
+    /// The live nodes as one value, if they can be put together without knowing the type.
+    fn written(&self) -> Option<Data> {
+        let live = self
+            .events
+            .iter()
+            .filter(|event| event.is_live && event.effect != Effect::Reset)
+            .filter_map(|event| event.node);
+        let mut nodes = live.filter(|node| !node.is_null());
+        let first = nodes.next()?.to_data();
+        nodes.try_fold(first, |lower, node| {
+            (node.tag == Tag::Table || node.tag == Tag::Branch)
+                .then(|| lower.merged(node.to_data()))
+        })
+    }
+}

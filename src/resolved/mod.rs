@@ -1,0 +1,177 @@
+//! The parts of what [`Resolved`] tells.
+
+mod diff;
+mod explain;
+mod history;
+mod nest;
+mod origin;
+mod settings;
+mod trace;
+
+use std::borrow::Cow;
+use std::fmt;
+use std::ops::Deref;
+use std::sync::{Arc, OnceLock};
+
+pub use diff::{Change, Diff};
+pub(crate) use history::{History, Provenance};
+pub(crate) use nest::Purpose;
+pub use origin::{Kind, Origin};
+use settings::Filter;
+pub use settings::{Setting, Settings};
+pub(crate) use trace::{Effect, Trace};
+
+use crate::diagnostic::Diagnostic;
+use crate::key::Key;
+use crate::merge::{Codec, Overlay, Own};
+use crate::source::{Lookup, Search};
+use crate::value::{Data, Value};
+
+/// A loaded value that knows where each of its keys comes from. It dereferences to the value.
+///
+/// A key is spelled as a TOML dotted key, in the names that files use: `picture.contrast`,
+/// `ttl."one.example"`, `peers[1].host`.
+///
+/// ```
+/// use overlaid::{Kind, Layers, Overlay, Resolved, Text};
+///
+/// #[derive(Overlay)]
+/// struct Sound {
+///     #[overlay(default = 10)]
+///     volume: u8,
+///     muted: bool,
+/// }
+///
+/// let sound: Resolved<Sound> = Layers::new()
+///     .with(Text::toml("app", "volume = 20"))
+///     .with(Text::toml("user", "volume = 30"))
+///     .load()?;
+///
+/// assert_eq!(sound.volume, 30);
+/// assert_eq!(sound.origin("muted").unwrap().kind(), Kind::Default);
+/// assert_eq!((sound.settings().len(), sound.all_settings().len()), (1, 2));
+/// assert_eq!(
+///     sound.explain("volume").unwrap().to_string(),
+///     "volume = 30\n  set by user:1:10\n  over 20 from app:1:10\n  over the default 10",
+/// );
+/// # Ok::<(), overlaid::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Resolved<T> {
+    value: T,
+    provenance: Arc<Provenance>,
+    warnings: Vec<Diagnostic>,
+    search: Search,
+    view: OnceLock<Arc<Data>>,
+}
+
+impl<T> Resolved<T> {
+    pub(crate) fn new(
+        value: T,
+        provenance: Provenance,
+        warnings: Vec<Diagnostic>,
+        search: Search,
+    ) -> Self {
+        Self { value, provenance: Arc::new(provenance), warnings, search, view: OnceLock::new() }
+    }
+
+    /// The plain value. The text of the layers, which origins refer to, is freed.
+    pub fn into_inner(self) -> T {
+        self.value
+    }
+
+    /// What was wrong without stopping the load, such as unknown keys. The library never prints them.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// The files that were read and those that were looked for, lowest first.
+    pub fn files(&self) -> &[Lookup] {
+        &self.search.files
+    }
+}
+
+impl<T: Overlay> Resolved<T> {
+    pub(crate) fn view(&self) -> &Arc<Data> {
+        self.view.get_or_init(|| Arc::new(Own.view(&self.value)))
+    }
+
+    fn find(&self, key: &str) -> Option<(Key, Cow<'_, Data>)> {
+        let key = Key(self.provenance.shape.canonical(Key::parse(key).ok()?.0));
+        self.view().at(&key.0).map(|value| (key, value))
+    }
+
+    /// The value of a key or a whole section, with its secrets hidden.
+    ///
+    /// ```
+    /// # use overlaid::{Layers, Text};
+    /// let layers = Layers::new().with(Text::toml("app", "ports = [80, 443]"));
+    /// let config = layers.load::<serde_json::Value>()?;
+    /// assert_eq!(config.value_of("ports[1]").unwrap().as_u64(), Some(443));
+    /// # Ok::<(), overlaid::Error>(())
+    /// ```
+    pub fn value_of(&self, key: &str) -> Option<Value> {
+        self.find(key).map(|(key, value)| {
+            Value(self.provenance.at(&key.0).as_written(&value).without_skipped())
+        })
+    }
+
+    /// Where the value of `key` comes from; `None` if the result has no such key. For a section,
+    /// that is the highest layer that holds any of it.
+    pub fn origin(&self, key: &str) -> Option<Origin> {
+        self.find(key).map(|(key, _)| self.provenance.at(&key.0).origin())
+    }
+
+    /// The value of `key` and each one that it shadows, with their places.
+    pub fn explain(&self, key: &str) -> Option<impl fmt::Display + use<T>> {
+        self.find(key).map(|(key, value)| explain::explain(&self.provenance, key, &value))
+    }
+
+    /// The keys that some layer set, even if to their default.
+    pub fn settings(&self) -> Settings {
+        self.filtered(Filter { is_set_only: true, ..Filter::default() })
+    }
+
+    /// All keys in effect: set, left at their default and computed.
+    pub fn all_settings(&self) -> Settings {
+        self.filtered(Filter::default())
+    }
+
+    fn filtered(&self, filter: Filter) -> Settings {
+        Settings::new(Arc::clone(&self.provenance), Arc::clone(self.view()), filter)
+    }
+
+    /// What changed from this result to `newer`.
+    ///
+    /// ```
+    /// # use overlaid::{Layers, Text};
+    /// let load = |text| Layers::new().with(Text::toml("user", text)).load::<toml::Table>();
+    /// let diff = load("volume = 10")?.diff(&load("volume = 30")?);
+    /// assert_eq!(diff.to_string(), "~ volume = 30 (user:1:10), was 10 (user:1:10)\n");
+    /// # Ok::<(), overlaid::Error>(())
+    /// ```
+    pub fn diff(&self, newer: &Self) -> Diff {
+        Diff::new(&self.all_settings(), &newer.all_settings())
+    }
+}
+
+impl<T> Deref for Resolved<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.value
+    }
+}
+
+impl<T> AsRef<T> for Resolved<T> {
+    fn as_ref(&self) -> &T {
+        &self.value
+    }
+}
+
+/// Shows [`all_settings`](Self::all_settings), and not the value's own `Debug`, which may print secrets.
+impl<T: Overlay> fmt::Debug for Resolved<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Resolved").field(&self.all_settings()).finish()
+    }
+}

@@ -1,0 +1,209 @@
+//! The keys directly inside a shape, as a layer sees them: flattened, and across all variants.
+
+use super::{Expect, Field, Info, Layout, Shape, Style, Variant};
+use crate::key::Step;
+
+/// A key with a fixed name.
+#[derive(Clone, Copy)]
+pub(crate) struct Member {
+    pub(crate) name: &'static str,
+    pub(crate) aliases: &'static [&'static str],
+    pub(crate) role: Role,
+    /// It comes from a flattened field that is a secret.
+    pub(crate) is_secret: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Role {
+    Field(&'static Field),
+    Tag(&'static Info),
+    Content(&'static Info, &'static Variant),
+    /// A field of a type that is read whole, whose own type is out of sight.
+    Foreign,
+}
+
+impl Member {
+    pub(crate) fn shape(&self) -> Shape {
+        match self.role {
+            Role::Field(field) => (field.shape)(),
+            Role::Tag(info) => Shape::Tag(info),
+            Role::Content(info, variant) => Shape::Content(info, variant),
+            Role::Foreign => Shape::Any { has_null: true },
+        }
+    }
+
+    pub(crate) fn field(&self) -> Option<&'static Field> {
+        match self.role {
+            Role::Field(field) => Some(field),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn names(&self) -> impl Iterator<Item = &'static str> + Clone + use<> {
+        std::iter::once(self.name).chain(self.aliases.iter().copied())
+    }
+}
+
+/// The keys that are not fixed: those of a map.
+pub(crate) struct Rest {
+    pub(crate) key: Option<Shape>,
+    pub(crate) item: Shape,
+    pub(crate) is_secret: bool,
+}
+
+/// What a step leads to.
+pub(crate) struct Child {
+    pub(crate) shape: Shape,
+    pub(crate) field: Option<&'static Field>,
+    pub(crate) is_secret: bool,
+}
+
+impl Shape {
+    /// Calls `visit` for each fixed key, and returns what takes any other.
+    pub(crate) fn members(&self, visit: &mut dyn FnMut(Member)) -> Option<Rest> {
+        self.visit_members(false, 0, visit)
+    }
+
+    fn visit_members(
+        &self,
+        is_secret: bool,
+        depth: usize,
+        visit: &mut dyn FnMut(Member),
+    ) -> Option<Rest> {
+        let member = |name, aliases, role| Member { name, aliases, role, is_secret };
+        let any = || Some(Rest { key: None, item: Self::Any { has_null: true }, is_secret });
+        match self {
+            // Only a type that flattens itself gets here.
+            _ if depth > crate::limits::DEPTH => None,
+            Self::Option(inner) => inner.visit_members(is_secret, depth + 1, visit),
+            Self::Any { .. } => any(),
+            Self::Map { key, item } => {
+                Some(Rest { key: Some((**key).clone()), item: (**item).clone(), is_secret })
+            }
+            Self::Leaf(leaf) => match leaf.expect() {
+                Expect::Struct(names) | Expect::Choice(names) => {
+                    names.iter().for_each(|name| visit(member(name, &[], Role::Foreign)));
+                    None
+                }
+                Expect::Map | Expect::Any => any(),
+                _ => None,
+            },
+            Self::Content(_, variant) if variant.style != Style::Tuple => {
+                let mut rest = None;
+                for field in variant.fields.iter().filter(|field| !field.skip_deserializing) {
+                    if field.flatten || variant.style == Style::Newtype {
+                        rest = rest.or((field.shape)().visit_members(
+                            is_secret || field.secret,
+                            depth + 1,
+                            visit,
+                        ));
+                    } else {
+                        visit(member(field.name, field.aliases, Role::Field(field)));
+                    }
+                }
+                rest
+            }
+            Self::Enum(info) => {
+                if let Some(tag) = info.layout.tag() {
+                    visit(member(tag, &[], Role::Tag(info)));
+                }
+                let mut rest = None;
+                for (_, variant) in info.readable_variants() {
+                    let role = Role::Content(info, variant);
+                    match info.layout {
+                        Layout::External => visit(member(variant.name, variant.aliases, role)),
+                        Layout::Adjacent { content, .. } => visit(member(content, &[], role)),
+                        _ => {
+                            rest = rest.or(Self::Content(info, variant).visit_members(
+                                is_secret,
+                                depth + 1,
+                                visit,
+                            ))
+                        }
+                    }
+                }
+                rest
+            }
+            _ => None,
+        }
+    }
+
+    pub(crate) fn member_list(&self) -> Vec<Member> {
+        let mut members = Vec::new();
+        self.members(&mut |member| members.push(member));
+        members
+    }
+
+    /// What stands at position `index`, if this is a list.
+    pub(crate) fn item(&self, index: usize) -> Option<Child> {
+        let plain = |shape| Child { shape, field: None, is_secret: false };
+        match self.core() {
+            Self::List { item, .. } => Some(plain(*item)),
+            Self::Tuple(items) => items.into_iter().nth(index).map(plain),
+            Self::Content(_, variant) if variant.style == Style::Tuple => {
+                variant.fields.get(index).map(|field| Child {
+                    shape: (field.shape)(),
+                    field: Some(field),
+                    is_secret: field.secret,
+                })
+            }
+            Self::Leaf(leaf) if leaf.expect() != Expect::List => None,
+            Self::Leaf(_) | Self::Any { .. } => Some(plain(Self::Any { has_null: true })),
+            _ => None,
+        }
+    }
+
+    /// What `step` may lead to. Variants can give one name several meanings.
+    pub(crate) fn children(&self, step: &Step) -> Vec<Child> {
+        let name = match step {
+            Step::Index(index) => return self.item(*index).into_iter().collect(),
+            Step::Name(name) => name,
+        };
+        let mut children = Vec::new();
+        let rest = self.members(&mut |member| {
+            if member.names().any(|own| own == name) {
+                let field = member.field();
+                children.push(Child {
+                    shape: member.shape(),
+                    field,
+                    is_secret: member.is_secret || field.is_some_and(|field| field.secret),
+                });
+            }
+        });
+        if children.is_empty() {
+            children.extend(rest.map(|rest| Child {
+                shape: rest.item,
+                field: None,
+                is_secret: rest.is_secret,
+            }));
+        }
+        children
+    }
+
+    /// What each of `steps` leads to in turn, as far as they are known.
+    pub(crate) fn path(&self, steps: &[Step]) -> Vec<Child> {
+        let mut path: Vec<Child> = Vec::new();
+        for (position, step) in steps.iter().enumerate() {
+            let mut children = path.last().map_or(self, |parent| &parent.shape).children(step);
+            let leads_on = |child: &Child| {
+                steps.get(position + 1).is_none_or(|next| !child.shape.children(next).is_empty())
+            };
+            if children.is_empty() {
+                break;
+            }
+            path.push(children.swap_remove(children.iter().position(leads_on).unwrap_or(0)));
+        }
+        path
+    }
+
+    /// `steps` with each alias replaced by the name that it stands for.
+    pub(crate) fn canonical(&self, mut steps: Vec<Step>) -> Vec<Step> {
+        let path = self.path(&steps);
+        for (step, child) in steps.iter_mut().zip(path) {
+            if let (Step::Name(_), Some(field)) = (&step, child.field) {
+                *step = Step::fixed(field.name);
+            }
+        }
+        steps
+    }
+}

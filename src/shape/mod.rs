@@ -1,0 +1,169 @@
+//! The one description of a type, which merging, variable names, messages and exports all read.
+
+mod expect;
+mod members;
+mod outline;
+mod secrecy;
+mod table;
+
+pub(crate) use expect::Expect;
+pub(crate) use members::Rest;
+pub(crate) use outline::{Item, Outline};
+pub(crate) use secrecy::Secrecy;
+pub use table::{Bounds, Field, Info, Layout, Strategy, Style, Supply, Variant};
+
+use crate::document::{Guess, ReadError, Reader, Reading};
+use crate::limits;
+
+/// What a layer may hold at one key.
+#[derive(Clone)]
+#[expect(missing_docs, reason = "not public API")]
+pub enum Shape {
+    Leaf(Leaf),
+    /// A value with no schema, whose tables merge.
+    Any {
+        has_null: bool,
+    },
+    Option(Box<Shape>),
+    List {
+        item: Box<Shape>,
+        length: Option<usize>,
+    },
+    Tuple(Vec<Shape>),
+    Map {
+        key: Box<Shape>,
+        item: Box<Shape>,
+    },
+    /// The fields of a struct or of one variant.
+    Content(&'static Info, &'static Variant),
+    Enum(&'static Info),
+    /// The key that names an enum's variant.
+    Tag(&'static Info),
+}
+
+/// A type that is read and replaced whole.
+#[derive(Clone, Copy)]
+pub struct Leaf {
+    /// Reads a value and drops it.
+    pub(crate) check: fn(Reader<'_>) -> Result<(), ReadError>,
+    pub(crate) type_name: &'static str,
+    #[cfg_attr(not(feature = "schemars"), expect(dead_code))]
+    pub(crate) schema: Option<SchemaFn>,
+}
+
+/// A foreign type's own JSON Schema.
+#[cfg(feature = "schemars")]
+pub type SchemaFn = fn(&mut schemars::SchemaGenerator) -> schemars::Schema;
+/// Stands in for a foreign type's own JSON Schema.
+#[cfg(not(feature = "schemars"))]
+pub type SchemaFn = std::convert::Infallible;
+
+impl Leaf {
+    fn probe(&self) -> Reading {
+        let reading = Reading::new(Guess::Natural);
+        // A probe always fails; what counts is what it was asked for.
+        let _ = (self.check)(reading.probe());
+        reading
+    }
+
+    pub(crate) fn expect(&self) -> Expect {
+        self.probe().asked.get().unwrap_or(Expect::Any)
+    }
+}
+
+impl Shape {
+    pub(crate) fn of(info: &'static Info) -> Self {
+        match info.layout {
+            Layout::Struct => Self::Content(info, &info.variants[0]),
+            _ => Self::Enum(info),
+        }
+    }
+
+    /// This shape, and those inside it that are written no differently: options and newtypes.
+    fn wrappers(&self) -> impl Iterator<Item = (Self, Option<&'static Field>)> {
+        let inner = |(shape, _): &(Self, _)| match shape {
+            Self::Option(inner) => Some(((**inner).clone(), None)),
+            Self::Content(_, Variant { style: Style::Newtype, fields: [field], .. }) => {
+                Some(((field.shape)(), Some(field)))
+            }
+            _ => None,
+        };
+        std::iter::successors(Some((self.clone(), None)), inner).take(limits::DEPTH)
+    }
+
+    /// The shape inside options and newtypes, and the fields of the newtypes.
+    pub(crate) fn unwrapped(&self) -> (Self, Vec<&'static Field>) {
+        let mut fields = Vec::new();
+        let core = self.wrappers().inspect(|(_, field)| fields.extend(field)).last();
+        (core.map_or_else(|| self.clone(), |(core, _)| core), fields)
+    }
+
+    pub(crate) fn core(&self) -> Self {
+        self.unwrapped().0
+    }
+
+    /// Tells one struct, enum or variant from another, so that a walk of a recursive type can end.
+    pub(crate) fn record_id(&self) -> Option<(&'static str, &'static str)> {
+        match self {
+            Self::Option(inner) => inner.record_id(),
+            Self::Content(info, variant) => Some(((info.id)(), variant.name)),
+            Self::Enum(info) => Some(((info.id)(), "")),
+            _ => None,
+        }
+    }
+
+    /// What the type asks for, if it is read whole.
+    pub(crate) fn expect(&self) -> Option<Expect> {
+        match self.core() {
+            Self::Leaf(leaf) => Some(leaf.expect()),
+            _ => None,
+        }
+    }
+
+    /// Whether null is one of its values.
+    pub(crate) fn is_nullable(&self) -> bool {
+        self.wrappers().any(|(shape, _)| match shape {
+            Self::Option(_) => true,
+            Self::Any { has_null } => has_null,
+            Self::Leaf(leaf) => leaf.probe().asked_option.get(),
+            _ => false,
+        })
+    }
+
+    /// Whether it is always written as a table.
+    pub(crate) fn is_table(&self) -> bool {
+        match self.core() {
+            Self::Map { .. } => true,
+            Self::Content(_, variant) => matches!(variant.style, Style::Named | Style::Unit),
+            Self::Enum(info) => info.layout != Layout::External,
+            Self::Leaf(leaf) => matches!(leaf.expect(), Expect::Struct(_) | Expect::Map),
+            _ => false,
+        }
+    }
+
+    /// Whether `test` holds for this shape or one inside it, each with the field that holds it.
+    pub(crate) fn any(&self, test: &mut dyn FnMut(&Self, Option<&'static Field>) -> bool) -> bool {
+        let mut seen = std::collections::HashSet::new();
+        let mut pending = vec![(self.clone(), None)];
+        while let Some((shape, field)) = pending.pop() {
+            if test(&shape, field) {
+                return true;
+            }
+            match shape {
+                Self::Option(item) | Self::List { item, .. } | Self::Map { item, .. } => {
+                    pending.push((*item, None))
+                }
+                Self::Tuple(items) => pending.extend(items.into_iter().map(|item| (item, None))),
+                Self::Enum(info) => pending.extend(
+                    info.variants.iter().map(|variant| (Self::Content(info, variant), None)),
+                ),
+                Self::Content(info, variant) if seen.insert(((info.id)(), variant.name)) => {
+                    pending
+                        .extend(variant.fields.iter().map(|field| ((field.shape)(), Some(field))));
+                }
+                _ => {}
+            }
+        }
+        false
+    }
+}

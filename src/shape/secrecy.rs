@@ -1,0 +1,91 @@
+//! Which keys are secrets, judged by the type alone, so that it also holds for text that never
+//! became a value.
+
+use super::{Field, Shape};
+use crate::key::Step;
+use crate::suggest;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Secrecy {
+    Clear,
+    /// A secret may stand somewhere inside the value.
+    Holds,
+    /// The key made of this many steps is a secret. Further steps are part of it.
+    Under(usize),
+}
+
+impl Shape {
+    pub(crate) fn is_secret(&self) -> bool {
+        self.wrappers().any(|(shape, field)| is_secret(&shape, field))
+    }
+
+    pub(crate) fn holds_secret(&self) -> bool {
+        self.any(&mut is_secret)
+    }
+
+    /// The names of all fields that are secrets, or lists or maps of them.
+    pub(crate) fn secret_names(&self) -> Vec<&'static str> {
+        let mut names = Vec::new();
+        self.any(&mut |shape, field| {
+            let holds_only_secrets = || match shape.core() {
+                Self::List { item, .. } | Self::Map { item, .. } => item.is_secret(),
+                _ => shape.is_secret(),
+            };
+            if let Some(field) = field
+                .filter(|field| !field.name.is_empty() && (field.secret || holds_only_secrets()))
+            {
+                names.push(field.name);
+                names.extend(field.aliases);
+            }
+            false
+        });
+        names
+    }
+
+    /// Whether `name` is no key of this table, but close to one that is a secret.
+    pub(crate) fn is_misspelt_secret(&self, name: &str) -> bool {
+        let members = self.member_list();
+        let secrets = members.iter().filter(|member| {
+            member.field().is_some_and(|field| field.secret) || member.shape().is_secret()
+        });
+        !members.iter().any(|member| member.name == name)
+            && suggest::nearest(name, secrets.flat_map(|member| member.names())).is_some()
+    }
+
+    pub(crate) fn secrecy(&self, steps: &[Step]) -> Secrecy {
+        let mut shapes = vec![self.clone()];
+        let mut is_secret = self.is_secret();
+        for (position, step) in steps.iter().enumerate() {
+            // The names of a secret struct's fields come from the program, and give nothing away.
+            let is_fixed =
+                |shape: &Self| shape.children(step).iter().any(|child| child.field.is_some());
+            if is_secret && !matches!(step, Step::Index(_)) && !shapes.iter().any(is_fixed) {
+                return Secrecy::Under(position);
+            }
+            is_secret |= step
+                .as_name()
+                .is_some_and(|name| shapes.iter().any(|shape| shape.is_misspelt_secret(name)));
+            let children: Vec<_> = shapes.iter().flat_map(|shape| shape.children(step)).collect();
+            if children.iter().any(|child| child.is_secret && child.field.is_none())
+                && !is_secret
+                && step.as_name().is_some()
+            {
+                return Secrecy::Under(position + 1);
+            }
+            is_secret |= children.iter().any(|child| child.is_secret || child.shape.is_secret());
+            shapes = children.into_iter().map(|child| child.shape).take(64).collect();
+        }
+        if is_secret {
+            Secrecy::Under(steps.len())
+        } else if shapes.iter().any(Self::holds_secret) {
+            Secrecy::Holds
+        } else {
+            Secrecy::Clear
+        }
+    }
+}
+
+fn is_secret(shape: &Shape, field: Option<&'static Field>) -> bool {
+    field.is_some_and(|field| field.secret)
+        || matches!(shape, Shape::Leaf(leaf) if leaf.type_name.contains("secrecy::"))
+}

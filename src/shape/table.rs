@@ -1,0 +1,176 @@
+//! The static table that the derive writes for a struct or an enum.
+#![expect(missing_docs, reason = "not public API")]
+
+use super::Shape;
+use crate::value::Data;
+
+/// A struct or an enum. A struct has one variant.
+pub struct Info {
+    /// The full name of the type, which tells a recursive type from a nested one.
+    pub id: fn() -> &'static str,
+    pub name: &'static str,
+    pub docs: &'static str,
+    pub layout: Layout,
+    pub denies_unknown: bool,
+    pub variants: &'static [Variant],
+    /// The defaults of the given variant, or of the default one, as far as there are any.
+    pub defaults: fn(Option<usize>) -> Option<Data>,
+}
+
+/// Where a layer names the variant.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Layout {
+    Struct,
+    External,
+    Internal { tag: &'static str },
+    Adjacent { tag: &'static str, content: &'static str },
+}
+
+impl Layout {
+    pub(crate) fn tag(self) -> Option<&'static str> {
+        match self {
+            Self::Internal { tag } | Self::Adjacent { tag, .. } => Some(tag),
+            Self::Struct | Self::External => None,
+        }
+    }
+}
+
+pub struct Variant {
+    pub name: &'static str,
+    pub aliases: &'static [&'static str],
+    pub docs: &'static str,
+    pub style: Style,
+    pub is_readable: bool,
+    /// `#[serde(other)]`.
+    pub is_fallback: bool,
+    pub fields: &'static [Field],
+    /// The positions of the fields that a layer can name, in the order of their names.
+    pub by_name: &'static [u16],
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    Named,
+    Newtype,
+    Tuple,
+    Unit,
+}
+
+pub struct Field {
+    pub name: &'static str,
+    pub docs: &'static str,
+    pub shape: fn() -> Shape,
+    pub aliases: &'static [&'static str],
+    pub supply: Supply,
+    pub strategy: Strategy,
+    pub flatten: bool,
+    pub secret: bool,
+    pub relative: bool,
+    pub requires_replace: bool,
+    pub skip_deserializing: bool,
+    pub skip_serializing: bool,
+    pub env: Option<&'static str>,
+    pub deprecated: Option<&'static str>,
+    pub range: Option<fn() -> Bounds>,
+    pub length: Option<fn() -> Bounds>,
+    pub one_of: Option<fn() -> Vec<Data>>,
+}
+
+/// Where a field's value comes from when no layer sets it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Supply {
+    Default,
+    Required,
+    Computed,
+    DefaultWith,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Strategy {
+    Merge,
+    Replace,
+    Append,
+    Keyed(&'static str),
+}
+
+/// Both ends are included.
+pub struct Bounds {
+    pub min: Option<Data>,
+    pub max: Option<Data>,
+}
+
+impl Field {
+    pub const fn new(name: &'static str, docs: &'static str, shape: fn() -> Shape) -> Self {
+        Self {
+            name,
+            docs,
+            shape,
+            aliases: &[],
+            supply: Supply::Default,
+            strategy: Strategy::Merge,
+            flatten: false,
+            secret: false,
+            relative: false,
+            requires_replace: false,
+            skip_deserializing: false,
+            skip_serializing: false,
+            env: None,
+            deprecated: None,
+            range: None,
+            length: None,
+            one_of: None,
+        }
+    }
+
+    pub(crate) fn is_derived(&self) -> bool {
+        matches!(self.supply, Supply::Computed | Supply::DefaultWith)
+    }
+}
+
+impl Variant {
+    /// The position of the field that `name` means. Files tend to follow the order of the struct,
+    /// so `likely` is tried first.
+    #[inline]
+    pub(crate) fn position(&self, name: &str, likely: usize) -> Option<usize> {
+        let is_named = |field: &Field| !field.flatten && !field.skip_deserializing;
+        if self.fields.get(likely).is_some_and(|field| field.name == name && is_named(field)) {
+            return Some(likely);
+        }
+        match self
+            .by_name
+            .binary_search_by_key(&name, |&position| self.fields[usize::from(position)].name)
+        {
+            Ok(found) => Some(self.by_name[found].into()),
+            Err(_) => self
+                .fields
+                .iter()
+                .position(|field| field.aliases.contains(&name) && is_named(field)),
+        }
+    }
+
+    pub(crate) fn names(&self) -> impl Iterator<Item = &'static str> + Clone {
+        std::iter::once(self.name).chain(self.aliases.iter().copied())
+    }
+}
+
+impl Info {
+    pub(crate) fn readable_variants(
+        &self,
+    ) -> impl Iterator<Item = (usize, &'static Variant)> + Clone + use<> {
+        self.variants.iter().enumerate().filter(|(_, variant)| variant.is_readable)
+    }
+
+    /// The names of the variants, as a sentence lists them.
+    pub(crate) fn choices(&self) -> String {
+        crate::escape::alternatives(self.readable_variants().map(|(_, variant)| variant.name))
+    }
+}
+
+impl Bounds {
+    pub(crate) fn contain(&self, value: &Data) -> bool {
+        let is_ordered =
+            |low: &Data, high: &Data| low.compare_numbers(high).is_some_and(|order| order.is_le());
+        self.min.as_ref().is_none_or(|min| is_ordered(min, value))
+            && self.max.as_ref().is_none_or(|max| is_ordered(value, max))
+    }
+}

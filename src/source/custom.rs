@@ -1,0 +1,145 @@
+//! Layers that the program makes itself, through serde.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::{Layer, Loader, Read, Source};
+use crate::diagnostic::{DiagnosticKind, Problem};
+use crate::document::{Builder, Document, Span};
+use crate::value::Data;
+
+/// A source of your own: `read` is called at each load, and deserializes a [`Document`] from any
+/// self-describing serde format.
+///
+/// ```
+/// use overlaid::{Layers, source};
+///
+/// # fn fetch() -> String { r#"{"port": 8080}"#.to_owned() }
+/// let remote = source::from_fn("remote", || serde_json::from_str(&fetch()));
+/// let config = Layers::new().with(remote).load::<toml::Table>()?;
+/// assert_eq!(config.origin("port").unwrap().layer(), Some("remote"));
+/// # Ok::<(), overlaid::Error>(())
+/// ```
+pub fn from_fn<E: fmt::Display>(
+    name: impl Into<String>,
+    read: impl Fn() -> Result<Document, E> + Send + Sync + 'static,
+) -> impl Source {
+    FromFn { name: name.into(), read: Box::new(move || read().map_err(|error| error.to_string())) }
+}
+
+struct FromFn {
+    name: String,
+    read: Box<dyn Fn() -> Result<Document, String> + Send + Sync>,
+}
+
+impl Source for FromFn {}
+
+impl Read for FromFn {
+    fn read(&self, loader: &mut Loader<'_>) {
+        push(Layer::new(&self.name, None), (self.read)(), loader);
+    }
+}
+
+impl fmt::Debug for FromFn {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("FromFn").field("name", &self.name).finish_non_exhaustive()
+    }
+}
+
+pub(super) fn push(layer: Layer, document: Result<Document, String>, loader: &mut Loader<'_>) {
+    match document {
+        Ok(document) => {
+            let repeats = super::selection::Selection::default().repeats(&document, false);
+            loader.push(layer.holding(document), repeats);
+        }
+        Err(reason) => loader.push(
+            layer,
+            [Problem::new(DiagnosticKind::Io, "this layer cannot be read").quoting(reason)],
+        ),
+    }
+}
+
+pub(super) fn to_document(data: &Data) -> Result<Document, String> {
+    let mut builder = Builder::new("");
+    if *data != Data::Null {
+        builder.data(data, Span::NOWHERE).map_err(|error| error.to_string())?;
+    }
+    Ok(builder.finish())
+}
+
+/// A layer from any `Serialize` value, in which `None` says nothing: the key falls through to the
+/// layers below.
+///
+/// ```
+/// use overlaid::{Layers, Text, source::Serialized};
+///
+/// #[derive(serde::Serialize)]
+/// struct Flags {
+///     port: Option<u16>,
+///     host: Option<String>,
+/// }
+///
+/// let config = Layers::new()
+///     .with(Text::toml("app", "port = 80\nhost = 'localhost'"))
+///     .with(Serialized::new("flags", &Flags { port: Some(8080), host: None }))
+///     .load::<serde_json::Value>()?;
+/// assert_eq!(*config, serde_json::json!({ "port": 8080, "host": "localhost" }));
+/// # Ok::<(), overlaid::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Serialized {
+    name: String,
+    data: Result<Data, String>,
+}
+
+impl Serialized {
+    /// Serializes `value` now. A failure is reported by the load.
+    pub fn new(name: impl Into<String>, value: &(impl Serialize + ?Sized)) -> Self {
+        Self {
+            name: name.into(),
+            data: Data::capture(value).map(without_nulls).map_err(|error| error.to_string()),
+        }
+    }
+}
+
+/// A table that had keys, all of them null, says nothing either.
+pub(super) fn without_nulls(data: Data) -> Data {
+    match data {
+        Data::Table(table) if !table.entries.is_empty() => {
+            let mut entries = table.entries;
+            entries.iter_mut().for_each(|entry| {
+                entry.value = without_nulls(std::mem::replace(&mut entry.value, Data::Null))
+            });
+            entries.retain(|entry| !matches!(entry.value, Data::Null));
+            if entries.is_empty() { Data::Null } else { Data::table(entries) }
+        }
+        Data::List(items) => {
+            let item = |item: Data| match (matches!(item, Data::Table(_)), without_nulls(item)) {
+                (true, Data::Null) => Data::table(Vec::new()),
+                (_, item) => item,
+            };
+            Data::List(items.into_iter().map(item).collect())
+        }
+        other => other,
+    }
+}
+
+impl Source for Serialized {}
+
+impl Read for Serialized {
+    fn read(&self, loader: &mut Loader<'_>) {
+        push(
+            Layer::new(&self.name, None),
+            self.data.as_ref().map_err(String::clone).and_then(to_document),
+            loader,
+        );
+    }
+}
+
+/// Leaves out the value, which may hold secrets.
+impl fmt::Debug for Serialized {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Serialized").field("name", &self.name).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,334 @@
+//! The tree behind every view of a value.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+use std::fmt;
+use std::sync::OnceLock;
+
+use serde::{Serialize, Serializer};
+
+use crate::escape::Quoted;
+use crate::key::Step;
+use crate::shape::Field;
+
+/// What stands in the place of a secret.
+pub(crate) const HIDDEN: &str = "<secret>";
+
+/// A value without its Rust type.
+#[derive(Clone)]
+#[expect(missing_docs, reason = "not public API")]
+pub enum Data {
+    Null,
+    Bool(bool),
+    Integer(i128),
+    /// Above `i128::MAX`.
+    Huge(u128),
+    Float(f64),
+    String(String),
+    Datetime(String),
+    List(Vec<Data>),
+    Table(Box<Table>),
+    Secret(Box<Data>),
+    /// A picture of a value that would not load back, because its type has no `Serialize` that
+    /// mirrors how it is read.
+    Opaque(Box<Data>),
+    /// Not known until a provider's plan is applied.
+    Unknown,
+}
+
+/// Named values in order.
+#[derive(Clone)]
+pub struct Table {
+    pub(crate) entries: Vec<Entry>,
+    /// Whether each entry is a setting of its own, or the table is one value.
+    pub(crate) is_section: bool,
+    by_name: OnceLock<Box<[usize]>>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Entry {
+    pub(crate) name: Cow<'static, str>,
+    pub(crate) value: Data,
+    pub(crate) field: Option<&'static Field>,
+    /// `skip_serializing_if` holds.
+    pub(crate) omitted: bool,
+}
+
+impl Entry {
+    pub(crate) fn new(name: impl Into<Cow<'static, str>>, value: Data) -> Self {
+        Self { name: name.into(), value, field: None, omitted: false }
+    }
+}
+
+impl Table {
+    pub(crate) fn get(&self, name: &str) -> Option<&Entry> {
+        if self.entries.len() <= 16 {
+            return self.entries.iter().find(|entry| entry.name == name);
+        }
+        let by_name = self.by_name.get_or_init(|| {
+            let mut order: Box<[usize]> = (0..self.entries.len()).collect();
+            order.sort_by_key(|&index| &self.entries[index].name);
+            order
+        });
+        let found = by_name.binary_search_by(|&index| (*self.entries[index].name).cmp(name));
+        found.ok().map(|position| &self.entries[by_name[position]])
+    }
+}
+
+impl Data {
+    /// A table that is one value.
+    pub(crate) fn table(entries: Vec<Entry>) -> Self {
+        Self::Table(Box::new(Table { entries, is_section: false, by_name: OnceLock::new() }))
+    }
+
+    /// A table whose entries are settings.
+    pub(crate) fn section(entries: Vec<Entry>) -> Self {
+        Self::Table(Box::new(Table { entries, is_section: true, by_name: OnceLock::new() }))
+    }
+
+    pub(crate) fn unsigned(value: u128) -> Self {
+        i128::try_from(value).map_or(Self::Huge(value), Self::Integer)
+    }
+
+    /// Goes through the shortest spelling, so that 0.3 does not become 0.30000001192092896.
+    pub(crate) fn single(value: f32) -> Self {
+        Self::Float(format!("{value:?}").parse().unwrap_or(f64::from(value)))
+    }
+
+    pub(crate) fn opaque(self) -> Self {
+        match self {
+            Self::Null | Self::Opaque(_) => self,
+            _ => Self::Opaque(Box::new(self)),
+        }
+    }
+
+    /// Hides the value. A struct keeps its keys, which are no secret; a map does not.
+    pub(crate) fn concealed(self) -> Self {
+        match self {
+            Self::Null | Self::Secret(_) => self,
+            Self::Table(table)
+                if table.entries.iter().all(|entry| entry.field.is_some())
+                    && !table.entries.is_empty() =>
+            {
+                Self::Table(table).map_children(Self::concealed)
+            }
+            _ => Self::Secret(Box::new(self)),
+        }
+    }
+
+    pub(crate) fn revealed(self) -> Self {
+        match self {
+            Self::Secret(inner) => inner.revealed(),
+            _ => self.map_children(Self::revealed),
+        }
+    }
+
+    /// Without the fields that serde's attributes keep from being shown.
+    pub(crate) fn without_skipped(mut self) -> Self {
+        if let Self::Table(table) = &mut self {
+            table.entries.retain(|entry| {
+                !entry.omitted && !entry.field.is_some_and(|field| field.skip_serializing)
+            });
+            table.by_name = OnceLock::new();
+        }
+        self.map_children(Self::without_skipped)
+    }
+
+    /// Two tables as one. Anything else is replaced.
+    pub(crate) fn merged(self, higher: Self) -> Self {
+        let (mut entries, higher) = match (self, higher) {
+            (Self::Table(lower), Self::Table(higher)) => (lower.entries, higher.entries),
+            (_, higher) => return higher,
+        };
+        for entry in higher {
+            match entries.iter_mut().find(|lower| lower.name == entry.name) {
+                Some(lower) => {
+                    lower.value =
+                        std::mem::replace(&mut lower.value, Self::Null).merged(entry.value)
+                }
+                None => entries.push(entry),
+            }
+        }
+        Self::table(entries)
+    }
+
+    fn map_children(mut self, change: fn(Self) -> Self) -> Self {
+        let apply = |child: &mut Self| *child = change(std::mem::replace(child, Self::Null));
+        match &mut self {
+            Self::List(items) => items.iter_mut().for_each(apply),
+            Self::Table(table) => {
+                table.entries.iter_mut().for_each(|entry| apply(&mut entry.value))
+            }
+            Self::Secret(inner) | Self::Opaque(inner) => apply(inner),
+            _ => {}
+        }
+        self
+    }
+
+    /// Whether `test` holds for this value or one inside it.
+    pub(crate) fn any(&self, test: &mut dyn FnMut(&Self) -> bool) -> bool {
+        test(self)
+            || match self {
+                Self::List(items) => items.iter().any(|item| item.any(test)),
+                Self::Table(table) => table.entries.iter().any(|entry| entry.value.any(test)),
+                Self::Secret(inner) | Self::Opaque(inner) => inner.any(test),
+                _ => false,
+            }
+    }
+
+    pub(crate) fn holds_secret(&self) -> bool {
+        self.any(&mut |data| matches!(data, Self::Secret(_)))
+    }
+
+    /// The value as it is displayed; a secret stays wrapped.
+    pub(crate) fn shown(&self) -> &Self {
+        match self {
+            Self::Opaque(inner) => inner.shown(),
+            _ => self,
+        }
+    }
+
+    /// The value itself, for comparing and never for output.
+    pub(crate) fn unwrapped(&self) -> &Self {
+        match self {
+            Self::Opaque(inner) | Self::Secret(inner) => inner.unwrapped(),
+            _ => self,
+        }
+    }
+
+    pub(crate) fn child(&self, step: &Step) -> Option<&Self> {
+        match (self.unwrapped(), step) {
+            (Self::Table(table), Step::Name(name)) => table.get(name).map(|entry| &entry.value),
+            (Self::List(items), Step::Index(index)) => items.get(*index),
+            _ => None,
+        }
+    }
+
+    /// The value that `steps` lead to. It is a secret if one on the way is.
+    pub(crate) fn at(&self, steps: &[Step]) -> Option<Cow<'_, Self>> {
+        let mut is_secret = false;
+        let found = steps.iter().try_fold(self, |data, step| {
+            is_secret |= matches!(data, Self::Secret(_));
+            data.child(step)
+        })?;
+        Some(if is_secret { Cow::Owned(found.clone().concealed()) } else { Cow::Borrowed(found) })
+    }
+
+    pub(crate) fn as_integer(&self) -> Option<i128> {
+        match self {
+            Self::Integer(value) => Some(*value),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn as_float(&self) -> Option<f64> {
+        match self {
+            Self::Integer(value) => Some(*value as f64),
+            Self::Huge(value) => Some(*value as f64),
+            Self::Float(value) => Some(*value),
+            _ => None,
+        }
+    }
+
+    /// Orders two numbers, exactly if both are integers.
+    pub(crate) fn compare_numbers(&self, other: &Self) -> Option<Ordering> {
+        match (self, other) {
+            (Self::Integer(left), Self::Integer(right)) => Some(left.cmp(right)),
+            (Self::Huge(left), Self::Huge(right)) => Some(left.cmp(right)),
+            (Self::Integer(_), Self::Huge(_)) => Some(Ordering::Less),
+            (Self::Huge(_), Self::Integer(_)) => Some(Ordering::Greater),
+            _ => self.as_float()?.partial_cmp(&other.as_float()?),
+        }
+    }
+
+    pub(crate) fn to_text(&self) -> String {
+        match self.shown() {
+            Self::String(text) | Self::Datetime(text) => text.clone(),
+            other => other.to_string(),
+        }
+    }
+
+    pub(crate) fn into_text(self) -> String {
+        match self {
+            Self::String(text) => text,
+            other => other.to_text(),
+        }
+    }
+}
+
+/// Secrets compare by what they hide, and NaN equals itself: unchanged is the question asked.
+impl PartialEq for Data {
+    fn eq(&self, other: &Self) -> bool {
+        match (self.unwrapped(), other.unwrapped()) {
+            (Self::Null, Self::Null) => true,
+            (Self::Bool(left), Self::Bool(right)) => left == right,
+            (Self::Float(left), Self::Float(right)) if left.is_nan() => right.is_nan(),
+            (
+                Self::String(left) | Self::Datetime(left),
+                Self::String(right) | Self::Datetime(right),
+            ) => left == right,
+            (Self::List(left), Self::List(right)) => left == right,
+            (Self::Table(left), Self::Table(right)) => {
+                left.entries.len() == right.entries.len()
+                    && left.entries.iter().all(|entry| {
+                        right.get(&entry.name).is_some_and(|other| other.value == entry.value)
+                    })
+            }
+            (left, right) => left.compare_numbers(right) == Some(Ordering::Equal),
+        }
+    }
+}
+
+impl fmt::Display for Data {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let comma = |position| if position == 0 { "" } else { ", " };
+        match self {
+            Self::Null => f.write_str("null"),
+            Self::Bool(value) => write!(f, "{value}"),
+            Self::Integer(value) => write!(f, "{value}"),
+            Self::Huge(value) => write!(f, "{value}"),
+            Self::Float(value) => write!(f, "{value:?}"),
+            Self::String(text) | Self::Datetime(text) => Quoted(text).fmt(f),
+            Self::List(items) => {
+                f.write_str("[")?;
+                for (position, item) in items.iter().enumerate() {
+                    write!(f, "{}{item}", comma(position))?;
+                }
+                f.write_str("]")
+            }
+            Self::Table(table) => {
+                f.write_str("{")?;
+                for (position, entry) in table.entries.iter().enumerate() {
+                    write!(f, "{}{}: {}", comma(position), Quoted(&entry.name), entry.value)?;
+                }
+                f.write_str("}")
+            }
+            Self::Secret(_) => f.write_str(HIDDEN),
+            Self::Opaque(inner) => inner.fmt(f),
+            Self::Unknown => f.write_str("<unknown>"),
+        }
+    }
+}
+
+impl Serialize for Data {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Null | Self::Unknown => serializer.serialize_none(),
+            Self::Bool(value) => serializer.serialize_bool(*value),
+            // Many formats have no 128-bit integers, so use the narrowest type.
+            Self::Integer(value) => match (i64::try_from(*value), u64::try_from(*value)) {
+                (Ok(value), _) => serializer.serialize_i64(value),
+                (_, Ok(value)) => serializer.serialize_u64(value),
+                _ => serializer.serialize_i128(*value),
+            },
+            Self::Huge(value) => serializer.serialize_u128(*value),
+            Self::Float(value) => serializer.serialize_f64(*value),
+            Self::String(text) | Self::Datetime(text) => serializer.serialize_str(text),
+            Self::List(items) => serializer.collect_seq(items),
+            Self::Table(table) => serializer
+                .collect_map(table.entries.iter().map(|entry| (&entry.name, &entry.value))),
+            Self::Secret(_) => serializer.serialize_str(HIDDEN),
+            Self::Opaque(inner) => inner.serialize(serializer),
+        }
+    }
+}
