@@ -6,6 +6,7 @@ use crate::diagnostic::{Diagnostic, Error, Problems, Report};
 use crate::limits::Limits;
 use crate::merge::{Codec, Context, Mode, Overlay, Own, Place};
 use crate::resolved::{Provenance, Resolved, Trace};
+use crate::shape::Shape;
 use crate::source::{Layer, Loader, Read, Source};
 
 /// A stack of sources, of which a later one wins.
@@ -65,7 +66,7 @@ impl Layers {
     /// set. The error holds every problem that was found.
     pub fn load<T: Overlay>(&self) -> Result<Resolved<T>, Error> {
         let shape = Codec::<T>::shape(&Own);
-        resolve(self.gather(Loader::new(&shape, self.limits)), None, self.is_strict)
+        resolve(self.gather(self.loader(&shape)), None, self.is_strict)
     }
 
     /// Loads as [`load`](Self::load) does, with `base` in place of the defaults.
@@ -89,10 +90,19 @@ impl Layers {
     pub fn load_onto<T: Overlay>(&self, base: T) -> Result<Resolved<T>, Error> {
         let (shape, view) = (Codec::<T>::shape(&Own), Own.view(&base));
         resolve(
-            self.gather(Loader { base: Some(&view), ..Loader::new(&shape, self.limits) }),
+            self.gather(Loader { base: Some(&view), ..self.loader(&shape) }),
             Some(base),
             self.is_strict,
         )
+    }
+
+    #[cfg(feature = "watch")]
+    pub(crate) fn is_strict(&self) -> bool {
+        self.is_strict
+    }
+
+    pub(crate) fn loader<'l>(&self, shape: &'l Shape) -> Loader<'l> {
+        Loader::new(shape, self.limits)
     }
 
     pub(crate) fn gather<'l>(&self, mut loader: Loader<'l>) -> Loader<'l> {

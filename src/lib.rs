@@ -1,19 +1,27 @@
 //! Layered configuration from one derive.
 
+#[cfg(feature = "clap")]
+pub mod cli;
 pub mod diagnostic;
 mod document;
+#[cfg(feature = "edit")]
+pub mod edit;
 mod escape;
+pub mod export;
 mod format;
 mod in_place;
 mod key;
 mod layers;
 mod limits;
 mod merge;
+pub mod provider;
 pub mod resolved;
 mod shape;
 pub mod source;
 mod suggest;
 mod value;
+#[cfg(feature = "watch")]
+pub mod watch;
 
 #[doc(hidden)]
 #[path = "private/mod.rs"]

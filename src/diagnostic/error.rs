@@ -44,6 +44,21 @@ impl Error {
         Self::new(vec![Diagnostic::placeless(kind, key, message)], 0)
     }
 
+    #[cfg(feature = "edit")]
+    pub(crate) fn of(
+        problem: super::Problem,
+        shape: &crate::shape::Shape,
+        layers: &[crate::source::Layer],
+    ) -> Self {
+        Self::new(super::Report::diagnostics(vec![problem], shape, layers, &Default::default()), 0)
+    }
+
+    #[cfg(feature = "clap")]
+    pub(crate) fn with_note(mut self, note: String) -> Self {
+        self.diagnostics.last_mut().into_iter().for_each(|last| last.notes.push(note.clone()));
+        self
+    }
+
     /// Fails if one of `diagnostics` is an error, and else hands them back.
     pub(crate) fn check(diagnostics: Vec<Diagnostic>) -> Result<Vec<Diagnostic>, Self> {
         if diagnostics.iter().any(Diagnostic::is_error) {

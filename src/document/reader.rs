@@ -365,9 +365,11 @@ impl<'de> Deserializer<'de> for Reader<'de> {
             Some(mut entries) => match (entries.next(), entries.next(), self.more) {
                 (Some((key, value)), None, []) => (key, Some(value)),
                 _ => {
-                    return Err(
-                        Unreadable::Value(format!("just one of {}", Expect::Choice(names))).into()
-                    );
+                    return Err(Unreadable::Value(format!(
+                        "just one of {}",
+                        Expect::Choice(names)
+                    ))
+                    .into());
                 }
             },
             None if node.is_textual() => (node, None),

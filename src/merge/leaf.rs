@@ -90,20 +90,31 @@ impl<T> Codec<T> for Foreign<T> {
     }
 }
 
+#[cfg(feature = "schemars")]
+fn schema_of<T: schemars::JsonSchema>() -> Option<SchemaFn> {
+    Some(schemars::SchemaGenerator::subschema_for::<T>)
+}
+
+#[cfg(not(feature = "schemars"))]
+#[expect(clippy::extra_unused_type_parameters, reason = "it mirrors the one with the feature")]
+fn schema_of<T>() -> Option<SchemaFn> {
+    None
+}
+
 macro_rules! leaves {
-    ($($type:ty),*) => {$(
+    ($schema:expr; $($type:ty),*) => {$(
         impl Overlay for $type {
             fn __codec() -> impl Codec<Self> {
-                Foreign::new(|value, _| Data::of(value), None)
+                Foreign::new(|value, _| Data::of(value), $schema)
             }
         }
     )*};
 }
 
-leaves!((), bool, char, String, f32, f64, std::time::Duration);
-leaves!(i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize);
-leaves!(NonZero<u8>, NonZero<u16>, NonZero<u32>, NonZero<u64>, NonZero<usize>);
-leaves!(IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, SocketAddrV4, SocketAddrV6);
+leaves!(None; (), bool, char, String, f32, f64);
+leaves!(None; i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize);
+leaves!(schema_of::<Self>(); std::time::Duration, NonZero<u8>, NonZero<u16>, NonZero<u32>, NonZero<u64>, NonZero<usize>);
+leaves!(schema_of::<Self>(); IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, SocketAddrV4, SocketAddrV6);
 
 impl Overlay for SecretString {
     fn __codec() -> impl Codec<Self> {

@@ -15,7 +15,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use diff::{Change, Diff};
 pub(crate) use history::{History, Provenance};
-pub(crate) use nest::Purpose;
+pub(crate) use nest::{Purpose, reloadable};
 pub use origin::{Kind, Origin};
 use settings::Filter;
 pub use settings::{Setting, Settings};

@@ -77,7 +77,7 @@ impl Nest<'_> {
             {
                 self.items(items, is_appended, history, filter)
             }
-            _ => self.whole(history.as_written(value), filter),
+            _ => whole(history.as_written(value), self.purpose, filter.reveals),
         }
     }
 
@@ -141,38 +141,37 @@ impl Nest<'_> {
         }
         Some(Data::List(kept))
     }
+}
 
-    /// A value whose parts have no history of their own. One that cannot be given in full is left out.
-    fn whole(&self, value: Data, filter: &Filter) -> Option<Data> {
-        match value {
-            Data::Secret(inner) => filter.reveals.then(|| self.whole(*inner, filter))?,
-            Data::Opaque(_) => None,
-            Data::List(items) => items
-                .into_iter()
-                .map(|item| self.whole(item, filter))
-                .collect::<Option<_>>()
-                .map(Data::List),
-            Data::Table(table) => {
-                let is_dropped = |entry: &Entry| {
-                    let is_unsettable = |field: &Field| {
-                        field.skip_serializing
-                            || self.reloads()
-                                && (field.supply == Supply::Computed || field.skip_deserializing)
-                    };
-                    entry.field.is_some_and(is_unsettable)
-                        || matches!(entry.value, Data::Null)
-                            && self.purpose != Purpose::Reload { has_null: true }
-                };
-                let entries = table.entries.into_iter().filter(|entry| !is_dropped(entry));
-                Some(Data::table(
-                    entries
-                        .filter_map(|entry| {
-                            Some(Entry::new(entry.name, self.whole(entry.value, filter)?))
-                        })
-                        .collect(),
-                ))
-            }
-            scalar => Some(scalar),
+/// A default as a file would have to give it.
+pub(crate) fn reloadable(value: Data, has_null: bool) -> Option<Data> {
+    whole(value, Purpose::Reload { has_null }, false)
+}
+
+/// A value whose parts have no history of their own. One that cannot be given in full is left out.
+fn whole(value: Data, purpose: Purpose, reveals: bool) -> Option<Data> {
+    let inner = |value| whole(value, purpose, reveals);
+    match value {
+        Data::Secret(secret) => reveals.then(|| inner(*secret))?,
+        Data::Opaque(_) => None,
+        Data::List(items) => items.into_iter().map(inner).collect::<Option<_>>().map(Data::List),
+        Data::Table(table) => {
+            let is_unsettable =
+                |field: &Field| field.supply == Supply::Computed || field.skip_deserializing;
+            let is_dropped = |entry: &Entry| {
+                entry.field.is_some_and(|field| {
+                    field.skip_serializing
+                        || matches!(purpose, Purpose::Reload { .. }) && is_unsettable(field)
+                }) || matches!(entry.value, Data::Null)
+                    && purpose != Purpose::Reload { has_null: true }
+            };
+            let entries = table.entries.into_iter().filter(|entry| !is_dropped(entry));
+            Some(Data::table(
+                entries
+                    .filter_map(|entry| Some(Entry::new(entry.name, inner(entry.value)?)))
+                    .collect(),
+            ))
         }
+        scalar => Some(scalar),
     }
 }

@@ -131,7 +131,7 @@ impl Shape {
         }
     }
 
-    fn docs(&self) -> &'static str {
+    pub(crate) fn docs(&self) -> &'static str {
         match self.core() {
             Self::Content(info, _) | Self::Enum(info) => info.docs,
             _ => "",

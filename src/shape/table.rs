@@ -91,6 +91,8 @@ pub enum Strategy {
     Replace,
     Append,
     Keyed(&'static str),
+    /// `merge_with`.
+    Function,
 }
 
 /// Both ends are included.

@@ -11,6 +11,8 @@ pub(crate) enum Given {
     Text(String),
     /// Not UTF-8.
     Os(OsString),
+    /// A provider's value that is not known yet.
+    Unknown,
     #[cfg(feature = "clap")]
     List(Vec<Given>),
 }
@@ -33,6 +35,7 @@ impl Given {
         match self {
             Self::Text(text) => builder.untyped(Tag::Text, &text, span)?,
             Self::Os(text) => builder.os_text(text, span),
+            Self::Unknown => builder.scalar(Tag::Unknown, "", span),
             #[cfg(feature = "clap")]
             Self::List(items) => {
                 builder.open(Tag::List, span)?;

@@ -85,12 +85,15 @@ impl File {
     }
 
     #[cfg(feature = "edit")]
-    pub(crate) fn parts(&self) -> (&Path, Result<Format, Problem>, [Option<&str>; 2]) {
-        (
-            &self.path,
-            self.chosen_format(),
-            [self.selection.table.as_deref(), self.selection.profile.as_deref()],
-        )
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The format, and the key of the table that has the last word.
+    #[cfg(feature = "edit")]
+    pub(crate) fn layout(&self) -> Result<(Format, crate::key::Key), Problem> {
+        let profile = self.selection.profile.as_ref().map(crate::key::Step::name);
+        Ok((self.chosen_format()?, self.selection.table_key()?.join(profile)))
     }
 
     fn chosen_format(&self) -> Result<Format, Problem> {

@@ -32,6 +32,8 @@ pub use env::Env;
 pub use file::File;
 pub use folder::{Folder, KeyFiles};
 pub use loader::Lookup;
+#[cfg(feature = "edit")]
+pub(crate) use loader::is_same_file;
 pub(crate) use loader::{Layer, Loader, Search};
 pub(crate) use names::variable_name;
 pub use overrides::Overrides;

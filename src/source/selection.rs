@@ -70,14 +70,18 @@ impl Selection {
         Parsed { layer: Layer { root, ..layer.holding(document) }, problems, includes }
     }
 
-    fn table<'d>(&self, document: &'d Document) -> Result<Option<Node<'d>>, Problem> {
+    pub(super) fn table_key(&self) -> Result<Key, Problem> {
         let key = self.table.as_deref().map_or(Ok(Key::default()), Key::parse);
-        let key = key.map_err(|error| {
+        key.map_err(|error| {
             Problem::new(
                 DiagnosticKind::Syntax,
                 format!("the program asks for a table by a bad key: {error}"),
             )
-        })?;
+        })
+    }
+
+    fn table<'d>(&self, document: &'d Document) -> Result<Option<Node<'d>>, Problem> {
+        let key = self.table_key()?;
         let root = (!document.is_empty()).then(|| document.node(0, 0));
         Ok(key
             .0
@@ -87,8 +91,7 @@ impl Selection {
     }
 
     pub(super) fn repeats(&self, document: &Document, is_error: bool) -> Vec<Problem> {
-        let table =
-            self.table.as_deref().and_then(|table| Key::parse(table).ok()).unwrap_or_default();
+        let table = self.table_key().unwrap_or_default();
         let problems = document.repeats.iter().filter_map(|repeat| {
             let steps = repeat.key.0.strip_prefix(&table.0[..])?;
             // The key is judged against the type, which knows nothing of profiles.

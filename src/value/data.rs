@@ -16,7 +16,6 @@ pub(crate) const HIDDEN: &str = "<secret>";
 
 /// A value without its Rust type.
 #[derive(Clone)]
-#[expect(missing_docs, reason = "not public API")]
 pub enum Data {
     Null,
     Bool(bool),

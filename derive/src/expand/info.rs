@@ -73,6 +73,7 @@ fn field(field: &Field<'_>, codecs: &Codecs) -> TokenStream {
         (attrs.default_with.is_some(), quote!(supply: __overlaid::Supply::DefaultWith)),
         (attrs.replace.is_some(), quote!(strategy: __overlaid::Strategy::Replace)),
         (attrs.append.is_some(), quote!(strategy: __overlaid::Strategy::Append)),
+        (attrs.merge_with.is_some(), quote!(strategy: __overlaid::Strategy::Function)),
         (attrs.flatten.is_some(), quote!(flatten: true)),
         (attrs.secret.is_some(), quote!(secret: true)),
         (attrs.relative.is_some(), quote!(relative: true)),

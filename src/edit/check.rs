@@ -1,0 +1,63 @@
+//! Whether a file may be written, judged by loading it.
+
+use super::{File, Layers};
+use crate::diagnostic::{Diagnostic, DiagnosticKind, Error, Problems};
+use crate::key::Key;
+use crate::layers::resolve;
+use crate::merge::{Codec, Overlay, Own};
+use crate::source::{Layer, Loader, Read, is_same_file};
+
+/// Refuses `bytes` as the new content of `file` if `key` is at fault in it, or if it breaks a stack that loaded.
+pub(super) fn draft<T: Overlay>(
+    layers: &Layers,
+    file: &File,
+    key: &Key,
+    bytes: &[u8],
+) -> Result<(), Error> {
+    let shape = Codec::<T>::shape(&Own);
+    let is_ours =
+        |layer: &Layer| layer.path.as_deref().is_some_and(|path| is_same_file(path, file.path()));
+    let gather = |draft| {
+        let mut loader = layers.gather(Loader { draft, ..layers.loader(&shape) });
+        if !loader.layers.iter().any(is_ours) {
+            file.clone().optional().read(&mut loader);
+        }
+        loader
+    };
+    let draft = Some((file.path(), bytes));
+
+    // Without the layers above it, the new value is the final one, and gets every check.
+    let mut below = gather(draft);
+    below.layers.truncate(below.layers.iter().rposition(is_ours).map_or(0, |last| last + 1));
+    below.problems = Problems::default();
+    let concerns_key = |diagnostic: &Diagnostic| {
+        let Some(own) = diagnostic.key().and_then(|own| Key::parse(own).ok()) else { return false };
+        let is_in_file = diagnostic
+            .origin()
+            .and_then(|origin| origin.path())
+            .is_some_and(|path| is_same_file(path, file.path()));
+        is_in_file
+            && (own.0.starts_with(&key.0)
+                || key.0.starts_with(&own.0) && diagnostic.kind() != DiagnosticKind::Validation)
+    };
+    Error::check(errors::<T>(below, true).into_iter().filter(concerns_key).collect())?;
+
+    // A key that is still missing is no reason to refuse the ones that are given on the way.
+    let is_fault = |diagnostic: &Diagnostic| diagnostic.kind() != DiagnosticKind::Missing;
+    let faults =
+        |draft| errors::<T>(gather(draft), false).into_iter().filter(is_fault).collect::<Vec<_>>();
+    match faults(draft) {
+        after if !after.is_empty() && faults(None).is_empty() => Err(Error::new(after, 0)),
+        _ => Ok(()),
+    }
+}
+
+fn errors<T: Overlay>(loader: Loader<'_>, is_strict: bool) -> Vec<Diagnostic> {
+    resolve::<T>(loader, None, is_strict)
+        .err()
+        .iter()
+        .flat_map(Error::diagnostics)
+        .filter(|diagnostic| diagnostic.is_error())
+        .cloned()
+        .collect()
+}

@@ -1,0 +1,125 @@
+//! A template, a reference page and a JSON Schema, all from the struct. See
+//! [the guide](crate::guide::tooling).
+//!
+//! To write out loaded values, see [`Settings::export`](crate::Settings::export).
+
+mod facts;
+mod reference;
+#[cfg(feature = "schemars")]
+mod schema;
+mod template;
+pub(crate) mod write;
+
+use crate::diagnostic::{DiagnosticKind, Error};
+use crate::format::{Format, Syntax};
+use crate::merge::{Codec, Overlay, Own};
+use crate::resolved::{Purpose, Settings};
+
+/// A file that lists every key with its documentation, and sets nothing.
+///
+/// A line with one comment mark holds a default: uncommenting all of those loads as the defaults.
+/// Lines with a doubled mark are documentation, and keys that have no default to show.
+///
+/// ```
+/// use overlaid::{Format, Overlay, export};
+///
+/// #[derive(Overlay)]
+/// struct Sound {
+///     /// How loud it is.
+///     #[overlay(default = 10, range(max = 100))]
+///     volume: u8,
+/// }
+///
+/// assert_eq!(
+///     export::template::<Sound>(&Format::TOML)?,
+///     "## How loud it is.\n## A whole number from 0 to 100.\n# volume = 10\n",
+/// );
+/// # Ok::<(), overlaid::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// For a [custom](Format::custom) format.
+pub fn template<T: Overlay>(format: &Format) -> Result<String, Error> {
+    template::write(&Codec::<T>::shape(&Own), &format.0).ok_or_else(|| unsupported(&format.0))
+}
+
+/// A Markdown table of every key: its type, default, variable and documentation, and whether it is
+/// required, computed or secret. Without a `prefix`, only variables from `env = "NAME"` are listed.
+///
+/// ```
+/// use overlaid::{Overlay, export};
+///
+/// #[derive(Overlay)]
+/// struct Sound {
+///     /// Silences the speakers.
+///     #[overlay(default = false)]
+///     muted: bool,
+/// }
+///
+/// let page = export::reference::<Sound>(Some("TV"));
+/// assert!(page.ends_with("| `muted` | `true` or `false` | `false` | `TV_MUTED` | Silences the speakers. |\n"));
+/// ```
+pub fn reference<T: Overlay>(prefix: Option<&str>) -> String {
+    reference::write(&Codec::<T>::shape(&Own), prefix)
+}
+
+/// The JSON Schema of one layer, for editors. No key is required, except inside the items of a list.
+///
+/// ```
+/// use overlaid::{Overlay, export};
+///
+/// #[derive(Overlay)]
+/// struct Sound {
+///     #[overlay(default = 10, range(max = 100))]
+///     volume: u8,
+/// }
+///
+/// let schema = export::schema::<Sound>().to_value();
+/// assert_eq!(schema["properties"]["volume"]["maximum"], 100);
+/// ```
+#[cfg(feature = "schemars")]
+pub fn schema<T: Overlay>() -> schemars::Schema {
+    schema::write(&Codec::<T>::shape(&Own))
+}
+
+impl Settings {
+    /// These settings as a nested TOML, JSON or YAML document, which loads back to the same value.
+    ///
+    /// Computed keys are left out, and so are secrets unless they were
+    /// [revealed](Self::reveal_secrets).
+    ///
+    /// ```
+    /// use overlaid::{Format, Layers, Overrides};
+    ///
+    /// let config = Layers::new().with(Overrides::new(["sound.volume=30"])).load::<toml::Table>()?;
+    /// assert_eq!(config.settings().export(&Format::TOML)?, "[sound]\nvolume = 30\n");
+    /// # Ok::<(), overlaid::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// For another format, and for TOML if it would take a null to undo a default.
+    pub fn export(&self, format: &Format) -> Result<String, Error> {
+        let data = self.nest(Purpose::Reload { has_null: !matches!(format.0, Syntax::Toml) });
+        match format.0 {
+            Syntax::Toml => write::toml(&data).map_err(|key| {
+                let message = format!(
+                    "TOML cannot say that `{key}` is null or holds no table; export as JSON or YAML"
+                );
+                Error::single(DiagnosticKind::Unsupported, Some(key.to_string()), &message)
+            }),
+            Syntax::Json => Ok(write::json(&data, 0) + "\n"),
+            Syntax::Yaml => Ok(write::yaml(&data, 0)),
+            _ => Err(unsupported(&format.0)),
+        }
+    }
+}
+
+fn unsupported(syntax: &Syntax) -> Error {
+    Error::single(
+        DiagnosticKind::Unsupported,
+        None,
+        &format!("this cannot be written as {}", syntax.name()),
+    )
+}

@@ -1,0 +1,71 @@
+//! The Markdown reference.
+
+use super::facts;
+use crate::escape::Printable;
+use crate::shape::{Item, Outline, Shape};
+use crate::source::variable_name;
+use crate::value::Data;
+
+pub(super) fn write(shape: &Shape, prefix: Option<&str>) -> String {
+    let mut page =
+        "| Key | Type | Default | Variable | Description |\n|---|---|---|---|---|\n".to_owned();
+    for item in Outline::new(shape).all() {
+        page += &format!("| {} |\n", cells(item, shape, prefix).join(" | "));
+    }
+    page
+}
+
+fn cells(item: &Item, shape: &Shape, prefix: Option<&str>) -> [String; 5] {
+    let is_value = item.children.0.is_empty();
+    let default = item.default.as_ref().filter(|default| {
+        !matches!(default, Data::Null)
+            && !default.is_unprintable()
+            && (is_value || matches!(default, Data::String(_)))
+    });
+    let variable = prefix
+        .filter(|_| is_value && !item.is_computed)
+        .map(|prefix| variable_name(shape, prefix, &item.key));
+    let variables = variable.as_deref().into_iter().chain(item.field.and_then(|field| field.env));
+    let deprecation =
+        item.field.and_then(|field| field.deprecated).map(|note| format!("Deprecated: {note}"));
+    let paragraphs = item
+        .docs
+        .split("\n\n")
+        .map(|paragraph| paragraph.replace('\n', " "))
+        .chain([facts::notes(item).join(" ")])
+        .chain(deprecation);
+    [
+        code(&item.key.to_string()),
+        prose(&item.shape.describe(item.field)),
+        default.map(|default| code(&default.to_string())).unwrap_or_default(),
+        variables.map(code).collect::<Vec<_>>().join(", "),
+        paragraphs
+            .filter(|paragraph| !paragraph.is_empty())
+            .map(|paragraph| prose(&paragraph))
+            .collect::<Vec<_>>()
+            .join("<br>"),
+    ]
+}
+
+/// A code span that no text can end early, and that does not end its cell.
+fn code(text: &str) -> String {
+    let longest = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);
+    let (fence, space) = ("`".repeat(longest + 1), if longest > 0 { " " } else { "" });
+    format!("{fence}{space}{}{space}{fence}", Printable(text).to_string().replace('|', "\\|"))
+}
+
+/// Keeps the code spans of a doc comment, and makes all else plain text.
+fn prose(text: &str) -> String {
+    let parts: Vec<&str> = text.split('`').collect();
+    let escape = |c: char| "\\`*_[]<>|&~".contains(c).then_some('\\').into_iter().chain([c]);
+    let plain =
+        |text: &str| Printable(text).to_string().chars().flat_map(escape).collect::<String>();
+    if parts.len().is_multiple_of(2) || text.contains("``") {
+        return plain(text);
+    }
+    parts
+        .iter()
+        .enumerate()
+        .map(|(position, part)| if position % 2 == 1 { code(part) } else { plain(part) })
+        .collect()
+}

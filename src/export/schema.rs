@@ -1,0 +1,414 @@
+//! The JSON Schema of one layer.
+
+use std::collections::BTreeMap;
+
+use schemars::SchemaGenerator;
+use serde_json::{Map, Value, json};
+
+use crate::key::Step;
+use crate::resolved::reloadable;
+use crate::shape::{
+    Bounds, Expect, Field, Info, Layout, Leaf, Shape, Strategy, Style, Supply, Variant,
+};
+use crate::value::Data;
+
+/// What holds for one value, beyond its shape.
+#[derive(Clone, Copy, Default)]
+struct Place<'p> {
+    /// What its parent gives it.
+    default: Option<&'p Data>,
+    is_secret: bool,
+    /// It is in a list's item, which no other layer completes.
+    is_complete: bool,
+    /// It is an item of a list that is merged by this key.
+    keyed_by: Option<&'static str>,
+}
+
+type Id = (&'static str, bool, bool);
+
+#[derive(Default)]
+struct Writer {
+    generator: SchemaGenerator,
+    enclosing: Vec<Id>,
+    /// The names under `$defs` of the types that hold themselves.
+    recursive: BTreeMap<Id, String>,
+}
+
+pub(super) fn write(shape: &Shape) -> schemars::Schema {
+    let mut writer = Writer::default();
+    let mut root = object(writer.value(shape, None, Place::default()));
+    root.insert("$schema".into(), schemars::consts::meta_schemas::DRAFT2020_12.into());
+    if let Shape::Content(info, _) | Shape::Enum(info) = shape {
+        root.insert("title".into(), info.name.into());
+        root.extend((!info.docs.is_empty()).then(|| ("description".into(), info.docs.into())));
+    }
+    let definitions = writer.generator.take_definitions(true);
+    root.extend((!definitions.is_empty()).then(|| ("$defs".into(), definitions.into())));
+    root.into()
+}
+
+fn object(schema: Value) -> Map<String, Value> {
+    match schema {
+        Value::Object(map) => map,
+        Value::Bool(false) => Map::from_iter([("not".into(), json!({}))]),
+        _ => Map::new(),
+    }
+}
+
+fn nullable(schema: Value) -> Value {
+    let mut schema = object(schema);
+    match schema.get("type") {
+        _ if schema.is_empty() => {}
+        Some(Value::Array(types)) if types.contains(&"null".into()) => {}
+        Some(Value::String(kind))
+            if !["const", "anyOf", "oneOf", "$ref"].iter().any(|key| schema.contains_key(*key)) =>
+        {
+            schema["type"] = json!([kind, "null"]);
+            schema
+                .get_mut("enum")
+                .and_then(Value::as_array_mut)
+                .into_iter()
+                .for_each(|values| values.push(Value::Null));
+        }
+        _ => return json!({ "anyOf": [schema, { "type": "null" }] }),
+    }
+    schema.into()
+}
+
+fn add_bounds(schema: &mut Map<String, Value>, names: [&str; 2], bounds: Bounds) {
+    for (name, bound) in names.into_iter().zip([bounds.min, bounds.max]) {
+        schema.extend(
+            bound
+                .and_then(|bound| serde_json::to_value(bound).ok())
+                .filter(Value::is_number)
+                .map(|bound| (name.to_owned(), bound)),
+        );
+    }
+}
+
+impl Writer {
+    fn value(&mut self, shape: &Shape, field: Option<&'static Field>, place: Place<'_>) -> Value {
+        let place = Place {
+            is_secret: place.is_secret
+                || field.is_some_and(|field| field.secret)
+                || shape.is_secret(),
+            ..place
+        };
+        let inner = Place { default: None, keyed_by: None, ..place };
+        let mut schema = object(match shape {
+            Shape::Option(inner) => return nullable(self.value(inner, field, place)),
+            Shape::Any { has_null } => {
+                if *has_null {
+                    json!({})
+                } else {
+                    json!({ "not": { "type": "null" } })
+                }
+            }
+            Shape::Leaf(leaf) => self.leaf(leaf, place),
+            Shape::List { item, length } => {
+                let keyed_by = field.and_then(|field| {
+                    if let Strategy::Keyed(name) = field.strategy { Some(name) } else { None }
+                });
+                let mut list = json!({ "type": "array", "items": self.value(item, None, Place { is_complete: keyed_by.is_none(), keyed_by, ..inner }) });
+                length.iter().for_each(|length| {
+                    (list["minItems"], list["maxItems"]) = (json!(length), json!(length))
+                });
+                list
+            }
+            Shape::Tuple(items) => {
+                self.tuple(items.iter().map(|item| (item.clone(), None)).collect(), inner)
+            }
+            Shape::Map { key, item } => {
+                json!({ "type": "object", "propertyNames": key_names(key), "additionalProperties": nullable(self.value(item, None, inner)) })
+            }
+            Shape::Tag(info) => names(info, |_| true),
+            Shape::Content(info, _) | Shape::Enum(info) => self.record(info, shape, place),
+        });
+        let core = shape.core();
+        if let Some(range) = field.and_then(|field| field.range) {
+            add_bounds(
+                &mut schema,
+                ["minimum", "maximum"],
+                shape.expect().unwrap_or(Expect::Float).bounds(Some(range())),
+            );
+        }
+        if let Some(length) = field.and_then(|field| field.length) {
+            // Other layers may add the items or keys that are lacking.
+            let is_whole = !matches!(core, Shape::Map { .. })
+                && field.is_some_and(|field| {
+                    matches!(field.strategy, Strategy::Merge | Strategy::Replace)
+                });
+            let names = match core {
+                Shape::List { .. } => ["minItems", "maxItems"],
+                Shape::Map { .. } => ["minProperties", "maxProperties"],
+                _ => ["minLength", "maxLength"],
+            };
+            add_bounds(
+                &mut schema,
+                names,
+                Bounds { min: length().min.filter(|_| is_whole), ..length() },
+            );
+        }
+        schema.extend(
+            field
+                .and_then(|field| field.one_of)
+                .filter(|_| !place.is_secret)
+                .map(|values| ("enum".into(), json!(values()))),
+        );
+        schema.into()
+    }
+
+    fn leaf(&mut self, leaf: &Leaf, place: Place<'_>) -> Value {
+        if let Some(own) = leaf.schema.filter(|_| !place.is_secret) {
+            return own(&mut self.generator).to_value();
+        }
+        match leaf.expect() {
+            Expect::Bool => json!({ "type": "boolean" }),
+            expect @ Expect::Integer { .. } => {
+                let mut schema = object(json!({ "type": "integer" }));
+                add_bounds(&mut schema, ["minimum", "maximum"], expect.bounds(None));
+                schema.into()
+            }
+            Expect::Float => json!({ "type": "number" }),
+            Expect::Char => json!({ "type": "string", "minLength": 1, "maxLength": 1 }),
+            Expect::String | Expect::Datetime => json!({ "type": "string" }),
+            Expect::Choice(names) => {
+                json!({ "anyOf": [{ "enum": names }, { "type": "object", "propertyNames": { "enum": names }, "minProperties": 1, "maxProperties": 1 }] })
+            }
+            Expect::Struct(names) => {
+                json!({ "type": "object", "propertyNames": { "enum": names } })
+            }
+            Expect::List => json!({ "type": "array" }),
+            Expect::Map => json!({ "type": "object" }),
+            Expect::Nothing => json!({ "type": "null" }),
+            Expect::Any => json!({}),
+        }
+    }
+
+    fn tuple(&mut self, items: Vec<(Shape, Option<&'static Field>)>, place: Place<'_>) -> Value {
+        let items: Vec<Value> = items
+            .iter()
+            .map(|(shape, field)| self.value(shape, *field, Place { is_complete: true, ..place }))
+            .collect();
+        json!({ "type": "array", "minItems": items.len(), "maxItems": items.len(), "prefixItems": items })
+    }
+
+    /// Written in place, so that each use has its own defaults. Only a type inside itself gets a definition.
+    fn record(&mut self, info: &'static Info, shape: &Shape, place: Place<'_>) -> Value {
+        let id = ((info.id)(), place.is_complete, place.is_secret);
+        if !self.enclosing.contains(&id) {
+            self.enclosing.push(id);
+            let schema = self.body(shape, place);
+            self.enclosing.pop();
+            return schema;
+        }
+        if !self.recursive.contains_key(&id) {
+            let name = format!(
+                "{}-{}",
+                info.name.replace(|c: char| !c.is_ascii_alphanumeric(), "_"),
+                self.recursive.len() + 1
+            );
+            self.recursive.insert(id, name.clone());
+            let schema = self.body(shape, Place { default: None, ..place });
+            self.generator.definitions_mut().insert(name, schema);
+        }
+        json!({ "$ref": format!("#/$defs/{}", self.recursive[&id]) })
+    }
+
+    fn body(&mut self, shape: &Shape, place: Place<'_>) -> Value {
+        match shape {
+            Shape::Content(info, variant) => self.content(info, variant, place),
+            Shape::Enum(info)
+                if info.layout == Layout::External
+                    && info.variants.iter().all(|variant| variant.style == Style::Unit) =>
+            {
+                names(info, |_| true)
+            }
+            Shape::Enum(info) => {
+                let bare = (info.layout == Layout::External
+                    && info.variants.iter().any(|variant| variant.style == Style::Unit))
+                .then(|| names(info, |variant| variant.style == Style::Unit));
+                let tables = info.readable_variants().filter(|(_, variant)| {
+                    info.layout != Layout::External || variant.style != Style::Unit
+                });
+                json!({ "anyOf": bare.into_iter().chain(tables.map(|(_, variant)| self.variant(info, variant, Place { default: None, ..place }))).collect::<Vec<_>>() })
+            }
+            _ => json!({}),
+        }
+    }
+
+    fn variant(
+        &mut self,
+        info: &'static Info,
+        variant: &'static Variant,
+        place: Place<'_>,
+    ) -> Value {
+        let content = self.content(info, variant, place);
+        let closed = |properties: Map<String, Value>| json!({ "type": "object", "properties": properties, "additionalProperties": false });
+        let mut schema = match info.layout {
+            Layout::Adjacent { content: key, .. } => {
+                closed(Map::from_iter([(key.to_owned(), content)]))
+            }
+            Layout::External => {
+                closed(variant.names().map(|name| (name.to_owned(), content.clone())).collect())
+            }
+            _ => content,
+        };
+        match info.layout.tag() {
+            Some(tag) => {
+                schema["properties"][tag] = if variant.is_fallback {
+                    json!({ "type": "string" })
+                } else {
+                    json!({ "enum": variant.names().collect::<Vec<_>>() })
+                };
+                if place.is_complete {
+                    schema["required"] = schema["required"]
+                        .as_array()
+                        .into_iter()
+                        .flatten()
+                        .cloned()
+                        .chain([tag.into()])
+                        .collect();
+                }
+            }
+            None => (schema["minProperties"], schema["maxProperties"]) = (json!(1), json!(1)),
+        }
+        if !variant.docs.is_empty() {
+            schema["description"] = variant.docs.into();
+        }
+        schema
+    }
+
+    fn content(
+        &mut self,
+        info: &'static Info,
+        variant: &'static Variant,
+        place: Place<'_>,
+    ) -> Value {
+        let shape = Shape::Content(info, variant);
+        match (variant.style, variant.fields) {
+            (Style::Newtype, [field]) => return self.value(&(field.shape)(), Some(field), place),
+            (Style::Tuple, fields) => {
+                return self.tuple(
+                    fields.iter().map(|field| ((field.shape)(), Some(field))).collect(),
+                    place,
+                );
+            }
+            _ => {}
+        }
+        let (own_defaults, mut properties, mut required, mut exclusive) =
+            (shape.defaults(), Map::new(), Vec::new(), Vec::new());
+        let rest = shape.members(&mut |_| {});
+        for member in shape.member_list() {
+            let (step, field) = (Step::fixed(member.name), member.field());
+            let default = place
+                .default
+                .and_then(|default| default.child(&step))
+                .or_else(|| own_defaults.as_ref()?.child(&step));
+            let is_own = variant.fields.iter().any(|own| own.name == member.name && !own.flatten);
+            let is_needed = field.is_some_and(|field| {
+                field.supply == Supply::Required
+                    || is_own && default.is_none() && !field.is_derived()
+            });
+            let is_required = is_needed && place.is_complete || place.keyed_by == Some(member.name);
+            let schema = self.property(
+                &member.shape(),
+                field,
+                !is_required,
+                Place {
+                    default,
+                    keyed_by: None,
+                    is_secret: place.is_secret || member.is_secret,
+                    ..place
+                },
+            );
+            for name in member.names() {
+                let both = properties.remove(name).map(|other| json!({ "anyOf": [other, schema] }));
+                properties.insert(name.to_owned(), both.unwrap_or_else(|| schema.clone()));
+            }
+            let each: Vec<Value> =
+                member.names().map(|name| json!({ "required": [name] })).collect();
+            match (is_required, member.aliases) {
+                (true, []) => required.push(member.name),
+                (true, _) => exclusive.push(json!({ "oneOf": each })),
+                (false, []) => {}
+                (false, _) => exclusive
+                    .push(json!({ "anyOf": [{ "oneOf": each }, { "not": { "anyOf": each } }] })),
+            }
+        }
+        let others = rest.map_or(json!(false), |rest| {
+            nullable(self.value(&rest.item, None, Place { default: None, keyed_by: None, ..place }))
+        });
+        let mut schema = object(
+            json!({ "type": "object", "properties": properties, "additionalProperties": others }),
+        );
+        schema.extend((!required.is_empty()).then(|| ("required".into(), required.into())));
+        schema.extend((!exclusive.is_empty()).then(|| ("allOf".into(), exclusive.into())));
+        schema.into()
+    }
+
+    /// Null resets a field that has a default.
+    fn property(
+        &mut self,
+        shape: &Shape,
+        field: Option<&'static Field>,
+        may_reset: bool,
+        place: Place<'_>,
+    ) -> Value {
+        if field.is_some_and(|field| field.supply == Supply::Computed) {
+            return json!(false);
+        }
+        let schema = self.value(shape, field, place);
+        let mut schema = object(if may_reset { nullable(schema) } else { schema });
+        let Some(field) = field else { return schema.into() };
+        let is_hidden = place.is_secret || field.secret || field.supply != Supply::Default;
+        let default = place.default.filter(|default| {
+            !is_hidden
+                && !default.holds_secret()
+                && !matches!(shape.core(), Shape::Content(_, Variant { style: Style::Named, .. }))
+        });
+        schema.extend(
+            default
+                .and_then(|default| reloadable(default.clone(), true))
+                .and_then(|default| Some(("default".into(), serde_json::to_value(default).ok()?))),
+        );
+        let docs = if field.docs.is_empty() { shape.docs() } else { field.docs };
+        let description = [
+            docs.to_owned(),
+            field.deprecated.map(|note| format!("Deprecated: {note}")).unwrap_or_default(),
+        ]
+        .join("\n\n");
+        schema.extend(
+            (!description.trim().is_empty())
+                .then(|| ("description".into(), description.trim().into())),
+        );
+        schema.extend(field.deprecated.map(|_| ("deprecated".into(), true.into())));
+        schema
+            .extend((field.secret || shape.is_secret()).then(|| ("writeOnly".into(), true.into())));
+        schema.into()
+    }
+}
+
+fn names(info: &Info, admits: fn(&Variant) -> bool) -> Value {
+    let names: Vec<_> = info
+        .readable_variants()
+        .filter(|(_, variant)| admits(variant))
+        .flat_map(|(_, variant)| variant.names())
+        .collect();
+    if info.variants.iter().any(|variant| variant.is_fallback) {
+        json!({ "type": "string" })
+    } else {
+        json!({ "type": "string", "enum": names })
+    }
+}
+
+fn key_names(key: &Shape) -> Value {
+    match (key.core(), key.expect()) {
+        (Shape::Enum(info), _) => names(info, |_| true),
+        (_, Some(Expect::Choice(names))) => json!({ "enum": names }),
+        (_, Some(Expect::Integer { signed, .. })) => {
+            json!({ "pattern": if signed { "^-?[0-9]+$" } else { "^[0-9]+$" } })
+        }
+        _ => json!(true),
+    }
+}

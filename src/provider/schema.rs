@@ -1,0 +1,216 @@
+//! The public face: one call for each step of a resource's life.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use super::items::Keyring;
+use super::model::Model;
+use super::rules::Rules;
+use super::{Changes, Keys, Map, Plan, ReadMode, Refresh, Remote, State, Supplier};
+use crate::{Diagnostic, Error, Overlay, Resolved};
+
+/// What a remote's settings are like, and how they pass through plan, apply, Read and import.
+///
+/// It is made from a struct with [`new`](Self::new), or for plain strings with
+/// [`untyped`](Self::untyped). [The module](super) has an example.
+#[must_use]
+pub struct Schema<T = Untyped> {
+    rules: Rules,
+    settings: PhantomData<fn() -> T>,
+}
+
+/// Marks a [`Schema`] of plain strings, for a remote whose keys are known only at run time.
+#[derive(Debug)]
+pub enum Untyped {}
+
+impl<T: Overlay> Schema<T> {
+    /// Takes the keys, their defaults and checks, equality, `secret`, `computed`, `default_with` and
+    /// `requires_replace` from `T`. The mode is [`ReadMode::KnownDefaults`].
+    pub fn new() -> Self {
+        Self {
+            rules: Rules::new(Some(Model::of::<T>()), ReadMode::KnownDefaults),
+            settings: PhantomData,
+        }
+    }
+
+    /// The typed value of `settings` over `default_settings`, for a remote that takes it whole.
+    ///
+    /// # Errors
+    ///
+    /// As for [`plan`](Self::plan), and if a value is unknown.
+    pub fn load(&self, settings: &Map) -> Result<Resolved<T>, Error> {
+        Keyring::new(&self.rules).load(settings)
+    }
+}
+
+impl<T: Overlay> Default for Schema<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Schema<Untyped> {
+    /// Any key is allowed, and values are equal if their texts are. The mode is [`ReadMode::ManagedOnly`].
+    ///
+    /// ```
+    /// use overlaid::provider::{Map, Remote, Schema};
+    ///
+    /// let schema = Schema::untyped().equality(|_key, a, b| a.eq_ignore_ascii_case(b));
+    /// let plan = schema.plan(None, &Map::from_iter([("mode", "VIVID")]))?;
+    /// assert_eq!(plan.state.all_settings, Map::Unknown);
+    /// let state = schema.applied(&plan.state, &Remote::new([("mode", "vivid"), ("tint", "0")]))?;
+    /// assert_eq!(schema.plan(Some(&state), &state.settings)?.state, state);
+    /// # Ok::<(), overlaid::Error>(())
+    /// ```
+    pub fn untyped() -> Self {
+        Self { rules: Rules::new(None, ReadMode::ManagedOnly), settings: PhantomData }
+    }
+
+    /// Gives the remote's defaults, and sets the mode to [`ReadMode::KnownDefaults`]. For tags,
+    /// which have none, give an empty list.
+    pub fn defaults(
+        self,
+        defaults: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
+    ) -> Self {
+        self.with(|rules| rules.defaults = Remote::new(defaults).values)
+            .read_mode(ReadMode::KnownDefaults)
+    }
+
+    /// Keys whose values never appear in `all_settings`.
+    pub fn secret(self, keys: impl Into<Keys>) -> Self {
+        self.with(|rules| rules.secret.push(keys.into()))
+    }
+
+    /// Keys that the remote gives a value once, such as a serial number. Setting one is refused.
+    pub fn computed(self, keys: impl Into<Keys>) -> Self {
+        self.with(|rules| rules.computed.push(keys.into()))
+    }
+
+    /// Keys that cannot change without a new remote object.
+    pub fn requires_replace(self, keys: impl Into<Keys>) -> Self {
+        self.with(|rules| rules.replacing.push(keys.into()))
+    }
+}
+
+impl<T> Schema<T> {
+    fn with(mut self, change: impl FnOnce(&mut Rules)) -> Self {
+        change(&mut self.rules);
+        self
+    }
+
+    /// The provider's `default_settings`, which stand under each resource's `settings`.
+    pub fn default_settings(self, settings: Map) -> Self {
+        self.with(|rules| rules.default_settings = settings)
+    }
+
+    /// Says who knows the defaults.
+    pub fn read_mode(self, mode: ReadMode) -> Self {
+        self.with(|rules| rules.mode = mode)
+    }
+
+    /// Also takes two texts for the same value if `equal(key, a, b)` holds.
+    pub fn equality(
+        self,
+        equal: impl Fn(&str, &str, &str) -> bool + Send + Sync + 'static,
+    ) -> Self {
+        self.with(|rules| rules.equality = Some(Arc::new(equal)))
+    }
+
+    /// How the remote respells keys, such as `str::to_lowercase`. Two keys that collide are refused.
+    pub fn key_function(self, respell: impl Fn(&str) -> String + Send + Sync + 'static) -> Self {
+        self.with(|rules| rules.key_function = Some(Arc::new(respell)))
+    }
+
+    /// Keys that are in neither map and are never reset. Setting one is refused.
+    pub fn ignore(self, keys: impl Into<Keys>) -> Self {
+        self.with(|rules| rules.ignored.push(keys.into()))
+    }
+
+    /// Computed keys that any update may change, such as a revision.
+    pub fn volatile(self, keys: impl Into<Keys>) -> Self {
+        self.with(|rules| rules.volatile.push(keys.into()))
+    }
+
+    /// Takes keys that the provider has no default for, and does not manage, as the remote's own.
+    /// They are kept in `all_settings`, which is then unknown as a whole on create.
+    pub fn remote_adds_keys(self) -> Self {
+        self.with(|rules| rules.adds_keys = true)
+    }
+
+    /// What the remote returns in place of a secret, besides asterisks, bullets or nothing.
+    pub fn mask(self, mask: impl Into<String>) -> Self {
+        self.with(|rules| rules.mask = Some(mask.into()))
+    }
+
+    /// Checks each known element on its own, and returns the warnings. It needs neither the remote
+    /// nor `default_settings`; required keys and checks across keys wait for the plan.
+    ///
+    /// # Errors
+    ///
+    /// If a key cannot be set, two keys collide, or a value does not fit.
+    pub fn validate(&self, settings: &Map) -> Result<Vec<Diagnostic>, Error> {
+        Keyring::new(&self.rules).validate(settings)
+    }
+
+    /// Plans a create, or with `prior` an update.
+    ///
+    /// # Errors
+    ///
+    /// As for [`validate`](Self::validate), and if the settings as a whole fail a check.
+    pub fn plan(&self, prior: Option<&State>, settings: &Map) -> Result<Plan, Error> {
+        Keyring::new(&self.rules).plan(prior, settings).map(|(plan, _)| plan)
+    }
+
+    /// What to send to the remote to get from `prior` to `planned`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`plan`](Self::plan), and if a setting is still unknown.
+    pub fn changes(&self, prior: Option<&State>, planned: &State) -> Result<Changes, Error> {
+        Keyring::new(&self.rules).changes(prior, planned)
+    }
+
+    /// The state after the changes were sent: the plan, with its unknown values filled in from `remote`.
+    ///
+    /// # Errors
+    ///
+    /// If a managed key does not have its planned value. Report that, and store [`failed`](Self::failed).
+    pub fn applied(&self, planned: &State, remote: &Remote) -> Result<State, Error> {
+        Keyring::new(&self.rules).applied(planned, remote)
+    }
+
+    /// The state after an apply that failed part-way: what the remote really has, so that the next
+    /// plan holds the rest.
+    pub fn failed(&self, prior: Option<&State>, planned: &State, remote: &Remote) -> State {
+        Keyring::new(&self.rules).failed(prior, planned, remote)
+    }
+
+    /// Refreshes `prior` from the remote.
+    pub fn read(&self, prior: &State, remote: &Remote) -> Refresh {
+        Keyring::new(&self.rules).read(prior, remote)
+    }
+
+    /// The state of an imported object. `settings` gets the overrides, where the mode can tell them.
+    pub fn import(&self, remote: &Remote) -> State {
+        self.read(&State::default(), remote).state
+    }
+
+    /// Who gives each key of `all_settings` its value.
+    pub fn suppliers(&self, state: &State) -> BTreeMap<String, Supplier> {
+        Keyring::new(&self.rules).suppliers(state)
+    }
+}
+
+impl<T> Clone for Schema<T> {
+    fn clone(&self) -> Self {
+        Self { rules: self.rules.clone(), settings: PhantomData }
+    }
+}
+
+impl<T> fmt::Debug for Schema<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Schema").field("read_mode", &self.rules.mode).finish_non_exhaustive()
+    }
+}

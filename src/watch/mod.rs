@@ -1,0 +1,118 @@
+//! Reloading when files change. See [the guide](crate::guide::tooling#reloading).
+
+mod stamps;
+mod worker;
+
+use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Receiver, Sender, SyncSender};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread::JoinHandle;
+use std::time::SystemTime;
+
+use arc_swap::ArcSwap;
+
+use crate::diagnostic::DiagnosticKind;
+use crate::resolved::Diff;
+use crate::{Error, Layers, Overlay, Resolved};
+
+/// The latest good result of a stack whose files are being watched. Dropping it ends its thread.
+///
+/// ```
+/// use overlaid::{File, Layers, Overlay};
+///
+/// #[derive(Default, Overlay)]
+/// struct Sound {
+///     volume: u8,
+/// }
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("user.toml");
+/// let watch = Layers::new().with(File::new(&path).optional()).watch::<Sound>()?;
+/// let updates = watch.subscribe();
+///
+/// std::fs::write(&path, "volume = 30")?;
+/// let diff = updates.recv()??;
+/// assert_eq!(diff.changes()[0].key(), "volume");
+/// assert_eq!(watch.current().volume, 30);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Watch<T> {
+    shared: Arc<Shared<T>>,
+    wake: SyncSender<()>,
+    thread: Option<JoinHandle<()>>,
+}
+
+struct Shared<T> {
+    current: ArcSwap<Resolved<T>>,
+    subscribers: Mutex<Vec<Sender<Result<Diff, Error>>>>,
+    is_stopped: AtomicBool,
+}
+
+impl Layers {
+    /// Loads now, and again on a thread of its own whenever a file that was read or looked for changes.
+    ///
+    /// # Errors
+    ///
+    /// If this first load fails, or the thread cannot be started.
+    pub fn watch<T: Overlay + Send + Sync + 'static>(&self) -> Result<Watch<T>, Error> {
+        let started = SystemTime::now();
+        let (search, first) = worker::load::<T>(self);
+        let shared = Arc::new(Shared {
+            current: ArcSwap::from_pointee(first?),
+            subscribers: Mutex::default(),
+            is_stopped: AtomicBool::new(false),
+        });
+        // One pending signal is as good as many.
+        let (wake, woken) = mpsc::sync_channel(1);
+        let worker = worker::Worker::new(
+            self.clone(),
+            Arc::clone(&shared),
+            &search,
+            started,
+            wake.clone(),
+            woken,
+        );
+        let thread =
+            std::thread::Builder::new().name("overlaid-watch".to_owned()).spawn(|| worker.run());
+        let thread = thread.map_err(|error| {
+            Error::single(
+                DiagnosticKind::Io,
+                None,
+                &format!("the thread that watches files cannot be started: {error}"),
+            )
+        })?;
+        Ok(Watch { shared, wake, thread: Some(thread) })
+    }
+}
+
+impl<T> Watch<T> {
+    /// The latest result that loaded. It never blocks.
+    pub fn current(&self) -> Arc<Resolved<T>> {
+        self.shared.current.load_full()
+    }
+
+    /// From now on, receives what each reload changed, or why it failed. The first good load after
+    /// a failure is always told, even if its diff is empty. The channel closes with the watch.
+    pub fn subscribe(&self) -> Receiver<Result<Diff, Error>> {
+        let (sender, receiver) = mpsc::channel();
+        self.shared.subscribers.lock().unwrap_or_else(PoisonError::into_inner).push(sender);
+        receiver
+    }
+}
+
+impl<T> Drop for Watch<T> {
+    fn drop(&mut self) {
+        self.shared.is_stopped.store(true, Ordering::SeqCst);
+        // If the channel is full, the thread is about to wake anyway.
+        let _ = self.wake.try_send(());
+        // A panic in one of the user's functions has been printed already.
+        let _ = self.thread.take().map(JoinHandle::join);
+    }
+}
+
+impl<T> fmt::Debug for Watch<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Watch").finish_non_exhaustive()
+    }
+}
