@@ -5,11 +5,11 @@ use std::cell::OnceCell;
 use super::excerpt::{self, Disclosure};
 use super::problem::{At, Facts, Reason};
 use super::{Diagnostic, DiagnosticKind, Problem, Spot};
-use crate::document::Span;
+use crate::document::{Span, Tag};
 use crate::escape::{Printable, Quoted, shorten};
-use crate::key::{Key, Steps};
+use crate::key::{Key, Step, Steps};
 use crate::resolved::Origin;
-use crate::shape::{Outline, Secrecy, Shape};
+use crate::shape::{Outline, Secrecy, Shape, harmless_start};
 use crate::source::{Layer, Search, variable_name};
 use crate::suggest;
 use crate::value::{Data, HIDDEN};
@@ -53,6 +53,10 @@ impl<'r> Report<'r> {
             report.diagnose(*problem.0, *count <= ADVISED)
         };
         problems.into_iter().map(diagnose).collect()
+    }
+
+    fn outline(&self) -> &Outline {
+        self.outline.get_or_init(|| Outline::new(self.shape))
     }
 
     fn span(&self, spot: Spot) -> Option<Span> {
@@ -135,6 +139,7 @@ impl<'r> Report<'r> {
     fn disclosure(&self, facts: &mut Facts) -> Disclosure {
         let Some(secrets) = &self.secrets else { return Disclosure::Line };
         let Some(key) = &mut facts.key else { return Disclosure::Name };
+        let mut hides_name = false;
         let names_a_secret = |spot: Spot| {
             let At::Value(index) = spot.at else { return false };
             // A damaged line can run into the one that holds a secret.
@@ -142,12 +147,21 @@ impl<'r> Report<'r> {
                 self.layers[spot.layer as usize].document.node(0, index).text().to_lowercase();
             secrets.iter().any(|name| text.contains(&name.to_lowercase()))
         };
+        if let (DiagnosticKind::UnknownKey, Some(Spot { layer, at: At::Name(index) })) = (facts.kind, facts.spot) && let Some(Step::Name(name)) = key.0.last_mut() {
+            let has_value = self.layers[layer as usize].document.node(0, index + 1).tag != Tag::Bare;
+            let is_typo = || suggest::nearest(name, self.outline().all().iter().map(|item| item.name())).is_some();
+            if let Some(start) = if has_value || is_typo() { harmless_start(name, secrets) } else { Some("…".to_owned()) } {
+                *name = start.into();
+                hides_name = true;
+            }
+        }
         match self.shape.secrecy(&key.0) {
             Secrecy::Under(length) if length < key.0.len() => {
                 key.0.truncate(length);
                 facts.message.insert_str(0, "holds a key that ");
                 Disclosure::Nothing
             }
+            _ if hides_name => Disclosure::Nothing,
             Secrecy::Under(_) => Disclosure::Secret,
             Secrecy::Clear
                 if facts.kind != DiagnosticKind::UnknownKey
@@ -181,7 +195,7 @@ impl<'r> Report<'r> {
         if let Some(sibling) = suggest::nearest(name, names) {
             return Some(format!("did you mean `{sibling}`?"));
         }
-        let items = self.outline.get_or_init(|| Outline::new(self.shape)).all();
+        let items = self.outline().all();
         // `"picture.contrast"` and `picture_contrast` are tried as whole keys.
         let joined = |key: &Key| {
             key.0.iter().filter_map(|step| step.as_name()).collect::<String>().replace('.', "")

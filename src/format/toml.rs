@@ -2,16 +2,19 @@
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
+use toml_parser::lexer::TokenKind;
 
 use crate::diagnostic::{DiagnosticKind, Problem, Spot};
-use crate::document::{Builder, Document, Span, Tag};
+use crate::document::{Builder, Document, Span, Tag, TooDeep};
 use crate::key::Key;
+use crate::limits;
 
 pub(super) fn parse(text: &str) -> Result<Document, Vec<Problem>> {
     // The parser would skip a second byte order mark.
     if text.starts_with('\u{feff}') {
         return Err(vec![Problem::syntax("there are two byte order marks", 0..0)]);
     }
+    check_depth(text).map_err(|problem| vec![problem])?;
     let (table, errors) = DeTable::parse_recoverable(text);
     if !errors.is_empty() {
         return Err(problems(text, errors));
@@ -26,8 +29,32 @@ pub(super) fn parse(text: &str) -> Result<Document, Vec<Problem>> {
 
 pub(super) fn parse_value(text: &str) -> Option<Document> {
     let mut builder = Builder::new(text);
+    check_depth(text).ok()?;
     add(&mut builder, text, DeValue::parse(text).ok()?).ok()?;
     Some(builder.finish())
+}
+
+/// The parser limits dotted keys and inline tables each on their own. Together they can still make a
+/// tree so deep that dropping it overflows the stack.
+fn check_depth(text: &str) -> Result<(), Problem> {
+    if !text.contains('{') {
+        return Ok(());
+    }
+    let (mut depths, mut dots, mut key_length) = (vec![0], 0, 0);
+    for token in toml_parser::Source::new(text).lex() {
+        match token.kind() {
+            TokenKind::Dot => dots += 1,
+            TokenKind::Comma | TokenKind::Newline => dots = 0,
+            TokenKind::Equals => key_length = std::mem::take(&mut dots),
+            TokenKind::RightCurlyBracket => drop(depths.pop()),
+            TokenKind::LeftCurlyBracket => match depths.last().unwrap_or(&0) + std::mem::take(&mut key_length) + 1 {
+                depth @ ..=limits::DEPTH => depths.push(depth),
+                _ => return Err(TooDeep.at(token.span().start()..token.span().end())),
+            },
+            _ => {}
+        }
+    }
+    Ok(())
 }
 
 fn add_table(
@@ -102,7 +129,7 @@ fn problems(text: &str, mut errors: Vec<toml::de::Error>) -> Vec<Problem> {
             }
             .at(Spot::text(range)),
             (message, range) if message.contains("recurs") => {
-                crate::document::TooDeep.at(range.map_or(Span::NOWHERE, Span::from))
+                TooDeep.at(range.map_or(Span::NOWHERE, Span::from))
             }
             (message, range) => {
                 Problem::new(DiagnosticKind::Syntax, format!("this is not valid TOML: {message}"))

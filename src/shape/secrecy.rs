@@ -85,6 +85,17 @@ impl Shape {
     }
 }
 
+/// What may be shown of an unknown name, if not all of it. Where a separator is lost, a secret's
+/// value becomes part of the name before it: `password hunter2`.
+pub(crate) fn harmless_start(name: &str, secrets: &[&str]) -> Option<String> {
+    let plain = name.find(|c: char| !c.is_alphanumeric() && !"_-.".contains(c));
+    let lower = name.to_ascii_lowercase().replace('-', "_");
+    let ends = secrets.iter().filter_map(|secret| Some(lower.find(&secret.to_ascii_lowercase().replace('-', "_"))? + secret.len()));
+    // `passwords` and `password_file` are only wrong names.
+    let runs_on = |end: &usize| name.len() - end > 2 && !matches!(&lower[*end..], "_file" | "_path");
+    ends.filter(runs_on).chain(plain).min().map(|end| format!("{}…", &name[..end]))
+}
+
 fn is_secret(shape: &Shape, field: Option<&'static Field>) -> bool {
     field.is_some_and(|field| field.secret)
         || matches!(shape, Shape::Leaf(leaf) if leaf.type_name.contains("secrecy::"))

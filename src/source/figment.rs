@@ -1,11 +1,11 @@
 //! Both ways with figment: its providers as layers, and our results as a provider.
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::Path;
 use std::sync::Arc;
 
 use figment::value::{Dict, Map, Value};
-use figment::{Metadata, Profile, Provider};
+use figment::{Figment, Metadata, Profile, Provider};
 
 use super::{Layer, Loader, Read, Source, custom};
 use crate::merge::Overlay;
@@ -29,42 +29,20 @@ use crate::value::Data;
 /// ```
 #[derive(Clone)]
 pub struct Provided {
-    snapshot: Arc<dyn Fn() -> Snapshot + Send + Sync>,
+    figment: Arc<dyn Fn() -> Figment + Send + Sync>,
     profile: Option<Profile>,
-}
-
-#[derive(Clone)]
-struct Snapshot {
-    name: String,
-    path: Option<PathBuf>,
-    profile: Option<Profile>,
-    data: Result<Map<Profile, Dict>, String>,
-}
-
-impl Snapshot {
-    fn of(provider: &impl Provider) -> Self {
-        let metadata = provider.metadata();
-        let path =
-            metadata.source.as_ref().and_then(|source| source.file_path()).map(PathBuf::from);
-        Self {
-            name: metadata.name.into_owned(),
-            path,
-            profile: provider.profile(),
-            data: provider.data().map_err(|error| error.to_string()),
-        }
-    }
 }
 
 impl Provided {
     /// Reads `provider` once, now: many providers cannot be sent between threads.
     pub fn new(provider: impl Provider) -> Self {
-        let snapshot = Snapshot::of(&provider);
-        Self { snapshot: Arc::new(move || snapshot.clone()), profile: None }
+        let figment = Figment::from(provider);
+        Self { figment: Arc::new(move || figment.clone()), profile: None }
     }
 
     /// Makes and reads a provider afresh at each load.
     pub fn from_fn<P: Provider>(make: impl Fn() -> P + Send + Sync + 'static) -> Self {
-        Self { snapshot: Arc::new(move || Snapshot::of(&make())), profile: None }
+        Self { figment: Arc::new(move || Figment::from(make())), profile: None }
     }
 
     /// Selects a profile, in place of the one that the provider selects.
@@ -78,31 +56,42 @@ impl Source for Provided {}
 
 impl Read for Provided {
     fn read(&self, loader: &mut Loader<'_>) {
-        let Snapshot { name, path, profile, data } = (self.snapshot)();
-        path.iter().for_each(|path| loader.search.note(path, path.exists()));
-        let mut profiles = match data {
+        let figment = (self.figment)();
+        for path in figment.metadata().filter_map(path_of) {
+            loader.search.note(path, path.exists());
+        }
+        let mut profiles = match Provider::data(&figment) {
             Ok(profiles) => profiles,
-            Err(reason) => {
-                return custom::push(Layer::new(&name, path.as_deref()), Err(reason), loader);
+            Err(error) => {
+                let metadata = error.metadata.clone().unwrap_or_default();
+                return custom::push(Layer::new(&metadata.name, path_of(&metadata)), Err(error.kind.to_string()), loader);
             }
         };
-        for profile in
-            [Some(Profile::Default), self.profile.clone().or(profile), Some(Profile::Global)]
-                .into_iter()
-                .flatten()
-        {
+        for profile in [Profile::Default, self.profile.clone().unwrap_or_else(|| figment.profile().clone()), Profile::Global] {
             let Some(dict) = profiles.remove(&profile) else { continue };
-            let name = if profile == Profile::Default {
-                name.clone()
-            } else {
-                format!("{name} [{profile}]")
-            };
-            let document = Data::capture(&dict)
-                .map_err(|error| error.to_string())
-                .and_then(|data| custom::to_document(&data));
-            custom::push(Layer::new(&name, path.as_deref()), document, loader);
+            // A `Figment` is itself a provider, whose values come from several others.
+            for metadata in figment.metadata() {
+                let own = only(&dict, &|value| figment.get_metadata(value.tag()).is_some_and(|own| std::ptr::eq(own, metadata)));
+                let name = if profile == Profile::Default { metadata.name.to_string() } else { format!("{} [{profile}]", metadata.name) };
+                if !own.is_empty() {
+                    let document = Data::capture(&own).map_err(|error| error.to_string()).and_then(|data| custom::to_document(&data));
+                    custom::push(Layer::new(&name, path_of(metadata)), document, loader);
+                }
+            }
         }
     }
+}
+
+fn path_of(metadata: &Metadata) -> Option<&Path> {
+    metadata.source.as_ref()?.file_path()
+}
+
+fn only(dict: &Dict, keeps: &dyn Fn(&Value) -> bool) -> Dict {
+    let kept = |value: &Value| match value.as_dict().filter(|inner| !inner.is_empty()) {
+        Some(inner) => Some(only(inner, keeps)).filter(|inner| !inner.is_empty()).map(Value::from),
+        None => keeps(value).then(|| value.clone()),
+    };
+    dict.iter().filter_map(|(key, value)| Some((key.clone(), kept(value)?))).collect()
 }
 
 impl fmt::Debug for Provided {

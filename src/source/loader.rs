@@ -173,5 +173,5 @@ pub(crate) fn is_same_file(left: &Path, right: &Path) -> bool {
 #[cfg_attr(not(feature = "tracing"), expect(unused_variables))]
 fn log(layer: &Layer, message: &'static str) {
     #[cfg(feature = "tracing")]
-    tracing::debug!(target: "overlaid", layer = %crate::escape::Printable(&layer.name), message);
+    tracing::debug!(target: "overlaid", layer = %crate::escape::Printable(&layer.name), "{message}");
 }

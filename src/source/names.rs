@@ -34,6 +34,7 @@ pub(super) struct Matcher<'m> {
     /// Whether a name may add a key to a map at the root.
     adds_root_keys: bool,
     known: OnceCell<Known>,
+    secret_names: OnceCell<Vec<&'static str>>,
 }
 
 /// Of the keys that fit a name, the cheapest wins. Fields compare in order.
@@ -59,7 +60,7 @@ struct Search<'s> {
 
 impl<'m> Matcher<'m> {
     pub(super) fn new(loader: &'m Loader<'m>, adds_root_keys: bool) -> Self {
-        Self { loader, adds_root_keys, known: OnceCell::new() }
+        Self { loader, adds_root_keys, known: OnceCell::new(), secret_names: OnceCell::new() }
     }
 
     /// `name` may start with the separator that followed a prefix.
@@ -86,6 +87,10 @@ impl<'m> Matcher<'m> {
             0 | 1 => search.best.pop().map_or(Fit::None, Fit::One),
             _ => Fit::Several(search.best.into_iter().take(8).map(|target| target.key).collect()),
         }
+    }
+
+    pub(super) fn secret_names(&self) -> &[&'static str] {
+        self.secret_names.get_or_init(|| self.loader.shape.secret_names())
     }
 
     fn known(&self, steps: &[Step]) -> Option<&Known> {

@@ -10,7 +10,7 @@ use crate::document::{Document, Guess, Label, LabelName, Reading, Span, looks_in
 use crate::escape::{alternatives, shorten};
 use crate::format::{self, dotenv, encoding};
 use crate::key::{Key, Step};
-use crate::shape::{Expect, Outline, Shape};
+use crate::shape::{Expect, Outline, Shape, harmless_start};
 use crate::suggest;
 
 /// Unknown names that get a suggestion, which takes a search of all keys.
@@ -181,6 +181,10 @@ impl Variables {
         }
         let direct = direct?;
         if direct.is_empty() && self.owns_all && self.after_prefix(&variable.name).is_some() {
+            let secrets = matcher.secret_names();
+            if let Some(start) = harmless_start(&variable.name, secrets).filter(|_| !secrets.is_empty() && variable.label.span != Span::NOWHERE) {
+                (variable.label.name, variable.name) = (LabelName::Variable(start.clone()), start);
+            }
             return Err(self.unknown(&variable.name, loader.shape, advises));
         }
         Ok(direct)

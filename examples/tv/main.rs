@@ -1,0 +1,31 @@
+//! A TV with 50 settings, under an app file, a user file and `TV_*` variables.
+//!
+//! Try `TV_SOUND_VOLUME=25 cargo run --example tv`, and then a value that is out of range.
+
+mod settings;
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use overlaid::{Env, File, Layers, Resolved, Text};
+use settings::Tv;
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let user = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/tv/user.toml");
+    let tv: Resolved<Tv> = Layers::new()
+        .with(Text::toml("app.toml", include_str!("app.toml")))
+        .with(File::new(user.strip_prefix(std::env::current_dir()?).unwrap_or(&user)).optional())
+        .with(Env::prefixed("TV"))
+        .load()?;
+
+    for warning in tv.warnings() {
+        eprintln!("{warning}\n");
+    }
+    let mut out = io::stdout().lock();
+    writeln!(out, "settings: what some layer set\n{}", tv.settings())?;
+    writeln!(out, "all_settings: all that is in effect\n{}", tv.all_settings())?;
+    if let Some(explanation) = tv.explain("picture.mode") {
+        writeln!(out, "{explanation}")?;
+    }
+    Ok(())
+}

@@ -1,0 +1,34 @@
+//! All integration tests, in one binary.
+
+mod attributes;
+#[cfg(feature = "clap")]
+mod cli;
+mod compile;
+mod containers;
+mod diagnostics;
+#[cfg(feature = "edit")]
+mod edit;
+mod enums;
+mod env;
+mod export;
+mod files;
+mod hygiene;
+mod in_place;
+#[cfg(any(feature = "clap", feature = "figment", feature = "tracing"))]
+mod interop;
+mod limits;
+mod merge_rules;
+mod properties;
+mod provider;
+mod provider_model;
+#[cfg(feature = "schemars")]
+mod schema;
+mod secrets;
+mod serde_attributes;
+mod shared;
+mod sources;
+mod support;
+#[cfg(feature = "watch")]
+mod watch;
+#[cfg(feature = "yaml")]
+mod yaml;

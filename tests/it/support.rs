@@ -1,0 +1,92 @@
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use overlaid::diagnostic::DiagnosticKind;
+use overlaid::{Env, Error, Layers, Overlay, Resolved, Settings, Text};
+use proptest::test_runner::{Config, RngSeed};
+use serde_json::Value;
+
+/// Layers named `1`, `2`, …: JSON if they start with a brace, and else TOML.
+pub fn stack(texts: &[&str]) -> Layers {
+    let layer = |(number, text): (usize, &&str)| {
+        let (name, text) = (number.to_string(), (*text).to_owned());
+        if text.starts_with('{') { Text::json(name, text) } else { Text::toml(name, text) }
+    };
+    (1..).zip(texts).map(layer).fold(Layers::new(), Layers::with)
+}
+
+#[track_caller]
+pub fn load<T: Overlay>(texts: &[&str]) -> Resolved<T> {
+    stack(texts).load().unwrap()
+}
+
+#[track_caller]
+pub fn fail<T: Overlay>(texts: &[&str]) -> Error {
+    stack(texts).load::<T>().unwrap_err()
+}
+
+pub fn env(pairs: &[(&str, &str)]) -> Env {
+    Env::prefixed("APP").vars(pairs.iter().copied())
+}
+
+pub fn from_env<T: Overlay>(pairs: &[(&str, &str)]) -> Result<Resolved<T>, Error> {
+    Layers::new().with(env(pairs)).load()
+}
+
+pub fn flat(settings: Settings) -> Value {
+    serde_json::to_value(settings).unwrap()
+}
+
+#[track_caller]
+pub fn origin<T: Overlay>(resolved: &Resolved<T>, key: &str) -> String {
+    resolved.origin(key).unwrap_or_else(|| panic!("no origin for {key}")).to_string()
+}
+
+/// The kind and the key of each diagnostic.
+pub fn faults(error: &Error) -> Vec<(DiagnosticKind, &str)> {
+    error.diagnostics().iter().map(|diagnostic| (diagnostic.kind(), diagnostic.key().unwrap_or(""))).collect()
+}
+
+#[track_caller]
+pub fn assert_mentions(text: impl ToString, parts: &[&str]) {
+    let text = text.to_string();
+    for part in parts {
+        assert!(text.contains(part), "{part:?} is not in:\n{text}");
+    }
+}
+
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(7396), failure_persistence: None, ..Config::default() }
+}
+
+pub struct Scratch(tempfile::TempDir);
+
+impl Scratch {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
+        let path = self.path(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(&path, content).unwrap();
+        path
+    }
+}
+
+/// Builds an example, and returns a command for it with no `TV_*` variables.
+pub fn example(name: &str) -> Command {
+    let arguments = ["build", "--quiet", "--all-features", "--message-format=json", "--example", name];
+    let output = Command::new(env!("CARGO")).args(arguments).current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter::<Value>().map(Result::unwrap);
+    let mut command = Command::new(messages.filter_map(|message| message["executable"].as_str().map(PathBuf::from)).last().unwrap());
+    for (variable, _) in std::env::vars_os().filter(|(variable, _)| variable.to_string_lossy().starts_with("TV_")) {
+        command.env_remove(variable);
+    }
+    command
+}

@@ -1,0 +1,119 @@
+use std::fs;
+use std::io::Write;
+use std::sync::mpsc::{Receiver, RecvError};
+use std::time::Duration;
+
+use overlaid::resolved::Diff;
+use overlaid::source::Folder;
+use overlaid::watch::Watch;
+use overlaid::{Error, File, Layers, Overlay};
+
+use crate::support::*;
+
+#[derive(Debug, Default, Overlay)]
+struct App {
+    n: u8,
+    m: u8,
+}
+
+struct Watching(Watch<App>, Receiver<Result<Diff, Error>>);
+
+impl Watching {
+    fn new(source: impl overlaid::source::Source) -> Self {
+        let watch = Layers::new().with(source).watch().unwrap();
+        let updates = watch.subscribe();
+        Self(watch, updates)
+    }
+
+    /// The timeout only keeps a broken build from hanging.
+    fn next(&self) -> Result<Diff, Error> {
+        self.1.recv_timeout(Duration::from_secs(60)).unwrap()
+    }
+
+    #[track_caller]
+    fn expect(&self, n: u8) {
+        let diff = self.next().unwrap();
+        assert_eq!((diff.changes().iter().map(|change| change.key()).collect::<Vec<_>>(), self.0.current().n), (vec!["n"], n));
+    }
+}
+
+#[test]
+fn a_file_may_appear_later_and_be_saved_by_renaming() {
+    let scratch = Scratch::new();
+    let watching = Watching::new(File::new(scratch.path("deep/er/a.toml")).optional());
+    let path = scratch.write("deep/er/a.toml", "n = 1");
+    watching.expect(1);
+    for n in 2..4 {
+        fs::rename(scratch.write("deep/er/new", format!("n = {n}")), &path).unwrap();
+        watching.expect(n);
+    }
+}
+
+#[test]
+fn a_bad_edit_keeps_the_last_good_value() {
+    let scratch = Scratch::new();
+    let watching = Watching::new(File::new(scratch.write("a.toml", "n = 1")));
+    scratch.write("a.toml", "n = 'x'");
+    assert_eq!((watching.next().unwrap_err().diagnostics()[0].key(), watching.0.current().n), (Some("n"), 1));
+    scratch.write("a.toml", "n = 2");
+    watching.expect(2);
+}
+
+#[test]
+fn a_truncated_file_is_not_published_while_it_is_being_saved() {
+    let scratch = Scratch::new();
+    let path = scratch.write("a.toml", "n = 1\nm = 1");
+    let watching = Watching::new(File::new(&path));
+    let mut file = fs::File::create(&path).unwrap();
+    std::thread::sleep(Duration::from_millis(400));
+    file.write_all(b"n = 2\nm = 1").unwrap();
+    watching.expect(2);
+
+    // One that stays empty is meant to be.
+    fs::write(&path, "").unwrap();
+    assert_eq!(watching.next().unwrap().changes().len(), 2);
+}
+
+#[test]
+fn included_files_and_folders_are_followed() {
+    let scratch = Scratch::new();
+    scratch.write("conf.d/.keep", "");
+    let main = File::new(scratch.write("a.toml", "")).includes("include");
+    let watching = Watching::new(Layers::new().with(main).with(Folder::new(scratch.path("conf.d"))));
+    scratch.write("sub/b.toml", "n = 1");
+    scratch.write("a.toml", "include = 'sub/b.toml'");
+    watching.expect(1);
+    scratch.write("sub/b.toml", "n = 2");
+    watching.expect(2);
+    scratch.write("conf.d/c.toml", "n = 3");
+    watching.expect(3);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_config_map_may_swap_its_link_again_and_again() {
+    use std::os::unix::fs::symlink;
+    let scratch = Scratch::new();
+    let publish = |n: u8| {
+        scratch.write(&format!("..{n}/a.toml"), format!("n = {n}"));
+        symlink(format!("..{n}"), scratch.path("..data_tmp")).unwrap();
+        fs::rename(scratch.path("..data_tmp"), scratch.path("..data")).unwrap();
+    };
+    publish(1);
+    symlink("..data/a.toml", scratch.path("a.toml")).unwrap();
+    let watching = Watching::new(File::new(scratch.path("a.toml")));
+    for n in 2..6 {
+        publish(n);
+        fs::remove_dir_all(scratch.path(format!("..{}", n - 1))).unwrap();
+        watching.expect(n);
+    }
+}
+
+#[test]
+fn dropping_the_handle_ends_its_thread() {
+    let Watching(watch, updates) = Watching::new(File::new("none.toml").optional());
+    let current = watch.current();
+    drop(watch);
+    // The thread held the other references.
+    assert_eq!((updates.recv().err(), std::sync::Arc::strong_count(&current)), (Some(RecvError), 1));
+}
