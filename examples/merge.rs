@@ -16,7 +16,9 @@ fn run() -> Result<String, Box<dyn std::error::Error>> {
     let mut arguments = std::env::args_os().skip(1);
     while let Some(argument) = arguments.next() {
         match argument.to_str() {
-            Some("--explain") => key = Some(arguments.next().and_then(|key| key.into_string().ok()).ok_or(USAGE)?),
+            Some("--explain") => {
+                key = Some(arguments.next().and_then(|key| key.into_string().ok()).ok_or(USAGE)?)
+            }
             Some("--help" | "-h") => return Ok(format!("{USAGE}\n")),
             _ => files.push(File::new(argument)),
         }
@@ -29,7 +31,10 @@ fn run() -> Result<String, Box<dyn std::error::Error>> {
         eprintln!("{warning}\n");
     }
     Ok(match key {
-        Some(key) => format!("{}\n", merged.explain(&key).ok_or(format!("error: no file has the key {key:?}"))?),
+        Some(key) => format!(
+            "{}\n",
+            merged.explain(&key).ok_or(format!("error: no file has the key {key:?}"))?
+        ),
         None => merged.all_settings().export(&Format::JSON)?,
     })
 }

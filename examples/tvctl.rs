@@ -30,6 +30,7 @@ enum Command {
 
 fn main() -> ExitCode {
     let Cli { config, command: Command::Config(command) } = Cli::parse();
-    let layers = Layers::new().with(config.files()).with(Env::prefixed("TV")).with(config.overrides());
+    let layers =
+        Layers::new().with(config.files()).with(Env::prefixed("TV")).with(config.overrides());
     command.run::<settings::Tv>(&layers, config.last_file())
 }

@@ -36,10 +36,19 @@ impl Diagnostic {
         group = group
             .elements(notes.map(|note| Level::NOTE.message(note)))
             .elements(self.help.iter().map(|help| Level::HELP.message(help)));
-        let text = if is_colored { Renderer::styled() } else { Renderer::plain() }.term_width(400).render(&[group]);
+        let text = if is_colored { Renderer::styled() } else { Renderer::plain() }
+            .term_width(400)
+            .render(&[group]);
         // The excerpt gets an empty header of its own, after the title, the place and a rule.
-        let is_spare = |number: usize, line: &str| number == 3 && self.excerpt.is_some() && line.contains("::: ");
-        text.lines().enumerate().filter(|(number, line)| !is_spare(*number, line)).map(|(_, line)| line).collect::<Vec<_>>().join("\n")
+        let is_spare = |number: usize, line: &str| {
+            number == 3 && self.excerpt.is_some() && line.contains("::: ")
+        };
+        text.lines()
+            .enumerate()
+            .filter(|(number, line)| !is_spare(*number, line))
+            .map(|(_, line)| line)
+            .collect::<Vec<_>>()
+            .join("\n")
     }
 }
 

@@ -140,17 +140,29 @@ impl<'r> Report<'r> {
         let Some(secrets) = &self.secrets else { return Disclosure::Line };
         let Some(key) = &mut facts.key else { return Disclosure::Name };
         let mut hides_name = false;
-        let names_a_secret = |spot: Spot| {
+        let may_hold_a_secret = |spot: Spot| {
             let At::Value(index) = spot.at else { return false };
             // A damaged line can run into the one that holds a secret.
             let text =
                 self.layers[spot.layer as usize].document.node(0, index).text().to_lowercase();
-            secrets.iter().any(|name| text.contains(&name.to_lowercase()))
+            text.contains(['=', ':', '\n'])
+                || secrets.iter().any(|name| text.contains(&name.to_lowercase()))
         };
-        if let (DiagnosticKind::UnknownKey, Some(Spot { layer, at: At::Name(index) })) = (facts.kind, facts.spot) && let Some(Step::Name(name)) = key.0.last_mut() {
-            let has_value = self.layers[layer as usize].document.node(0, index + 1).tag != Tag::Bare;
-            let is_typo = || suggest::nearest(name, self.outline().all().iter().map(|item| item.name())).is_some();
-            if let Some(start) = if has_value || is_typo() { harmless_start(name, secrets) } else { Some("…".to_owned()) } {
+        if let (DiagnosticKind::UnknownKey, Some(Spot { layer, at: At::Name(index) })) =
+            (facts.kind, facts.spot)
+            && let Some(Step::Name(name)) = key.0.last_mut()
+        {
+            let has_value =
+                self.layers[layer as usize].document.node(0, index + 1).tag != Tag::Bare;
+            let is_typo = || {
+                suggest::nearest(name, self.outline().all().iter().map(|item| item.name()))
+                    .is_some()
+            };
+            if let Some(start) = if has_value || is_typo() {
+                harmless_start(name, secrets)
+            } else {
+                Some("…".to_owned())
+            } {
                 *name = start.into();
                 hides_name = true;
             }
@@ -165,7 +177,7 @@ impl<'r> Report<'r> {
             Secrecy::Under(_) => Disclosure::Secret,
             Secrecy::Clear
                 if facts.kind != DiagnosticKind::UnknownKey
-                    && !facts.spot.is_some_and(names_a_secret) =>
+                    && !facts.spot.is_some_and(may_hold_a_secret) =>
             {
                 Disclosure::Value
             }

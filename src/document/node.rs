@@ -168,7 +168,7 @@ impl<'a> Node<'a> {
             Tag::Unknown => Data::Unknown,
             Tag::Bool => Data::Bool(text == "true"),
             Tag::Integer => scalar::number(text).unwrap_or_else(string),
- Tag::Float => scalar::float(text).map_or_else(string, Data::Float),
+            Tag::Float => scalar::float(text).map_or_else(string, Data::Float),
             Tag::Datetime => Data::Datetime(text.to_owned()),
             Tag::Text | Tag::Plain => guess.apply(self.tag, text).unwrap_or_else(string),
             Tag::OsText => Data::String(self.os_text().unwrap_or_default().display().to_string()),

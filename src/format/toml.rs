@@ -47,10 +47,12 @@ fn check_depth(text: &str) -> Result<(), Problem> {
             TokenKind::Comma | TokenKind::Newline => dots = 0,
             TokenKind::Equals => key_length = std::mem::take(&mut dots),
             TokenKind::RightCurlyBracket => drop(depths.pop()),
-            TokenKind::LeftCurlyBracket => match depths.last().unwrap_or(&0) + std::mem::take(&mut key_length) + 1 {
-                depth @ ..=limits::DEPTH => depths.push(depth),
-                _ => return Err(TooDeep.at(token.span().start()..token.span().end())),
-            },
+            TokenKind::LeftCurlyBracket => {
+                match depths.last().unwrap_or(&0) + std::mem::take(&mut key_length) + 1 {
+                    depth @ ..=limits::DEPTH => depths.push(depth),
+                    _ => return Err(TooDeep.at(token.span().start()..token.span().end())),
+                }
+            }
             _ => {}
         }
     }

@@ -90,9 +90,12 @@ impl Shape {
 pub(crate) fn harmless_start(name: &str, secrets: &[&str]) -> Option<String> {
     let plain = name.find(|c: char| !c.is_alphanumeric() && !"_-.".contains(c));
     let lower = name.to_ascii_lowercase().replace('-', "_");
-    let ends = secrets.iter().filter_map(|secret| Some(lower.find(&secret.to_ascii_lowercase().replace('-', "_"))? + secret.len()));
+    let ends = secrets.iter().filter_map(|secret| {
+        Some(lower.find(&secret.to_ascii_lowercase().replace('-', "_"))? + secret.len())
+    });
     // `passwords` and `password_file` are only wrong names.
-    let runs_on = |end: &usize| name.len() - end > 2 && !matches!(&lower[*end..], "_file" | "_path");
+    let runs_on =
+        |end: &usize| name.len() - end > 2 && !matches!(&lower[*end..], "_file" | "_path");
     ends.filter(runs_on).chain(plain).min().map(|end| format!("{}…", &name[..end]))
 }
 

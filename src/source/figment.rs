@@ -64,17 +64,33 @@ impl Read for Provided {
             Ok(profiles) => profiles,
             Err(error) => {
                 let metadata = error.metadata.clone().unwrap_or_default();
-                return custom::push(Layer::new(&metadata.name, path_of(&metadata)), Err(error.kind.to_string()), loader);
+                return custom::push(
+                    Layer::new(&metadata.name, path_of(&metadata)),
+                    Err(error.kind.to_string()),
+                    loader,
+                );
             }
         };
-        for profile in [Profile::Default, self.profile.clone().unwrap_or_else(|| figment.profile().clone()), Profile::Global] {
+        for profile in [
+            Profile::Default,
+            self.profile.clone().unwrap_or_else(|| figment.profile().clone()),
+            Profile::Global,
+        ] {
             let Some(dict) = profiles.remove(&profile) else { continue };
             // A `Figment` is itself a provider, whose values come from several others.
             for metadata in figment.metadata() {
-                let own = only(&dict, &|value| figment.get_metadata(value.tag()).is_some_and(|own| std::ptr::eq(own, metadata)));
-                let name = if profile == Profile::Default { metadata.name.to_string() } else { format!("{} [{profile}]", metadata.name) };
+                let own = only(&dict, &|value| {
+                    figment.get_metadata(value.tag()).is_some_and(|own| std::ptr::eq(own, metadata))
+                });
+                let name = if profile == Profile::Default {
+                    metadata.name.to_string()
+                } else {
+                    format!("{} [{profile}]", metadata.name)
+                };
                 if !own.is_empty() {
-                    let document = Data::capture(&own).map_err(|error| error.to_string()).and_then(|data| custom::to_document(&data));
+                    let document = Data::capture(&own)
+                        .map_err(|error| error.to_string())
+                        .and_then(|data| custom::to_document(&data));
                     custom::push(Layer::new(&name, path_of(metadata)), document, loader);
                 }
             }

@@ -182,7 +182,9 @@ impl Variables {
         let direct = direct?;
         if direct.is_empty() && self.owns_all && self.after_prefix(&variable.name).is_some() {
             let secrets = matcher.secret_names();
-            if let Some(start) = harmless_start(&variable.name, secrets).filter(|_| !secrets.is_empty() && variable.label.span != Span::NOWHERE) {
+            if let Some(start) = harmless_start(&variable.name, secrets)
+                .filter(|_| !secrets.is_empty() && variable.label.span != Span::NOWHERE)
+            {
                 (variable.label.name, variable.name) = (LabelName::Variable(start.clone()), start);
             }
             return Err(self.unknown(&variable.name, loader.shape, advises));

@@ -49,23 +49,38 @@ fn replace_takes_a_map_or_struct_whole() {
 fn append_adds_to_the_default_and_to_lower_layers() {
     let s = load::<Strategies>(&["list = [2]\nset = [3]", "list = [2, 3]\nset = [1, 3]"]);
     assert_eq!((&*s.list, &s.set), (&[1, 2, 2, 3][..], &Some(BTreeSet::from([1, 3]))));
-    assert_eq!(["list[0]", "list[1]", "list[3]"].map(|key| origin(&s, key)), ["default", "1:1:9", "2:1:12"]);
+    assert_eq!(
+        ["list[0]", "list[1]", "list[3]"].map(|key| origin(&s, key)),
+        ["default", "1:1:9", "2:1:12"]
+    );
     assert_eq!(load::<Strategies>(&["list = [2]", r#"{"list": null}"#, "list = [4]"]).list, [1, 4]);
 }
 
 #[test]
 fn key_merges_items_by_a_field() {
-    let s = load::<Strategies>(&["peers = [{name = 'a', port = 2}]", "peers = [{name = 'b'}, {name = 'a', tls = true}, {name = 'base', tls = true}]"]);
+    let s = load::<Strategies>(&[
+        "peers = [{name = 'a', port = 2}]",
+        "peers = [{name = 'b'}, {name = 'a', tls = true}, {name = 'base', tls = true}]",
+    ]);
     assert_eq!(s.peers, [peer("base", 1, true), peer("a", 2, true), peer("b", 80, false)]);
-    assert_eq!(["peers[0].port", "peers[1].port", "peers[1].tls"].map(|key| origin(&s, key)), ["default", "1:1:30", "2:1:43"]);
+    assert_eq!(
+        ["peers[0].port", "peers[1].port", "peers[1].tls"].map(|key| origin(&s, key)),
+        ["default", "1:1:30", "2:1:43"]
+    );
     let error = fail::<Strategies>(&["peers = [{port = 1}, {name = 'a'}, {name = 'a'}, 5]"]);
-    assert_eq!(faults(&error), [(Missing, "peers[0].name"), (Duplicate, "peers[2].name"), (WrongType, "peers[3]")]);
+    assert_eq!(
+        faults(&error),
+        [(Missing, "peers[0].name"), (Duplicate, "peers[2].name"), (WrongType, "peers[3]")]
+    );
 }
 
 #[test]
 fn merge_with_folds_the_layers_and_the_result_is_checked() {
     assert_eq!(load::<Strategies>(&["lowest = 20", "lowest = 50"]).lowest, 20);
-    assert_eq!(faults(&fail::<Strategies>(&["lowest = 2", "lowest = 50"])), [(InvalidValue, "lowest")]);
+    assert_eq!(
+        faults(&fail::<Strategies>(&["lowest = 2", "lowest = 50"])),
+        [(InvalidValue, "lowest")]
+    );
 }
 
 #[derive(Debug, Overlay)]
@@ -91,22 +106,39 @@ struct Service {
 
 #[test]
 fn a_required_field_needs_no_default_and_any_layer_may_give_it() {
-    let service = load::<Service>(&["main.pool = 9\nreplica.pool = 1\nname = ''", "main.url = 'pg://a/b'\nreplica.url = 'pg://c'"]);
-    assert_eq!((service.main.url.host_str(), service.main.pool, service.verbose), (Some("a"), 9, true));
+    let service = load::<Service>(&[
+        "main.pool = 9\nreplica.pool = 1\nname = ''",
+        "main.url = 'pg://a/b'\nreplica.url = 'pg://c'",
+    ]);
+    assert_eq!(
+        (service.main.url.host_str(), service.main.pool, service.verbose),
+        (Some("a"), 9, true)
+    );
     assert_eq!(service.replica.as_ref().unwrap().pool, 1);
 }
 
 #[test]
 fn required_holds_only_where_its_section_exists() {
     assert_eq!(faults(&fail::<Service>(&[])), [(Missing, "name"), (Missing, "main.url")]);
-    let error = fail::<Service>(&["name = 'x'\nmain.url = 'a:b'\nreplica = {}\nshards.eu = {}\narchives = [{}]"]);
-    assert_eq!(faults(&error), [(Missing, "replica.url"), (Missing, "shards.eu.url"), (Missing, "archives[0].url")]);
-    assert_eq!(faults(&fail::<Service>(&["name = 'x'\nmain.url = 'a:b'", r#"{"name": null}"#])), [(Missing, "name")]);
+    let error = fail::<Service>(&[
+        "name = 'x'\nmain.url = 'a:b'\nreplica = {}\nshards.eu = {}\narchives = [{}]",
+    ]);
+    assert_eq!(
+        faults(&error),
+        [(Missing, "replica.url"), (Missing, "shards.eu.url"), (Missing, "archives[0].url")]
+    );
+    assert_eq!(
+        faults(&fail::<Service>(&["name = 'x'\nmain.url = 'a:b'", r#"{"name": null}"#])),
+        [(Missing, "name")]
+    );
 }
 
 #[test]
 fn a_key_that_failed_to_parse_is_not_also_missing() {
-    assert_eq!(faults(&fail::<Service>(&["name = 1\nmain.url = 'no scheme'"])), [(WrongType, "name"), (InvalidValue, "main.url")]);
+    assert_eq!(
+        faults(&fail::<Service>(&["name = 1\nmain.url = 'no scheme'"])),
+        [(WrongType, "name"), (InvalidValue, "main.url")]
+    );
     assert_eq!(faults(&fail::<Service>(&["name = 'x'\nmain = 5"])), [(WrongType, "main")]);
     assert_eq!(faults(&fail::<Service>(&["name = "])), [(Syntax, "")]);
 }
@@ -141,13 +173,26 @@ impl Paths {
 #[test]
 fn default_with_follows_other_keys_unless_it_is_set() {
     let paths = from_env::<Paths>(&[("APP_ROOT", "/b")]).unwrap();
-    assert_eq!((paths.log_dir.to_str(), paths.log_file.to_str()), (Some("/b/log"), Some("/b/log/app.log")));
-    assert_eq!(["log_dir", "log_file"].map(|key| paths.origin(key).unwrap().kind()), [Kind::Computed; 2]);
+    assert_eq!(
+        (paths.log_dir.to_str(), paths.log_file.to_str()),
+        (Some("/b/log"), Some("/b/log/app.log"))
+    );
+    assert_eq!(
+        ["log_dir", "log_file"].map(|key| paths.origin(key).unwrap().kind()),
+        [Kind::Computed; 2]
+    );
     assert_eq!(flat(paths.settings()), json!({"root": "/b"}));
 
-    let paths = stack(&["log_dir = '/var'"]).with(env(&[("APP_ROOT", "/b")])).load::<Paths>().unwrap();
-    assert_eq!((paths.log_file.to_str(), origin(&paths, "log_dir")), (Some("/var/app.log"), "1:1:11".into()));
-    assert_eq!(load::<Paths>(&["log_dir = '/var'", r#"{"log_dir": null}"#]).log_dir.to_str(), Some("/a/log"));
+    let paths =
+        stack(&["log_dir = '/var'"]).with(env(&[("APP_ROOT", "/b")])).load::<Paths>().unwrap();
+    assert_eq!(
+        (paths.log_file.to_str(), origin(&paths, "log_dir")),
+        (Some("/var/app.log"), "1:1:11".into())
+    );
+    assert_eq!(
+        load::<Paths>(&["log_dir = '/var'", r#"{"log_dir": null}"#]).log_dir.to_str(),
+        Some("/a/log")
+    );
 }
 
 #[test]
@@ -167,7 +212,10 @@ fn inner_values_are_computed_first_also_inside_defaults() {
         map: BTreeMap<String, Paths>,
     }
     let outer = load::<Outer>(&[]);
-    assert_eq!([&outer.first, &outer.map["k"].log_file].map(|path| path.to_str()), [Some("/a/log/app.log"); 2]);
+    assert_eq!(
+        [&outer.first, &outer.map["k"].log_file].map(|path| path.to_str()),
+        [Some("/a/log/app.log"); 2]
+    );
 }
 
 #[derive(Debug, Overlay)]
@@ -203,14 +251,38 @@ fn no_spaces(word: &str) -> Result<(), String> {
 
 #[test]
 fn checks_see_only_the_final_value() {
-    assert_eq!(load::<Checked>(&["low = 99\nword = 'a b'", "low = 2\nword = 'ab'\ngain = 0.3\ncode = 'äöü'"]).share, 50);
+    assert_eq!(
+        load::<Checked>(&[
+            "low = 99\nword = 'a b'",
+            "low = 2\nword = 'ab'\ngain = 0.3\ncode = 'äöü'"
+        ])
+        .share,
+        50
+    );
 }
 
 #[test]
 fn every_failed_check_is_reported_and_no_function_sees_the_value() {
-    let error = fail::<Checked>(&["low = 0\ngain = nan\ncode = ''\nitems = [1, 2]\nletter = 'c'", "word = 'a b'"]);
-    let expected: Vec<_> = error.diagnostics().iter().map(|diagnostic| diagnostic.expected().unwrap_or(diagnostic.message())).collect();
-    assert_eq!(expected, ["a whole number from 1 to 10", "a number from -0.5 to 0.3", "a string of 1 to 3 characters", "a list of at most 1 item", "`a` or `b`", "`word` is not valid: it has a space"]);
+    let error = fail::<Checked>(&[
+        "low = 0\ngain = nan\ncode = ''\nitems = [1, 2]\nletter = 'c'",
+        "word = 'a b'",
+    ]);
+    let expected: Vec<_> = error
+        .diagnostics()
+        .iter()
+        .map(|diagnostic| diagnostic.expected().unwrap_or(diagnostic.message()))
+        .collect();
+    assert_eq!(
+        expected,
+        [
+            "a whole number from 1 to 10",
+            "a number from -0.5 to 0.3",
+            "a string of 1 to 3 characters",
+            "a list of at most 1 item",
+            "`a` or `b`",
+            "`word` is not valid: it has a space"
+        ]
+    );
     assert_eq!(error.diagnostics()[5].origin().unwrap().to_string(), "2:1:8");
 }
 
@@ -224,11 +296,17 @@ fn a_struct_validator_points_at_the_highest_layer() {
 #[test]
 fn a_deprecated_key_works_and_warns() {
     let checked = load::<Checked>(&["old = 1"]);
-    assert_eq!((checked.old, checked.warnings()[0].message()), (1, "`old` is deprecated: use `word`"));
+    assert_eq!(
+        (checked.old, checked.warnings()[0].message()),
+        (1, "`old` is deprecated: use `word`")
+    );
 }
 
 #[test]
 fn default_equals_what_a_load_starts_from() {
     assert_eq!(load::<Peer>(&[]).into_inner(), Peer::default());
-    assert_eq!(format!("{:?}", load::<Strategies>(&[]).into_inner()), format!("{:?}", Strategies::default()));
+    assert_eq!(
+        format!("{:?}", load::<Strategies>(&[]).into_inner()),
+        format!("{:?}", Strategies::default())
+    );
 }

@@ -22,7 +22,11 @@ fn command(scratch: &Scratch, line: &str) -> Command {
 
 fn finish(command: &mut Command) -> Run {
     let output = command.output().unwrap();
-    Run { code: output.status.code().unwrap(), out: String::from_utf8(output.stdout).unwrap(), err: String::from_utf8(output.stderr).unwrap() }
+    Run {
+        code: output.status.code().unwrap(),
+        out: String::from_utf8(output.stdout).unwrap(),
+        err: String::from_utf8(output.stderr).unwrap(),
+    }
 }
 
 fn config(scratch: &Scratch, line: &str) -> Run {
@@ -45,21 +49,33 @@ fn set_get_explain_and_unset() {
     let edited = format!("{original}contrast = 60\n");
     assert_eq!(fs::read_to_string(&path).unwrap(), edited);
     assert_eq!(succeed(&scratch, "get picture.contrast"), "60\n");
-    assert_eq!(succeed(&scratch, "explain picture.contrast"), "picture.contrast = 60\n  set by my.toml:4:12\n  over the default 50\n");
+    assert_eq!(
+        succeed(&scratch, "explain picture.contrast"),
+        "picture.contrast = 60\n  set by my.toml:4:12\n  over the default 50\n"
+    );
 
     let refused = config(&scratch, "set picture.contrast 900");
     assert_eq!((refused.code, &*refused.out, fs::read_to_string(&path).unwrap()), (1, "", edited));
     assert_mentions(refused.err, &["from 0 to 100", "my.toml is left as it was"]);
 
     succeed(&scratch, "unset picture.contrast");
-    assert_eq!((succeed(&scratch, "get picture.contrast"), fs::read_to_string(&path).unwrap()), ("50\n".into(), original.into()));
+    assert_eq!(
+        (succeed(&scratch, "get picture.contrast"), fs::read_to_string(&path).unwrap()),
+        ("50\n".into(), original.into())
+    );
 }
 
 #[test]
 fn set_creates_the_file_and_tells_when_it_is_shadowed() {
     let scratch = Scratch::new();
-    let run = finish(command(&scratch, "config set picture.tint -5 --config my.toml").env("TV_PICTURE_TINT", "1"));
-    assert_eq!((run.code, &*run.err), (0, "note: `picture.tint` is written, but is shadowed by TV_PICTURE_TINT\n"));
+    let run = finish(
+        command(&scratch, "config set picture.tint -5 --config my.toml")
+            .env("TV_PICTURE_TINT", "1"),
+    );
+    assert_eq!(
+        (run.code, &*run.err),
+        (0, "note: `picture.tint` is written, but is shadowed by TV_PICTURE_TINT\n")
+    );
     assert_eq!(succeed(&scratch, "get picture.tint"), "-5\n");
     assert_eq!(succeed(&scratch, "get picture.tint --set picture.tint=2"), "2\n");
     assert_mentions(finish(&mut command(&scratch, "config set name x")).err, &["--config FILE"]);
@@ -70,7 +86,10 @@ fn set_and_unset_repair_what_stops_the_load() {
     let scratch = Scratch::new();
     scratch.write("my.toml", "sound.volume = 'loud'\npicture.contrast = 900\n");
     let check = config(&scratch, "check --json");
-    assert_eq!((check.code, serde_json::from_str::<Vec<serde_json::Value>>(&check.out).unwrap().len()), (1, 2));
+    assert_eq!(
+        (check.code, serde_json::from_str::<Vec<serde_json::Value>>(&check.out).unwrap().len()),
+        (1, 2)
+    );
     assert_eq!(succeed(&scratch, "paths"), "read     my.toml\n");
     assert_eq!(config(&scratch, "set sound.volume 5").code, 0);
     succeed(&scratch, "unset picture.contrast");
@@ -83,10 +102,19 @@ fn show_schema_and_template() {
     scratch.write("my.toml", "network.password = 'hunter2'");
     let json = |line| serde_json::from_str::<serde_json::Value>(&succeed(&scratch, line)).unwrap();
     assert_eq!(succeed(&scratch, "show"), "network.password = <secret>  # my.toml:1:20\n");
-    assert_eq!([succeed(&scratch, "get network.password"), succeed(&scratch, "get network.password --reveal")], ["<secret>\n", "hunter2\n"]);
+    assert_eq!(
+        [
+            succeed(&scratch, "get network.password"),
+            succeed(&scratch, "get network.password --reveal")
+        ],
+        ["<secret>\n", "hunter2\n"]
+    );
     assert_eq!(json("show --all --json").as_object().unwrap().len(), 50);
     assert_eq!(json("schema")["properties"]["sound"]["properties"]["volume"]["default"], 10);
-    assert_mentions(succeed(&scratch, "template") + &succeed(&scratch, "template --format env"), &["# contrast = 50", "# TV_PICTURE_CONTRAST=50"]);
+    assert_mentions(
+        succeed(&scratch, "template") + &succeed(&scratch, "template --format env"),
+        &["# contrast = 50", "# TV_PICTURE_CONTRAST=50"],
+    );
     let unknown = config(&scratch, "get picture.contrst");
     assert_eq!(unknown.code, 1);
     assert_mentions(unknown.err, &["did you mean `contrast`?"]);

@@ -17,7 +17,8 @@ struct Point {
     y: u8,
 }
 
-type Mirrors = HashMap<String, Option<Box<BTreeMap<u8, Vec<Url>>>>, BuildHasherDefault<DefaultHasher>>;
+type Mirrors =
+    HashMap<String, Option<Box<BTreeMap<u8, Vec<Url>>>>, BuildHasherDefault<DefaultHasher>>;
 type Shared = Option<Arc<Point>>;
 
 #[derive(Debug, Default, Overlay)]
@@ -53,23 +54,42 @@ fn containers_merge_at_any_depth_and_behind_aliases() {
 #[test]
 fn fixed_lengths_are_checked() {
     let error = fail::<Everything>(&["array = [{}]\ntriple = [1, 's', {}, 4]"]);
-    assert_eq!(error.diagnostics().iter().map(|diagnostic| diagnostic.message()).collect::<Vec<_>>(), ["`array` must be a list of 2 items", "`triple` must be a list of 3 items"]);
-    assert_eq!(from_env::<Everything>(&[("APP_ARRAY_1_X", "5"), ("APP_TRIPLE_1", "007")]).unwrap().array[1].x, 5);
+    assert_eq!(
+        error.diagnostics().iter().map(|diagnostic| diagnostic.message()).collect::<Vec<_>>(),
+        ["`array` must be a list of 2 items", "`triple` must be a list of 3 items"]
+    );
+    assert_eq!(
+        from_env::<Everything>(&[("APP_ARRAY_1_X", "5"), ("APP_TRIPLE_1", "007")]).unwrap().array
+            [1]
+        .x,
+        5
+    );
     assert!(from_env::<Everything>(&[("APP_ARRAY_2_X", "5")]).is_err());
 }
 
 #[test]
 fn a_shared_value_is_copied_and_not_changed() {
     let original = Arc::new(Point { x: 1, y: 1 });
-    let merged = stack(&["shared.y = 2"]).load_onto(Everything { shared: Some(Arc::clone(&original)), ..Everything::default() }).unwrap();
-    assert_eq!((merged.shared.as_deref(), &*original), (Some(&Point { x: 1, y: 2 }), &Point { x: 1, y: 1 }));
+    let merged = stack(&["shared.y = 2"])
+        .load_onto(Everything { shared: Some(Arc::clone(&original)), ..Everything::default() })
+        .unwrap();
+    assert_eq!(
+        (merged.shared.as_deref(), &*original),
+        (Some(&Point { x: 1, y: 2 }), &Point { x: 1, y: 1 })
+    );
 }
 
 #[cfg(feature = "indexmap")]
 #[test]
 fn an_ordered_map_keeps_file_order_and_an_overridden_key_its_place() {
-    let map = load::<indexmap::IndexMap<String, u8>>(&["z = 1\ngone = 1\na = 1\nm = 1", r#"{"b": 2, "z": 2, "gone": null}"#]);
-    assert_eq!(map.iter().map(|(key, value)| format!("{key}{value}")).collect::<Vec<_>>(), ["z2", "a1", "m1", "b2"]);
+    let map = load::<indexmap::IndexMap<String, u8>>(&[
+        "z = 1\ngone = 1\na = 1\nm = 1",
+        r#"{"b": 2, "z": 2, "gone": null}"#,
+    ]);
+    assert_eq!(
+        map.iter().map(|(key, value)| format!("{key}{value}")).collect::<Vec<_>>(),
+        ["z2", "a1", "m1", "b2"]
+    );
 }
 
 #[test]
@@ -89,8 +109,14 @@ fn enum_keys_work_with_and_without_the_derive() {
         ours: HashMap<Ours, u8>,
         theirs: HashMap<Theirs, u8>,
     }
-    let s = stack(&["ours.ReadOnly = 1\ntheirs.other = 1"]).with(env(&[("APP_OURS_READ_ONLY", "2"), ("APP_THEIRS_READ_ONLY", "3")])).load::<S>().unwrap();
-    assert_eq!(flat(s.settings()), json!({"ours.ReadOnly": 2, "theirs.other": 1, "theirs.read-only": 3}));
+    let s = stack(&["ours.ReadOnly = 1\ntheirs.other = 1"])
+        .with(env(&[("APP_OURS_READ_ONLY", "2"), ("APP_THEIRS_READ_ONLY", "3")]))
+        .load::<S>()
+        .unwrap();
+    assert_eq!(
+        flat(s.settings()),
+        json!({"ours.ReadOnly": 2, "theirs.other": 1, "theirs.read-only": 3})
+    );
     assert_eq!(faults(&fail::<S>(&["ours.x = 1"])), [(InvalidValue, "ours.x")]);
 }
 
@@ -110,13 +136,19 @@ fn generic_and_recursive_structs() {
     }
     let tree = load::<Tree<Point>>(&["children.a.next.value.x = 1", "children.a.next.value.y = 2"]);
     assert_eq!(tree.children["a"].next.as_ref().unwrap().value, Point { x: 1, y: 2 });
-    assert_eq!(from_env::<Tree<u8>>(&[("APP_NEXT_NEXT_VALUE", "3")]).unwrap().settings().to_strings()["next.next.value"], "3");
+    assert_eq!(
+        from_env::<Tree<u8>>(&[("APP_NEXT_NEXT_VALUE", "3")]).unwrap().settings().to_strings()["next.next.value"],
+        "3"
+    );
     assert_eq!(load::<Named<Url, 1>>(&["values = ['a:b']"]).values[0].scheme(), "a");
 }
 
 #[test]
 fn a_map_is_a_root() {
-    let points = stack(&["a.x = 1"]).with(env(&[("APP_A_Y", "2"), ("APP_B_X", "3")])).load::<BTreeMap<String, Point>>().unwrap();
+    let points = stack(&["a.x = 1"])
+        .with(env(&[("APP_A_Y", "2"), ("APP_B_X", "3")]))
+        .load::<BTreeMap<String, Point>>()
+        .unwrap();
     assert_eq!(flat(points.settings()), json!({"a.x": 1, "a.y": 2, "b.x": 3}));
 }
 
@@ -139,7 +171,9 @@ fn foreign_leaves_are_read_and_shown() {
         day: Option<jiff::civil::Date>,
     }
     let when = "1979-05-27T07:32:00Z";
-    let layers = stack(&[&format!("own = {when}\ntext = {when}\ninstant = {when}\nday = 1979-05-27")]).with(env(&[("APP_LISTEN", "[::1]:80"), ("APP_LEVEL", "debug")]));
+    let layers =
+        stack(&[&format!("own = {when}\ntext = {when}\ninstant = {when}\nday = 1979-05-27")])
+            .with(env(&[("APP_LISTEN", "[::1]:80"), ("APP_LEVEL", "debug")]));
     let s = layers.load::<S>().unwrap();
     let expected = json!({"gain": 0.3, "port": 80, "level": "DEBUG", "listen": "[::1]:80", "own": when, "text": when, "instant": when, "day": "1979-05-27"});
     assert_eq!(flat(s.all_settings()), expected);

@@ -41,7 +41,9 @@ fn editor(path: &std::path::Path) -> Editor<App> {
 
 /// `key=value` sets, and `key` unsets.
 fn apply(editor: &Editor<App>, command: &str) -> Result<(), Error> {
-    command.split_once('=').map_or_else(|| editor.unset(command).map(drop), |(key, value)| editor.set(key, value))
+    command
+        .split_once('=')
+        .map_or_else(|| editor.unset(command).map(drop), |(key, value)| editor.set(key, value))
 }
 
 #[track_caller]
@@ -49,49 +51,76 @@ fn assert_edits(name: &str, cases: &[(&str, &str, &str)]) {
     let scratch = Scratch::new();
     for (before, command, after) in cases {
         let path = scratch.write(name, before);
-        apply(&editor(&path), command).unwrap_or_else(|error| panic!("{before:?} {command}: {error}"));
+        apply(&editor(&path), command)
+            .unwrap_or_else(|error| panic!("{before:?} {command}: {error}"));
         assert_eq!(fs::read_to_string(path).unwrap(), *after, "{before:?} {command}");
     }
 }
 
 #[test]
 fn toml_changes_in_one_place() {
-    assert_edits("a.toml", &[
-        ("# top\n[a] # h\n  n   =  1 # c\n", "a.n=60", "# top\n[a] # h\n  n   =  60 # c\n"),
-        ("a.n = 1\non = true\na.b.n = 2", "a.b.m=1", "a.n = 1\non = true\na.b.n = 2\na.b.m = 1.0"),
-        ("[a.b]\n  n = 1 # c\n\n# next\n[map]\n", "a.b.m=0.5", "[a.b]\n  n = 1 # c\n  m = 0.5\n\n# next\n[map]\n"),
-        ("[a.b]\nn = 1", "a.n=2", "[a.b]\nn = 1\n\n[a]\nn = 2\n"),
-        ("# file\n\n# about a\n[a]\n", "on=yes", "# file\n\non = true\n\n# about a\n[a]\n"),
-        ("# only", "name=007", "# only\nname = \"007\"\n"),
-        ("", "name=a\"\n[b]", "name = \"a\\\"\\n[b]\"\n"),
-        ("title = 'x'\n", "name=y", "title = \"y\"\n"),
-        ("a = { n = 1 } # c\n", "a.b.n=2", "a = { n = 1, b.n = 2 } # c\n"),
-        ("[map]\n", "map.\"x.y\"=1", "[map]\n\"x.y\" = 1\n"),
-        ("list = [1]\n", "list=2,3", "list = [2, 3]\n"),
-        ("list = [1]\n", "list[1]=2", "list = [1, 2]\n"),
-        ("[[peers]]\nn = 1\n[[peers]]\n", "peers[1].n=2", "[[peers]]\nn = 1\n[[peers]]\nn = 2\n"),
-        ("[[peers]]\nn = 1\n", "peers=[{n = 2}]", "peers = [{ n = 2 }]\n"),
-        ("[a]\nn = 1 # c\n", "a={ b = { n = 2 } }", "[a]\nn = 1 # c\nb = { n = 2 }\n"),
-        ("on = true\r\n\n[a]\r\nn = 1\r\n", "name=x", "on = true\r\nname = \"x\"\r\n\n[a]\r\nn = 1\r\n"),
-        ("# above\nname = 'x' # beside\non = true\n", "name", "# above\n# beside\non = true\n"),
-        ("on = true\n[a]\nn = 1\n# c\n[a.b]\nn = 2\n[map]\n", "a", "on = true\n# c\n[map]\n"),
-        ("a = { n = 1, b.n = 2 }\n", "a.b.n", "a = { n = 1 }\n"),
-        ("list = [\n  1, # one\n  2,\n]\n", "list[0]", "list = [\n  # one\n  2,\n]\n"),
-    ]);
+    assert_edits(
+        "a.toml",
+        &[
+            ("# top\n[a] # h\n  n   =  1 # c\n", "a.n=60", "# top\n[a] # h\n  n   =  60 # c\n"),
+            (
+                "a.n = 1\non = true\na.b.n = 2",
+                "a.b.m=1",
+                "a.n = 1\non = true\na.b.n = 2\na.b.m = 1.0",
+            ),
+            (
+                "[a.b]\n  n = 1 # c\n\n# next\n[map]\n",
+                "a.b.m=0.5",
+                "[a.b]\n  n = 1 # c\n  m = 0.5\n\n# next\n[map]\n",
+            ),
+            ("[a.b]\nn = 1", "a.n=2", "[a.b]\nn = 1\n\n[a]\nn = 2\n"),
+            ("# file\n\n# about a\n[a]\n", "on=yes", "# file\n\non = true\n\n# about a\n[a]\n"),
+            ("# only", "name=007", "# only\nname = \"007\"\n"),
+            ("", "name=a\"\n[b]", "name = \"a\\\"\\n[b]\"\n"),
+            ("title = 'x'\n", "name=y", "title = \"y\"\n"),
+            ("a = { n = 1 } # c\n", "a.b.n=2", "a = { n = 1, b.n = 2 } # c\n"),
+            ("[map]\n", "map.\"x.y\"=1", "[map]\n\"x.y\" = 1\n"),
+            ("list = [1]\n", "list=2,3", "list = [2, 3]\n"),
+            ("list = [1]\n", "list[1]=2", "list = [1, 2]\n"),
+            (
+                "[[peers]]\nn = 1\n[[peers]]\n",
+                "peers[1].n=2",
+                "[[peers]]\nn = 1\n[[peers]]\nn = 2\n",
+            ),
+            ("[[peers]]\nn = 1\n", "peers=[{n = 2}]", "peers = [{ n = 2 }]\n"),
+            ("[a]\nn = 1 # c\n", "a={ b = { n = 2 } }", "[a]\nn = 1 # c\nb = { n = 2 }\n"),
+            (
+                "on = true\r\n\n[a]\r\nn = 1\r\n",
+                "name=x",
+                "on = true\r\nname = \"x\"\r\n\n[a]\r\nn = 1\r\n",
+            ),
+            ("# above\nname = 'x' # beside\non = true\n", "name", "# above\n# beside\non = true\n"),
+            ("on = true\n[a]\nn = 1\n# c\n[a.b]\nn = 2\n[map]\n", "a", "on = true\n# c\n[map]\n"),
+            ("a = { n = 1, b.n = 2 }\n", "a.b.n", "a = { n = 1 }\n"),
+            ("list = [\n  1, # one\n  2,\n]\n", "list[0]", "list = [\n  # one\n  2,\n]\n"),
+        ],
+    );
 }
 
 #[test]
 fn json_changes_in_one_place() {
-    assert_edits("a.json", &[
-        ("{ /* c */ \"on\" : true }", "on=off", "{ /* c */ \"on\" : false }"),
-        ("{\n\t\"on\": true // c\n}\n", "a.b.n=1", "{\n\t\"on\": true, // c\n\t\"a\": { \"b\": { \"n\": 1 } }\n}\n"),
-        ("{\n  \"on\": true,\n}", "name=x", "{\n  \"on\": true,\n  \"name\": \"x\",\n}"),
-        ("// c\n", "on=1", "// c\n{\n  \"on\": true\n}\n"),
-        ("{\"a\": null}", "a.n=1", "{\"a\": { \"n\": 1 }}"),
-        ("{}", "list=", "{ \"list\": [] }"),
-        ("{\n  \"on\": true, // c\n  \"name\": \"x\"\n}", "name", "{\n  \"on\": true // c\n}"),
-        ("{\"name\": \"a\", \"on\": true, \"name\": \"b\"}", "name", "{\"on\": true }"),
-    ]);
+    assert_edits(
+        "a.json",
+        &[
+            ("{ /* c */ \"on\" : true }", "on=off", "{ /* c */ \"on\" : false }"),
+            (
+                "{\n\t\"on\": true // c\n}\n",
+                "a.b.n=1",
+                "{\n\t\"on\": true, // c\n\t\"a\": { \"b\": { \"n\": 1 } }\n}\n",
+            ),
+            ("{\n  \"on\": true,\n}", "name=x", "{\n  \"on\": true,\n  \"name\": \"x\",\n}"),
+            ("// c\n", "on=1", "// c\n{\n  \"on\": true\n}\n"),
+            ("{\"a\": null}", "a.n=1", "{\"a\": { \"n\": 1 }}"),
+            ("{}", "list=", "{ \"list\": [] }"),
+            ("{\n  \"on\": true, // c\n  \"name\": \"x\"\n}", "name", "{\n  \"on\": true // c\n}"),
+            ("{\"name\": \"a\", \"on\": true, \"name\": \"b\"}", "name", "{\"on\": true }"),
+        ],
+    );
 }
 
 #[test]
@@ -110,17 +139,27 @@ fn a_refusal_leaves_the_file_byte_for_byte() {
     ];
     for (name, text, command, kind) in cases {
         let path = scratch.write(name, text);
-        assert_eq!(apply(&editor(&path), command).unwrap_err().diagnostics()[0].kind(), kind, "{command}");
+        assert_eq!(
+            apply(&editor(&path), command).unwrap_err().diagnostics()[0].kind(),
+            kind,
+            "{command}"
+        );
         assert_eq!(fs::read_to_string(&path).unwrap(), text);
     }
-    assert!(editor(&scratch.path("new/a.toml")).set("a.n", "900").is_err() && !scratch.path("new").exists());
+    assert!(
+        editor(&scratch.path("new/a.toml")).set("a.n", "900").is_err()
+            && !scratch.path("new").exists()
+    );
 }
 
 #[test]
 fn a_value_is_checked_even_if_it_is_shadowed_and_faults_elsewhere_are_no_obstacle() {
     let scratch = Scratch::new();
     let path = scratch.write("a.toml", "on = 'x'\na.n = 900\nname = 1\n");
-    let layers = Layers::new().with(File::new(scratch.path("missing.toml"))).with(File::new(&path)).with(env(&[("APP_A_N", "1")]));
+    let layers = Layers::new()
+        .with(File::new(scratch.path("missing.toml")))
+        .with(File::new(&path))
+        .with(env(&[("APP_A_N", "1")]));
     let editor = layers.edit::<App>(File::new(&path));
     assert!(editor.set("a.n", "101").is_err());
     editor.set("a.n", "5").unwrap();
@@ -132,14 +171,21 @@ fn a_value_is_checked_even_if_it_is_shadowed_and_faults_elsewhere_are_no_obstacl
 fn the_table_and_the_profile_of_the_file_are_where_keys_go() {
     let scratch = Scratch::new();
     let path = scratch.write("a.toml", "[tool.app.default]\non = true\n");
-    Layers::new().edit::<App>(File::new(&path).table("tool.app").profile("test")).set("on", "no").unwrap();
-    assert_eq!(fs::read_to_string(&path).unwrap(), "[tool.app.default]\non = true\n\n[tool.app.test]\non = false\n");
+    Layers::new()
+        .edit::<App>(File::new(&path).table("tool.app").profile("test"))
+        .set("on", "no")
+        .unwrap();
+    assert_eq!(
+        fs::read_to_string(&path).unwrap(),
+        "[tool.app.default]\non = true\n\n[tool.app.test]\non = false\n"
+    );
 }
 
 #[test]
 fn the_encoding_stays() {
     let scratch = Scratch::new();
-    let encodings: [fn(&str) -> Vec<u8>; 2] = [|text| text.into(), |text| text.encode_utf16().flat_map(u16::to_le_bytes).collect()];
+    let encodings: [fn(&str) -> Vec<u8>; 2] =
+        [|text| text.into(), |text| text.encode_utf16().flat_map(u16::to_le_bytes).collect()];
     for encode in encodings {
         let path = scratch.write("a.toml", encode("\u{feff}name = 'é'\r\n"));
         editor(&path).set("on", "true").unwrap();
@@ -158,7 +204,14 @@ fn permissions_and_links_stay_and_a_new_secret_is_private() {
     symlink("real/a.toml", scratch.path("link.toml")).unwrap();
     editor(&scratch.path("link.toml")).set("on", "true").unwrap();
     assert!(scratch.path("link.toml").is_symlink());
-    assert_eq!((fs::read_to_string(&real).unwrap(), mode("real/a.toml"), fs::read_dir(scratch.path("real")).unwrap().count()), ("on = true\n".into(), 0o640, 1));
+    assert_eq!(
+        (
+            fs::read_to_string(&real).unwrap(),
+            mode("real/a.toml"),
+            fs::read_dir(scratch.path("real")).unwrap().count()
+        ),
+        ("on = true\n".into(), 0o640, 1)
+    );
 
     editor(&scratch.path("new/secret.json")).set("token", "t").unwrap();
     assert_eq!(mode("new/secret.json"), 0o600);
@@ -172,7 +225,9 @@ fn writers_at_once_lose_no_change() {
     let path = &scratch.path("a.toml");
     std::thread::scope(|scope| {
         for writer in 0..4 {
-            scope.spawn(move || (0..10).for_each(|n| editor(path).set(&format!("map.k{writer}{n}"), "1").unwrap()));
+            scope.spawn(move || {
+                (0..10).for_each(|n| editor(path).set(&format!("map.k{writer}{n}"), "1").unwrap())
+            });
         }
     });
     assert_eq!(Layers::new().with(File::new(path)).load::<App>().unwrap().map.len(), 40);

@@ -34,28 +34,45 @@ struct App {
     a: Adjacent,
 }
 
-const DISK: &str = "e.disk.path = 'p'\ni = {type = 'disk', path = 'p'}\na = {type = 'disk', with.path = 'p'}";
+const DISK: &str =
+    "e.disk.path = 'p'\ni = {type = 'disk', path = 'p'}\na = {type = 'disk', with.path = 'p'}";
 
 #[test]
 fn the_same_variant_or_no_tag_is_merged() {
     let app = load::<App>(&[DISK, "e.disk.sync = true\ni.sync = true\na.with.sync = true"]);
     let expected = json!({"e.disk.path": "p", "e.disk.sync": true, "i.type": "disk", "i.path": "p", "i.sync": true, "a.type": "disk", "a.with.path": "p", "a.with.sync": true});
     assert_eq!(flat(app.settings()), expected);
-    assert_eq!(["e.disk.path", "i.type", "a.with.sync"].map(|key| origin(&app, key)), ["1:1:15", "1:2:13", "2:3:15"]);
+    assert_eq!(
+        ["e.disk.path", "i.type", "a.with.sync"].map(|key| origin(&app, key)),
+        ["1:1:15", "1:2:13", "2:3:15"]
+    );
 }
 
 #[test]
 fn another_variant_starts_afresh() {
-    let app = load::<App>(&[DISK, "e.s3.bucket = 'b'\ni.type = 'memory'\na.type = 'memory'", "i.type = 'disk'"]);
-    assert_eq!(flat(app.all_settings()), json!({"e.s3.bucket": "b", "e.s3.region": "eu", "i.type": "disk", "i.path": "", "i.sync": false, "a.type": "memory"}));
+    let app = load::<App>(&[
+        DISK,
+        "e.s3.bucket = 'b'\ni.type = 'memory'\na.type = 'memory'",
+        "i.type = 'disk'",
+    ]);
+    assert_eq!(
+        flat(app.all_settings()),
+        json!({"e.s3.bucket": "b", "e.s3.region": "eu", "i.type": "disk", "i.path": "", "i.sync": false, "a.type": "memory"})
+    );
     assert_eq!((origin(&app, "i.path"), app.origin("e.disk.path")), ("default".into(), None));
     assert_eq!(faults(&fail::<App>(&[DISK, "i.type = 's3'"])), [(Missing, "i.bucket")]);
 }
 
 #[test]
 fn one_layer_cannot_pick_two_variants() {
-    assert_mentions(fail::<App>(&["e.disk.sync = true\ne.s3.bucket = 'b'"]), &["`e` is set to both `disk` and `s3`"]);
-    assert_mentions(from_env::<App>(&[("APP_E", "memory"), ("APP_E_DISK_PATH", "p")]).unwrap_err(), &["`memory` and `disk`", "APP_E_DISK_PATH"]);
+    assert_mentions(
+        fail::<App>(&["e.disk.sync = true\ne.s3.bucket = 'b'"]),
+        &["`e` is set to both `disk` and `s3`"],
+    );
+    assert_mentions(
+        from_env::<App>(&[("APP_E", "memory"), ("APP_E_DISK_PATH", "p")]).unwrap_err(),
+        &["`memory` and `disk`", "APP_E_DISK_PATH"],
+    );
 }
 
 #[test]
@@ -67,9 +84,22 @@ fn an_unknown_variant_lists_the_known_ones() {
 
 #[test]
 fn variables_pick_variants_in_any_case_and_set_their_fields() {
-    let app = from_env::<App>(&[("APP_E_S3_BUCKET", "007"), ("APP_I_SYNC", "on"), ("APP_I_TYPE", "DISK"), ("APP_A_TYPE", "disk"), ("APP_A_WITH_PATH", "p")]).unwrap();
+    let app = from_env::<App>(&[
+        ("APP_E_S3_BUCKET", "007"),
+        ("APP_I_SYNC", "on"),
+        ("APP_I_TYPE", "DISK"),
+        ("APP_A_TYPE", "disk"),
+        ("APP_A_WITH_PATH", "p"),
+    ])
+    .unwrap();
     assert_eq!(app.e, External::S3 { bucket: "007".into(), region: "eu".into() });
-    assert_eq!((&app.i, &app.a), (&Internal::Disk { path: String::new(), sync: true }, &Adjacent::Disk { path: "p".into(), sync: false }));
+    assert_eq!(
+        (&app.i, &app.a),
+        (
+            &Internal::Disk { path: String::new(), sync: true },
+            &Adjacent::Disk { path: "p".into(), sync: false }
+        )
+    );
 }
 
 #[test]
@@ -97,7 +127,10 @@ fn flattened_enums_merge() {
         external: External,
     }
     let s = load::<S>(&["path = 'p'\ntype = 'disk'\ns3.bucket = 'b'", "sync = true"]);
-    assert_eq!(flat(s.settings()), json!({"type": "disk", "path": "p", "sync": true, "s3.bucket": "b"}));
+    assert_eq!(
+        flat(s.settings()),
+        json!({"type": "disk", "path": "p", "sync": true, "s3.bucket": "b"})
+    );
 }
 
 #[test]

@@ -73,12 +73,24 @@ impl Default for Store {
 }
 
 fn formats() -> Vec<Format> {
-    vec![Format::TOML, Format::JSON, #[cfg(feature = "yaml")] Format::YAML]
+    vec![
+        Format::TOML,
+        Format::JSON,
+        #[cfg(feature = "yaml")]
+        Format::YAML,
+    ]
 }
 
 fn reload(text: &str, format: &Format) -> Resolved<Server> {
-    let server = Layers::new().with(Text::new("text", text.to_owned(), format.clone())).load::<Server>().unwrap_or_else(|error| panic!("{text}\n{error}"));
-    assert!(server.warnings().iter().all(|warning| warning.key() == Some("rate")), "{:?}", server.warnings());
+    let server = Layers::new()
+        .with(Text::new("text", text.to_owned(), format.clone()))
+        .load::<Server>()
+        .unwrap_or_else(|error| panic!("{text}\n{error}"));
+    assert!(
+        server.warnings().iter().all(|warning| warning.key() == Some("rate")),
+        "{:?}",
+        server.warnings()
+    );
     server
 }
 
@@ -87,11 +99,32 @@ fn a_template_sets_nothing_and_uncommented_it_sets_the_defaults() {
     for format in formats().into_iter().chain([Format::dotenv("APP")]) {
         let template = export::template::<Server>(&format).unwrap();
         assert!(reload(&template, &format).settings().is_empty() && !template.contains("hunter2"));
-        let uncomment = |line: &str| ["# ", "// "].into_iter().find(|mark| line.trim_start().starts_with(mark)).map_or_else(|| line.to_owned(), |mark| line.replacen(mark, "", 1));
-        let server = reload(&template.lines().map(uncomment).collect::<Vec<_>>().join("\n"), &format);
+        let uncomment = |line: &str| {
+            ["# ", "// "]
+                .into_iter()
+                .find(|mark| line.trim_start().starts_with(mark))
+                .map_or_else(|| line.to_owned(), |mark| line.replacen(mark, "", 1))
+        };
+        let server =
+            reload(&template.lines().map(uncomment).collect::<Vec<_>>().join("\n"), &format);
         assert_eq!(*server, *load::<Server>(&[]), "{format:?}");
-        let keys: Vec<_> = server.settings().iter().map(|setting| setting.key().to_owned()).collect();
-        assert_eq!(keys, ["name", "share", "limit.per-second", "limit.burst", "store.type", "store.size", "ttl.\"a.b\"", "peers", "wide"], "{format:?}");
+        let keys: Vec<_> =
+            server.settings().iter().map(|setting| setting.key().to_owned()).collect();
+        assert_eq!(
+            keys,
+            [
+                "name",
+                "share",
+                "limit.per-second",
+                "limit.burst",
+                "store.type",
+                "store.size",
+                "ttl.\"a.b\"",
+                "peers",
+                "wide"
+            ],
+            "{format:?}"
+        );
     }
 }
 
@@ -103,12 +136,22 @@ fn the_template_and_the_reference_read_well() {
 
 #[test]
 fn an_export_loads_back_to_the_same_value() {
-    let server = load::<Server>(&["plugins = ['x']\nproxy.host = 'h'\nstore = {type = 'disk', path = 'no'}\nlimit.burst = 1\npeers = [{host = 'p'}]\npassword = 'new'\nttl.'1.10' = 2"]);
+    let server = load::<Server>(&[
+        "plugins = ['x']\nproxy.host = 'h'\nstore = {type = 'disk', path = 'no'}\nlimit.burst = 1\npeers = [{host = 'p'}]\npassword = 'new'\nttl.'1.10' = 2",
+    ]);
     for format in formats() {
         for settings in [server.settings(), server.all_settings()] {
             let hidden = settings.export(&format).unwrap();
-            assert!(!hidden.contains("password") && !hidden.contains("total") && !hidden.contains("queue"), "{hidden}");
-            assert_eq!(*reload(&settings.reveal_secrets().export(&format).unwrap(), &format), *server);
+            assert!(
+                !hidden.contains("password")
+                    && !hidden.contains("total")
+                    && !hidden.contains("queue"),
+                "{hidden}"
+            );
+            assert_eq!(
+                *reload(&settings.reveal_secrets().export(&format).unwrap(), &format),
+                *server
+            );
         }
     }
 }
@@ -117,6 +160,12 @@ fn an_export_loads_back_to_the_same_value() {
 fn undoing_a_default_takes_a_format_with_null() {
     let server = load::<Server>(&[r#"{"ttl": {"a.b": null}}"#]);
     let text = server.settings().export(&Format::JSON).unwrap();
-    assert_eq!(serde_json::from_str::<serde_json::Value>(&text).unwrap(), json!({"ttl": {"a.b": null}}));
-    assert_eq!(server.settings().export(&Format::TOML).unwrap_err().diagnostics()[0].key(), Some("ttl.\"a.b\""));
+    assert_eq!(
+        serde_json::from_str::<serde_json::Value>(&text).unwrap(),
+        json!({"ttl": {"a.b": null}})
+    );
+    assert_eq!(
+        server.settings().export(&Format::TOML).unwrap_err().diagnostics()[0].key(),
+        Some("ttl.\"a.b\"")
+    );
 }

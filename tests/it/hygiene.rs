@@ -65,5 +65,8 @@ struct Plain {
 fn it_loads() {
     let probe = crate::support::load::<Probe>(&["list = [2]\nchoice.Struct = {}"]);
     ::std::assert_eq!((probe.value, &*probe.list), (2, &[1, 2][..]));
-    ::std::assert!(::std::matches!(probe.choice, ::std::option::Option::Some(Choice::Struct { field: 2 })));
+    ::std::assert!(::std::matches!(
+        probe.choice,
+        ::std::option::Option::Some(Choice::Struct { field: 2 })
+    ));
 }

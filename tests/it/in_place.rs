@@ -30,11 +30,18 @@ struct Inner {
 #[test]
 fn any_self_describing_format_merges() {
     let mut s = S::default();
-    deserialize_in_place(&mut serde_json::Deserializer::from_str(r#"{"x":5.0,"y":"app"}"#), &mut s).unwrap();
-    deserialize_in_place(&mut serde_json::Deserializer::from_str(r#"{"y":"user"}"#), &mut s).unwrap();
+    deserialize_in_place(&mut serde_json::Deserializer::from_str(r#"{"x":5.0,"y":"app"}"#), &mut s)
+        .unwrap();
+    deserialize_in_place(&mut serde_json::Deserializer::from_str(r#"{"y":"user"}"#), &mut s)
+        .unwrap();
     assert_eq!((s.x, &*s.y), (5.0, "user"));
-    deserialize_in_place(toml::Deserializer::parse("list = [1]\n[map.a]\nn = 2").unwrap(), &mut s).unwrap();
-    deserialize_in_place(&mut ron::Deserializer::from_str(r#"(list: [2], map: {"a": (wide: 3)})"#).unwrap(), &mut s).unwrap();
+    deserialize_in_place(toml::Deserializer::parse("list = [1]\n[map.a]\nn = 2").unwrap(), &mut s)
+        .unwrap();
+    deserialize_in_place(
+        &mut ron::Deserializer::from_str(r#"(list: [2], map: {"a": (wide: 3)})"#).unwrap(),
+        &mut s,
+    )
+    .unwrap();
     assert_eq!((s.x, &*s.list, &s.map["a"]), (5.0, &[1, 2][..], &Inner { n: 2, wide: 3 }));
 }
 
@@ -44,16 +51,30 @@ fn a_failed_merge_leaves_its_target_as_it_was() {
     deserialize_in_place(json!({"map": {"a": {}, "b": {}}, "list": [1]}), &mut s).unwrap();
     let before = s.clone();
     let layer = json!({"x": 1, "inner": null, "list": [2], "map": {"a": null, "b": {"n": 9}, "c": {}, "d": {"n": 300}}});
-    assert_mentions(deserialize_in_place(layer, &mut s).unwrap_err(), &["`map.d.n` must be a whole number from 0 to 255"]);
-    assert!(deserialize_in_place(&mut serde_json::Deserializer::from_str(r#"{"x": 2, "y""#), &mut s).is_err());
+    assert_mentions(
+        deserialize_in_place(layer, &mut s).unwrap_err(),
+        &["`map.d.n` must be a whole number from 0 to 255"],
+    );
+    assert!(
+        deserialize_in_place(&mut serde_json::Deserializer::from_str(r#"{"x": 2, "y""#), &mut s)
+            .is_err()
+    );
     assert_eq!(s, before);
 }
 
 #[test]
 fn null_brings_back_the_default_that_the_parent_gave() {
     let mut s = S::default();
-    deserialize_in_place(json!({"y": "set", "inner": {"n": 2, "wide": 2}, "map": {"a": {"n": 2}}}), &mut s).unwrap();
-    deserialize_in_place(json!({"y": null, "inner": {"n": null}, "map": {"a": {"n": null}}}), &mut s).unwrap();
+    deserialize_in_place(
+        json!({"y": "set", "inner": {"n": 2, "wide": 2}, "map": {"a": {"n": 2}}}),
+        &mut s,
+    )
+    .unwrap();
+    deserialize_in_place(
+        json!({"y": null, "inner": {"n": null}, "map": {"a": {"n": null}}}),
+        &mut s,
+    )
+    .unwrap();
     assert_eq!((&*s.y, &s.inner, s.map["a"].n), ("", &Inner { n: 30, wide: 2 }, 1));
 }
 

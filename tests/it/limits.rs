@@ -35,7 +35,12 @@ fn nesting_is_limited_in_every_format_and_name() {
     on_small_stack(|| {
         for depth in [101, 100_000] {
             let dotted = vec!["a"; depth].join(".");
-            for text in [format!("a = {}", "[".repeat(depth)), format!("a = {}", "{a = ".repeat(depth)), format!("{dotted} = 1"), format!("[{dotted}]")] {
+            for text in [
+                format!("a = {}", "[".repeat(depth)),
+                format!("a = {}", "{a = ".repeat(depth)),
+                format!("{dotted} = 1"),
+                format!("[{dotted}]"),
+            ] {
                 assert_limited::<Value>(Text::toml("deep", text));
             }
             assert_limited::<Value>(Text::json("deep", "{\"a\":".repeat(depth)));
@@ -48,18 +53,32 @@ fn nesting_is_limited_in_every_format_and_name() {
             assert_limited::<Value>(env(&[(&format!("APP{}", "__A".repeat(depth)), "1")]));
             assert!(from_env::<Tree>(&[("APP_LIST", &"[".repeat(depth))]).is_err());
             let text = "[".repeat(depth) + &"]".repeat(depth);
-            assert!(overlaid::deserialize_in_place(&mut serde_json::Deserializer::from_str(&text), &mut Value::Null).is_err());
+            assert!(
+                overlaid::deserialize_in_place(
+                    &mut serde_json::Deserializer::from_str(&text),
+                    &mut Value::Null
+                )
+                .is_err()
+            );
         }
         // Each part is within the parser's own limits.
         let dotted = vec!["a"; 70].join(".");
-        assert_limited::<Value>(Text::toml("deep", format!("[{dotted}]\n{}{dotted} = 1{}", format!("{dotted} = {{").repeat(70), "}".repeat(70))));
+        assert_limited::<Value>(Text::toml(
+            "deep",
+            format!(
+                "[{dotted}]\n{}{dotted} = 1{}",
+                format!("{dotted} = {{").repeat(70),
+                "}".repeat(70)
+            ),
+        ));
     });
 }
 
 #[test]
 fn the_deepest_allowed_document_loads_and_is_shown() {
     on_small_stack(|| {
-        let layers = stack(&[&("{\"a\":".repeat(99) + "{}" + &"}".repeat(99)); 2].map(String::as_str));
+        let layers =
+            stack(&[&("{\"a\":".repeat(99) + "{}" + &"}".repeat(99)); 2].map(String::as_str));
         assert_eq!(layers.load::<Tree>().unwrap().all_settings().len(), 301);
         assert_mentions(layers.load::<Value>().unwrap().explain("a").unwrap(), &["set by 2:1:496"]);
     });
@@ -78,14 +97,22 @@ fn a_name_with_very_many_readings_is_refused() {
 #[test]
 fn a_huge_index_is_a_gap() {
     for index in ["4000000000", "99999999999999999999999"] {
-        assert_mentions(from_env::<Tree>(&[(&format!("APP_LIST_{index}"), "{}")]).unwrap_err(), &["gap"]);
+        assert_mentions(
+            from_env::<Tree>(&[(&format!("APP_LIST_{index}"), "{}")]).unwrap_err(),
+            &["gap"],
+        );
     }
 }
 
 #[test]
 fn file_size_is_limited_even_without_an_end() {
     let scratch = Scratch::new();
-    let load = |size| Layers::new().limits(Limits::default().file_size(size)).with(File::new(scratch.write("a.toml", "a = 1"))).load::<Value>();
+    let load = |size| {
+        Layers::new()
+            .limits(Limits::default().file_size(size))
+            .with(File::new(scratch.write("a.toml", "a = 1")))
+            .load::<Value>()
+    };
     assert!(load(5).is_ok());
     assert_eq!(faults(&load(4).unwrap_err()), [(Limit, "")]);
     #[cfg(unix)]
@@ -95,9 +122,14 @@ fn file_size_is_limited_even_without_an_end() {
 #[cfg(feature = "yaml")]
 #[test]
 fn alias_expansion_is_limited() {
-    let laughs: String = (1..30).map(|n| format!("a{n}: &a{n} [{}]\n", vec![format!("*a{}", n - 1); 9].join(", "))).collect();
+    let laughs: String = (1..30)
+        .map(|n| format!("a{n}: &a{n} [{}]\n", vec![format!("*a{}", n - 1); 9].join(", ")))
+        .collect();
     assert_limited::<Value>(Text::yaml("bomb", format!("a0: &a0 x\n{laughs}")));
-    assert_limited::<Value>(Text::yaml("bomb", format!("a: &a {}\nb: [{}]", "x".repeat(1 << 20), "*a, ".repeat(2000))));
+    assert_limited::<Value>(Text::yaml(
+        "bomb",
+        format!("a: &a {}\nb: [{}]", "x".repeat(1 << 20), "*a, ".repeat(2000)),
+    ));
     let nested: String = (1..200).map(|n| format!("a{n}: &a{n} [*a{}]\n", n - 1)).collect();
     assert_limited::<Value>(Text::yaml("deep", format!("a0: &a0 x\n{nested}")));
 }
@@ -107,7 +139,14 @@ fn includes_are_limited_in_depth_and_count() {
     let scratch = Scratch::new();
     for n in 0..20 {
         scratch.write(&format!("deep{n}.toml"), format!("include = 'deep{}.toml'", n + 1));
-        scratch.write(&format!("wide{n}.toml"), if n < 10 { format!("include = [{}]", format!("'wide{}.toml',", n + 1).repeat(9)) } else { String::new() });
+        scratch.write(
+            &format!("wide{n}.toml"),
+            if n < 10 {
+                format!("include = [{}]", format!("'wide{}.toml',", n + 1).repeat(9))
+            } else {
+                String::new()
+            },
+        );
     }
     for name in ["deep0.toml", "wide0.toml"] {
         assert_limited::<Value>(File::new(scratch.path(name)).includes("include"));

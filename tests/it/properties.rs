@@ -62,7 +62,13 @@ type Values = BoxedStrategy<Value>;
 
 /// Any of `fields`, each now and then null.
 fn table(fields: Vec<(&'static str, Values)>) -> Values {
-    let entries: Vec<_> = fields.into_iter().map(|(name, values)| prop_oneof![4 => Just(None), 1 => Just(Some(Value::Null)), 4 => values.prop_map(Some)].prop_map(move |value| Some((name.to_owned(), value?)))).collect();
+    let entries: Vec<_> = fields
+        .into_iter()
+        .map(|(name, values)| {
+            prop_oneof![4 => Just(None), 1 => Just(Some(Value::Null)), 4 => values.prop_map(Some)]
+                .prop_map(move |value| Some((name.to_owned(), value?)))
+        })
+        .collect();
     entries.prop_map(|entries| entries.into_iter().flatten().collect::<Map<_, _>>().into()).boxed()
 }
 
@@ -76,8 +82,10 @@ fn layer() -> Values {
     let node = table(vec![("n", number.clone()), ("next", table(vec![("n", number.clone())]))]);
     let flags = table(vec![("x", of(any::<bool>())), ("Y.z", of(any::<bool>()))]);
     let variant = || (prop::sample::select(vec!["Unit", "Table", "Other"]), generic.clone());
-    let scalar = prop_oneof![number.clone(), text.clone(), of(prop::collection::vec(0..3_u8, 0..3))];
-    let free = scalar.prop_recursive(2, 6, 2, |inner| table(vec![("p", inner.clone()), ("q", inner)]));
+    let scalar =
+        prop_oneof![number.clone(), text.clone(), of(prop::collection::vec(0..3_u8, 0..3))];
+    let free =
+        scalar.prop_recursive(2, 6, 2, |inner| table(vec![("p", inner.clone()), ("q", inner)]));
     table(vec![
         ("gain", of((0..100_u8).prop_map(|tenths| f64::from(tenths) / 10.0))),
         ("display-name", text.clone()),
@@ -86,14 +94,36 @@ fn layer() -> Values {
         ("shared", generic.clone()),
         ("by-name", table(vec![("one", node.clone()), ("Two.2", node)])),
         ("by-port", table(vec![("80", flags.clone()), ("443", flags)])),
-        ("queue", of(prop::collection::vec(prop::collection::btree_map("[ab]", 0..9_i64, 0..3), 0..3))),
+        (
+            "queue",
+            of(prop::collection::vec(prop::collection::btree_map("[ab]", 0..9_i64, 0..3), 0..3)),
+        ),
         ("set", of(prop::collection::btree_set(0..9_i64, 0..3))),
         ("array", of([number.clone(), number.clone()])),
         ("pair", of((number.clone(), text))),
         ("wrapped", generic.clone()),
-        ("external", of(variant().prop_map(|(name, fields)| if name == "Unit" { json!(name) } else { json!({ name: fields }) }))),
-        ("internal", of(variant().prop_map(|(name, fields)| patched(if name == "Unit" { json!({}) } else { fields }, &json!({"tag": name}))))),
-        ("adjacent", of(variant().prop_map(|(name, fields)| if name == "Unit" { json!({"tag": name}) } else { json!({"tag": name, "with": fields}) }))),
+        (
+            "external",
+            of(variant().prop_map(|(name, fields)| {
+                if name == "Unit" { json!(name) } else { json!({ name: fields }) }
+            })),
+        ),
+        (
+            "internal",
+            of(variant().prop_map(|(name, fields)| {
+                patched(if name == "Unit" { json!({}) } else { fields }, &json!({"tag": name}))
+            })),
+        ),
+        (
+            "adjacent",
+            of(variant().prop_map(|(name, fields)| {
+                if name == "Unit" {
+                    json!({"tag": name})
+                } else {
+                    json!({"tag": name, "with": fields})
+                }
+            })),
+        ),
         ("free", free.boxed()),
         ("a", number),
     ])
@@ -111,10 +141,17 @@ fn patched(target: Value, patch: &Value) -> Value {
 }
 
 fn reference(layers: &[Value]) -> Root {
-    let variant = |value: &Value| value.get("tag").cloned().or_else(|| value.as_object()?.keys().next().map(|name| json!(name)));
+    let variant = |value: &Value| {
+        value
+            .get("tag")
+            .cloned()
+            .or_else(|| value.as_object()?.keys().next().map(|name| json!(name)))
+    };
     let merged = layers.iter().fold(json!({}), |mut target, layer| {
         // The one rule beyond merge-patch: another variant starts afresh.
-        for key in ["external", "internal", "adjacent"].into_iter().filter(|key| layer.get(key).is_some()) {
+        for key in
+            ["external", "internal", "adjacent"].into_iter().filter(|key| layer.get(key).is_some())
+        {
             if variant(&target[key]) != variant(&layer[key]) {
                 target.as_object_mut().unwrap().remove(key);
             }

@@ -4,7 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use overlaid::Overlay;
 use overlaid::diagnostic::DiagnosticKind::*;
-use overlaid::provider::{Attribute, Changes, Keys, Map, ReadMode, Remote, Schema, State, Supplier, check_laws};
+use overlaid::provider::{
+    Attribute, Changes, Keys, Map, ReadMode, Remote, Schema, State, Supplier, check_laws,
+};
 
 use crate::support::{assert_mentions, faults};
 
@@ -39,14 +41,25 @@ fn remote(pairs: &[(&str, &str)]) -> Remote {
 
 /// What is sent, as `key=value` and `-key`.
 fn sent(changes: Changes) -> Vec<String> {
-    changes.set.iter().map(|(key, value)| format!("{key}={value}")).chain(changes.reset.iter().map(|key| format!("-{key}"))).collect()
+    changes
+        .set
+        .iter()
+        .map(|(key, value)| format!("{key}={value}"))
+        .chain(changes.reset.iter().map(|key| format!("-{key}")))
+        .collect()
 }
 
 /// Plans and applies, checks the laws, and checks that the next plan is empty. `after` is the remote afterwards.
 #[track_caller]
-fn converge<T>(schema: &Schema<T>, prior: Option<&State>, settings: &Map, after: &Remote) -> (State, Vec<String>) {
+fn converge<T>(
+    schema: &Schema<T>,
+    prior: Option<&State>,
+    settings: &Map,
+    after: &Remote,
+) -> (State, Vec<String>) {
     let planned = schema.plan(prior, settings).unwrap().state;
-    let (changes, applied) = (schema.changes(prior, &planned).unwrap(), schema.applied(&planned, after).unwrap());
+    let (changes, applied) =
+        (schema.changes(prior, &planned).unwrap(), schema.applied(&planned, after).unwrap());
     check_laws(settings, &planned, &applied).unwrap();
     let refresh = schema.read(&applied, after);
     assert_eq!((&refresh.state.settings, &*refresh.drifted), (settings, &[][..]));
@@ -60,13 +73,17 @@ fn created(schema: &Schema<Tv>, pairs: &[(&str, &str)]) -> State {
 
 #[test]
 fn a_key_in_both_maps_stays_in_settings() {
-    let state = created(&Schema::new().default_settings(map(&[("volume", "30")])), &[("volume", "30")]);
+    let state =
+        created(&Schema::new().default_settings(map(&[("volume", "30")])), &[("volume", "30")]);
     assert_eq!(state.settings, map(&[("volume", "30")]));
 }
 
 #[test]
 fn a_value_equal_to_its_default_stays_set() {
-    assert_eq!(converge(&Schema::<Tv>::new(), None, &map(&[("volume", "10")]), &remote(&[])).1, ["volume=10"]);
+    assert_eq!(
+        converge(&Schema::<Tv>::new(), None, &map(&[("volume", "10")]), &remote(&[])).1,
+        ["volume=10"]
+    );
 }
 
 #[test]
@@ -83,7 +100,10 @@ fn a_removed_key_is_reset() {
     let prior = created(&schema, &[("volume", "30"), ("label", "x")]);
     let (state, changes) = converge(&schema, Some(&prior), &map(&[]), &remote(&[]));
     assert_eq!(changes, ["-label", "-volume"]);
-    assert_eq!(state.all_settings, map(&[("volume", "10"), ("muted", "false"), ("name", "tv"), ("region", "eu")]));
+    assert_eq!(
+        state.all_settings,
+        map(&[("volume", "10"), ("muted", "false"), ("name", "tv"), ("region", "eu")])
+    );
 }
 
 #[test]
@@ -92,89 +112,190 @@ fn changed_default_settings_change_all_settings_alone() {
     let (prior, _) = converge(&with("30"), None, &Map::Null, &remote(&[("volume", "30")]));
     let prior = with("40").read(&prior, &remote(&[("volume", "30")])).state;
     assert_eq!(prior.settings, Map::Null);
-    assert_eq!(converge(&with("40"), Some(&prior), &Map::Null, &remote(&[("volume", "40")])).1, ["volume=40"]);
+    assert_eq!(
+        converge(&with("40"), Some(&prior), &Map::Null, &remote(&[("volume", "40")])).1,
+        ["volume=40"]
+    );
 }
 
 #[test]
 fn a_key_that_leaves_default_settings_is_reset_in_every_mode() {
     for mode in [ReadMode::KnownDefaults, ReadMode::Marked, ReadMode::ManagedOnly] {
-        let (schema, set) = (Schema::<Tv>::new().read_mode(mode), remote(&[("volume", "30")]).overridden(["volume"]));
-        let (prior, _) = converge(&schema.clone().default_settings(map(&[("volume", "30")])), None, &Map::Null, &set);
-        assert_eq!(converge(&schema, Some(&schema.read(&prior, &set).state), &Map::Null, &remote(&[("volume", "10")])).1, ["-volume"], "{mode:?}");
+        let (schema, set) = (
+            Schema::<Tv>::new().read_mode(mode),
+            remote(&[("volume", "30")]).overridden(["volume"]),
+        );
+        let (prior, _) = converge(
+            &schema.clone().default_settings(map(&[("volume", "30")])),
+            None,
+            &Map::Null,
+            &set,
+        );
+        assert_eq!(
+            converge(
+                &schema,
+                Some(&schema.read(&prior, &set).state),
+                &Map::Null,
+                &remote(&[("volume", "10")])
+            )
+            .1,
+            ["-volume"],
+            "{mode:?}"
+        );
     }
 }
 
 #[test]
 fn a_respelt_value_is_no_diff() {
-    converge(&Schema::<Tv>::new(), None, &map(&[("muted", "off"), ("level", "2.0")]), &remote(&[("muted", "false"), ("volume", "02")]));
+    converge(
+        &Schema::<Tv>::new(),
+        None,
+        &map(&[("muted", "off"), ("level", "2.0")]),
+        &remote(&[("muted", "false"), ("volume", "02")]),
+    );
     let schema = Schema::untyped().equality(|key, a, b| key == "mode" && a.eq_ignore_ascii_case(b));
-    let (state, _) = converge(&schema, None, &map(&[("mode", "VIVID"), ("name", "Den")]), &remote(&[("mode", "vivid"), ("name", "Den")]));
-    assert_eq!(schema.read(&state, &remote(&[("mode", "Vivid"), ("name", "den")])).drifted, ["name"]);
+    let (state, _) = converge(
+        &schema,
+        None,
+        &map(&[("mode", "VIVID"), ("name", "Den")]),
+        &remote(&[("mode", "vivid"), ("name", "Den")]),
+    );
+    assert_eq!(
+        schema.read(&state, &remote(&[("mode", "Vivid"), ("name", "den")])).drifted,
+        ["name"]
+    );
 }
 
 #[test]
 fn keys_are_matched_through_the_key_function() {
     let schema = Schema::untyped().key_function(str::to_lowercase);
-    let (state, changes) = converge(&schema, None, &map(&[("Team", "a")]), &remote(&[("team", "a")]));
+    let (state, changes) =
+        converge(&schema, None, &map(&[("Team", "a")]), &remote(&[("team", "a")]));
     assert_eq!((state.all_settings, changes), (map(&[("team", "a")]), vec!["team=a".into()]));
-    assert_mentions(schema.validate(&map(&[("Team", "a"), ("TEAM", "b")])).unwrap_err(), &["`Team`", "`TEAM`"]);
-    converge(&Schema::<Tv>::new().key_function(str::to_uppercase), None, &map(&[("Volume", "030")]), &remote(&[("VOLUME", "30")]));
+    assert_mentions(
+        schema.validate(&map(&[("Team", "a"), ("TEAM", "b")])).unwrap_err(),
+        &["`Team`", "`TEAM`"],
+    );
+    converge(
+        &Schema::<Tv>::new().key_function(str::to_uppercase),
+        None,
+        &map(&[("Volume", "030")]),
+        &remote(&[("VOLUME", "30")]),
+    );
 }
 
 #[test]
 fn an_empty_string_is_a_value() {
-    assert_eq!(converge(&Schema::<Tv>::new(), None, &map(&[("name", "")]), &remote(&[("name", "")])).1, ["name="]);
+    assert_eq!(
+        converge(&Schema::<Tv>::new(), None, &map(&[("name", "")]), &remote(&[("name", "")])).1,
+        ["name="]
+    );
 }
 
 #[test]
 fn a_null_element_stays_and_is_not_sent() {
-    assert!(converge(&Schema::<Tv>::new(), None, &map(&[("volume", "~"), ("pin", "~")]), &remote(&[])).1.is_empty());
+    assert!(
+        converge(&Schema::<Tv>::new(), None, &map(&[("volume", "~"), ("pin", "~")]), &remote(&[]))
+            .1
+            .is_empty()
+    );
 }
 
 #[test]
 fn null_and_empty_come_back_as_they_were() {
     for settings in [Map::Null, map(&[])] {
-        assert_eq!(converge(&Schema::<Tv>::new(), None, &settings, &remote(&[])).0.settings, settings);
+        assert_eq!(
+            converge(&Schema::<Tv>::new(), None, &settings, &remote(&[])).0.settings,
+            settings
+        );
     }
 }
 
 #[test]
 fn unknown_values_stay_unknown_through_every_layer() {
-    let planned = |defaults, settings| Schema::<Tv>::new().default_settings(defaults).plan(None, &settings).unwrap().state.all_settings;
+    let planned = |defaults, settings| {
+        Schema::<Tv>::new()
+            .default_settings(defaults)
+            .plan(None, &settings)
+            .unwrap()
+            .state
+            .all_settings
+    };
     let expected = map(&[("volume", "?"), ("muted", "false"), ("name", "tv"), ("region", "eu")]);
     assert_eq!(planned(Map::Null, map(&[("volume", "?")])), expected);
     assert_eq!(planned(map(&[("volume", "?"), ("name", "?")]), map(&[("name", "tv")])), expected);
     // `label` has no default, so it would vanish if it turned out null.
-    for (defaults, settings) in [(Map::Null, Map::Unknown), (Map::Unknown, Map::Null), (Map::Null, map(&[("label", "?")]))] {
+    for (defaults, settings) in
+        [(Map::Null, Map::Unknown), (Map::Unknown, Map::Null), (Map::Null, map(&[("label", "?")]))]
+    {
         assert_eq!(planned(defaults, settings), Map::Unknown);
     }
     let state = State::new(map(&[("volume", "?")]), expected);
-    assert_eq!(faults(&Schema::<Tv>::new().changes(None, &state).unwrap_err()), [(UnknownValue, "volume")]);
+    assert_eq!(
+        faults(&Schema::<Tv>::new().changes(None, &state).unwrap_err()),
+        [(UnknownValue, "volume")]
+    );
 }
 
 #[test]
 fn keys_that_the_remote_computes_or_adds_are_never_drift() {
-    let schema = Schema::untyped().defaults([("volume", "10")]).computed("serial").volatile("revision");
-    assert_eq!(schema.plan(None, &Map::Null).unwrap().state.all_settings, map(&[("volume", "10"), ("serial", "?"), ("revision", "?")]));
-    let (state, _) = converge(&schema, None, &Map::Null, &remote(&[("serial", "s1"), ("revision", "1")]));
-    assert_eq!(schema.plan(Some(&state), &map(&[("volume", "1")])).unwrap().state.all_settings, map(&[("volume", "1"), ("serial", "s1"), ("revision", "?")]));
-    assert_eq!(schema.read(&state, &remote(&[("serial", "s1"), ("revision", "2")])).state.settings, Map::Null);
-    assert_eq!(faults(&schema.validate(&map(&[("serial", "x")])).unwrap_err()), [(ReadOnly, "serial")]);
+    let schema =
+        Schema::untyped().defaults([("volume", "10")]).computed("serial").volatile("revision");
+    assert_eq!(
+        schema.plan(None, &Map::Null).unwrap().state.all_settings,
+        map(&[("volume", "10"), ("serial", "?"), ("revision", "?")])
+    );
+    let (state, _) =
+        converge(&schema, None, &Map::Null, &remote(&[("serial", "s1"), ("revision", "1")]));
+    assert_eq!(
+        schema.plan(Some(&state), &map(&[("volume", "1")])).unwrap().state.all_settings,
+        map(&[("volume", "1"), ("serial", "s1"), ("revision", "?")])
+    );
+    assert_eq!(
+        schema.read(&state, &remote(&[("serial", "s1"), ("revision", "2")])).state.settings,
+        Map::Null
+    );
+    assert_eq!(
+        faults(&schema.validate(&map(&[("serial", "x")])).unwrap_err()),
+        [(ReadOnly, "serial")]
+    );
 
     let open = Schema::<Tv>::new().remote_adds_keys();
     assert_eq!(open.plan(None, &Map::Null).unwrap().state.all_settings, Map::Unknown);
     let (state, _) = converge(&open, None, &Map::Null, &remote(&[("uptime", "1")]));
-    let (state, changes) = converge(&open, Some(&state), &map(&[("volume", "1")]), &remote(&[("volume", "1"), ("uptime", "2")]));
-    assert_eq!((changes, open.suppliers(&state)["uptime"]), (vec!["volume=1".into()], Supplier::Computed));
+    let (state, changes) = converge(
+        &open,
+        Some(&state),
+        &map(&[("volume", "1")]),
+        &remote(&[("volume", "1"), ("uptime", "2")]),
+    );
+    assert_eq!(
+        (changes, open.suppliers(&state)["uptime"]),
+        (vec!["volume=1".into()], Supplier::Computed)
+    );
 }
 
 #[test]
 fn ignored_keys_are_in_neither_map() {
-    let schema = Schema::untyped().defaults(BTreeMap::<String, String>::new()).ignore(Keys::prefix("aws:")).ignore("scan");
-    let (state, _) = converge(&schema, None, &map(&[("team", "a")]), &remote(&[("team", "a"), ("aws:id", "1"), ("scan", "1")]));
+    let schema = Schema::untyped()
+        .defaults(BTreeMap::<String, String>::new())
+        .ignore(Keys::prefix("aws:"))
+        .ignore("scan");
+    let (state, _) = converge(
+        &schema,
+        None,
+        &map(&[("team", "a")]),
+        &remote(&[("team", "a"), ("aws:id", "1"), ("scan", "1")]),
+    );
     assert_eq!(state.all_settings, map(&[("team", "a")]));
-    assert_eq!(converge(&schema, Some(&state), &Map::Null, &remote(&[("aws:id", "1")])).1, ["-team"]);
-    assert_eq!(faults(&schema.validate(&map(&[("aws:id", "2")])).unwrap_err()), [(ReadOnly, "aws:id")]);
+    assert_eq!(
+        converge(&schema, Some(&state), &Map::Null, &remote(&[("aws:id", "1")])).1,
+        ["-team"]
+    );
+    assert_eq!(
+        faults(&schema.validate(&map(&[("aws:id", "2")])).unwrap_err()),
+        [(ReadOnly, "aws:id")]
+    );
 }
 
 #[test]
@@ -183,14 +304,34 @@ fn a_masked_secret_keeps_its_value_and_is_shown_nowhere() {
     for pairs in [&[("pin", "********")][..], &[("pin", "(hidden)")], &[], &[("pin", "4711")]] {
         let (state, changes) = converge(&schema, None, &settings, &remote(pairs));
         assert_eq!((changes, state.all_settings.get("pin")), (vec!["pin=4711".into()], None));
-        assert!(!format!("{state:?} {:?} {:?} {:?}", schema.plan(None, &settings), schema.changes(None, &state), remote(pairs)).contains("4711"));
+        assert!(
+            !format!(
+                "{state:?} {:?} {:?} {:?}",
+                schema.plan(None, &settings),
+                schema.changes(None, &state),
+                remote(pairs)
+            )
+            .contains("4711")
+        );
     }
-    assert!(!schema.validate(&map(&[("pin", "x4711"), ("pn", "4711")])).unwrap_err().to_string().contains("4711"));
+    assert!(
+        !schema
+            .validate(&map(&[("pin", "x4711"), ("pn", "4711")]))
+            .unwrap_err()
+            .to_string()
+            .contains("4711")
+    );
 
     let refresh = schema.read(&created(&schema, &[("pin", "4711")]), &remote(&[("pin", "1")]));
-    assert_eq!((&refresh.state.settings, &*refresh.drifted), (&map(&[("pin", "~")]), &["pin".to_owned()][..]));
+    assert_eq!(
+        (&refresh.state.settings, &*refresh.drifted),
+        (&map(&[("pin", "~")]), &["pin".to_owned()][..])
+    );
     assert_eq!(converge(&schema, Some(&refresh.state), &settings, &remote(&[])).1, ["pin=4711"]);
-    assert_eq!(faults(&schema.default_settings(settings).plan(None, &Map::Null).unwrap_err()), [(Unsupported, "pin")]);
+    assert_eq!(
+        faults(&schema.default_settings(settings).plan(None, &Map::Null).unwrap_err()),
+        [(Unsupported, "pin")]
+    );
 }
 
 #[test]
@@ -206,13 +347,22 @@ fn a_changed_requires_replace_key_is_named() {
 
 #[test]
 fn read_and_import_see_what_the_mode_can_tell() {
-    let outside = remote(&[("volume", "70"), ("muted", "true"), ("name", "tv")]).overridden(["volume", "muted", "name"]);
-    let modes: [(_, &[_]); 3] = [(ReadMode::KnownDefaults, &[("muted", "true")]), (ReadMode::Marked, &[("muted", "true"), ("name", "tv")]), (ReadMode::ManagedOnly, &[])];
+    let outside = remote(&[("volume", "70"), ("muted", "true"), ("name", "tv")])
+        .overridden(["volume", "muted", "name"]);
+    let modes: [(_, &[_]); 3] = [
+        (ReadMode::KnownDefaults, &[("muted", "true")]),
+        (ReadMode::Marked, &[("muted", "true"), ("name", "tv")]),
+        (ReadMode::ManagedOnly, &[]),
+    ];
     for (mode, others) in modes {
         let schema = Schema::new().read_mode(mode);
         let expected = map(&[others, &[("volume", "70")]].concat());
         let refresh = schema.read(&created(&schema, &[("volume", "30")]), &outside);
-        assert_eq!((&refresh.state.settings, refresh.drifted.len()), (&expected, others.len() + 1), "{mode:?}");
+        assert_eq!(
+            (&refresh.state.settings, refresh.drifted.len()),
+            (&expected, others.len() + 1),
+            "{mode:?}"
+        );
 
         let imported = schema.import(&outside);
         assert_eq!(imported.settings, if others.is_empty() { Map::Null } else { expected });
@@ -225,11 +375,18 @@ fn after_a_failed_apply_the_next_plan_holds_the_rest() {
     let schema = Schema::new();
     let prior = created(&schema, &[("volume", "30"), ("label", "x")]);
     let settings = map(&[("volume", "040"), ("muted", "on"), ("pin", "1")]);
-    let (planned, partial) = (schema.plan(Some(&prior), &settings).unwrap().state, remote(&[("volume", "40"), ("label", "x")]));
+    let (planned, partial) = (
+        schema.plan(Some(&prior), &settings).unwrap().state,
+        remote(&[("volume", "40"), ("label", "x")]),
+    );
     assert_eq!(faults(&schema.applied(&planned, &partial).unwrap_err()), [(Inconsistent, "muted")]);
     let state = schema.failed(Some(&prior), &planned, &partial);
     assert_eq!(state.settings, map(&[("volume", "040"), ("label", "x"), ("pin", "~")]));
-    assert_eq!(converge(&schema, Some(&state), &settings, &remote(&[("volume", "40"), ("muted", "true")])).1, ["muted=true", "pin=1", "-label"]);
+    assert_eq!(
+        converge(&schema, Some(&state), &settings, &remote(&[("volume", "40"), ("muted", "true")]))
+            .1,
+        ["muted=true", "pin=1", "-label"]
+    );
 }
 
 #[derive(Debug, Overlay)]
@@ -249,35 +406,84 @@ struct Server {
 #[test]
 fn validate_judges_each_known_element_and_plan_the_whole() {
     let schema = Schema::<Server>::new();
-    assert!(schema.validate(&map(&[("root", "?"), ("logs", "/a"), ("limits.x", "?")])).is_ok() && schema.validate(&Map::Unknown).is_ok());
-    let error = schema.validate(&map(&[("root", "?"), ("limits.x", "300"), ("rot", "1"), ("depth", "1"), ("a..b", "1")])).unwrap_err();
-    assert_eq!(faults(&error), [(ReadOnly, "depth"), (UnknownKey, "\"a..b\""), (InvalidValue, "limits.x"), (UnknownKey, "rot")]);
+    assert!(
+        schema.validate(&map(&[("root", "?"), ("logs", "/a"), ("limits.x", "?")])).is_ok()
+            && schema.validate(&Map::Unknown).is_ok()
+    );
+    let error = schema
+        .validate(&map(&[
+            ("root", "?"),
+            ("limits.x", "300"),
+            ("rot", "1"),
+            ("depth", "1"),
+            ("a..b", "1"),
+        ]))
+        .unwrap_err();
+    assert_eq!(
+        faults(&error),
+        [
+            (ReadOnly, "depth"),
+            (UnknownKey, "\"a..b\""),
+            (InvalidValue, "limits.x"),
+            (UnknownKey, "rot")
+        ]
+    );
     assert_eq!(faults(&schema.plan(None, &Map::Null).unwrap_err()), [(Missing, "url")]);
-    assert_eq!(faults(&schema.plan(None, &map(&[("url", "a:b"), ("logs", "/a")])).unwrap_err()), [(Validation, "")]);
-    assert_eq!(faults(&schema.plan(None, &map(&[("url", "a:b"), ("limits", "{x = 1}")])).unwrap_err()), [(UnknownKey, "limits")]);
+    assert_eq!(
+        faults(&schema.plan(None, &map(&[("url", "a:b"), ("logs", "/a")])).unwrap_err()),
+        [(Validation, "")]
+    );
+    assert_eq!(
+        faults(&schema.plan(None, &map(&[("url", "a:b"), ("limits", "{x = 1}")])).unwrap_err()),
+        [(UnknownKey, "limits")]
+    );
 }
 
 #[test]
 fn derived_keys_follow_and_every_key_has_a_supplier() {
     let schema = Schema::<Server>::new().default_settings(map(&[("url", "HTTP://h")]));
     let settings = map(&[("limits.x", "1")]);
-    let (state, changes) = converge(&schema, None, &settings, &remote(&[("url", "http://h/"), ("limits.x", "1"), ("depth", "2")]));
+    let (state, changes) = converge(
+        &schema,
+        None,
+        &settings,
+        &remote(&[("url", "http://h/"), ("limits.x", "1"), ("depth", "2")]),
+    );
     assert_eq!(changes, ["limits.x=1", "logs=/a/log", "url=http://h/"]);
-    assert_eq!(schema.suppliers(&state).into_values().collect::<Vec<_>>(), [Supplier::Computed, Supplier::Set, Supplier::Computed, Supplier::RemoteDefault, Supplier::ProviderDefault]);
+    assert_eq!(
+        schema.suppliers(&state).into_values().collect::<Vec<_>>(),
+        [
+            Supplier::Computed,
+            Supplier::Set,
+            Supplier::Computed,
+            Supplier::RemoteDefault,
+            Supplier::ProviderDefault
+        ]
+    );
     assert_eq!(schema.load(&settings).unwrap().logs, "/a/log");
 
     let planned = |pairs| schema.plan(Some(&state), &map(pairs)).unwrap().state.all_settings;
-    assert_eq!(planned(&[("root", "/bb")]), map(&[("url", "http://h/"), ("root", "/bb"), ("logs", "/bb/log"), ("depth", "?")]));
-    assert_eq!(planned(&[("root", "?")]), map(&[("url", "http://h/"), ("root", "?"), ("logs", "?"), ("depth", "?")]));
+    assert_eq!(
+        planned(&[("root", "/bb")]),
+        map(&[("url", "http://h/"), ("root", "/bb"), ("logs", "/bb/log"), ("depth", "?")])
+    );
+    assert_eq!(
+        planned(&[("root", "?")]),
+        map(&[("url", "http://h/"), ("root", "?"), ("logs", "?"), ("depth", "?")])
+    );
     assert_eq!(planned(&[]).get("depth"), Some(&"2".into()));
 }
 
 #[test]
 fn the_check_of_the_laws_names_each_key_at_fault() {
     let configured = map(&[("a", "1"), ("b", "~")]);
-    let planned = State::new(map(&[("a", "01"), ("b", "~")]), map(&[("c", "?"), ("d", "1"), ("e", "?")]));
+    let planned =
+        State::new(map(&[("a", "01"), ("b", "~")]), map(&[("c", "?"), ("d", "1"), ("e", "?")]));
     let applied = State::new(planned.settings.clone(), map(&[("c", "?"), ("d", "2"), ("f", "1")]));
     let error = check_laws(&configured, &planned, &applied).unwrap_err();
     assert_eq!(faults(&error), ["a", "c", "d", "e", "f"].map(|key| (Inconsistent, key)));
-    assert!(check_laws(&Map::Null, &State::new(map(&[]), map(&[])), &State::new(map(&[]), map(&[]))).is_err());
+    assert!(
+        check_laws(&Map::Null, &State::new(map(&[]), map(&[])), &State::new(map(&[]), map(&[])))
+            .is_err()
+    );
 }

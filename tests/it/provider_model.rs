@@ -32,20 +32,30 @@ struct Device(BTreeMap<String, u32>);
 
 impl Device {
     fn effective(&self) -> BTreeMap<String, u32> {
-        DEFAULTS.map(|(key, value)| (key.to_owned(), value)).into_iter().chain(self.0.clone()).collect()
+        DEFAULTS
+            .map(|(key, value)| (key.to_owned(), value))
+            .into_iter()
+            .chain(self.0.clone())
+            .collect()
     }
 
     /// It respells numbers, and masks the secret.
     fn report(&self) -> Remote {
         let values = self.effective();
         let sum = ("sum".to_owned(), values["a"] + values["b"]);
-        let spell = |(key, value): (String, u32)| if key == "secret" { (key, "****".to_owned()) } else { (key, format!("{value:03}")) };
+        let spell = |(key, value): (String, u32)| {
+            if key == "secret" { (key, "****".to_owned()) } else { (key, format!("{value:03}")) }
+        };
         Remote::new(values.into_iter().chain([sum]).map(spell)).overridden(self.0.keys())
     }
 
     /// Takes at most `limit` changes, and returns whether that was all.
     fn receive(&mut self, changes: &Changes, limit: usize) -> bool {
-        let all = changes.set.iter().map(|(key, value)| (key, Some(value))).chain(changes.reset.iter().map(|key| (key, None)));
+        let all = changes
+            .set
+            .iter()
+            .map(|(key, value)| (key, Some(value)))
+            .chain(changes.reset.iter().map(|key| (key, None)));
         for (key, value) in all.take(limit) {
             self.0.remove(key);
             self.0.extend(value.map(|value| (key.clone(), value.parse().unwrap())));
@@ -65,8 +75,19 @@ enum Event {
 }
 
 fn maps(keys: &'static [&'static str]) -> impl Strategy<Value = Map> {
-    let spell = |(key, (value, width)): (&str, (Option<u32>, usize))| (key.to_owned(), value.map(|value| format!("{:0width$}", value + if key == "secret" { SECRET } else { 0 })));
-    let elements = prop::collection::btree_map(prop::sample::select(keys), (prop::option::weighted(0.85, 1..4_u32), 1..3_usize), 0..4);
+    let spell = |(key, (value, width)): (&str, (Option<u32>, usize))| {
+        (
+            key.to_owned(),
+            value.map(|value| {
+                format!("{:0width$}", value + if key == "secret" { SECRET } else { 0 })
+            }),
+        )
+    };
+    let elements = prop::collection::btree_map(
+        prop::sample::select(keys),
+        (prop::option::weighted(0.85, 1..4_u32), 1..3_usize),
+        0..4,
+    );
     prop_oneof![1 => Just(Map::Null), 6 => elements.prop_map(move |elements| elements.into_iter().map(spell).collect())]
 }
 
@@ -88,11 +109,15 @@ fn attributes(state: &State) -> (&Map, &Map) {
 
 fn assert_sound(state: &State) {
     check_laws(&state.settings, state, state).unwrap();
-    assert!(!format!("{state:?}").contains("777") && state.all_settings.get("secret").is_none(), "{state:?}");
+    assert!(
+        !format!("{state:?}").contains("777") && state.all_settings.get("secret").is_none(),
+        "{state:?}"
+    );
 }
 
 fn run<T>(base: &Schema<T>, mode: ReadMode, events: &[Event]) {
-    let (mut device, mut state, mut settings, mut defaults) = (Device::default(), None::<State>, Map::Null, Map::Null);
+    let (mut device, mut state, mut settings, mut defaults) =
+        (Device::default(), None::<State>, Map::Null, Map::Null);
     // The keys that Terraform has set, and has not been asked to give up successfully.
     let mut given: Vec<String> = Vec::new();
     for event in events {
@@ -111,9 +136,14 @@ fn run<T>(base: &Schema<T>, mode: ReadMode, events: &[Event]) {
                 let prior = state.map(|prior| schema.read(&prior, &device.report()).state);
                 let mut early = settings.clone();
                 if let (Map::Known(elements), Some(key)) = (&mut early, unknown) {
-                    elements.entry((*key).to_owned()).and_modify(|value| *value = Attribute::Unknown);
+                    elements
+                        .entry((*key).to_owned())
+                        .and_modify(|value| *value = Attribute::Unknown);
                 }
-                let (first, planned) = (schema.plan(prior.as_ref(), &early).unwrap().state, schema.plan(prior.as_ref(), &settings).unwrap().state);
+                let (first, planned) = (
+                    schema.plan(prior.as_ref(), &early).unwrap().state,
+                    schema.plan(prior.as_ref(), &settings).unwrap().state,
+                );
                 let changes = schema.changes(prior.as_ref(), &planned).unwrap();
                 let next = match prior {
                     Some(prior) if attributes(&prior) == attributes(&planned) => prior,
@@ -131,7 +161,11 @@ fn run<T>(base: &Schema<T>, mode: ReadMode, events: &[Event]) {
                     }
                 };
                 let refreshed = schema.read(&next, &device.report()).state;
-                assert_eq!(attributes(&schema.plan(Some(&refreshed), &settings).unwrap().state), attributes(&refreshed), "the next plan is empty");
+                assert_eq!(
+                    attributes(&schema.plan(Some(&refreshed), &settings).unwrap().state),
+                    attributes(&refreshed),
+                    "the next plan is empty"
+                );
                 assert_in_effect(&device, [&settings, &defaults], mode, &given);
                 state = Some(next);
             }
@@ -148,7 +182,11 @@ fn assert_in_effect(device: &Device, layers: [&Map; 2], mode: ReadMode, given: &
             Some(written) => assert_eq!(actual.get(key), Some(&written.parse().unwrap()), "{key}"),
             // A null element for a secret cannot be told from a secret that is in doubt.
             None if key == "secret" && layers[0].get(key).is_some() => {}
-            None if mode != ReadMode::ManagedOnly && key != "secret" || given.iter().any(|own| own == key) => assert_eq!(actual.get(key), untouched.get(key), "{key}"),
+            None if mode != ReadMode::ManagedOnly && key != "secret"
+                || given.iter().any(|own| own == key) =>
+            {
+                assert_eq!(actual.get(key), untouched.get(key), "{key}")
+            }
             None => {}
         }
     }

@@ -38,13 +38,24 @@ struct Db {
 /// All that the library would show for a load.
 fn everything<T: Overlay>(layers: &Layers) -> String {
     let outcome = match layers.load::<T>() {
-        Err(error) => format!("{error} {error:?} {} {} {:?}", error.colored(), json!(error), std::error::Error::source(&error)),
+        Err(error) => format!(
+            "{error} {error:?} {} {} {:?}",
+            error.colored(),
+            json!(error),
+            std::error::Error::source(&error)
+        ),
         Ok(app) => {
             let all = app.all_settings();
-            let explanations: String = all.iter().map(|setting| app.explain(setting.key()).unwrap().to_string()).collect();
+            let explanations: String =
+                all.iter().map(|setting| app.explain(setting.key()).unwrap().to_string()).collect();
             let export = all.export(&Format::JSON).unwrap();
             let diff = Layers::new().load::<T>().unwrap().diff(&app);
-            format!("{app:?} {all} {all:?} {} {:?} {:?} {explanations} {export} {diff} {diff:?}", json!(app.settings()), all.to_strings(), app.warnings())
+            format!(
+                "{app:?} {all} {all:?} {} {:?} {:?} {explanations} {export} {diff} {diff:?}",
+                json!(app.settings()),
+                all.to_strings(),
+                app.warnings()
+            )
         }
     };
     format!("{layers:?} {outcome}")
@@ -60,8 +71,14 @@ fn assert_hidden(layers: Layers, still_shown: &[&str]) {
 #[test]
 fn a_secret_is_shown_nowhere_and_its_place_still_is() {
     let cases: [(&[&str], &[&str]); 14] = [
-        (&["password = '@'\ndb.key = '@'\ntokens.'@' = 1\nusers = [{key = '@'}]"], &["<secret>", "1:1:12"]),
-        (&["password = '@'\nusers = [{key = '@'}]", "password = 'new'\nusers = []"], &["over <secret> from 1:1:12"]),
+        (
+            &["password = '@'\ndb.key = '@'\ntokens.'@' = 1\nusers = [{key = '@'}]"],
+            &["<secret>", "1:1:12"],
+        ),
+        (
+            &["password = '@'\nusers = [{key = '@'}]", "password = 'new'\nusers = []"],
+            &["over <secret> from 1:1:12"],
+        ),
         (&["pin = '@'"], &["`pin` must be a whole number", "1:1:7", "pin = <secret>"]),
         (&["password = ['@']"], &["`password` must be a string"]),
         (&["db = '@'\nusers = '@'"], &["`db` must be a table"]),
@@ -84,13 +101,38 @@ fn a_secret_is_shown_nowhere_and_its_place_still_is() {
 #[test]
 fn nor_from_variables_overrides_and_other_sources() {
     let inline = format!("{{ key = '{MARKER}', pool = 'x' }}");
-    assert_hidden(Layers::new().with(env(&[("APP_PIN", MARKER), ("APP_PASWORD", MARKER), ("APP_DB", &inline)])), &["APP_PIN", "APP_PASWORD", "`db.pool`"]);
-    assert_hidden(Layers::new().with(env(&[("APP_PASSWORD_FILE", MARKER)]).file_suffix()), &["APP_PASSWORD_FILE"]);
-    assert_hidden(Layers::new().with(Overrides::new([format!("pin={MARKER}"), format!("password:{MARKER}")])), &["--set pin", "override 2"]);
-    assert_hidden(Layers::new().with(overlaid::source::from_fn("vault", || Err(MARKER))), &["vault"]);
+    assert_hidden(
+        Layers::new().with(env(&[
+            ("APP_PIN", MARKER),
+            ("APP_PASWORD", MARKER),
+            ("APP_DB", &inline),
+        ])),
+        &["APP_PIN", "APP_PASWORD", "`db.pool`"],
+    );
+    assert_hidden(
+        Layers::new().with(env(&[("APP_PASSWORD_FILE", MARKER)]).file_suffix()),
+        &["APP_PASSWORD_FILE"],
+    );
+    assert_hidden(
+        Layers::new().with(Overrides::new([format!("pin={MARKER}"), format!("password:{MARKER}")])),
+        &["--set pin", "override 2"],
+    );
+    assert_hidden(
+        Layers::new().with(overlaid::source::from_fn("vault", || Err(MARKER))),
+        &["vault"],
+    );
     #[cfg(feature = "yaml")]
-    for text in ["password: &p @\nport: *p", "password: *@", "password: !@", "password: {@}", "password: a: @"] {
-        assert_hidden(Layers::new().with(Text::yaml("a.yaml", text.replace('@', MARKER))), &["a.yaml:"]);
+    for text in [
+        "password: &p @\nport: *p",
+        "password: *@",
+        "password: !@",
+        "password: {@}",
+        "password: a: @",
+    ] {
+        assert_hidden(
+            Layers::new().with(Text::yaml("a.yaml", text.replace('@', MARKER))),
+            &["a.yaml:"],
+        );
     }
 }
 
@@ -113,7 +155,10 @@ fn a_secret_struct_keeps_its_keys() {
         #[overlay(secret)]
         db: Db,
     }
-    assert_eq!(flat(load::<Outer>(&["db.pool = 7"]).all_settings()), json!({"db.pool": "<secret>", "db.key": "<secret>"}));
+    assert_eq!(
+        flat(load::<Outer>(&["db.pool = 7"]).all_settings()),
+        json!({"db.pool": "<secret>", "db.key": "<secret>"})
+    );
 }
 
 #[test]
@@ -122,16 +167,31 @@ fn revealing_takes_an_explicit_call() {
     assert_eq!((&*app.password, app.db.key.expose_secret()), ("a", "b"));
     assert_eq!(app.value_of("password").unwrap().as_str(), None);
     assert_eq!(flat(app.settings().reveal_secrets()), json!({"password": "a", "db.key": "b"}));
-    assert_eq!(app.diff(&load(&["password = 'c'\ndb.key = 'b'"])).to_string(), "~ password = <secret> (1:1:12), was <secret> (1:1:12)\n");
+    assert_eq!(
+        app.diff(&load(&["password = 'c'\ndb.key = 'b'"])).to_string(),
+        "~ password = <secret> (1:1:12), was <secret> (1:1:12)\n"
+    );
 }
 
 fn samples() -> Vec<(Format, &'static str)> {
     vec![
-        (Format::TOML, "port = 80\npassword = \"@\"\ndebug = true\nusers = [{ pool = 1, key = '@' }]\n[db]\nkey = \"\"\"\n@\n\"\"\"\npool = 4\n"),
-        (Format::JSON, "{\"port\": 80, \"password\": \"@\", \"debug\": true,\n\"db\": {\"key\": \"@\", \"pool\": 4}}"),
-        (Format::dotenv("APP"), "APP_PORT=80\nAPP_PASSWORD=@\nAPP_DEBUG=on\nexport APP_DB_KEY=\"@\"\nAPP_DB_POOL=4\n"),
+        (
+            Format::TOML,
+            "port = 80\npassword = \"@\"\ndebug = true\nusers = [{ pool = 1, key = '@' }]\n[db]\nkey = \"\"\"\n@\n\"\"\"\npool = 4\n",
+        ),
+        (
+            Format::JSON,
+            "{\"port\": 80, \"password\": \"@\", \"debug\": true,\n\"db\": {\"key\": \"@\", \"pool\": 4}}",
+        ),
+        (
+            Format::dotenv("APP"),
+            "APP_PORT=80\nAPP_PASSWORD=@\nAPP_DEBUG=on\nexport APP_DB_KEY=\"@\"\nAPP_DB_POOL=4\n",
+        ),
         #[cfg(feature = "yaml")]
-        (Format::YAML, "port: 80\npassword: @\ndebug: true\ndb:\n  key: \"@\"\n  pool: 4\nusers:\n  - {pool: 1, key: @}\n"),
+        (
+            Format::YAML,
+            "port: 80\npassword: @\ndebug: true\ndb:\n  key: \"@\"\n  pool: 4\nusers:\n  - {pool: 1, key: @}\n",
+        ),
     ]
 }
 

@@ -14,8 +14,14 @@ use crate::support::*;
 
 /// Checks one complete layer against plain serde, and returns `all_settings`.
 #[track_caller]
-fn same_as_serde<T: Overlay + DeserializeOwned + PartialEq + Debug>(text: &str) -> serde_json::Value {
-    let ours = overlaid::Layers::new().strict().with(overlaid::Text::json("1", text.to_owned())).load::<T>().unwrap();
+fn same_as_serde<T: Overlay + DeserializeOwned + PartialEq + Debug>(
+    text: &str,
+) -> serde_json::Value {
+    let ours = overlaid::Layers::new()
+        .strict()
+        .with(overlaid::Text::json("1", text.to_owned()))
+        .load::<T>()
+        .unwrap();
     assert_eq!(*ours, serde_json::from_str::<T>(text).unwrap());
     flat(ours.all_settings())
 }
@@ -41,7 +47,16 @@ fn every_case_renames_as_serde_does() {
             same_as_serde::<Fields>(&serde_json::to_string(&value).unwrap());
         })*};
     }
-    cases!("lowercase", "UPPERCASE", "PascalCase", "camelCase", "snake_case", "SCREAMING_SNAKE_CASE", "kebab-case", "SCREAMING-KEBAB-CASE");
+    cases!(
+        "lowercase",
+        "UPPERCASE",
+        "PascalCase",
+        "camelCase",
+        "snake_case",
+        "SCREAMING_SNAKE_CASE",
+        "kebab-case",
+        "SCREAMING-KEBAB-CASE"
+    );
 }
 
 #[test]
@@ -87,15 +102,22 @@ fn flatten() {
         }
         struct Flag { flag: bool }
     }
-    assert_eq!(same_as_serde::<S>(r#"{"port": 1, "host": "h", "other": 2}"#), json!({"port": 1, "host": "h", "other": 2}));
+    assert_eq!(
+        same_as_serde::<S>(r#"{"port": 1, "host": "h", "other": 2}"#),
+        json!({"port": 1, "host": "h", "other": 2})
+    );
 }
 
 #[test]
 fn flattened_fields_merge_keep_their_origins_and_work_from_variables() {
-    let layers = stack(&["host = 'h'\nport = 1\nold = 1\ngone = 1", r#"{"gone": null}"#]).with(env(&[("APP_PORT", "2"), ("APP_NEW_ONE", "3")]));
+    let layers = stack(&["host = 'h'\nport = 1\nold = 1\ngone = 1", r#"{"gone": null}"#])
+        .with(env(&[("APP_PORT", "2"), ("APP_NEW_ONE", "3")]));
     let s = layers.load::<Flat>().unwrap();
     assert_eq!(flat(s.settings()), json!({"host": "h", "port": 2, "old": 1, "new_one": 3}));
-    assert_eq!(["host", "port", "old", "name"].map(|key| origin(&s, key)), ["1:1:8", "APP_PORT", "1:3:7", "default"]);
+    assert_eq!(
+        ["host", "port", "old", "name"].map(|key| origin(&s, key)),
+        ["1:1:8", "APP_PORT", "1:3:7", "default"]
+    );
 }
 
 #[test]
@@ -111,7 +133,10 @@ fn a_flattened_foreign_struct_reads_untyped_text() {
         foreign: Foreign,
     }
     let s = from_env::<S>(&[("APP_PORT", "80"), ("APP_TLS", "on")]).unwrap();
-    assert_eq!((&s.foreign, origin(&s, "tls")), (&Foreign { port: 80, tls: true }, "APP_TLS".into()));
+    assert_eq!(
+        (&s.foreign, origin(&s, "tls")),
+        (&Foreign { port: 80, tls: true }, "APP_TLS".into())
+    );
 }
 
 fn seven() -> u8 {
@@ -174,12 +199,18 @@ fn default_functions_hold_with_and_without_derive_default() {
     }
     #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Overlay)]
     #[serde(default = "whole")]
-    struct Whole { a: u8, b: u8 }
+    struct Whole {
+        a: u8,
+        b: u8,
+    }
     fn whole() -> Whole {
         Whole { a: 1, b: 2 }
     }
     assert_eq!(same_as_serde::<Bare>("{}"), json!({"zero": 0, "seven": 7}));
-    assert_eq!(same_as_serde::<Parent>(r#"{"derived": {}, "whole": {"b": 3}}"#), json!({"derived.seven": 7, "whole.a": 1, "whole.b": 3}));
+    assert_eq!(
+        same_as_serde::<Parent>(r#"{"derived": {}, "whole": {"b": 3}}"#),
+        json!({"derived.seven": 7, "whole.a": 1, "whole.b": 3})
+    );
     let chosen = stack(&[]).load_onto(Parent::default()).unwrap();
     assert_eq!(chosen.into_inner(), Parent::default());
 }
@@ -230,9 +261,17 @@ fn transparent_newtype_tuple_and_unit_structs() {
         struct Unit;
         struct S { wrapper: Wrapper, port: Port, pair: Pair, unit: Unit }
     }
-    let all = same_as_serde::<S>(r#"{"wrapper": {"port": 1, "host": "h"}, "port": 2, "pair": [3, "x"], "unit": null}"#);
-    assert_eq!(all, json!({"wrapper.port": 1, "wrapper.host": "h", "port": 2, "pair": [3, "x"], "unit": {}}));
-    assert_eq!(load::<Wrapper>(&["port = 1", "host = 'h'"]).listen, Listen { port: 1, host: "h".into() });
+    let all = same_as_serde::<S>(
+        r#"{"wrapper": {"port": 1, "host": "h"}, "port": 2, "pair": [3, "x"], "unit": null}"#,
+    );
+    assert_eq!(
+        all,
+        json!({"wrapper.port": 1, "wrapper.host": "h", "port": 2, "pair": [3, "x"], "unit": {}})
+    );
+    assert_eq!(
+        load::<Wrapper>(&["port = 1", "host = 'h'"]).listen,
+        Listen { port: 1, host: "h".into() }
+    );
 }
 
 #[test]
@@ -247,7 +286,11 @@ fn from_and_try_from_convert_once_after_all_layers() {
     impl TryFrom<Listen> for Address {
         type Error = &'static str;
         fn try_from(listen: Listen) -> Result<Self, Self::Error> {
-            if listen.host.is_empty() { Err("it has no host") } else { Ok(Self(listen.host, listen.port)) }
+            if listen.host.is_empty() {
+                Err("it has no host")
+            } else {
+                Ok(Self(listen.host, listen.port))
+            }
         }
     }
     impl From<Address> for Listen {
@@ -260,9 +303,18 @@ fn from_and_try_from_convert_once_after_all_layers() {
             Self(f32::from(percent) / 100.0)
         }
     }
-    assert_eq!(same_as_serde::<S>(r#"{"address": {"host": "h", "port": 1}, "share": 50}"#), json!({"address.host": "h", "address.port": 1, "share": 50}));
-    assert_eq!(load::<S>(&["address.port = 1\nshare = 1", "address.host = 'h'"]).address, Address("h".into(), 1));
-    assert_mentions(fail::<S>(&["address.port = 1\nshare = 1"]), &["`address` is not valid: it has no host"]);
+    assert_eq!(
+        same_as_serde::<S>(r#"{"address": {"host": "h", "port": 1}, "share": 50}"#),
+        json!({"address.host": "h", "address.port": 1, "share": 50})
+    );
+    assert_eq!(
+        load::<S>(&["address.port = 1\nshare = 1", "address.host = 'h'"]).address,
+        Address("h".into(), 1)
+    );
+    assert_mentions(
+        fail::<S>(&["address.port = 1\nshare = 1"]),
+        &["`address` is not valid: it has no host"],
+    );
 }
 
 #[test]
@@ -276,8 +328,14 @@ fn every_representation_of_an_enum() {
         #[serde(untagged)]
         enum Untagged { Number(u8), Table { a: u8 } }
     }
-    same_as_serde::<Vec<External>>(r#"["Unit", {"Unit": null}, {"n": 1}, {"Tuple": [1, 2]}, {"Struct": {"a": 1}}]"#);
-    same_as_serde::<Vec<Internal>>(r#"[{"type": "Unit"}, {"type": "Newtype", "port": 1, "host": ""}, {"a": 1, "type": "Struct"}, {"type": "new"}]"#);
-    same_as_serde::<Vec<Adjacent>>(r#"[{"t": "Unit"}, {"t": "Newtype", "c": "1s"}, {"t": "Tuple", "c": [1, 2]}, {"c": {"a": 1}, "t": "Struct"}]"#);
+    same_as_serde::<Vec<External>>(
+        r#"["Unit", {"Unit": null}, {"n": 1}, {"Tuple": [1, 2]}, {"Struct": {"a": 1}}]"#,
+    );
+    same_as_serde::<Vec<Internal>>(
+        r#"[{"type": "Unit"}, {"type": "Newtype", "port": 1, "host": ""}, {"a": 1, "type": "Struct"}, {"type": "new"}]"#,
+    );
+    same_as_serde::<Vec<Adjacent>>(
+        r#"[{"t": "Unit"}, {"t": "Newtype", "c": "1s"}, {"t": "Tuple", "c": [1, 2]}, {"c": {"a": 1}, "t": "Struct"}]"#,
+    );
     same_as_serde::<Vec<Untagged>>(r#"[1, {"a": 2}]"#);
 }

@@ -8,16 +8,29 @@ use serde_json::{Value, json};
 use crate::support::*;
 
 fn shared(path: &str) -> PathBuf {
-    Path::new(&std::env::var_os("OVERLAID_SHARED").expect("OVERLAID_SHARED names the folder")).join(path)
+    Path::new(&std::env::var_os("OVERLAID_SHARED").expect("OVERLAID_SHARED names the folder"))
+        .join(path)
 }
 
 fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
     let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    paths.flat_map(|path| if path.is_dir() { files(&path, extension) } else { Vec::from_iter(path.extension().is_some_and(|own| own == extension).then_some(path)) }).collect()
+    paths
+        .flat_map(|path| {
+            if path.is_dir() {
+                files(&path, extension)
+            } else {
+                Vec::from_iter(path.extension().is_some_and(|own| own == extension).then_some(path))
+            }
+        })
+        .collect()
 }
 
 fn line_of(path: &Path, needle: &str) -> Option<usize> {
-    std::fs::read_to_string(path).unwrap().lines().position(|line| line.trim_start().starts_with(needle)).map(|index| index + 1)
+    std::fs::read_to_string(path)
+        .unwrap()
+        .lines()
+        .position(|line| line.trim_start().starts_with(needle))
+        .map(|index| index + 1)
 }
 
 #[test]
@@ -25,17 +38,25 @@ fn line_of(path: &Path, needle: &str) -> Option<usize> {
 fn yazi_light_merges_over_dark_through_the_merge_example() {
     fn merged(lower: &mut Value, higher: Value) {
         match (lower, higher) {
-            (Value::Object(lower), Value::Object(higher)) => higher.into_iter().for_each(|(key, value)| merged(lower.entry(key).or_insert(Value::Null), value)),
+            (Value::Object(lower), Value::Object(higher)) => higher
+                .into_iter()
+                .for_each(|(key, value)| merged(lower.entry(key).or_insert(Value::Null), value)),
             (lower, higher) => *lower = higher,
         }
     }
     let paths = ["dark", "light"].map(|theme| shared(&format!("samples/yazi/theme-{theme}.toml")));
-    let [mut expected, light] = paths.clone().map(|path| toml::from_str::<Value>(&std::fs::read_to_string(path).unwrap()).unwrap());
+    let [mut expected, light] = paths
+        .clone()
+        .map(|path| toml::from_str::<Value>(&std::fs::read_to_string(path).unwrap()).unwrap());
     merged(&mut expected, light);
     let output = example("merge").args(&paths).output().unwrap();
     assert_eq!(serde_json::from_slice::<Value>(&output.stdout).unwrap(), expected);
-    let explained = example("merge").args(&paths).args(["--explain", "mgr.cwd.fg"]).output().unwrap();
-    assert_mentions(String::from_utf8(explained.stdout).unwrap(), &["set by", "theme-light.toml:", "over", "theme-dark.toml:"]);
+    let explained =
+        example("merge").args(&paths).args(["--explain", "mgr.cwd.fg"]).output().unwrap();
+    assert_mentions(
+        String::from_utf8(explained.stdout).unwrap(),
+        &["set by", "theme-light.toml:", "over", "theme-dark.toml:"],
+    );
 }
 
 #[test]
@@ -62,14 +83,25 @@ fn helix_languages_merge_by_name() {
         unit: String,
     }
     let (base, user) = (shared("samples/helix/languages.toml"), shared("samples/helix/user.toml"));
-    let helix = Layers::new().strict().with(File::new(&base)).with(File::new(&user)).load::<Languages>().unwrap();
+    let helix = Layers::new()
+        .strict()
+        .with(File::new(&base))
+        .with(File::new(&user))
+        .load::<Languages>()
+        .unwrap();
     assert_eq!(helix.language.len(), 343);
     let rust = helix.language.iter().position(|language| language.name == "rust").unwrap();
     let indent = helix.language[rust].indent.as_ref().unwrap();
     assert_eq!((indent.tab_width, &*indent.unit), (2, "    "));
     let width = helix.origin(&format!("language[{rust}].indent.tab-width")).unwrap();
-    assert_eq!((width.path(), width.line()), (Some(&*user), line_of(&user, "indent = { tab-width = 2")));
-    assert_eq!(helix.origin(&format!("language[{rust}].indent.unit")).unwrap().path(), Some(&*base));
+    assert_eq!(
+        (width.path(), width.line()),
+        (Some(&*user), line_of(&user, "indent = { tab-width = 2"))
+    );
+    assert_eq!(
+        helix.origin(&format!("language[{rust}].indent.unit")).unwrap().path(),
+        Some(&*base)
+    );
 }
 
 #[cfg(feature = "yaml")]
@@ -93,12 +125,32 @@ fn qdrant_loads_from_two_files_and_a_variable() {
         storage_path: PathBuf,
         temp_path: Option<PathBuf>,
     }
-    let (base, development) = (shared("samples/qdrant/config.yaml"), shared("samples/qdrant/development.yaml"));
-    let variables = overlaid::Env::prefixed("QDRANT").vars([("QDRANT__SERVICE__HTTP_PORT", "7000")]);
-    let qdrant = Layers::new().with(File::new(&base)).with(File::new(&development)).with(variables).load::<Qdrant>().unwrap();
-    assert_eq!((&*qdrant.log_level, &*qdrant.service.host, qdrant.service.http_port, qdrant.service.max_request_size_mb), ("DEBUG", "127.0.0.1", 7000, 32));
+    let (base, development) =
+        (shared("samples/qdrant/config.yaml"), shared("samples/qdrant/development.yaml"));
+    let variables =
+        overlaid::Env::prefixed("QDRANT").vars([("QDRANT__SERVICE__HTTP_PORT", "7000")]);
+    let qdrant = Layers::new()
+        .with(File::new(&base))
+        .with(File::new(&development))
+        .with(variables)
+        .load::<Qdrant>()
+        .unwrap();
+    assert_eq!(
+        (
+            &*qdrant.log_level,
+            &*qdrant.service.host,
+            qdrant.service.http_port,
+            qdrant.service.max_request_size_mb
+        ),
+        ("DEBUG", "127.0.0.1", 7000, 32)
+    );
     assert_eq!(origin(&qdrant, "service.http_port"), "QDRANT__SERVICE__HTTP_PORT");
-    for (key, path, line) in [("log_level", &development, "log_level:"), ("service.host", &development, "host:"), ("storage.storage_path", &base, "storage_path:"), ("storage.temp_path", &base, "temp_path:")] {
+    for (key, path, line) in [
+        ("log_level", &development, "log_level:"),
+        ("service.host", &development, "host:"),
+        ("storage.storage_path", &base, "storage_path:"),
+        ("storage.temp_path", &base, "temp_path:"),
+    ] {
         let origin = qdrant.origin(key).unwrap();
         assert_eq!((origin.path(), origin.line()), (Some(&**path), line_of(path, line)), "{key}");
     }
@@ -122,8 +174,15 @@ fn valid_toml_loads_as_the_toml_crate_reads_it() {
 fn invalid_toml_is_refused() {
     let paths = files(&shared("suites/toml-test/invalid"), "toml");
     assert!(paths.len() > 400);
-    let is_utf16 = |path: &PathBuf| matches!(std::fs::read(path).unwrap()[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
-    let accepted: Vec<_> = paths.into_iter().filter(|path| !is_utf16(path) && Layers::new().with(File::new(path)).load::<Value>().is_ok()).collect();
+    let is_utf16 = |path: &PathBuf| {
+        matches!(std::fs::read(path).unwrap()[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..])
+    };
+    let accepted: Vec<_> = paths
+        .into_iter()
+        .filter(|path| {
+            !is_utf16(path) && Layers::new().with(File::new(path)).load::<Value>().is_ok()
+        })
+        .collect();
     assert_eq!(accepted, Vec::<PathBuf>::new());
 }
 
@@ -132,7 +191,11 @@ fn invalid_toml_is_refused() {
 fn json_reads_as_serde_json_reads_it() {
     fn without_null_members(value: Value) -> Value {
         match value {
-            Value::Object(map) => map.into_iter().filter(|(_, value)| !value.is_null()).map(|(key, value)| (key, without_null_members(value))).collect(),
+            Value::Object(map) => map
+                .into_iter()
+                .filter(|(_, value)| !value.is_null())
+                .map(|(key, value)| (key, without_null_members(value)))
+                .collect(),
             other => other,
         }
     }
@@ -140,7 +203,16 @@ fn json_reads_as_serde_json_reads_it() {
     assert!(paths.len() > 90);
     for path in paths {
         let text = std::fs::read_to_string(&path).unwrap();
-        let ours = Layers::new().with(Text::json("suite", format!("{{\"key\": {text}}}"))).load::<Value>().unwrap().into_inner();
-        assert_eq!(ours, without_null_members(json!({"key": serde_json::from_str::<Value>(&text).unwrap()})), "{}", path.display());
+        let ours = Layers::new()
+            .with(Text::json("suite", format!("{{\"key\": {text}}}")))
+            .load::<Value>()
+            .unwrap()
+            .into_inner();
+        assert_eq!(
+            ours,
+            without_null_members(json!({"key": serde_json::from_str::<Value>(&text).unwrap()})),
+            "{}",
+            path.display()
+        );
     }
 }

@@ -39,12 +39,27 @@ fn discovery_goes_from_the_system_to_the_variables() {
         scratch.write("work/my-app.toml", "c = 3\nd = 3"),
         scratch.write("work/sub/.my-app.toml", "d = 4"),
     ];
-    let discover = Discover::new("my-app").system_folders([scratch.path("etc")]).user_folders([scratch.path("home")]).project_from(scratch.path("work/sub")).env(env(&[("APP_DB_HOST", "h")]));
+    let discover = Discover::new("my-app")
+        .system_folders([scratch.path("etc")])
+        .user_folders([scratch.path("home")])
+        .project_from(scratch.path("work/sub"))
+        .env(env(&[("APP_DB_HOST", "h")]));
     let layers = Layers::new().with(discover.clone());
     let app = layers.load::<App>().unwrap();
     assert_eq!(flat(app.settings()), json!({"a": 1, "b": 2, "c": 3, "d": 4, "db.host": "h"}));
-    assert_eq!(app.files().iter().filter(|file| file.is_found()).map(|file| file.path()).collect::<Vec<_>>(), read);
-    assert!(app.files().iter().any(|file| !file.is_found() && file.path() == scratch.path("home/my-app/config.toml")));
+    assert_eq!(
+        app.files()
+            .iter()
+            .filter(|file| file.is_found())
+            .map(|file| file.path())
+            .collect::<Vec<_>>(),
+        read
+    );
+    assert!(
+        app.files()
+            .iter()
+            .any(|file| !file.is_found() && file.path() == scratch.path("home/my-app/config.toml"))
+    );
     assert_eq!(discover.user_file().as_ref(), Some(&read[1]));
     assert_eq!(Layers::new().with(discover.no_project()).load::<App>().unwrap().d, 2);
 
@@ -57,7 +72,15 @@ fn a_folder_is_read_in_name_order_without_its_leftovers() {
     let scratch = Scratch::new();
     scratch.write("conf.d/20-b.json", r#"{"b": 2}"#);
     scratch.write("conf.d/10-a.toml", "a = 1\nb = 1");
-    for name in ["30.toml~", ".30.toml", "30.toml.bak", "#30.toml#", "30.toml.dpkg-old", "sub/30.toml", "notes.txt"] {
+    for name in [
+        "30.toml~",
+        ".30.toml",
+        "30.toml.bak",
+        "#30.toml#",
+        "30.toml.dpkg-old",
+        "sub/30.toml",
+        "notes.txt",
+    ] {
         scratch.write(&format!("conf.d/{name}"), "a = 9");
     }
     let app = Layers::new().with(Folder::new(scratch.path("conf.d"))).load::<App>().unwrap();
@@ -75,21 +98,31 @@ fn a_folder_can_hold_one_file_for_each_key() {
     scratch.write("secrets/db/host", "h");
     scratch.write("secrets/..data/a", "1");
     let app = Layers::new().with(KeyFiles::new(scratch.path("secrets"))).load::<App>().unwrap();
-    assert_eq!(flat(app.settings()), json!({"db.user_name": "007", "db.password": " p w ", "db.host": "h"}));
+    assert_eq!(
+        flat(app.settings()),
+        json!({"db.user_name": "007", "db.password": " p w ", "db.host": "h"})
+    );
     assert_eq!(app.origin("db.password").unwrap().path(), Some(&*password));
 }
 
 #[test]
 fn includes_stand_below_their_file_and_paths_follow_the_file_that_set_them() {
     let scratch = Scratch::new();
-    let main = scratch.write("main.toml", "include = ['sub/one.toml']\na = 1\nplugins = ['./p', '/abs']");
+    let main =
+        scratch.write("main.toml", "include = ['sub/one.toml']\na = 1\nplugins = ['./p', '/abs']");
     scratch.write("sub/one.toml", "include = 'two.json'\na = 2\nb = 2\ndata = 'data'");
     scratch.write("sub/two.json", r#"{"b": 3, "c": 3, "plugins": ["q"]}"#);
-    let layers = Layers::new().strict().with(File::new(&main).includes("include")).with(env(&[("APP_PLUGINS", "r")]));
+    let layers = Layers::new()
+        .strict()
+        .with(File::new(&main).includes("include"))
+        .with(env(&[("APP_PLUGINS", "r")]));
     let app = layers.load::<App>().unwrap();
     assert_eq!((app.a, app.b, app.c, app.data.clone()), (1, 2, 3, Some(scratch.path("sub/data"))));
     assert_eq!(app.plugins, [scratch.path("sub/q"), scratch.path("p"), "/abs".into(), "r".into()]);
-    assert_eq!(Layers::new().with(File::new(&main)).load::<App>().unwrap().warnings()[0].key(), Some("include"));
+    assert_eq!(
+        Layers::new().with(File::new(&main)).load::<App>().unwrap().warnings()[0].key(),
+        Some("include")
+    );
 
     scratch.write("sub/two.json", r#"{"include": ["../main.toml", "none.toml", 1]}"#);
     let error = layers.load::<App>().unwrap_err();
@@ -100,27 +133,54 @@ fn includes_stand_below_their_file_and_paths_follow_the_file_that_set_them() {
 #[test]
 fn a_profile_stands_over_the_default_one() {
     let text = "stray = 1\n[default]\na = 1\nb = 1\n[production]\nb = 2\n[staging]\nc = 'unread'";
-    let load = |profile| Layers::new().with(Text::toml("app", text).profile(profile)).load::<App>().unwrap();
+    let load = |profile| {
+        Layers::new().with(Text::toml("app", text).profile(profile)).load::<App>().unwrap()
+    };
     let app = load("production");
-    assert_eq!((flat(app.settings()), origin(&app, "b")), (json!({"a": 1, "b": 2}), "app:6:5".into()));
-    assert_eq!(app.warnings().iter().map(|warning| warning.key().unwrap()).collect::<Vec<_>>(), ["stray"]);
+    assert_eq!(
+        (flat(app.settings()), origin(&app, "b")),
+        (json!({"a": 1, "b": 2}), "app:6:5".into())
+    );
+    assert_eq!(
+        app.warnings().iter().map(|warning| warning.key().unwrap()).collect::<Vec<_>>(),
+        ["stray"]
+    );
     assert_mentions(&load("prodution").warnings()[1], &["`production` is not read"]);
 }
 
 #[test]
 fn one_table_of_a_larger_file() {
-    let load = |text| Layers::new().strict().with(Text::toml("pyproject.toml", text).table("tool.myapp")).load::<App>().unwrap();
-    assert_eq!(origin(&load("[project]\nname = 'x'\n[tool.myapp]\na = 1"), "a"), "pyproject.toml:4:5");
+    let load = |text| {
+        Layers::new()
+            .strict()
+            .with(Text::toml("pyproject.toml", text).table("tool.myapp"))
+            .load::<App>()
+            .unwrap()
+    };
+    assert_eq!(
+        origin(&load("[project]\nname = 'x'\n[tool.myapp]\na = 1"), "a"),
+        "pyproject.toml:4:5"
+    );
     assert!(load("[project]\nname = 'x'").settings().is_empty());
 }
 
 #[test]
 fn a_source_of_ones_own_is_read_at_each_load() {
     let count = std::sync::atomic::AtomicU8::new(0);
-    let counter = source::from_fn("counter", move || serde_json::from_value(json!({"a": count.fetch_add(1, std::sync::atomic::Ordering::SeqCst)})));
+    let counter = source::from_fn("counter", move || {
+        serde_json::from_value(
+            json!({"a": count.fetch_add(1, std::sync::atomic::Ordering::SeqCst)}),
+        )
+    });
     let layers = Layers::new().with(counter);
     assert_eq!([0, 1].map(|_| layers.load::<App>().unwrap().a), [0, 1]);
-    assert_mentions(Layers::new().with(source::from_fn("remote", || Err("timed out"))).load::<Value>().unwrap_err(), &["remote", "timed out"]);
+    assert_mentions(
+        Layers::new()
+            .with(source::from_fn("remote", || Err("timed out")))
+            .load::<Value>()
+            .unwrap_err(),
+        &["remote", "timed out"],
+    );
 }
 
 #[test]
@@ -137,9 +197,20 @@ fn a_provider_block_falls_through_where_it_is_null() {
         #[overlay(default = "eu")]
         region: String,
     }
-    let load = |token, variables: &[(&str, &str)]| stack(&["region = 'us'"]).with(env(variables)).with(Serialized::new("provider block", &Block { token, region: None })).load::<Connection>();
-    assert_eq!(flat(load(Attribute::Null, &[("APP_TOKEN", "t")]).unwrap().settings()), json!({"token": "t", "region": "us"}));
+    let load = |token, variables: &[(&str, &str)]| {
+        stack(&["region = 'us'"])
+            .with(env(variables))
+            .with(Serialized::new("provider block", &Block { token, region: None }))
+            .load::<Connection>()
+    };
+    assert_eq!(
+        flat(load(Attribute::Null, &[("APP_TOKEN", "t")]).unwrap().settings()),
+        json!({"token": "t", "region": "us"})
+    );
     assert_eq!(origin(&load("".into(), &[("APP_TOKEN", "t")]).unwrap(), "token"), "provider block");
-    assert_eq!(faults(&load(Attribute::Unknown, &[("APP_TOKEN", "t")]).unwrap_err()), [(UnknownValue, "token")]);
+    assert_eq!(
+        faults(&load(Attribute::Unknown, &[("APP_TOKEN", "t")]).unwrap_err()),
+        [(UnknownValue, "token")]
+    );
     assert_mentions(load(Attribute::Null, &[]).unwrap_err(), &["`token`", "`APP_TOKEN`"]);
 }

@@ -44,7 +44,11 @@ pub fn origin<T: Overlay>(resolved: &Resolved<T>, key: &str) -> String {
 
 /// The kind and the key of each diagnostic.
 pub fn faults(error: &Error) -> Vec<(DiagnosticKind, &str)> {
-    error.diagnostics().iter().map(|diagnostic| (diagnostic.kind(), diagnostic.key().unwrap_or(""))).collect()
+    error
+        .diagnostics()
+        .iter()
+        .map(|diagnostic| (diagnostic.kind(), diagnostic.key().unwrap_or("")))
+        .collect()
 }
 
 #[track_caller]
@@ -80,12 +84,26 @@ impl Scratch {
 
 /// Builds an example, and returns a command for it with no `TV_*` variables.
 pub fn example(name: &str) -> Command {
-    let arguments = ["build", "--quiet", "--all-features", "--message-format=json", "--example", name];
-    let output = Command::new(env!("CARGO")).args(arguments).current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();
+    let arguments =
+        ["build", "--quiet", "--all-features", "--message-format=json", "--example", name];
+    let output = Command::new(env!("CARGO"))
+        .args(arguments)
+        .current_dir(env!("CARGO_MANIFEST_DIR"))
+        .output()
+        .unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    let messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter::<Value>().map(Result::unwrap);
-    let mut command = Command::new(messages.filter_map(|message| message["executable"].as_str().map(PathBuf::from)).last().unwrap());
-    for (variable, _) in std::env::vars_os().filter(|(variable, _)| variable.to_string_lossy().starts_with("TV_")) {
+    let messages = serde_json::Deserializer::from_slice(&output.stdout)
+        .into_iter::<Value>()
+        .map(Result::unwrap);
+    let mut command = Command::new(
+        messages
+            .filter_map(|message| message["executable"].as_str().map(PathBuf::from))
+            .last()
+            .unwrap(),
+    );
+    for (variable, _) in
+        std::env::vars_os().filter(|(variable, _)| variable.to_string_lossy().starts_with("TV_"))
+    {
         command.env_remove(variable);
     }
     command

@@ -33,7 +33,13 @@ impl Watching {
     #[track_caller]
     fn expect(&self, n: u8) {
         let diff = self.next().unwrap();
-        assert_eq!((diff.changes().iter().map(|change| change.key()).collect::<Vec<_>>(), self.0.current().n), (vec!["n"], n));
+        assert_eq!(
+            (
+                diff.changes().iter().map(|change| change.key()).collect::<Vec<_>>(),
+                self.0.current().n
+            ),
+            (vec!["n"], n)
+        );
     }
 }
 
@@ -54,7 +60,10 @@ fn a_bad_edit_keeps_the_last_good_value() {
     let scratch = Scratch::new();
     let watching = Watching::new(File::new(scratch.write("a.toml", "n = 1")));
     scratch.write("a.toml", "n = 'x'");
-    assert_eq!((watching.next().unwrap_err().diagnostics()[0].key(), watching.0.current().n), (Some("n"), 1));
+    assert_eq!(
+        (watching.next().unwrap_err().diagnostics()[0].key(), watching.0.current().n),
+        (Some("n"), 1)
+    );
     scratch.write("a.toml", "n = 2");
     watching.expect(2);
 }
@@ -79,7 +88,8 @@ fn included_files_and_folders_are_followed() {
     let scratch = Scratch::new();
     scratch.write("conf.d/.keep", "");
     let main = File::new(scratch.write("a.toml", "")).includes("include");
-    let watching = Watching::new(Layers::new().with(main).with(Folder::new(scratch.path("conf.d"))));
+    let watching =
+        Watching::new(Layers::new().with(main).with(Folder::new(scratch.path("conf.d"))));
     scratch.write("sub/b.toml", "n = 1");
     scratch.write("a.toml", "include = 'sub/b.toml'");
     watching.expect(1);
@@ -115,5 +125,8 @@ fn dropping_the_handle_ends_its_thread() {
     let current = watch.current();
     drop(watch);
     // The thread held the other references.
-    assert_eq!((updates.recv().err(), std::sync::Arc::strong_count(&current)), (Some(RecvError), 1));
+    assert_eq!(
+        (updates.recv().err(), std::sync::Arc::strong_count(&current)),
+        (Some(RecvError), 1)
+    );
 }

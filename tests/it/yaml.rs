@@ -30,16 +30,26 @@ struct Db {
 #[test]
 fn plain_scalars_are_text_until_a_field_reads_them() {
     let app = yaml::<App>(&["version: 1.10\ncountry: no\ndebug: yes\nlimit: 0x10"]).unwrap();
-    assert_eq!(flat(app.settings()), json!({"version": "1.10", "country": "no", "debug": true, "limit": 16}));
+    assert_eq!(
+        flat(app.settings()),
+        json!({"version": "1.10", "country": "no", "debug": true, "limit": 16})
+    );
     assert_eq!(origin(&app, "country"), "a.yaml:2:10");
-    assert_eq!(*yaml::<Value>(&["a: [1, 1.5, True, no, '2', !!str 3, ~, x y]"]).unwrap(), json!({"a": [1, 1.5, true, "no", "2", "3", null, "x y"]}));
+    assert_eq!(
+        *yaml::<Value>(&["a: [1, 1.5, True, no, '2', !!str 3, ~, x y]"]).unwrap(),
+        json!({"a": [1, 1.5, true, "no", "2", "3", null, "x y"]})
+    );
 }
 
 #[test]
 fn a_bare_key_changes_no_table_and_is_null_elsewhere() {
     let lower = "db: {port: 1}\nreplica: {port: 2}\nnamed: {a: {port: 3}}\nlimit: 4\nversion: x";
-    let app = yaml::<App>(&[lower, "db:\n  # port: 5\nreplica:\nnamed:\n  a:\nlimit:\nversion:"]).unwrap();
-    assert_eq!(flat(app.settings()), json!({"db.port": 1, "replica.port": 2, "named.a.port": 3, "limit": null}));
+    let app = yaml::<App>(&[lower, "db:\n  # port: 5\nreplica:\nnamed:\n  a:\nlimit:\nversion:"])
+        .unwrap();
+    assert_eq!(
+        flat(app.settings()),
+        json!({"db.port": 1, "replica.port": 2, "named.a.port": 3, "limit": null})
+    );
     assert_eq!(*yaml::<Value>(&["a: {b: 1}\nc: 1", "a:\nc:"]).unwrap(), json!({"a": {"b": 1}}));
     assert_eq!(yaml::<App>(&[lower, "db: null"]).unwrap().db.port, 0);
 }
@@ -49,7 +59,10 @@ fn anchors_and_merge_keys_keep_the_place_of_their_text() {
     let app = yaml::<App>(&["db: &base\n  host: h\n  port: 1\nreplica:\n  port: 2\n  <<: *base\nnamed:\n  a: *base\n  b:\n    <<: [{port: 3}, *base]"]).unwrap();
     let expected = json!({"db.host": "h", "db.port": 1, "replica.host": "h", "replica.port": 2, "named.a.host": "h", "named.a.port": 1, "named.b.host": "h", "named.b.port": 3});
     assert_eq!(flat(app.settings()), expected);
-    assert_eq!(["replica.host", "replica.port"].map(|key| origin(&app, key)), ["a.yaml:2:9", "a.yaml:5:9"]);
+    assert_eq!(
+        ["replica.host", "replica.port"].map(|key| origin(&app, key)),
+        ["a.yaml:2:9", "a.yaml:5:9"]
+    );
 }
 
 #[test]
@@ -62,7 +75,10 @@ fn nothing_is_an_empty_layer() {
 
 #[test]
 fn what_cannot_be_read_is_named_with_its_place() {
-    assert_eq!(faults(&yaml::<App>(&["db:\n  port: 1\n  port: 2"]).unwrap_err()), [(Duplicate, "db.port")]);
+    assert_eq!(
+        faults(&yaml::<App>(&["db:\n  port: 1\n  port: 2"]).unwrap_err()),
+        [(Duplicate, "db.port")]
+    );
     let cases = [
         ("db:\n\tport: 1", ["a.yaml:2:", "tab"]),
         ("debug: true\n---\ndebug: false", ["a.yaml:3:1", "several YAML documents"]),
