@@ -16,6 +16,7 @@ pub(crate) const PROBLEMS: usize = 10_000;
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     pub(crate) file_size: u32,
+    #[cfg_attr(not(feature = "yaml"), expect(dead_code))]
     pub(crate) alias_values: usize,
     pub(crate) include_depth: usize,
     pub(crate) include_count: usize,

@@ -39,7 +39,7 @@ fn fields(sections: usize) -> Layers {
     Layers::new()
         .with(Text::toml("app", Syntax::Toml.app_file(sections)))
         .with(Text::toml("user", Syntax::Toml.user_file(sections)))
-        .with(Env::prefixed("APP").vars(variables(sections)))
+        .with(Env::prefixed("APP").vars(variables(SECTIONS)))
 }
 
 /// Two layers, of which the second changes each thing that the first made.

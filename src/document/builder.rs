@@ -31,8 +31,28 @@ pub(crate) struct Builder<'s> {
     source: &'s str,
     document: Document,
     open: Vec<Open>,
-    /// The keys of all open tables, and whether each gives way to another of its name.
-    keys: Vec<(usize, bool)>,
+    /// The keys of all open tables.
+    keys: Vec<OpenKey>,
+}
+
+#[derive(Clone, Copy)]
+struct OpenKey {
+    slot: usize,
+    /// Equal for equal names, and seldom for others.
+    print: u32,
+    /// It comes from a YAML merge key, and loses to another of its name.
+    gives_way: bool,
+}
+
+impl OpenKey {
+    #[inline]
+    fn new(slot: usize, name: &str, gives_way: bool) -> Self {
+        let print = match *name.as_bytes() {
+            [first, .., before_last, last] => [first, before_last, last, name.len() as u8],
+            _ => [0; 4],
+        };
+        Self { slot, print: u32::from_le_bytes(print), gives_way }
+    }
 }
 
 struct Open {
@@ -92,7 +112,7 @@ impl<'s> Builder<'s> {
 
     #[inline]
     pub(crate) fn key(&mut self, name: &str, span: Span) {
-        self.keys.push((self.document.slots.len(), false));
+        self.keys.push(OpenKey::new(self.document.slots.len(), name, false));
         self.push_text(Tag::Key, name, span);
     }
 
@@ -129,6 +149,7 @@ impl<'s> Builder<'s> {
     }
 
     /// Closes the innermost list or table, whose text ends at `end`.
+    #[cfg(any(feature = "toml", feature = "json", feature = "yaml"))]
     pub(crate) fn close_at(&mut self, end: usize) {
         if let Some(open) = self.open.last() {
             let span = &mut self.document.slots[open.slot].span;
@@ -153,17 +174,18 @@ impl<'s> Builder<'s> {
         self.document.slots[slot].text(self.source, &self.document.decoded)
     }
 
-    /// Rules out repeats in a small table without hashing its keys properly.
-    fn may_repeat(&self, keys: &[(usize, bool)]) -> bool {
-        let mut prints = [0_u32; 32];
-        keys.len() > prints.len()
-            || keys.iter().enumerate().any(|(position, &(slot, _))| {
-                let print = self
-                    .text_at(slot)
-                    .bytes()
-                    .fold(0, |print: u32, byte| print.wrapping_mul(31).wrapping_add(byte.into()));
-                prints[position] = print;
-                prints[..position].contains(&print)
+    /// Rules out repeats in a small table without a hash map.
+    fn may_repeat(&self, keys: &[OpenKey]) -> bool {
+        let is_same = |left: &OpenKey, right: &OpenKey| {
+            left.print == right.print && self.text_at(left.slot) == self.text_at(right.slot)
+        };
+        let mut seen = 0_u64;
+        keys.len() > 32
+            || keys.iter().enumerate().any(|(position, key)| {
+                let bit = 1 << (key.print.wrapping_mul(0x9e37_79b9) >> 26);
+                let is_suspect = seen & bit != 0;
+                seen |= bit;
+                is_suspect && keys[..position].iter().any(|earlier| is_same(earlier, key))
             })
     }
 
@@ -171,7 +193,7 @@ impl<'s> Builder<'s> {
         let mut winners: HashMap<&str, (usize, bool)> =
             HashMap::with_capacity(self.keys.len() - first_key);
         let (mut dropped, mut repeats) = (Vec::new(), Vec::new());
-        for &(slot, gives_way) in &self.keys[first_key..] {
+        for &OpenKey { slot, gives_way, .. } in &self.keys[first_key..] {
             let winner = winners.entry(self.text_at(slot)).or_insert((slot, gives_way));
             if winner.0 == slot {
                 continue;
@@ -329,7 +351,7 @@ impl Builder<'_> {
             for entry in self.children(table).chunks_exact(2) {
                 let key = self.document.slots[entry[0]];
                 if key.tag == Tag::Key {
-                    self.keys.push((self.next_slot(), true));
+                    self.keys.push(OpenKey::new(self.next_slot(), self.text_at(entry[0]), true));
                     self.document.slots.push(key);
                     self.repeat(entry[1])?;
                 }

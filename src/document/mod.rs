@@ -107,6 +107,10 @@ impl Document {
         &self.source
     }
 
+    pub(crate) fn slot_count(&self) -> usize {
+        self.slots.len()
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.slots.is_empty()
     }
@@ -188,6 +192,7 @@ impl Slot {
         matches!(self.tag, Tag::List | Tag::Table | Tag::Branch)
     }
 
+    #[inline]
     fn text<'a>(&self, source: &'a str, decoded: &'a str) -> &'a str {
         if self.is_container() {
             return "";
@@ -280,21 +285,32 @@ impl Default for SourceText {
     }
 }
 
+/// It is no part of the text: it would shift the columns of the first line.
+const BYTE_ORDER_MARK: &str = "\u{feff}";
+
 impl From<String> for SourceText {
-    fn from(text: String) -> Self {
+    fn from(mut text: String) -> Self {
+        if text.starts_with(BYTE_ORDER_MARK) {
+            text.drain(..BYTE_ORDER_MARK.len());
+        }
         Self::Shared(Arc::new(text))
+    }
+}
+
+impl From<&'static str> for SourceText {
+    fn from(text: &'static str) -> Self {
+        Self::Static(text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text))
     }
 }
 
 impl Deref for SourceText {
     type Target = str;
 
-    /// A byte order mark is no part of the text: it would shift the columns of the first line.
+    #[inline]
     fn deref(&self) -> &str {
-        let text = match self {
-            Self::Static(text) => *text,
+        match self {
+            Self::Static(text) => text,
             Self::Shared(text) => text,
-        };
-        text.strip_prefix('\u{feff}').unwrap_or(text)
+        }
     }
 }

@@ -34,11 +34,17 @@ impl<'a> Node<'a> {
         skip(&self.document.slots, self.index as usize) as u32
     }
 
+    /// The number of entries or items, as far as it is known without a look inside.
+    pub(crate) fn child_count(self) -> usize {
+        if self.slot().is_container() { self.slot().payload.1 as usize } else { 1 }
+    }
+
     pub(crate) fn span(self) -> Span {
         self.slot().span
     }
 
     /// A scalar's or a key's text.
+    #[inline]
     pub(crate) fn text(self) -> &'a str {
         self.slot().text(self.document.source(), &self.document.decoded)
     }
@@ -87,6 +93,7 @@ impl<'a> Node<'a> {
     }
 
     /// The keys and values, if this is a table or can be read as one.
+    #[inline]
     pub(crate) fn entries(self) -> Option<Entries<'a>> {
         let table = self.inline();
         match table.tag {
@@ -200,6 +207,7 @@ pub(crate) struct Entries<'a> {
 impl<'a> Iterator for Entries<'a> {
     type Item = (Node<'a>, Node<'a>);
 
+    #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         while self.next < self.end {
             let (key, value) = (self.table.sibling(self.next), self.table.sibling(self.next + 1));
@@ -209,13 +217,6 @@ impl<'a> Iterator for Entries<'a> {
             }
         }
         None
-    }
-}
-
-impl Entries<'_> {
-    /// No fewer than the entries that the table has.
-    pub(crate) fn capacity(&self) -> usize {
-        if self.table.tag == Tag::Entry { 1 } else { self.table.slot().payload.1 as usize }
     }
 }
 

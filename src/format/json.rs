@@ -1,149 +1,246 @@
-//! JSON with comments and trailing commas, from the tokens of `jsonc-parser`.
+//! JSON with comments and trailing commas.
 //!
-//! Its tree is passed over: a document can be written as the tokens come, in a fraction of the memory.
+//! serde_json gives no positions, and the scanners that do take longer than a whole load may. So the
+//! structure is read here, straight into a document, and serde_json decodes the escapes.
 
+use std::borrow::Cow;
 use std::ops::Range;
-
-use jsonc_parser::errors::{ParseError, ParseErrorKind};
-use jsonc_parser::tokens::Token;
-use jsonc_parser::{Scanner, ScannerOptions};
 
 use crate::diagnostic::Problem;
 use crate::document::{Builder, Document, Tag};
 
-const STRICT: ScannerOptions = ScannerOptions {
-    allow_single_quoted_strings: false,
-    allow_hexadecimal_numbers: false,
-    allow_unary_plus_numbers: false,
-    allow_bare_decimal_point_numbers: false,
-    allow_non_finite_numbers: false,
-    allow_extended_string_escapes: false,
-};
-
 pub(super) fn parse(text: &str) -> Result<Document, Problem> {
-    let mut parser =
-        Parser { text, scanner: Scanner::new(text, &STRICT), builder: Builder::new(text) };
-    if let Some(token) = parser.next()? {
-        parser.value(Some(token))?;
-        if parser.next()?.is_some() {
+    let mut parser = Parser { text, offset: 0, builder: Builder::new(text) };
+    if parser.peek()?.is_some() {
+        parser.value()?;
+        if parser.peek()?.is_some() {
             return Err(parser.expected("the end of the text"));
         }
     }
     Ok(parser.builder.finish())
 }
 
+const BLANK: u8 = 1;
+/// Part of a number or a word.
+const WORD: u8 = 2;
+/// Stands for itself in a string.
+const LITERAL: u8 = 4;
+
+const CLASSES: [u8; 256] = {
+    let (mut classes, mut byte) = ([0; 256], 0);
+    while byte < classes.len() {
+        classes[byte] = match byte as u8 {
+            b' ' => BLANK | LITERAL,
+            b'\t' | b'\n' | b'\r' => BLANK,
+            ..b' ' | b'"' | b'\\' => 0,
+            b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' | b'+' | b'-' | b'.' | b'_' => WORD | LITERAL,
+            _ => LITERAL,
+        };
+        byte += 1;
+    }
+    classes
+};
+
 struct Parser<'s> {
     text: &'s str,
-    scanner: Scanner<'s>,
+    offset: usize,
     builder: Builder<'s>,
 }
 
+#[cold]
+fn invalid(reason: &str, range: Range<usize>) -> Problem {
+    Problem::syntax(format!("this is not valid JSON: {reason}"), range)
+}
+
 impl<'s> Parser<'s> {
+    /// The first offset from `start` on whose byte is not of `class`.
     #[inline]
-    fn next(&mut self) -> Result<Option<Token<'s>>, Problem> {
+    fn end_of(&self, mut start: usize, class: u8) -> usize {
+        while self
+            .text
+            .as_bytes()
+            .get(start)
+            .is_some_and(|&byte| CLASSES[usize::from(byte)] & class != 0)
+        {
+            start += 1;
+        }
+        start
+    }
+
+    /// Goes to the next byte that is neither white space nor in a comment.
+    #[inline]
+    fn peek(&mut self) -> Result<Option<u8>, Problem> {
+        self.offset = self.end_of(self.offset, BLANK);
+        if self.text.as_bytes().get(self.offset) == Some(&b'/') {
+            self.skip_comments()?;
+        }
+        Ok(self.text.as_bytes().get(self.offset).copied())
+    }
+
+    #[cold]
+    fn skip_comments(&mut self) -> Result<(), Problem> {
         loop {
-            match self.scanner.scan() {
-                Ok(Some(Token::CommentLine(_) | Token::CommentBlock(_))) => {}
-                Ok(token) => return Ok(token),
-                Err(error) => return Err(unscannable(&error)),
-            }
+            let (start, rest) = (self.offset, &self.text[self.offset..]);
+            let length = match rest.as_bytes() {
+                [b'/', b'/', ..] => rest.find(['\n', '\r']).unwrap_or(rest.len()),
+                [b'/', b'*', ..] => {
+                    let unclosed = || invalid("this comment is never closed", start..start + 2);
+                    rest[2..].find("*/").ok_or_else(unclosed)? + "/**/".len()
+                }
+                _ => return Ok(()),
+            };
+            self.offset = self.end_of(start + length, BLANK);
         }
     }
 
-    fn range(&self) -> Range<usize> {
-        self.scanner.token_start()..self.scanner.token_end()
+    /// Takes the next byte if it is `mark`.
+    #[inline]
+    fn take(&mut self, mark: u8) -> Result<bool, Problem> {
+        let is_next = self.peek()? == Some(mark);
+        self.offset += usize::from(is_next);
+        Ok(is_next)
+    }
+
+    /// The number or word that starts here.
+    #[inline]
+    fn word(&self) -> Range<usize> {
+        self.offset..self.end_of(self.offset, WORD)
     }
 
     #[cold]
     fn expected(&self, what: &str) -> Problem {
-        Problem::syntax(format!("this is not valid JSON: expected {what}"), self.range())
+        invalid(&format!("expected {what}"), self.word())
     }
 
-    /// The scanner lets a string run over the end of its line, which would hide a missing quote.
-    fn check_string(&self) -> Result<(), Problem> {
-        let range = self.range();
-        match self.text.as_bytes()[range.clone()]
-            .iter()
-            .position(|byte| matches!(byte, b'\n' | b'\r'))
-        {
-            Some(end) => Err(Problem::syntax(
-                "this is not valid JSON: the string has no closing quote on its line",
-                range.start..range.start + end,
-            )),
-            None => Ok(()),
+    /// Reads from the opening quote on.
+    #[inline(always)]
+    fn string(&mut self) -> Result<(Cow<'s, str>, Range<usize>), Problem> {
+        let start = self.offset;
+        let end = self.end_of(start + 1, LITERAL);
+        if self.text.as_bytes().get(end) != Some(&b'"') {
+            return self.escaped_string(end).map(|text| (text.into(), start..self.offset));
         }
+        self.offset = end + 1;
+        Ok((self.text[start + 1..end].into(), start..self.offset))
     }
 
-    fn value(&mut self, token: Option<Token<'s>>) -> Result<(), Problem> {
-        let span = self.range().into();
-        match token {
-            Some(Token::OpenBrace) => {
-                return self.container(Tag::Table, &Token::CloseBrace, "`,` or `}`");
-            }
-            Some(Token::OpenBracket) => {
-                return self.container(Tag::List, &Token::CloseBracket, "`,` or `]`");
-            }
-            Some(Token::String(text)) => {
-                self.check_string()?;
-                self.builder.scalar(Tag::String, &text, span);
-            }
-            Some(Token::Number(text)) => self.builder.scalar(Tag::of_json_number(text), text, span),
-            Some(Token::Boolean(_)) => {
-                self.builder.scalar(Tag::Bool, &self.text[self.range()], span)
-            }
-            Some(Token::Null) => self.builder.scalar(Tag::Null, &self.text[self.range()], span),
-            Some(Token::Word(_)) => {
-                return Err(self.expected("a value").help("a string needs double quotes"));
-            }
-            _ => return Err(self.expected("a value")),
-        }
-        Ok(())
-    }
-
-    fn container(&mut self, tag: Tag, close: &Token<'s>, after_item: &str) -> Result<(), Problem> {
-        self.builder.open(tag, self.range().into()).map_err(|error| error.at(self.range()))?;
+    #[cold]
+    fn escaped_string(&mut self, mut end: usize) -> Result<String, Problem> {
+        let start = self.offset;
         loop {
-            let mut token = self.next()?;
-            if token.as_ref() == Some(close) {
-                break;
-            }
-            if tag == Tag::Table {
-                let Some(Token::String(name)) = token else {
-                    return Err(self.expected("a key in double quotes, or `}`"));
-                };
-                self.check_string()?;
-                self.builder.key(&name, self.range().into());
-                let Some(Token::Colon) = self.next()? else {
-                    return Err(self.expected("`:` after the key"));
-                };
-                token = self.next()?;
-            }
-            self.value(token)?;
-            match self.next()? {
-                Some(Token::Comma) => {}
-                Some(token) if token == *close => break,
-                _ => return Err(self.expected(after_item)),
+            match self.text.as_bytes()[end..] {
+                [b'"', ..] => break,
+                [] | [b'\n' | b'\r', ..] => {
+                    return Err(invalid("the string has no closing quote on its line", start..end));
+                }
+                [b'\\', b'"' | b'\\', ..] => end += 2,
+                [..b' ', ..] => {
+                    return Err(invalid(
+                        "a tab or another control character in a string has to be escaped",
+                        end..end + 1,
+                    ));
+                }
+                _ => end += 1,
             }
         }
-        self.builder.close_at(self.scanner.token_end());
+        self.offset = end + 1;
+        serde_json::from_str(&self.text[start..self.offset]).map_err(|error| {
+            let fault = (start + error.column().saturating_sub(1)).min(end);
+            invalid("invalid escape in a string", fault..fault)
+        })
+    }
+
+    #[inline(always)]
+    fn value(&mut self) -> Result<(), Problem> {
+        match self.peek()? {
+            Some(b'{') => self.container(Tag::Table, b'}', "`,` or `}`"),
+            Some(b'[') => self.container(Tag::List, b']', "`,` or `]`"),
+            Some(b'"') => self
+                .string()
+                .map(|(text, range)| self.builder.scalar(Tag::String, &text, range.into())),
+            _ => {
+                let range = self.word();
+                let word = &self.text[range.clone()];
+                let tag = match word {
+                    "true" | "false" => Tag::Bool,
+                    "null" => Tag::Null,
+                    _ if is_number(word.as_bytes()) => Tag::of_json_number(word),
+                    _ if word.is_empty() && !self.text[range.start..].starts_with('\'') => {
+                        return Err(self.expected("a value"));
+                    }
+                    _ => return Err(self.expected("a value").help("a string needs double quotes")),
+                };
+                self.offset = range.end;
+                self.builder.scalar(tag, word, range.into());
+                Ok(())
+            }
+        }
+    }
+
+    fn container(&mut self, tag: Tag, close: u8, after_item: &str) -> Result<(), Problem> {
+        let bracket = self.offset..self.offset + 1;
+        self.offset = bracket.end;
+        self.builder.open(tag, bracket.clone().into()).map_err(|error| error.at(bracket))?;
+        while let next = self.peek()?
+            && next != Some(close)
+        {
+            if tag == Tag::Table {
+                if next != Some(b'"') {
+                    return Err(self.expected("a key in double quotes, or `}`"));
+                }
+                let (name, range) = self.string()?;
+                self.builder.key(&name, range.into());
+                if !self.take(b':')? {
+                    return Err(self.expected("`:` after the key"));
+                }
+            }
+            self.value()?;
+            if !self.take(b',')? && self.peek()? != Some(close) {
+                return Err(self.expected(after_item));
+            }
+        }
+        self.offset += 1;
+        self.builder.close_at(self.offset);
         Ok(())
     }
 }
 
-#[cold]
-fn unscannable(error: &ParseError) -> Problem {
-    // The scanner's own words for a bad escape quote the text.
-    let reason = match error.kind() {
-        ParseErrorKind::String(kind)
-            if kind.to_string().to_lowercase().contains("escape")
-                || kind.to_string().contains("hex") =>
-        {
-            "invalid escape in a string".to_owned()
-        }
-        kind => kind.to_string().to_lowercase(),
+fn is_number(word: &[u8]) -> bool {
+    /// What follows one or more digits.
+    fn digits(text: &[u8]) -> Option<&[u8]> {
+        let count = text.iter().take_while(|byte| byte.is_ascii_digit()).count();
+        (count > 0).then(|| &text[count..])
+    }
+    let whole = match word.strip_prefix(b"-").unwrap_or(word) {
+        [b'0', rest @ ..] => Some(rest),
+        unsigned => digits(unsigned),
     };
-    Problem::syntax(
-        format!("this is not valid JSON: {reason}"),
-        error.range().start..error.range().end,
-    )
+    let fraction = whole.and_then(|rest| rest.strip_prefix(b".").map_or(Some(rest), digits));
+    let exponent = fraction.and_then(|rest| match rest {
+        [b'e' | b'E', b'+' | b'-', rest @ ..] | [b'e' | b'E', rest @ ..] => digits(rest),
+        _ => Some(rest),
+    });
+    exponent.is_some_and(<[u8]>::is_empty)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    /// No piece makes a comment, and a comma only comes before something that is not a bracket.
+    const PIECES: &str = r#"([\[\]{}:" \t\n\\]|,"k"|,1|"[aéu\\"n]{0,3}"|"\\u(00e9|d83d)"|-?[01]{1,2}(\.5?)?(e[+-]?1?)?|true|null){1,8}"#;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 5_000, rng_seed: RngSeed::Fixed(8259), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn it_accepts_what_serde_json_accepts(pieces in PIECES) {
+            for text in [format!("[{pieces}]"), format!("{{\"k\":{pieces}}}")] {
+                let theirs = serde_json::from_str::<serde_json::Value>(&text);
+                prop_assume!(!theirs.as_ref().is_err_and(|error| error.to_string().contains("out of range")));
+                prop_assert_eq!(super::parse(&text).is_ok(), theirs.is_ok(), "{}", text);
+            }
+        }
+    }
 }

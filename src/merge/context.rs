@@ -61,7 +61,7 @@ impl<'a> Context<'a> {
         let is_partial = !matches!(mode, Mode::Load { is_complete: true, .. });
         Self {
             layers,
-            trace: Trace::default(),
+            trace: Trace::new(layers.iter().map(|layer| layer.document.slot_count() / 2).sum()),
             problems,
             mode,
             scope: Scope { is_partial, ..Scope::default() },

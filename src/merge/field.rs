@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::context::Faults;
 use super::place::State;
 use super::{Codec, Context, Mode, Place, check};
 use crate::diagnostic::{DiagnosticKind, Spot};
@@ -70,7 +71,43 @@ impl<T, C: Codec<T>> Slot for Typed<'_, C, T> {
 }
 
 /// Returns whether the field is left to be computed. Only a field with a name of its own can be reset by null.
+#[inline]
 pub(super) fn merge<'a>(
+    field: &'static Field,
+    is_named: bool,
+    slot: &mut dyn Slot,
+    inputs: &[Node<'a>],
+    cx: &mut Context<'a>,
+) -> bool {
+    let is_plain = field.supply == Supply::Default
+        && field.strategy != Strategy::Replace
+        && field.deprecated.is_none()
+        && field.aliases.is_empty();
+    if !is_plain || inputs.iter().any(|node| node.is_null()) {
+        return merge_in_runs(field, is_named, slot, inputs, cx);
+    }
+    settle(field, false, cx.faults, slot, inputs, cx);
+    false
+}
+
+/// Merges the run that counts, and checks the value unless some of it could not be read since `before`.
+#[inline]
+fn settle<'a>(
+    field: &'static Field,
+    is_afresh: bool,
+    before: Faults,
+    slot: &mut dyn Slot,
+    run: &[Node<'a>],
+    cx: &mut Context<'a>,
+) {
+    slot.merge(is_afresh, true, run, cx);
+    if !cx.scope.is_partial && cx.faults.unread == before.unread {
+        check::field(field, slot, run, cx);
+    }
+}
+
+#[inline(never)]
+fn merge_in_runs<'a>(
     field: &'static Field,
     is_named: bool,
     slot: &mut dyn Slot,
@@ -93,8 +130,7 @@ pub(super) fn merge<'a>(
         });
     }
     let run = after_reset(resets, slot, last, cx);
-    let is_final = !cx.scope.is_partial;
-    if run.is_empty() && is_final {
+    if run.is_empty() && !cx.scope.is_partial {
         if field.supply == Supply::Required && !cx.scope.is_given {
             cx.missing(&(field.shape)());
             return false;
@@ -104,10 +140,7 @@ pub(super) fn merge<'a>(
             return true;
         }
     }
-    slot.merge(run.first().is_some_and(replaces), true, run, cx);
-    if is_final && cx.faults.unread == before.unread {
-        check::field(field, slot, run, cx);
-    }
+    settle(field, run.first().is_some_and(replaces), before, slot, run, cx);
     false
 }
 

@@ -132,7 +132,7 @@ impl<C> List<C> {
             cx.mismatch(*last, &Codec::<L>::shape(self));
             return None;
         }
-        let groups = Groups::new(plan.pairs);
+        let groups = Groups::new(plan.length, &plan.pairs);
         let mut added = Vec::new();
         cx.untraced(!L::KEEPS_POSITIONS, |cx| {
             for index in plan.fixed..plan.length {

@@ -138,7 +138,7 @@ impl<K, C> Map<K, C> {
         if !self.item.is_leaf() {
             self.finish_untouched(place, |name| named.contains_key(name), cx);
         }
-        let groups = Groups::new(pairs);
+        let groups = Groups::new(keys.len(), &pairs);
         let merged = keys.into_iter().enumerate().filter_map(|(position, (key, name))| {
             self.merge_entry(place, key, name, groups.get(position), cx)
         });

@@ -11,6 +11,7 @@ use crate::shape::{Expect, Leaf, Shape};
 pub(super) type Read<'r> = dyn FnMut(Reader<'_>) -> Result<(), ReadError> + 'r;
 
 /// Calls `read` for the value of each layer, lowest first.
+#[inline]
 pub(super) fn each<'a>(
     leaf: &Leaf,
     is_vacant: bool,
@@ -18,9 +19,15 @@ pub(super) fn each<'a>(
     cx: &mut Context<'a>,
     read: &mut Read<'_>,
 ) {
-    if inputs.is_empty() && is_vacant {
-        return cx.missing(&Shape::Leaf(*leaf));
+    match inputs {
+        [] if is_vacant => cx.missing(&Shape::Leaf(*leaf)),
+        [] => {}
+        [_] => drop(one(leaf, inputs, cx, read)),
+        _ => several(leaf, inputs, cx, read),
     }
+}
+
+fn several<'a>(leaf: &Leaf, inputs: &[Node<'a>], cx: &mut Context<'a>, read: &mut Read<'_>) {
     // Several variables, or several flattened entries, can make up one table.
     let is_piece = |node: &Node<'_>| matches!(node.tag, Tag::Branch | Tag::Entry);
     let mut values = inputs
@@ -37,9 +44,27 @@ pub(super) fn each<'a>(
     }
 }
 
+#[inline]
 fn one<'a>(leaf: &Leaf, nodes: &[Node<'a>], cx: &mut Context<'a>, read: &mut Read<'_>) -> bool {
-    let mut reading = Reading::new(Guess::Natural);
-    let mut result = read(reading.reader(nodes));
+    let reading = Reading::new(Guess::Natural);
+    match (read(reading.reader(nodes)), nodes) {
+        (Ok(()), [node]) if node.tag != Tag::Entry && reading.ignored.borrow().is_empty() => {
+            cx.write(*node, Effect::Whole);
+            true
+        }
+        (result, _) => conclude(leaf, nodes, (reading, result), cx, read),
+    }
+}
+
+/// Deals with a reading that failed, passed over keys, or took several nodes.
+#[cold]
+fn conclude<'a>(
+    leaf: &Leaf,
+    nodes: &[Node<'a>],
+    (mut reading, mut result): (Reading, Result<(), ReadError>),
+    cx: &mut Context<'a>,
+    read: &mut Read<'_>,
+) -> bool {
     // A type that takes "any value" cannot say what untyped text should be, so each reading is tried.
     if result.is_err() && reading.guessed.get() {
         let mut retries =
@@ -59,11 +84,7 @@ fn one<'a>(leaf: &Leaf, nodes: &[Node<'a>], cx: &mut Context<'a>, read: &mut Rea
         }
     }
     for node in nodes {
-        match node
-            .entries()
-            .filter(|_| node.tag == Tag::Entry)
-            .and_then(|mut entries| entries.next())
-        {
+        match (node.tag == Tag::Entry).then(|| node.entries()?.next()).flatten() {
             Some((name, value)) => {
                 cx.enter(Step::name(name.text()), |cx| cx.write(value, Effect::Whole))
             }

@@ -42,7 +42,7 @@ pub(super) fn positions<'a>(
         }
         cx.write(node, Effect::Part);
     }
-    (cx.faults == before).then(|| Groups::new(pairs))
+    (cx.faults == before).then(|| Groups::new(length, &pairs))
 }
 
 /// Holds a codec for each position.

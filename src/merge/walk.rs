@@ -41,7 +41,9 @@ impl<'w, 'a> Walk<'w, 'a> {
     ) -> Self {
         let (variant, faults_before) = (&info.variants[position], cx.faults);
         let groups = match variant.style {
-            Style::Newtype => Groups::new(inputs.iter().map(|node| (0, *node)).collect()),
+            Style::Newtype => {
+                Groups::new(1, &inputs.iter().map(|node| (0, *node)).collect::<Vec<_>>())
+            }
             Style::Tuple => tuple::positions(
                 variant.fields.len(),
                 &|| Shape::Content(info, variant),
@@ -152,16 +154,19 @@ fn within<'a, R>(
     run: impl FnOnce(&mut Context<'a>) -> R,
 ) -> R {
     let field = &variant.fields[index];
-    let in_field = |cx: &mut Context<'a>| {
-        let mut scope: Scope = cx.scope;
-        (scope.field, scope.is_relative) = (Some(field), field.relative);
-        cx.scoped(scope, run)
+    let step = match variant.style {
+        Style::Named if !field.flatten => Some(Step::fixed(field.name)),
+        Style::Tuple => Some(Step::Index(index)),
+        _ => None,
     };
-    match variant.style {
-        Style::Named if !field.flatten => cx.enter(Step::fixed(field.name), in_field),
-        Style::Tuple => cx.enter(Step::Index(index), in_field),
-        _ => in_field(cx),
+    let is_entered = step.map(|step| cx.trace.enter(step)).is_some();
+    let mut scope: Scope = cx.scope;
+    (scope.field, scope.is_relative) = (Some(field), field.relative);
+    let result = cx.scoped(scope, run);
+    if is_entered {
+        cx.trace.leave();
     }
+    result
 }
 
 fn by_name<'a>(
@@ -170,7 +175,7 @@ fn by_name<'a>(
     inputs: &[Node<'a>],
     cx: &mut Context<'a>,
 ) -> Groups<'a> {
-    let mut pairs = Vec::new();
+    let mut pairs = Vec::with_capacity(inputs.iter().map(|node| node.child_count()).sum());
     let tag = if let Layout::Internal { tag } = info.layout { Some(tag) } else { None };
     for &node in inputs {
         let Some(entries) = node.entries() else {
@@ -178,7 +183,7 @@ fn by_name<'a>(
             continue;
         };
         cx.write(node, Effect::Part);
-        pairs.reserve(entries.capacity());
+
         let mut likely = 0;
         for (key, value) in entries {
             let name = key.text();
@@ -193,7 +198,7 @@ fn by_name<'a>(
             }
         }
     }
-    Groups::new(pairs)
+    Groups::new(variant.fields.len(), &pairs)
 }
 
 /// The flattened field that has a key of this name, or else the first that takes any.

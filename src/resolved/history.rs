@@ -70,6 +70,8 @@ pub(crate) struct History<'p> {
     provenance: &'p Provenance,
     key: Option<u32>,
     pub(super) events: Vec<Event<'p>>,
+    /// Whether any event says something of the keys inside, which each of them then has to look at.
+    has_inheritance: bool,
 }
 
 impl<'p> History<'p> {
@@ -84,7 +86,8 @@ impl<'p> History<'p> {
             is_live: write.is_live,
         }));
         events.sort_by_key(|event| event.node.map_or(u32::MAX, |node| node.layer));
-        Self { provenance, key, events }
+        let has_inheritance = events.iter().any(|event| event.effect != Effect::Part);
+        Self { provenance, key, events, has_inheritance }
     }
 
     pub(crate) fn child(&self, step: &Step) -> Self {
@@ -105,7 +108,8 @@ impl<'p> History<'p> {
             }
         };
         let key = self.key.and_then(|key| self.provenance.index().child(key, step));
-        Self::new(self.provenance, key, self.events.iter().filter_map(inherit).collect())
+        let events = if self.has_inheritance { &self.events[..] } else { &[] };
+        Self::new(self.provenance, key, events.iter().filter_map(inherit).collect())
     }
 
     pub(super) fn winner(&self) -> Option<Event<'p>> {

@@ -41,13 +41,15 @@ pub(crate) struct Trace {
     current: u32,
 }
 
-impl Default for Trace {
-    fn default() -> Self {
-        Self { entries: vec![(ROOT, Step::Index(0))], writes: Vec::new(), current: ROOT }
-    }
-}
-
 impl Trace {
+    /// `values` is a guess at how many the layers hold.
+    pub(crate) fn new(values: usize) -> Self {
+        let capacity = values.min(4096);
+        let mut entries = Vec::with_capacity(capacity + 1);
+        entries.push((ROOT, Step::Index(0)));
+        Self { entries, writes: Vec::with_capacity(capacity), current: ROOT }
+    }
+
     #[inline]
     pub(crate) fn enter(&mut self, step: Step) {
         self.entries.push((self.current, step));

@@ -1,6 +1,6 @@
 //! The process environment.
 
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsString;
 use std::fmt;
 
 use super::variables::{Variable, Variables};
@@ -69,24 +69,21 @@ impl Env {
     }
 }
 
+fn variable((name, value): (OsString, OsString)) -> Variable {
+    let name = name.into_string().unwrap_or_else(|name| name.to_string_lossy().into_owned());
+    Variable { label: Label::new(LabelName::Variable(name.clone())), name, value: value.into() }
+}
+
 impl Source for Env {}
 
 impl Read for Env {
     fn read(&self, loader: &mut Loader<'_>) {
         let variables = Variables::new(&self.prefix, self.reads_files, loader);
-        let ours = |name: &OsStr, value: &OsStr| {
-            let text = name.to_string_lossy();
-            // A name that is not UTF-8 fits no key, but may be meant for us.
-            let variable = || Variable {
-                label: Label::new(LabelName::Variable(text.to_string())),
-                name: text.to_string(),
-                value: value.to_owned().into(),
-            };
-            variables.concerns(&text).then(variable)
-        };
+        let is_ours =
+            |(name, _): &(OsString, OsString)| variables.concerns(name.as_encoded_bytes());
         let found = match &self.vars {
-            Some(vars) => vars.iter().filter_map(|(name, value)| ours(name, value)).collect(),
-            None => std::env::vars_os().filter_map(|(name, value)| ours(&name, &value)).collect(),
+            Some(vars) => vars.iter().filter(|pair| is_ours(pair)).cloned().map(variable).collect(),
+            None => std::env::vars_os().filter(is_ours).map(variable).collect(),
         };
         let mut problems = Vec::new();
         let document = variables.into_document(found, loader, &mut problems);

@@ -122,9 +122,13 @@ impl Search<'_> {
             }
         }
         let rest = shape.members(&mut |member| {
-            for after in member.names().filter_map(|own| strip_name(name, own)) {
-                self.follow(Step::fixed(member.name), member.shape(), after, cost, false);
-            }
+            let mut attempt = |own| {
+                if let Some(after) = strip_name(name, own) {
+                    self.follow(Step::fixed(member.name), member.shape(), after, cost, false);
+                }
+            };
+            attempt(member.name);
+            member.aliases.iter().copied().for_each(attempt);
         });
         if let Some(rest) = rest {
             self.entries(&rest, name, cost);
@@ -229,7 +233,21 @@ fn fixed_keys(key: &Shape) -> Option<Vec<&'static str>> {
 
 /// What is left of `name` after `key`. Case makes no difference, any punctuation in `key` may be
 /// written `_`, and so may the boundary between two words of `camelCase`.
+#[inline]
 pub(super) fn strip_name<'n>(name: &'n str, key: &str) -> Option<&'n str> {
+    // Most keys are ruled out by the first byte that differs in more than the bit of its case.
+    let rest =
+        match name.bytes().zip(key.bytes()).find(|(own, expected)| (own ^ expected) & !0x20 != 0) {
+            Some((own, expected)) if own.is_ascii_alphanumeric() && expected.is_ascii() => {
+                return None;
+            }
+            None if name.get(..key.len())?.eq_ignore_ascii_case(key) => &name[key.len()..],
+            _ => strip_respelt(name, key)?,
+        };
+    (rest.is_empty() || rest.starts_with('_')).then_some(rest)
+}
+
+fn strip_respelt<'n>(name: &'n str, key: &str) -> Option<&'n str> {
     let mut rest = name;
     let mut previous = None;
     for expected in key.chars() {
@@ -246,7 +264,7 @@ pub(super) fn strip_name<'n>(name: &'n str, key: &str) -> Option<&'n str> {
         }
         (rest, previous) = (chars.as_str(), Some(expected));
     }
-    (rest.is_empty() || rest.starts_with('_')).then_some(rest)
+    Some(rest)
 }
 
 fn spell(step: &Step) -> String {

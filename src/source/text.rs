@@ -36,7 +36,7 @@ impl Text {
         format: Format,
     ) -> Self {
         let text = match text.into() {
-            Cow::Borrowed(text) => SourceText::Static(text),
+            Cow::Borrowed(text) => text.into(),
             Cow::Owned(text) => text.into(),
         };
         Self { name: name.into(), text, format, selection: Selection::default() }

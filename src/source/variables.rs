@@ -51,14 +51,16 @@ pub(super) fn from_dotenv(
     }
     let variables = Variables::new(prefix, false, loader);
     let found =
-        lines.into_iter().filter(|line| variables.concerns(line.name)).map(|line| Variable {
-            name: line.name.to_owned(),
-            value: Given::Text(line.value),
-            label: Label {
-                span: line.value_range.into(),
-                name_span: line.name_range.into(),
-                ..Label::new(LabelName::Variable(line.name.to_owned()))
-            },
+        lines.into_iter().filter(|line| variables.concerns(line.name.as_bytes())).map(|line| {
+            Variable {
+                name: line.name.to_owned(),
+                value: Given::Text(line.value),
+                label: Label {
+                    span: line.value_range.into(),
+                    name_span: line.name_range.into(),
+                    ..Label::new(LabelName::Variable(line.name.to_owned()))
+                },
+            }
         });
     let found = found.collect();
     variables.into_document(found, loader, problems)
@@ -91,18 +93,23 @@ impl Variables {
         Self { prefix: String::new(), reads_files: false, owns_all: true, extra: Vec::new() }
     }
 
-    /// What follows the prefix, from its separator on.
-    fn after_prefix<'n>(&self, name: &'n str) -> Option<&'n str> {
-        let (prefix, rest) = name.split_at_checked(self.prefix.len())?;
-        (prefix.eq_ignore_ascii_case(&self.prefix) && (prefix.is_empty() || rest.starts_with('_')))
-            .then_some(rest)
+    fn has_prefix(&self, name: &[u8]) -> bool {
+        name.split_at_checked(self.prefix.len()).is_some_and(|(prefix, rest)| {
+            prefix.is_empty()
+                || rest.starts_with(b"_") && prefix.eq_ignore_ascii_case(self.prefix.as_bytes())
+        })
     }
 
-    pub(super) fn concerns(&self, name: &str) -> bool {
-        self.after_prefix(name).is_some()
-            || self.extra.iter().any(|(own, _)| {
-                name.strip_prefix(own).is_some_and(|rest| matches!(rest, "" | "_FILE"))
-            })
+    /// What follows the prefix, from its separator on.
+    fn after_prefix<'n>(&self, name: &'n str) -> Option<&'n str> {
+        name.get(self.prefix.len()..).filter(|_| self.has_prefix(name.as_bytes()))
+    }
+
+    /// It takes bytes, because a name that is not UTF-8 fits no key, but may be meant for us.
+    pub(super) fn concerns(&self, name: &[u8]) -> bool {
+        let is_extra =
+            |own: &str| matches!(name.strip_prefix(own.as_bytes()), Some(b"" | b"_FILE"));
+        self.has_prefix(name) || self.extra.iter().any(|(own, _)| is_extra(own))
     }
 
     pub(super) fn into_document(
@@ -204,12 +211,12 @@ impl Variables {
             .filter(|(own, _)| *own == name)
             .map(|(_, target)| (Rank::Extra, target.clone()))
             .collect();
-        let shown = shorten(name, 100);
+        let shown = || shorten(name, 100);
         match self.after_prefix(name).map(|rest| matcher.find(rest, is_inline)) {
             _ if name.contains(char::REPLACEMENT_CHARACTER) && self.owns_all => {
                 return Err(Problem::new(
                     DiagnosticKind::Encoding,
-                    format!("the name `{shown}` is not valid UTF-8"),
+                    format!("the name `{}` is not valid UTF-8", shown()),
                 ));
             }
             Some(Fit::One(target)) if targets.is_empty() || !target.is_new_entry => {
@@ -218,7 +225,7 @@ impl Variables {
             Some(Fit::Several(keys)) if targets.is_empty() => {
                 let problem = Problem::new(
                     DiagnosticKind::Conflict,
-                    format!("`{shown}` fits more than one key: {}", alternatives(&keys)),
+                    format!("`{}` fits more than one key: {}", shown(), alternatives(&keys)),
                 );
                 return Err(keys.iter().fold(problem, |problem, key| {
                     problem.help(format!(
@@ -230,7 +237,7 @@ impl Variables {
             Some(Fit::TooComplex) if self.owns_all => {
                 return Err(Problem::new(
                     DiagnosticKind::Limit,
-                    format!("`{shown}` has too many parts"),
+                    format!("`{}` has too many parts", shown()),
                 ));
             }
             _ => {}
@@ -328,10 +335,13 @@ fn extra_names(
     let Some(id) = shape.record_id().filter(|id| !enclosing.contains(id)) else { return };
     enclosing.push(id);
     shape.members(&mut |member| {
+        let (shape, name) = (member.shape(), member.field().and_then(|field| field.env));
+        if name.is_none() && shape.record_id().is_none() {
+            return;
+        }
         steps.push(Step::fixed(member.name));
-        let shape = member.shape();
         extra_names(&shape, steps, enclosing, found);
-        if let Some(name) = member.field().and_then(|field| field.env) {
+        if let Some(name) = name {
             found.push((name, Target { key: Key(steps.clone()), shape, is_new_entry: false }));
         }
         steps.pop();

@@ -15,8 +15,8 @@ struct Found;
 mod core {}
 mod overlaid {}
 
-fn check(_: &Probe) -> ::std::result::Result<(), &'static str> {
-    ::std::result::Result::Ok(())
+fn check(probe: &Probe) -> ::std::result::Result<(), &'static str> {
+    (probe.walk > 0).then_some(()).ok_or("it does not walk")
 }
 
 fn one() -> u8 {

@@ -77,7 +77,8 @@ fn expression(field: &Field<'_>) -> Option<TokenStream> {
         ),
         None if is_primitive(ty) => None,
         None if field.is_readable() && attrs.computed.is_none() => {
-            Some(respan(quote!(__overlaid::codec!(read #ty)), ty.span()))
+            let mode = respan(quote!(read), ty.span());
+            Some(quote!(__overlaid::codec!(#mode #ty)))
         }
         None => Some(quote!(__overlaid::codec!(shown #ty))),
     };

@@ -44,12 +44,15 @@ fn serde_function(field: &Field<'_>) -> Option<TokenStream> {
 
 /// The default that an attribute gives.
 fn explicit(field: &Field<'_>) -> Option<TokenStream> {
+    let ty = field.ty;
     field
         .attrs
         .default
         .as_ref()
         .map(|default| literal(&default.value, field.ty))
         .or_else(|| serde_function(field))
+        // The value is written in several places. This way a wrong type is the same error in each, and is shown once.
+        .map(|value| quote!({ let __value: #ty = #value; __value }))
 }
 
 pub(super) fn explicit_or_own(field: &Field<'_>) -> TokenStream {

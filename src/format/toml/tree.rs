@@ -1,4 +1,6 @@
-//! TOML, through the spanned tree of the `toml` crate.
+//! Any TOML, through the spanned tree of the `toml` crate.
+
+use std::ops::Range;
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -10,10 +12,6 @@ use crate::key::Key;
 use crate::limits;
 
 pub(super) fn parse(text: &str) -> Result<Document, Vec<Problem>> {
-    // The parser would skip a second byte order mark.
-    if text.starts_with('\u{feff}') {
-        return Err(vec![Problem::syntax("there are two byte order marks", 0..0)]);
-    }
     check_depth(text).map_err(|problem| vec![problem])?;
     let (table, errors) = DeTable::parse_recoverable(text);
     if !errors.is_empty() {
@@ -27,10 +25,10 @@ pub(super) fn parse(text: &str) -> Result<Document, Vec<Problem>> {
     Ok(builder.finish())
 }
 
-pub(super) fn parse_value(text: &str) -> Option<Document> {
+pub(in crate::format) fn parse_value(text: &str) -> Option<Document> {
     let mut builder = Builder::new(text);
     check_depth(text).ok()?;
-    add(&mut builder, text, DeValue::parse(text).ok()?).ok()?;
+    add_spanned(&mut builder, text, DeValue::parse(text).ok()?).ok()?;
     Some(builder.finish())
 }
 
@@ -70,19 +68,33 @@ fn add_table(
     entries.sort_unstable_by_key(|(key, _)| key.span().start);
     for (key, value) in entries {
         builder.unique_key(key.get_ref(), key.span().into());
-        add(builder, text, value)?;
+        add_spanned(builder, text, value)?;
     }
     builder.close();
     Ok(())
 }
 
-fn add(builder: &mut Builder<'_>, text: &str, value: Spanned<DeValue<'_>>) -> Result<(), Problem> {
-    let (range, span) = (value.span(), Span::from(value.span()));
-    match value.into_inner() {
+fn add_spanned(
+    builder: &mut Builder<'_>,
+    text: &str,
+    value: Spanned<DeValue<'_>>,
+) -> Result<(), Problem> {
+    let range = value.span();
+    add(builder, text, value.into_inner(), range)
+}
+
+pub(super) fn add(
+    builder: &mut Builder<'_>,
+    text: &str,
+    value: DeValue<'_>,
+    range: Range<usize>,
+) -> Result<(), Problem> {
+    let span = Span::from(range.clone());
+    match value {
         DeValue::Table(table) => add_table(builder, text, table, span)?,
         DeValue::Array(items) => {
             builder.open(Tag::List, span).map_err(|error| error.at(span))?;
-            items.into_iter().try_for_each(|item| add(builder, text, item))?;
+            items.into_iter().try_for_each(|item| add_spanned(builder, text, item))?;
             builder.close();
         }
         // A string of several lines is the same string, whatever line ends the file was saved with.

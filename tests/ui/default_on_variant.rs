@@ -1,0 +1,9 @@
+use overlaid::Overlay;
+
+#[derive(Overlay)]
+enum Store {
+    #[overlay(default)]
+    Disk,
+}
+
+fn main() {}

@@ -1,0 +1,6 @@
+use overlaid::Overlay;
+
+#[derive(Overlay)]
+enum Store {}
+
+fn main() {}

@@ -1,0 +1,10 @@
+use overlaid::Overlay;
+
+#[derive(Overlay)]
+#[serde(from = "u16")]
+#[overlay(validate = check)]
+struct Settings {
+    port: u16,
+}
+
+fn main() {}

@@ -1,0 +1,5 @@
+struct Settings;
+
+fn main() {
+    let _ = overlaid::Layers::new().load::<Settings>();
+}

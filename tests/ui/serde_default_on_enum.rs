@@ -1,0 +1,9 @@
+use overlaid::Overlay;
+
+#[derive(Overlay)]
+#[serde(default)]
+enum Store {
+    Disk,
+}
+
+fn main() {}

@@ -1,0 +1,8 @@
+use overlaid::Overlay;
+
+#[derive(Overlay)]
+union Settings {
+    port: u16,
+}
+
+fn main() {}
