@@ -14,7 +14,10 @@ macro_rules! checked {
     ($load:expr) => {{
         let (load, expected) = ($load, (512, 9090, 250));
         let root = load();
-        assert_eq!((root.section2.max_connections, root.section2.port, root.section2.timeout_ms), expected);
+        assert_eq!(
+            (root.section2.max_connections, root.section2.port, root.section2.timeout_ms),
+            expected
+        );
         job(load)
     }};
 }
@@ -27,21 +30,35 @@ fn parse<T: serde::de::DeserializeOwned>(syntax: Syntax, text: &str) -> T {
 }
 
 fn contestants(syntax: Syntax) -> [(&'static str, Job); 5] {
-    let (app, user): (&str, &str) = (syntax.app_file(SECTIONS).leak(), syntax.user_file(SECTIONS).leak());
+    let (app, user): (&str, &str) =
+        (syntax.app_file(SECTIONS).leak(), syntax.user_file(SECTIONS).leak());
     let overlaid = checked!(move || {
         let text = match syntax {
             Syntax::Toml => Text::toml,
             Syntax::Json => Text::json,
         };
-        Layers::new().with(text("app", app)).with(text("user", user)).with(Env::prefixed("APP")).load::<ours::Root>().unwrap()
+        Layers::new()
+            .with(text("app", app))
+            .with(text("user", user))
+            .with(Env::prefixed("APP"))
+            .load::<ours::Root>()
+            .unwrap()
     });
-    let confique = checked!(move || with_confique::Root::builder().env().layer(parse(syntax, user)).layer(parse(syntax, app)).load().unwrap());
+    let confique = checked!(move || with_confique::Root::builder()
+        .env()
+        .layer(parse(syntax, user))
+        .layer(parse(syntax, app))
+        .load()
+        .unwrap());
     let figment = checked!(move || {
         let files = match syntax {
             Syntax::Toml => figment::Figment::from(Toml::string(app)).merge(Toml::string(user)),
             Syntax::Json => figment::Figment::from(Json::string(app)).merge(Json::string(user)),
         };
-        files.merge(figment::providers::Env::prefixed("APP_").split("__")).extract::<with_serde::Root>().unwrap()
+        files
+            .merge(figment::providers::Env::prefixed("APP_").split("__"))
+            .extract::<with_serde::Root>()
+            .unwrap()
     });
     let config = checked!(move || {
         let format = match syntax {
@@ -51,11 +68,19 @@ fn contestants(syntax: Syntax) -> [(&'static str, Job); 5] {
         let builder = config::Config::builder()
             .add_source(config::File::from_str(app, format))
             .add_source(config::File::from_str(user, format))
-            .add_source(config::Environment::with_prefix("APP").prefix_separator("_").separator("__"));
+            .add_source(
+                config::Environment::with_prefix("APP").prefix_separator("_").separator("__"),
+            );
         builder.build().unwrap().try_deserialize::<with_serde::Root>().unwrap()
     });
     let serde = job(move || parse::<with_serde::Root>(syntax, app));
-    [("confique", confique), ("overlaid", overlaid), ("figment", figment), ("config", config), ("serde, app file alone", serde)]
+    [
+        ("confique", confique),
+        ("overlaid", overlaid),
+        ("figment", figment),
+        ("config", config),
+        ("serde, app file alone", serde),
+    ]
 }
 
 fn main() -> std::io::Result<ExitCode> {

@@ -20,7 +20,8 @@ fn usage<T>(run: impl FnOnce() -> T) -> (f64, f64) {
 }
 
 fn large_file(syntax: Syntax, extension: &str) -> std::io::Result<()> {
-    let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("large").with_extension(extension);
+    let path =
+        std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("large").with_extension(extension);
     std::fs::write(&path, syntax.app_file(10_000_000 * 1000 / syntax.app_file(1000).len()))?;
     let (parsing, _) = usage(|| {
         let text = std::fs::read_to_string(&path).unwrap();
@@ -33,8 +34,12 @@ fn large_file(syntax: Syntax, extension: &str) -> std::io::Result<()> {
     let typed = usage(|| layers.load::<HashMap<String, Section0>>().unwrap().into_inner());
     let schemaless = usage(|| layers.load::<serde_json::Value>().unwrap().into_inner());
     for (target, (peak, result)) in [("structs", typed), ("serde_json::Value", schemaless)] {
-        let (name, [peak, parsing, result]) = (format!("{syntax:?} into {target}"), [peak, parsing, result].map(|bytes| bytes / 1e6));
-        println!("  {name:28} peak {peak:4.0} MB, own Value {parsing:4.0} MB, result {result:3.0} MB {:5.2} ×", (peak - result) / parsing);
+        let (name, [peak, parsing, result]) =
+            (format!("{syntax:?} into {target}"), [peak, parsing, result].map(|bytes| bytes / 1e6));
+        println!(
+            "  {name:28} peak {peak:4.0} MB, own Value {parsing:4.0} MB, result {result:3.0} MB {:5.2} ×",
+            (peak - result) / parsing
+        );
     }
     std::fs::remove_file(path)
 }

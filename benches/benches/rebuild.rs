@@ -14,7 +14,11 @@ const ROUNDS: usize = 3;
 
 /// The name, the derive, and the body of `fn load(app: &'static str, user: &'static str)`.
 const CRATES: [(&str, Derive, &str); 5] = [
-    ("serde", Derive::Serde, "toml::from_str::<Root>(app).ok().or(serde_json::from_str(user).ok())"),
+    (
+        "serde",
+        Derive::Serde,
+        "toml::from_str::<Root>(app).ok().or(serde_json::from_str(user).ok())",
+    ),
     (
         "overlaid",
         Derive::Overlay,
@@ -42,7 +46,8 @@ const CRATES: [(&str, Derive, &str); 5] = [
 ];
 
 fn cargo(folder: &Path, arguments: &str) -> io::Result<String> {
-    let output = Command::new(env!("CARGO")).args(arguments.split(' ')).current_dir(folder).output()?;
+    let output =
+        Command::new(env!("CARGO")).args(arguments.split(' ')).current_dir(folder).output()?;
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
@@ -53,7 +58,10 @@ fn create(folder: &Path) -> io::Result<()> {
     let manifest = fs::read_to_string(own.join("Cargo.toml"))?;
     let head = manifest.split("[lib]").next().unwrap_or_default();
     fs::create_dir_all(folder.join("src"))?;
-    fs::write(folder.join("Cargo.toml"), head.replace(r#""..""#, &format!("{:?}", own.join(".."))))?;
+    fs::write(
+        folder.join("Cargo.toml"),
+        head.replace(r#""..""#, &format!("{:?}", own.join(".."))),
+    )?;
     fs::copy(own.join("Cargo.lock"), folder.join("Cargo.lock")).map(drop)
 }
 
@@ -63,11 +71,16 @@ fn main() -> io::Result<()> {
     let mut samples = CRATES.map(|_| Vec::new());
     for round in 0..=ROUNDS {
         for ((_, derive, body), samples) in CRATES.iter().zip(&mut samples) {
-            let load = format!("pub fn load(app: &'static str, user: &'static str) -> Option<impl Sized> {{ {body} }}");
+            let load = format!(
+                "pub fn load(app: &'static str, user: &'static str) -> Option<impl Sized> {{ {body} }}"
+            );
             fs::write(folder.join("src/lib.rs"), structs(*derive, SECTIONS) + &load)?;
             let start = Instant::now();
             // One job, so that the clock shows the compiler's work on any number of cores.
-            cargo(&folder, if round == 0 { "build --release" } else { "build --release --jobs 1" })?;
+            cargo(
+                &folder,
+                if round == 0 { "build --release" } else { "build --release --jobs 1" },
+            )?;
             samples.extend((round > 0).then(|| start.elapsed()));
         }
     }
@@ -79,7 +92,8 @@ fn main() -> io::Result<()> {
 
     let library = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
     let tree = cargo(&library, "tree --edges normal,build --prefix none")?;
-    let packages: BTreeSet<_> = tree.lines().map(|line| line.split(' ').take(2).collect::<Vec<_>>()).collect();
+    let packages: BTreeSet<_> =
+        tree.lines().map(|line| line.split(' ').take(2).collect::<Vec<_>>()).collect();
     println!("Packages in a default build, with our two: {}", packages.len());
     Ok(())
 }

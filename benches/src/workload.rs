@@ -36,13 +36,16 @@ pub fn structs(derive: Derive, sections: usize) -> String {
         let field = |(name, ty, _): (&str, &str, &str)| {
             let variable = format!("APP_SECTION{section}__{}", name.to_uppercase());
             let attribute = match (derive, name) {
-                (Derive::Confique, "tags") => format!("#[config(env = {variable:?}, parse_env = confique::env::parse::list_by_comma)]"),
+                (Derive::Confique, "tags") => format!(
+                    "#[config(env = {variable:?}, parse_env = confique::env::parse::list_by_comma)]"
+                ),
                 (Derive::Confique, _) => format!("#[config(env = {variable:?})]"),
                 _ => String::new(),
             };
             format!("{attribute} pub {name}: {ty},\n")
         };
-        source += &format!("{header} pub struct Section{section} {{\n{}}}\n", FIELDS.map(field).concat());
+        source +=
+            &format!("{header} pub struct Section{section} {{\n{}}}\n", FIELDS.map(field).concat());
         root += &format!("{nested} pub section{section}: Section{section},\n");
     }
     format!("{source}{header} pub struct Root {{\n{root}}}\n")
@@ -56,12 +59,23 @@ pub enum Syntax {
 
 impl Syntax {
     /// A file of named tables, whose values are already in this syntax.
-    pub fn file(self, tables: impl Iterator<Item = (String, Vec<(&'static str, &'static str)>)>) -> String {
+    pub fn file(
+        self,
+        tables: impl Iterator<Item = (String, Vec<(&'static str, &'static str)>)>,
+    ) -> String {
         let table = |(name, entries): (String, Vec<_>)| {
-            let lines = |entry: fn((&str, &str)) -> String| entries.iter().copied().map(entry).collect::<Vec<_>>();
+            let lines = |entry: fn((&str, &str)) -> String| {
+                entries.iter().copied().map(entry).collect::<Vec<_>>()
+            };
             match self {
-                Self::Toml => format!("[{name}]\n{}\n", lines(|(key, value)| format!("{key} = {value}")).join("\n")),
-                Self::Json => format!("  \"{name}\": {{\n{}\n  }}", lines(|(key, value)| format!("    \"{key}\": {value}")).join(",\n")),
+                Self::Toml => format!(
+                    "[{name}]\n{}\n",
+                    lines(|(key, value)| format!("{key} = {value}")).join("\n")
+                ),
+                Self::Json => format!(
+                    "  \"{name}\": {{\n{}\n  }}",
+                    lines(|(key, value)| format!("    \"{key}\": {value}")).join(",\n")
+                ),
             }
         };
         let tables: Vec<String> = tables.map(table).collect();
@@ -77,12 +91,17 @@ impl Syntax {
     }
 
     pub fn user_file(self, sections: usize) -> String {
-        self.file((0..sections).map(|section| (format!("section{section}"), vec![("port", "9090")])))
+        self.file(
+            (0..sections).map(|section| (format!("section{section}"), vec![("port", "9090")])),
+        )
     }
 }
 
 pub fn variables(sections: usize) -> Vec<(String, String)> {
-    let ours = (0..sections).step_by(2).map(|section| (format!("APP_SECTION{section}__TIMEOUT_MS"), "250".to_owned()));
-    let others = (0..2 * sections).map(|number| (format!("OTHER_VARIABLE_{number}"), "/usr/local/bin".to_owned()));
+    let ours = (0..sections)
+        .step_by(2)
+        .map(|section| (format!("APP_SECTION{section}__TIMEOUT_MS"), "250".to_owned()));
+    let others = (0..2 * sections)
+        .map(|number| (format!("OTHER_VARIABLE_{number}"), "/usr/local/bin".to_owned()));
     ours.chain(others).collect()
 }

@@ -11,7 +11,7 @@ mod parse;
 use proc_macro::TokenStream;
 use syn::{DeriveInput, parse_macro_input};
 
-/// Lets layers be merged onto a struct or an enum.
+/// It needs no other derive, and works beside those of serde.
 #[proc_macro_derive(Overlay, attributes(overlay, serde))]
 pub fn derive_overlay(input: TokenStream) -> TokenStream {
     let input = parse_macro_input!(input as DeriveInput);

@@ -28,7 +28,7 @@ use crate::value::{Data, Entry, Value};
 /// assert_eq!(serde_json::to_string(&sound.settings())?, r#"{"volume":30}"#);
 /// assert_eq!(sound.all_settings().to_strings()["muted"], "false");
 /// assert_eq!(sound.all_settings().layer("user").len(), 1);
-/// for setting in &sound.all_settings() {
+/// for setting in sound.all_settings() {
 ///     println!("{} is {}, from {}", setting.key(), setting.value(), setting.origin());
 /// }
 /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -202,6 +202,15 @@ impl<'s> IntoIterator for &'s Settings {
 
     fn into_iter(self) -> Self::IntoIter {
         self.iter()
+    }
+}
+
+impl IntoIterator for Settings {
+    type Item = Setting;
+    type IntoIter = std::vec::IntoIter<Setting>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.settings.into_iter()
     }
 }
 

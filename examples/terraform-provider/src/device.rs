@@ -16,7 +16,8 @@ pub struct Device(PathBuf);
 
 impl Device {
     pub fn check_name(name: &str) -> Result<()> {
-        let is_plain = !name.is_empty() && !name.starts_with('.') && !name.contains(['/', '\\', ':', '\0']);
+        let is_plain =
+            !name.is_empty() && !name.starts_with('.') && !name.contains(['/', '\\', ':', '\0']);
         ensure!(is_plain, "{name:?} is not a name for a TV: it has to be a plain file name");
         Ok(())
     }
@@ -31,13 +32,17 @@ impl Device {
             result => result.with_context(|| format!("cannot read {}", self.0.display()))?,
         };
         // serde's own message may quote the password.
-        let damaged = |error: serde_json::Error| anyhow::anyhow!("{}:{} is not a flat object of strings", self.0.display(), error.line());
+        let damaged = |error: serde_json::Error| {
+            anyhow::anyhow!("{}:{} is not a flat object of strings", self.0.display(), error.line())
+        };
         serde_json::from_str(text.trim_start_matches('\u{feff}')).map(Some).map_err(damaged)
     }
 
     /// What the TV tells of itself, with its password masked. `None` if there is no such TV.
     pub fn read(&self) -> Result<Option<Remote>> {
-        let mask = |(key, value): (String, String)| if key == PASSWORD { (key, "********".to_owned()) } else { (key, value) };
+        let mask = |(key, value): (String, String)| {
+            if key == PASSWORD { (key, "********".to_owned()) } else { (key, value) }
+        };
         Ok(self.values()?.map(|values| Remote::new(values.into_iter().map(mask))))
     }
 
@@ -46,11 +51,20 @@ impl Device {
         let mut values = self.values()?.unwrap_or_default();
         values.retain(|key, _| !changes.reset.contains(key) && key != "estimated_watts");
         values.extend(changes.set.clone());
-        let tv = Layers::new().with(Overrides::new(values.iter().map(|(key, value)| format!("{key}={value}")))).load::<Tv>()?;
+        let tv = Layers::new()
+            .with(Overrides::new(values.iter().map(|(key, value)| format!("{key}={value}"))))
+            .load::<Tv>()?;
         values.extend(tv.all_settings().reveal_secrets().to_strings());
-        let (text, draft) = (serde_json::to_string_pretty(&values)? + "\n", self.0.with_extension("new"));
-        let written = self.0.parent().map_or(Ok(()), std::fs::create_dir_all).and_then(|()| std::fs::write(&draft, text));
-        written.and_then(|()| std::fs::rename(&draft, &self.0)).with_context(|| format!("cannot write {}", self.0.display()))
+        let (text, draft) =
+            (serde_json::to_string_pretty(&values)? + "\n", self.0.with_extension("new"));
+        let written = self
+            .0
+            .parent()
+            .map_or(Ok(()), std::fs::create_dir_all)
+            .and_then(|()| std::fs::write(&draft, text));
+        written
+            .and_then(|()| std::fs::rename(&draft, &self.0))
+            .with_context(|| format!("cannot write {}", self.0.display()))
     }
 
     pub fn delete(&self) -> Result<()> {

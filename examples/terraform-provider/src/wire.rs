@@ -27,22 +27,41 @@ fn value<T, U>(attribute: Attribute<T>, convert: impl FnOnce(T) -> U) -> Value<U
 }
 
 pub fn from_wire(map: &WireMap) -> Map {
-    attribute(map, |map| map.iter().map(|(key, element)| (key.clone(), attribute(element, String::clone))).collect())
+    attribute(map, |map| {
+        map.iter().map(|(key, element)| (key.clone(), attribute(element, String::clone))).collect()
+    })
 }
 
 pub fn to_wire(map: Map) -> WireMap {
-    value(map, |map| map.into_iter().map(|(key, element)| (key, value(element, |text| text))).collect())
+    value(map, |map| {
+        map.into_iter().map(|(key, element)| (key, value(element, |text| text))).collect()
+    })
 }
 
 pub fn string_map() -> AttributeType {
     AttributeType::Map(Box::new(AttributeType::String))
 }
 
-pub fn schema<const N: usize>(description: &str, attributes: [(&str, AttributeType, AttributeConstraint, &str); N]) -> Option<Schema> {
+pub fn schema<const N: usize>(
+    description: &str,
+    attributes: [(&str, AttributeType, AttributeConstraint, &str); N],
+) -> Option<Schema> {
     let entry = |(name, attr_type, constraint, description): (&str, _, _, &str)| {
-        (name.to_owned(), schema::Attribute { attr_type, constraint, description: Description::plain(description), ..Default::default() })
+        (
+            name.to_owned(),
+            schema::Attribute {
+                attr_type,
+                constraint,
+                description: Description::plain(description),
+                ..Default::default()
+            },
+        )
     };
-    let block = Block { attributes: HashMap::from(attributes.map(entry)), description: Description::plain(description), ..Default::default() };
+    let block = Block {
+        attributes: HashMap::from(attributes.map(entry)),
+        description: Description::plain(description),
+        ..Default::default()
+    };
     Some(Schema { version: 1, block })
 }
 

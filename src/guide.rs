@@ -1,0 +1,35 @@
+//! The manual, a topic to a page. Start with [`merging`].
+
+// The link definitions come first, so that they win over those that point at Markdown files.
+macro_rules! pages {
+    ($($(#[$attribute:meta])* $page:ident,)*) => {$(
+        $(#[$attribute])*
+        #[doc = ""]
+        #[doc = "[errors]: crate::guide::errors"]
+        #[doc = "[performance]: crate::guide::performance"]
+        #[doc = "[providers]: crate::guide::providers"]
+        #[doc = ""]
+        #[doc = include_str!(concat!("../docs/", stringify!($page), ".md"))]
+        pub mod $page {}
+    )*};
+}
+
+pages! {
+    architecture,
+    attributes,
+    comparison,
+    errors,
+    limits,
+    merging,
+    #[cfg(any(not(doctest), feature = "figment"))]
+    migrating,
+    performance,
+    providers,
+    sources,
+    #[cfg(any(not(doctest), all(feature = "clap", feature = "watch")))]
+    tooling,
+}
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+mod readme {}
