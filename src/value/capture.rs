@@ -32,7 +32,7 @@ impl Data {
     }
 }
 
-/// Serializes into [`Data`].
+/// Serializes into `Data`.
 pub struct Capture;
 
 macro_rules! scalars {

@@ -155,3 +155,13 @@ fn json_takes_comments_and_trailing_commas_and_nothing_else() {
         assert_eq!(faults(&read("a.json", text).unwrap_err()), [(Syntax, "")], "{text}");
     }
 }
+
+#[test]
+fn a_stray_character_after_a_toml_number_is_a_syntax_error() {
+    for number in ["1_3_2\u{c}", "1_0\u{a0}", "1_0x", "1_0.5\u{c}", "0x1_f\u{c}"] {
+        for start in ["", "b.c = 1\nd = 1\nb.e = 1\n"] {
+            let error = fail::<toml::Table>(&[&format!("{start}a = {number}")]);
+            assert_eq!(error.diagnostics()[0].kind().code(), "syntax", "{number:?}");
+        }
+    }
+}

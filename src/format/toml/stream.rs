@@ -193,9 +193,9 @@ impl EventReceiver for Writer<'_> {
                 Tag::String
             }
             ScalarKind::Boolean(_) => Tag::Bool,
-            ScalarKind::Integer(IntegerRadix::Dec) => Tag::Integer,
-            ScalarKind::Float => Tag::Float,
-            // These have more than one spelling, which `tree` settles.
+            ScalarKind::Integer(IntegerRadix::Dec) if tree::is_number(&text) => Tag::Integer,
+            ScalarKind::Float if tree::is_number(&text) => Tag::Float,
+            // These have more than one spelling, or are at fault.
             _ => {
                 let value = DeValue::parse(written).ok();
                 self.is_sound &= value.is_some_and(|value| {

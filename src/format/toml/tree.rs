@@ -90,6 +90,7 @@ pub(super) fn add(
     range: Range<usize>,
 ) -> Result<(), Problem> {
     let span = Span::from(range.clone());
+    let unreadable = || Problem::syntax("this is not a number that can be read", span.range());
     match value {
         DeValue::Table(table) => add_table(builder, text, table, span)?,
         DeValue::Array(items) => {
@@ -105,19 +106,25 @@ pub(super) fn add(
             }
         }
         DeValue::String(string) => builder.scalar(Tag::String, &string, span),
-        DeValue::Integer(integer) if integer.radix() == 10 => {
+        DeValue::Integer(integer) if integer.radix() == 10 && is_number(integer.as_str()) => {
             builder.scalar(Tag::Integer, integer.as_str(), span)
         }
         DeValue::Integer(integer) => {
             let value = u128::from_str_radix(integer.as_str(), integer.radix())
-                .map_err(|_| Problem::syntax("this is not a number that can be read", range))?;
+                .map_err(|_| unreadable())?;
             builder.scalar(Tag::Integer, &value.to_string(), span);
         }
+        DeValue::Float(float) if !is_number(float.as_str()) => return Err(unreadable()),
         DeValue::Float(float) => builder.scalar(Tag::Float, float.as_str(), span),
         DeValue::Boolean(_) => builder.scalar(Tag::Bool, &text[range], span),
         DeValue::Datetime(datetime) => builder.scalar(Tag::Datetime, &datetime.to_string(), span),
     }
     Ok(())
+}
+
+/// The parser leaves it to its user to notice some stray characters at the end of a number.
+pub(super) fn is_number(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit()) || text.parse::<f64>().is_ok()
 }
 
 /// One problem for each line: further ones on it follow from the first.
