@@ -81,6 +81,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Offers the value as it is, since a visitor may take more than it asks for.
+    #[cold]
     fn mismatch<V: Visitor<'a>>(
         self,
         node: Node<'a>,
@@ -200,6 +201,7 @@ macro_rules! integers {
 impl<'de> Deserializer<'de> for Reader<'de> {
     type Error = ReadError;
 
+    #[inline(never)]
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
         let mut node = self.node(Expect::Any)?;
         if matches!(node.tag, Tag::Text | Tag::Plain) {

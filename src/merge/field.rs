@@ -44,12 +44,18 @@ impl<T, C: Codec<T>> Slot for Typed<'_, C, T> {
     ) {
         let mut place = if is_afresh { Place::vacant() } else { self.place.reborrow() };
         place.state.is_frozen |= !is_last && !is_afresh;
-        let value = self.codec.merge(place, run, cx);
-        if is_last {
-            self.fresh = self.place.store(value);
+        let mut value = self.codec.merge(place, run, cx);
+        // Whatever is left over is dropped in one place, which keeps this small for each type.
+        match (&mut self.place.held, &mut value) {
+            (None, _) if is_last => std::mem::swap(&mut self.fresh, &mut value),
+            (Some(held), Some(value)) if is_last && !self.place.state.is_frozen => {
+                std::mem::swap(*held, value)
+            }
+            _ => {}
         }
     }
 
+    #[cold]
     fn restore(&mut self) -> bool {
         match (self.place.donor.take(), self.place.writable()) {
             (Some(donor), Some(held)) => {

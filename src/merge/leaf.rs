@@ -104,6 +104,8 @@ fn schema_of<T>() -> Option<SchemaFn> {
 macro_rules! leaves {
     ($schema:expr; $($type:ty),*) => {$(
         impl Overlay for $type {
+            // So that reading these types is compiled here, and not in each user's crate.
+            #[inline(never)]
             fn __codec() -> impl Codec<Self> {
                 Foreign::new(|value, _| Data::of(value), $schema)
             }

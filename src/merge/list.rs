@@ -29,6 +29,7 @@ pub(super) trait Sequence: Sized {
 pub(super) struct List<C>(pub(super) C);
 
 impl<L: Sequence, C: Codec<L::Item>> Codec<L> for List<C> {
+    #[inline(never)]
     fn shape(&self) -> Shape {
         Shape::List { item: Box::new(self.0.shape()), length: L::LENGTH }
     }

@@ -1,4 +1,5 @@
-//! Structs and enums that derive `Overlay`. Only this thin part is compiled for each of them.
+//! Structs and enums that derive `Overlay`. Only this thin part is compiled for each of them,
+//! so it hands over to functions that are not generic, and keeps rare paths out of line.
 
 use super::place::State;
 use super::view::View;
@@ -6,7 +7,7 @@ use super::walk::Walk;
 use super::{Codec, Context, Mode, Place, variant};
 use crate::diagnostic::Problems;
 use crate::document::Node;
-use crate::shape::{Info, Shape};
+use crate::shape::{Info, Layout, Shape};
 use crate::value::Data;
 
 /// What the derive implements. Each method goes through the fields in the order of [`Info`].
@@ -15,6 +16,8 @@ pub trait Record: Sized {
     const INFO: &'static Info;
     /// Whether [`start`](Self::start) can fail to give the wanted variant. If not, `assemble` is never compiled.
     const IS_ASSEMBLED: bool;
+    /// Whether there is a [`validate`](Self::validate) function.
+    const IS_VALIDATED: bool = false;
 
     /// The type's `Default`, if it has one.
     fn start() -> Option<Self>;
@@ -53,6 +56,7 @@ impl<T: Record> Codec<T> for Fields {
         Shape::of(T::INFO)
     }
 
+    #[inline(never)]
     fn merge<'a>(
         &self,
         place: Place<'_, T>,
@@ -65,9 +69,18 @@ impl<T: Record> Codec<T> for Fields {
     }
 
     fn view(&self, value: &T) -> Data {
-        let mut view = View::default();
-        value.view_fields(&mut view);
-        view.finish(T::INFO, value.variant())
+        View::of(T::INFO, value.variant(), value)
+    }
+}
+
+/// A record, with its type out of sight.
+pub(super) trait Shown {
+    fn add_fields(&self, view: &mut View);
+}
+
+impl<T: Record> Shown for T {
+    fn add_fields(&self, view: &mut View) {
+        self.view_fields(view);
     }
 }
 
@@ -87,35 +100,57 @@ struct Typed<'p, T> {
 
 impl<T: Record> Target for Typed<'_, T> {
     fn variant(&self) -> Option<usize> {
+        if const { matches!(T::INFO.layout, Layout::Struct) } {
+            return Some(0);
+        }
         self.place.held.as_deref().map(T::variant).or_else(|| T::start().as_ref().map(T::variant))
     }
 
     fn fill(&mut self, is_afresh: bool, walk: &mut Walk<'_, '_>) {
-        match self.place.held.as_deref_mut().filter(|_| !is_afresh) {
-            Some(held) => {
-                walk.state = State {
-                    is_frozen: self.place.state.is_frozen || walk.is_rehearsal,
-                    ..self.place.state
-                };
-                let mut donor = self
-                    .place
-                    .donor
-                    .as_deref_mut()
-                    .filter(|donor| donor.variant() == held.variant());
-                let mut own_donor = if donor.is_none() && walk.needs_donor() {
-                    default_of(held.variant(), None)
-                } else {
-                    None
-                };
-                donor.iter_mut().for_each(|donor| donor.prime());
-                update(held, donor.or(own_donor.as_mut()), walk);
-            }
-            None => self.fresh = create(walk).filter(|_| !walk.is_rehearsal),
+        let (held, donor) = match &mut self.place.held {
+            Some(held) if !is_afresh => (&mut **held, self.place.donor.as_deref_mut()),
+            _ => return self.create(walk),
+        };
+        walk.state = State {
+            is_frozen: self.place.state.is_frozen || walk.is_rehearsal,
+            ..self.place.state
+        };
+        match donor {
+            Some(donor) if donor.variant() == held.variant() => update(held, Some(donor), walk),
+            _ if walk.needs_donor() => update_from_default(held, walk),
+            _ => update(held, None, walk),
         }
     }
 }
 
-fn update<T: Record>(value: &mut T, donor: Option<&mut T>, walk: &mut Walk<'_, '_>) {
+impl<T: Record> Typed<'_, T> {
+    fn vacant() -> Self {
+        Self { place: Place::vacant(), fresh: None }
+    }
+
+    #[inline(never)]
+    fn create(&mut self, walk: &mut Walk<'_, '_>) {
+        walk.state = State::PRISTINE;
+        let mut value = T::start();
+        match &mut value {
+            Some(start) if start.variant() == walk.position => update(start, None, walk),
+            _ if T::IS_ASSEMBLED => {
+                value = T::assemble(walk.position, walk);
+                value.iter_mut().for_each(|value| finish(value, walk));
+            }
+            _ => return,
+        }
+        if !walk.is_rehearsal {
+            std::mem::swap(&mut self.fresh, &mut value);
+        }
+    }
+}
+
+#[inline(never)]
+fn update<T: Record>(value: &mut T, mut donor: Option<&mut T>, walk: &mut Walk<'_, '_>) {
+    if let Some(donor) = &mut donor {
+        donor.prime();
+    }
     if walk.state.is_pristine && !walk.state.is_frozen {
         value.prime();
     }
@@ -123,41 +158,48 @@ fn update<T: Record>(value: &mut T, donor: Option<&mut T>, walk: &mut Walk<'_, '
     finish(value, walk);
 }
 
-fn create<T: Record>(walk: &mut Walk<'_, '_>) -> Option<T> {
-    walk.state = State::PRISTINE;
-    if let Some(mut value) = T::start().filter(|value| value.variant() == walk.position) {
-        update(&mut value, None, walk);
-        return Some(value);
-    }
-    if !T::IS_ASSEMBLED {
-        return None;
-    }
-    let mut value = T::assemble(walk.position, walk)?;
-    finish(&mut value, walk);
-    Some(value)
+#[cold]
+#[inline(never)]
+fn update_from_default<T: Record>(value: &mut T, walk: &mut Walk<'_, '_>) {
+    let mut default = Typed::<T>::vacant();
+    untouched(T::INFO, value.variant(), &mut default, None);
+    update(value, default.fresh.as_mut(), walk);
 }
 
 fn finish<T: Record>(value: &mut T, walk: &mut Walk<'_, '_>) {
     value.compute(walk);
-    if walk.is_whole()
+    if T::IS_VALIDATED
+        && walk.is_whole()
         && let Err(reason) = value.validate()
     {
         walk.reject(reason, Fields.view(value));
     }
 }
 
-/// A variant as no layer has touched it. `survey` gets the fields that have a default, even if others have none.
-fn default_of<T: Record>(variant: usize, survey: Option<&mut View>) -> Option<T> {
+/// Makes a variant as no layer has touched it. `survey` gets the fields that have a default, even if others have none.
+fn untouched(
+    info: &'static Info,
+    variant: usize,
+    target: &mut dyn Target,
+    survey: Option<&mut View>,
+) {
     let mut cx = Context::new(&[], Problems::default(), Mode::Survey);
-    let mut walk = Walk::new(T::INFO, variant, &[], &mut cx);
+    let mut walk = Walk::new(info, variant, &[], &mut cx);
     walk.survey = survey;
-    create(&mut walk)
+    target.fill(true, &mut walk);
 }
 
 /// For [`Info::defaults`].
+#[cold]
 pub fn defaults<T: Record>(variant: Option<usize>) -> Option<Data> {
-    let variant = variant.or_else(|| T::start().as_ref().map(T::variant))?;
-    let mut view = View::default();
-    default_of::<T>(variant, Some(&mut view));
-    Some(view.finish(T::INFO, variant))
+    fn survey(
+        info: &'static Info,
+        variant: Option<usize>,
+        target: &mut dyn Target,
+    ) -> Option<Data> {
+        let (variant, mut view) = (variant.or_else(|| target.variant())?, View::default());
+        untouched(info, variant, target, Some(&mut view));
+        Some(view.finish(info, variant))
+    }
+    survey(T::INFO, variant, &mut Typed::<T>::vacant())
 }

@@ -1,6 +1,7 @@
 //! A struct or an enum as it is shown.
 
 use super::Codec;
+use super::record::Shown;
 use crate::shape::{Field, Info, Layout, Shape, Style, Variant};
 use crate::value::{Data, Entry};
 
@@ -12,7 +13,19 @@ impl View {
     /// Adds the next field.
     #[inline(never)]
     pub fn field<T>(&mut self, codec: impl Codec<T>, value: &T) {
-        self.0.push(Some((codec.view(value), codec.omits(value))));
+        let is_omitted = codec.omits(value);
+        self.add(codec.view(value), is_omitted);
+    }
+
+    pub(super) fn of(info: &'static Info, position: usize, record: &dyn Shown) -> Data {
+        let mut view = Self::default();
+        record.add_fields(&mut view);
+        view.finish(info, position)
+    }
+
+    #[inline(never)]
+    fn add(&mut self, value: Data, is_omitted: bool) {
+        self.0.push(Some((value, is_omitted)));
     }
 
     pub(super) fn push(&mut self, value: Option<Data>) {

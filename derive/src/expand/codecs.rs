@@ -39,6 +39,7 @@ impl Codecs {
                 codecs.helpers.extend(quote! {
                     #[inline]
                     fn #codec() -> impl __overlaid::Codec<#ty> { #body }
+                    #[inline]
                     fn #shape() -> __overlaid::Shape { __overlaid::Codec::<#ty>::shape(&Self::#codec()) }
                 });
             }

@@ -127,6 +127,7 @@ pub(super) fn start(item: &Item<'_>, codecs: &Codecs) -> TokenStream {
     quote! {
         const IS_ASSEMBLED: bool = #is_assembled;
 
+        #[inline]
         fn start() -> __overlaid::Option<Self> { #start }
 
         #prime

@@ -23,7 +23,7 @@ pub(super) fn impls(item: &Item<'_>, generics: &Generics) -> TokenStream {
         item.attrs.validate.as_ref().map(|function| verdict(&function.value, &quote!(self))),
     );
     let validate =
-        validate.map(|verdict| quote!(fn validate(&self) -> __overlaid::Verdict { #verdict }));
+        validate.map(|verdict| quote!(const IS_VALIDATED: bool = true; fn validate(&self) -> __overlaid::Verdict { #verdict }));
     let body = quote! {
         const INFO: &'static __overlaid::Info = #table;
 
@@ -34,6 +34,7 @@ pub(super) fn impls(item: &Item<'_>, generics: &Generics) -> TokenStream {
             match self { #(#paths { .. } => #positions,)* }
         }
 
+        #[inline]
         fn merge_fields(&mut self, __donor: __overlaid::Option<&mut Self>, __walk: &mut __overlaid::Walk<'_, '_>) {
             match self { #(#merges)* }
         }
@@ -43,6 +44,7 @@ pub(super) fn impls(item: &Item<'_>, generics: &Generics) -> TokenStream {
             match __variant { #(#assembled => { #assemblies })* _ => __overlaid::None }
         }
 
+        #[inline]
         fn view_fields(&self, __view: &mut __overlaid::View) {
             match self { #(#views)* }
         }
