@@ -16,6 +16,11 @@ pub(crate) fn nearest<T: AsRef<str>>(
     close.min_by_key(|(distance, _)| *distance).map(|(_, candidate)| candidate)
 }
 
-fn fold(name: &str) -> String {
-    name.chars().filter(|c| !matches!(c, '-' | '_')).flat_map(char::to_lowercase).collect()
+/// `name` in lower case, without the `-` and `_` between its words.
+pub(crate) fn fold(name: &str) -> String {
+    let is_joint = |at: usize, c: char| at > 0 && matches!(c, '-' | '_');
+    name.char_indices()
+        .filter(|(at, c)| !is_joint(*at, *c))
+        .flat_map(|(_, c)| c.to_lowercase())
+        .collect()
 }

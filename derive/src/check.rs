@@ -246,7 +246,12 @@ fn field(field: &Field<'_>, style: Style, is_internally_tagged: bool, errors: &m
         });
     }
     if attrs.serde.deserialize_with.is_some() || attrs.serde.serialize_with.is_some() {
-        among(NEED_OUR_READING).for_each(|name| errors.add(name.span(), format!("`{name}` cannot see through `with` and its halves; use `merge_with` or `validate`")));
+        let cure = |name: &syn::Ident| match &*name.to_string() {
+            "append" | "key" => "use `merge_with`",
+            "relative" => "resolve the path against its origin",
+            _ => "use `validate`",
+        };
+        among(NEED_OUR_READING).for_each(|name| errors.add(name.span(), format!("`{name}` cannot be combined with `with`, `deserialize_with` or `serialize_with`; {}", cure(name))));
     }
     if !field.is_readable() {
         let has_effect = |name: &&syn::Ident| {

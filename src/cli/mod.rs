@@ -61,6 +61,11 @@ impl ConfigArgs {
         self.files.iter().map(File::new).fold(Layers::new(), Layers::with)
     }
 
+    /// The paths of `--config`, for a program that reads them in its own way, such as with a profile.
+    pub fn paths(&self) -> &[PathBuf] {
+        &self.files
+    }
+
     /// The texts of `--set`.
     pub fn overrides(&self) -> Overrides {
         Overrides::new(&self.overrides)

@@ -144,7 +144,7 @@ impl Output {
             None if editor.unset(key)? => {}
             None => self.remarks.push(format!("note: {path} does not set `{}`", Printable(key))),
         }
-        match layers.load::<T>().map(|resolved| resolved.origin(key)) {
+        match self.load::<T>(layers).map(|resolved| resolved.origin(key)) {
             Ok(Some(origin))
                 if origin.kind() == Kind::Set
                     && !origin.path().is_some_and(|own| is_same_file(own, file.path())) =>

@@ -133,7 +133,13 @@ impl Problem {
         let problem = Self::must_be(DiagnosticKind::WrongType, key, expected)
             .at(Spot::value(node))
             .with(|facts| facts.found = found);
-        if wants_string { problem.help("put it in quotes") } else { problem }
+        match () {
+            () if wants_string => problem.help("put it in quotes"),
+            () if node.is_broken_inline() => problem.help(
+                r#"write a list as `a,b` or `["a", "b"]`, and a table as `{ key = "value" }`"#,
+            ),
+            () => problem,
+        }
     }
 
     pub(crate) fn expecting(self, expected: String) -> Self {

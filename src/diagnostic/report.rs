@@ -104,7 +104,7 @@ impl<'r> Report<'r> {
             .collect();
         match (&key, facts.kind) {
             (Some(key), DiagnosticKind::UnknownKey)
-                if is_advised && disclosure != Disclosure::Nothing =>
+                if is_advised && disclosure != Disclosure::Nothing && facts.help.is_empty() =>
             {
                 help.extend(self.nearest_key(key))
             }
@@ -145,7 +145,8 @@ impl<'r> Report<'r> {
             // A damaged line can run into the one that holds a secret.
             let text =
                 self.layers[spot.layer as usize].document.node(0, index).text().to_lowercase();
-            text.contains(['=', ':', '\n'])
+            text.contains(['=', '\n'])
+                || text.contains(": ")
                 || secrets.iter().any(|name| text.contains(&name.to_lowercase()))
         };
         if let (DiagnosticKind::UnknownKey, Some(Spot { layer, at: At::Name(index) })) =

@@ -104,7 +104,11 @@ impl<'de> Visitor<'de> for Capture<'_, '_> {
         self.visit_seq(de::value::SeqDeserializer::new(bytes.iter().copied()))
     }
 
-    fn visit_unit<E>(self) -> Result<(), E> {
+    fn visit_unit<E: de::Error>(self) -> Result<(), E> {
+        // To most formats this is null. RON has `None` for that, and says this of any bare name.
+        if std::any::type_name::<E>().starts_with("ron::") {
+            return Err(E::custom("write a variant's name in quotes, and an empty table as `{}`"));
+        }
         self.scalar(Tag::Null, "")
     }
 

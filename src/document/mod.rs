@@ -6,6 +6,7 @@ mod lines;
 mod node;
 mod read_error;
 mod reader;
+mod reading;
 mod scalar;
 mod untyped;
 
@@ -21,7 +22,8 @@ pub use node::Node;
 pub use read_error::ReadError;
 pub(crate) use read_error::Unreadable;
 pub use reader::Reader;
-pub(crate) use reader::{Reading, choose};
+pub(crate) use reader::choose;
+pub(crate) use reading::Reading;
 pub(crate) use scalar::{Guess, number};
 pub(crate) use untyped::looks_inline;
 

@@ -1,52 +1,15 @@
 //! The one serde `Deserializer`. Every foreign type is compiled against it alone.
 
-use std::cell::{Cell, RefCell};
-
 use serde::de::value::{BorrowedStrDeserializer, MapDeserializer};
 use serde::de::{self, DeserializeSeed, Deserializer, Visitor};
 
 use super::node::Items;
-use super::{Guess, Node, ReadError, TOML_DATETIME, TOML_DATETIME_FIELD, Tag, Unreadable, scalar};
+use super::{
+    Guess, Node, ReadError, Reading, TOML_DATETIME, TOML_DATETIME_FIELD, Tag, Unreadable, scalar,
+};
 use crate::shape::Expect;
+use crate::suggest;
 use crate::value::Data;
-
-/// What the readers of one value share.
-pub(crate) struct Reading {
-    guess: Guess,
-    /// Whether the type asked for any value and got untyped text, so another guess could work.
-    pub(crate) guessed: Cell<bool>,
-    /// The values that the type had no use for.
-    pub(crate) ignored: RefCell<Vec<u32>>,
-    /// What a probe was asked for, and whether as an option.
-    pub(crate) asked: Cell<Option<Expect>>,
-    pub(crate) asked_option: Cell<bool>,
-}
-
-impl Reading {
-    pub(crate) fn new(guess: Guess) -> Self {
-        Self {
-            guess,
-            guessed: Cell::new(false),
-            ignored: RefCell::default(),
-            asked: Cell::new(None),
-            asked_option: Cell::new(false),
-        }
-    }
-
-    /// `nodes` is one value, or the entries of a flattened one.
-    pub(crate) fn reader<'a>(&'a self, nodes: &'a [Node<'a>]) -> Reader<'a> {
-        Reader {
-            node: nodes.first().copied(),
-            more: nodes.get(1..).unwrap_or_default(),
-            reading: self,
-        }
-    }
-
-    /// A reader of nothing, which only notes what the type asks for.
-    pub(crate) fn probe(&self) -> Reader<'_> {
-        self.reader(&[])
-    }
-}
 
 /// Deserializes one value of a document.
 #[derive(Clone, Copy)]
@@ -59,6 +22,11 @@ pub struct Reader<'a> {
 type Read<T> = Result<T, ReadError>;
 
 impl<'a> Reader<'a> {
+    #[inline]
+    pub(super) fn new(nodes: &'a [Node<'a>], reading: &'a Reading) -> Self {
+        Self { node: nodes.first().copied(), more: nodes.get(1..).unwrap_or_default(), reading }
+    }
+
     /// The value, if it is a variable that is not UTF-8.
     pub(crate) fn os_text(self) -> Option<&'a std::ffi::OsStr> {
         self.node?.os_text()
@@ -176,15 +144,16 @@ fn too_large() -> ReadError {
     Unreadable::Value("a smaller number".to_owned()).into()
 }
 
-/// The position of `text` among `names`: exactly, or for untyped text in another case.
+/// The position of `text` among `names`: exactly, or for untyped text in another case, such as
+/// `very-slow` for `VerySlow`.
 pub(crate) fn choose<'n>(
     node: Node<'_>,
     names: impl Iterator<Item = &'n str> + Clone,
 ) -> Option<usize> {
     let text = if node.is_untyped() { node.text().trim() } else { node.text() };
     names.clone().position(|name| name == text).or_else(|| {
-        let text = node.is_untyped().then(|| text.to_lowercase())?;
-        let mut alike = names.enumerate().filter(|(_, name)| name.to_lowercase() == text);
+        let text = node.is_untyped().then(|| suggest::fold(text))?;
+        let mut alike = names.enumerate().filter(|(_, name)| suggest::fold(name) == text);
         alike.next().filter(|_| alike.next().is_none()).map(|(position, _)| position)
     })
 }
@@ -204,9 +173,10 @@ impl<'de> Deserializer<'de> for Reader<'de> {
     #[inline(never)]
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
         let mut node = self.node(Expect::Any)?;
+        let mut guess = Guess::Nothing;
         if matches!(node.tag, Tag::Text | Tag::Plain) {
-            self.reading.guessed.set(true);
-            match self.reading.guess {
+            guess = self.reading.guess(node);
+            match guess {
                 Guess::Nothing => {}
                 Guess::Eager if node.text().contains(',') && node.items().is_some() => {
                     return self.list(visitor);
@@ -215,7 +185,7 @@ impl<'de> Deserializer<'de> for Reader<'de> {
             }
         }
         let reader = Self { node: Some(node), ..self };
-        match node.scalar(self.reading.guess) {
+        match node.scalar(guess) {
             None if node.tag == Tag::List => reader.list(visitor),
             None => reader.table(Expect::Map, visitor),
             Some(Data::Null) => visitor.visit_unit(),

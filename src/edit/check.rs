@@ -15,15 +15,8 @@ pub(super) fn draft<T: Overlay>(
     bytes: &[u8],
 ) -> Result<(), Error> {
     let shape = Codec::<T>::shape(&Own);
-    let is_ours =
-        |layer: &Layer| layer.path.as_deref().is_some_and(|path| is_same_file(path, file.path()));
-    let gather = |draft| {
-        let mut loader = layers.gather(Loader { draft, ..layers.loader(&shape) });
-        if !loader.layers.iter().any(is_ours) {
-            file.clone().optional().read(&mut loader);
-        }
-        loader
-    };
+    let is_ours = |layer: &Layer| is_of(file, layer);
+    let gather = |draft| gather(layers, file, Loader { draft, ..layers.loader(&shape) });
     let draft = Some((file.path(), bytes));
 
     // Without the layers above it, the new value is the final one, and gets every check.
@@ -60,4 +53,17 @@ fn errors<T: Overlay>(loader: Loader<'_>, is_strict: bool) -> Vec<Diagnostic> {
         .filter(|diagnostic| diagnostic.is_error())
         .cloned()
         .collect()
+}
+
+pub(super) fn is_of(file: &File, layer: &Layer) -> bool {
+    layer.path.as_deref().is_some_and(|path| is_same_file(path, file.path()))
+}
+
+/// Reads `layers`, and `file` above them if it is not among them.
+pub(super) fn gather<'l>(layers: &Layers, file: &File, loader: Loader<'l>) -> Loader<'l> {
+    let mut loader = layers.gather(loader);
+    if !loader.layers.iter().any(|layer| is_of(file, layer)) {
+        file.clone().optional().read(&mut loader);
+    }
+    loader
 }

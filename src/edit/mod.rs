@@ -1,6 +1,7 @@
 //! Setting and unsetting one key in a TOML or JSON file. See [the guide](crate::guide::tooling#editing).
 
 mod check;
+mod items;
 mod layout;
 mod literal;
 mod splice;
@@ -71,7 +72,9 @@ impl<T: Overlay> Editor<T> {
         let value = literal::of(value, &key, &shape)
             .map_err(|problem| self.fail(problem, Document::default(), &shape))?;
         let is_private = shape.secrecy(&key.0) != Secrecy::Clear;
-        let change = |text: &mut Text<'_>, prefix: &[Step]| text.set(prefix, &key, &value);
+        let change = |text: &mut Text<'_>, prefix: &[Step]| {
+            text.set(prefix, &self.key_in_file(&key)?, &value)
+        };
         // Checked before the folder is made, so that a refusal leaves nothing behind.
         if !store::folder_exists(self.path()) {
             self.draft(&shape, &change)?
@@ -96,7 +99,7 @@ impl<T: Overlay> Editor<T> {
             && self.rewrite(
                 &shape,
                 false,
-                &|text, prefix| text.unset(prefix, &key),
+                &|text, prefix| text.unset(prefix, &self.key_in_file(&key)?),
                 &|_| Ok(()),
             )?;
         if !is_changed && shape.path(&key.0).len() < key.0.len() {
@@ -107,6 +110,10 @@ impl<T: Overlay> Editor<T> {
             ));
         }
         Ok(is_changed)
+    }
+
+    fn key_in_file(&self, key: &Key) -> Result<Key, Problem> {
+        items::key_in_file::<T>(&self.layers, &self.file, key)
     }
 
     fn path(&self) -> &Path {

@@ -80,7 +80,9 @@ impl<'t> Text<'t> {
         };
         let splice = match (nodes.last().copied(), &steps[depth..], value) {
             // A table is merged into the one that is there, as any layer is.
-            (Some(node), [], Data::Table(table)) if node.tag == Tag::Table => {
+            (Some(node), [], Data::Table(table))
+                if node.tag == Tag::Table && !self.picks_another_variant(key, node, value) =>
+            {
                 return table.entries.iter().try_fold(true, |_, entry| {
                     self.set(prefix, &key.join([Step::Name(entry.name.clone())]), &entry.value)
                 });
@@ -121,6 +123,18 @@ impl<'t> Text<'t> {
         let written = crate::format::parse_inline(&format!("[{}]", literal(value)?))
             .and_then(|list| Some(list.node(0, 0).items()?.next()?.to_data()));
         self.apply(vec![splice], key, &steps, Some(written.unwrap_or_else(|| value.clone())))
+    }
+
+    /// Whether `key` is an enum, of which `value` names another variant than the table `old` does.
+    fn picks_another_variant(&self, key: &Key, old: Node<'_>, value: &Data) -> bool {
+        let shape = self.shape.path(&key.0).pop().map(|child| child.shape.core());
+        let (Some(Shape::Enum(info)), Data::Table(new)) = (shape, value) else { return false };
+        match info.layout.tag() {
+            Some(tag) => new.get(tag).is_some_and(|new| {
+                old.get(tag).is_none_or(|old| old.text() != new.value.to_text())
+            }),
+            None => new.entries.iter().any(|entry| old.get(&entry.name).is_none()),
+        }
     }
 
     pub(super) fn unset(&mut self, prefix: &[Step], key: &Key) -> Result<bool, Problem> {
@@ -195,7 +209,8 @@ impl<'t> Text<'t> {
     }
 }
 
-const NO_ITEM: &str = "is in a list item that this file does not have; set the list as a whole";
+pub(super) const NO_ITEM: &str =
+    "is in a list item that this file does not have; set the list as a whole";
 
 fn unsafe_edit(key: &Key) -> Problem {
     Problem::about(

@@ -6,7 +6,7 @@ use crate::shape::{Item, Strategy, Supply};
 pub(super) fn notes(item: &Item) -> Vec<String> {
     let Some(field) = item.field else { return Vec::new() };
     let notes = [
-        item.is_required().then(|| "Required.".to_owned()),
+        item.is_required.then(|| "Required.".to_owned()),
         item.is_computed.then(|| "Computed; cannot be set.".to_owned()),
         (field.supply == Supply::DefaultWith)
             .then(|| "Computed from other keys, unless it is set.".to_owned()),

@@ -9,23 +9,48 @@ use crate::value::Data;
 pub(super) fn write(shape: &Shape, prefix: Option<&str>) -> String {
     let mut page =
         "| Key | Type | Default | Variable | Description |\n|---|---|---|---|---|\n".to_owned();
-    for item in Outline::new(shape).all() {
-        page += &format!("| {} |\n", cells(item, shape, prefix).join(" | "));
-    }
+    let variable = |item: &Item| prefix.map(|prefix| variable_name(shape, prefix, &item.key));
+    add_rows(&mut page, shape, "", &variable, &mut Vec::new());
     page
 }
 
-fn cells(item: &Item, shape: &Shape, prefix: Option<&str>) -> [String; 5] {
+/// `enclosing` names the types above, so that a recursive one ends.
+fn add_rows(
+    page: &mut String,
+    shape: &Shape,
+    parent: &str,
+    variable: &dyn Fn(&Item) -> Option<String>,
+    enclosing: &mut Vec<(&'static str, &'static str)>,
+) {
+    let Some(id) = shape.core().record_id().filter(|id| !enclosing.contains(id)) else { return };
+    enclosing.push(id);
+    for item in Outline::new(shape).all() {
+        let key = format!("{parent}{}", item.key);
+        *page +=
+            &format!("| {} |\n", cells(item, &key, variable(item), parent.is_empty()).join(" | "));
+        let (inner, placeholder) = match item.shape.core() {
+            _ if item.is_secret || item.is_computed => continue,
+            Shape::Map { item, .. } => (item, ".<name>"),
+            Shape::List { item, .. } => (item, "[]"),
+            _ => continue,
+        };
+        add_rows(page, &inner, &format!("{key}{placeholder}."), &|_| None, enclosing);
+    }
+    enclosing.pop();
+}
+
+fn cells(item: &Item, key: &str, variable: Option<String>, is_fixed: bool) -> [String; 5] {
     let is_value = item.children.0.is_empty();
     let default = item.default.as_ref().filter(|default| {
         !matches!(default, Data::Null)
             && !default.is_unprintable()
             && (is_value || matches!(default, Data::String(_)))
     });
-    let variable = prefix
-        .filter(|_| is_value && !item.is_computed)
-        .map(|prefix| variable_name(shape, prefix, &item.key));
-    let variables = variable.as_deref().into_iter().chain(item.field.and_then(|field| field.env));
+    let variable = variable.filter(|_| is_value && !item.is_computed);
+    let variables = variable
+        .as_deref()
+        .into_iter()
+        .chain(item.field.and_then(|field| field.env).filter(|_| is_fixed));
     let deprecation =
         item.field.and_then(|field| field.deprecated).map(|note| format!("Deprecated: {note}"));
     let paragraphs = item
@@ -35,7 +60,7 @@ fn cells(item: &Item, shape: &Shape, prefix: Option<&str>) -> [String; 5] {
         .chain([facts::notes(item).join(" ")])
         .chain(deprecation);
     [
-        code(&item.key.to_string()),
+        code(key),
         prose(&item.shape.describe(item.field)),
         default.map(|default| code(&default.to_string())).unwrap_or_default(),
         variables.map(code).collect::<Vec<_>>().join(", "),

@@ -124,7 +124,7 @@ impl Template<'_> {
     fn section(&mut self, item: &Item, depth: usize, outer: Mark) {
         let is_plain = matches!(item.shape, Shape::Content(..))
             && item.field.is_some_and(|field| {
-                field.strategy == Strategy::Merge && !field.is_derived() && !item.is_required()
+                field.strategy == Strategy::Merge && !field.is_derived() && !item.is_required
             });
         let is_default = item.is_present
             && !matches!(item.default, Some(Data::Null | Data::String(_)))

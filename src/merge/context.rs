@@ -110,8 +110,15 @@ impl<'a> Context<'a> {
         self.scoped(Scope { depth: self.scope.depth + 1, ..self.scope }, run);
     }
 
+    pub(super) fn is_literal(&self) -> bool {
+        self.layers.last().is_some_and(|layer| layer.is_literal)
+    }
+
     pub(super) fn strategy(&self) -> Strategy {
-        self.scope.field.map_or(Strategy::Merge, |field| field.strategy)
+        self.scope
+            .field
+            .filter(|_| !self.is_literal())
+            .map_or(Strategy::Merge, |field| field.strategy)
     }
 
     pub(super) fn file_of(&self, node: Node<'_>) -> Option<&'a Path> {

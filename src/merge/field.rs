@@ -9,7 +9,7 @@ use crate::diagnostic::{DiagnosticKind, Spot};
 use crate::document::{Node, Tag};
 use crate::escape::Printable;
 use crate::resolved::Effect;
-use crate::shape::{Field, Strategy, Supply};
+use crate::shape::{Field, Shape, Strategy, Supply};
 use crate::value::Data;
 
 /// A field's place and codec, with its type out of sight.
@@ -121,7 +121,7 @@ fn merge_in_runs<'a>(
     cx: &mut Context<'a>,
 ) -> bool {
     let before = cx.faults;
-    let inputs = without_bare(admitted(field, inputs, cx), |_| (field.shape)().is_table());
+    let inputs = without_bare(admitted(field, inputs, cx), &field.shape, &|| slot.view());
     let resets =
         is_named && inputs.iter().any(|node| node.is_null()) && !(field.shape)().is_nullable();
     let replaces = |node: &Node<'_>| field.strategy == Strategy::Replace && !node.edits_items();
@@ -219,19 +219,27 @@ fn admitted<'r, 'a>(field: &Field, inputs: &'r [Node<'a>], cx: &mut Context<'a>)
     inputs
 }
 
-/// Leaves out each bare YAML `key:` for which `is_table`, given the node below it, holds: its
-/// children were commented out.
+/// Leaves out each bare YAML `key:` that stands for a table: its children were commented out.
+/// Without a schema, that goes by the layer below it, or else by the value that is `held`.
 #[inline]
 pub(super) fn without_bare<'r, 'a>(
     inputs: &'r [Node<'a>],
-    is_table: impl Fn(Option<Node<'a>>) -> bool,
+    shape: &dyn Fn() -> Shape,
+    held: &dyn Fn() -> Option<Data>,
 ) -> Cow<'r, [Node<'a>]> {
     if inputs.iter().all(|node| node.tag != Tag::Bare) {
         return inputs.into();
     }
+    let is_table = |lower: Option<&Node<'a>>| match shape().core() {
+        Shape::Any { .. } => lower.map_or_else(
+            || matches!(held(), Some(Data::Table(_))),
+            |lower| lower.entries().is_some(),
+        ),
+        shape => shape.is_table(),
+    };
     let mut kept: Vec<Node<'a>> = Vec::new();
     for &node in inputs {
-        if node.tag != Tag::Bare || !is_table(kept.last().copied()) {
+        if node.tag != Tag::Bare || !is_table(kept.last()) {
             kept.push(node);
         }
     }

@@ -29,7 +29,8 @@ impl<T, C: Codec<T>> Codec<T> for Hooks<C, T> {
         inputs: &[Node<'a>],
         cx: &mut Context<'a>,
     ) -> Option<T> {
-        let Some(merge_with) = self.merge_with.filter(|_| !inputs.is_empty()) else {
+        let Some(merge_with) = self.merge_with.filter(|_| !inputs.is_empty() && !cx.is_literal())
+        else {
             return self.codec.merge(place, inputs, cx);
         };
         let mut fresh = None;

@@ -1,6 +1,7 @@
 //! Types that are read whole, through `Deserialize`.
 
 use std::any::type_name;
+use std::ffi::OsString;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, SocketAddrV4, SocketAddrV6};
 use std::num::NonZero;
 use std::path::PathBuf;
@@ -10,7 +11,7 @@ use serde::de::{Deserialize, DeserializeOwned, Error};
 
 use super::{Codec, Context, Overlay, Place, read};
 use crate::document::{Node, ReadError, Reader};
-use crate::shape::{Leaf, SchemaFn, Shape};
+use crate::shape::{Leaf, SchemaFn, Shape, Unseen};
 use crate::value::Data;
 
 pub(super) type ReadFn<T> = fn(Reader<'_>) -> Result<T, ReadError>;
@@ -37,6 +38,8 @@ impl<T> Foreign<T> {
             check: |reader| T::deserialize(reader).map(drop),
             type_name: type_name::<T>(),
             schema,
+            unseen: Vec::new,
+            is_around_all: false,
         };
         Self { read: |reader| T::deserialize(reader), print, leaf, reads_back: true }
     }
@@ -46,9 +49,28 @@ impl<T> Foreign<T> {
         Self {
             read,
             print,
-            leaf: Leaf { check, type_name: type_name::<T>(), schema: None },
+            leaf: Leaf {
+                check,
+                type_name: type_name::<T>(),
+                schema: None,
+                unseen: Vec::new,
+                is_around_all: false,
+            },
             reads_back: false,
         }
+    }
+
+    /// Says that those of `unseen` which the name of `T` mentions are inside it.
+    #[inline]
+    pub fn within(mut self, unseen: Unseen) -> Self {
+        self.leaf.unseen = unseen;
+        self
+    }
+
+    /// Says that all of `unseen` are inside `T`.
+    pub fn around(mut self, unseen: Unseen) -> Self {
+        self.leaf.is_around_all = true;
+        self.within(unseen)
     }
 
     /// For a field that no layer can set.
@@ -122,6 +144,23 @@ impl Overlay for SecretString {
     fn __codec() -> impl Codec<Self> {
         let read: ReadFn<Self> = |reader| String::deserialize(reader).map(Self::from);
         let print: PrintFn<Self> = |value, _| Data::String(value.expose_secret().to_owned());
+        Foreign {
+            reads_back: true,
+            ..Foreign::with(read, |reader| String::deserialize(reader).map(drop), print)
+        }
+    }
+}
+
+/// Text is what people write, though serde's own form is a table of bytes.
+impl Overlay for OsString {
+    fn __codec() -> impl Codec<Self> {
+        let read: ReadFn<Self> = |reader| match reader.os_text() {
+            Some(text) => Ok(text.into()),
+            None => String::deserialize(reader)
+                .map(Self::from)
+                .or_else(|error| Self::deserialize(reader).or(Err(error))),
+        };
+        let print: PrintFn<Self> = |text, _| Data::String(text.display().to_string());
         Foreign {
             reads_back: true,
             ..Foreign::with(read, |reader| String::deserialize(reader).map(drop), print)

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use super::groups::Groups;
+use super::items::Plan;
 use super::{Codec, Context, Place};
-use crate::diagnostic::{DiagnosticKind, Problem, Spot};
-use crate::document::{Guess, Node, Tag};
-use crate::key::{Step, parse_index};
+use crate::document::Node;
+use crate::key::Step;
 use crate::resolved::Effect;
 use crate::shape::{Shape, Strategy};
 use crate::value::Data;
@@ -106,27 +106,22 @@ impl<C> List<C> {
         C: Codec<L::Item>,
     {
         let held = place.held.as_deref().map_or(0, |held| held.items().len());
-        let mut plan = Plan {
-            pairs: Vec::new(),
-            length: held,
-            fixed: if L::KEEPS_POSITIONS { 0 } else { held },
-            by_key: HashMap::new(),
-        };
+        let mut keys = HashMap::new();
         if let (Strategy::Keyed(name), Some(list)) =
             (cx.strategy(), place.held.as_deref().filter(|_| !run.is_empty()))
         {
             let key_of =
                 |item| Some(self.0.view(item).child(&Step::fixed(name))?.unwrapped().to_text());
-            plan.by_key.extend(
-                list.items()
-                    .enumerate()
-                    .filter_map(|(index, item)| Some((key_of(item)?, (index, None)))),
+            keys.extend(
+                list.items().enumerate().filter_map(|(index, item)| Some((index, key_of(item)?))),
             );
         }
+        let mut plan = Plan::new(held, if L::KEEPS_POSITIONS { 0 } else { held }, keys);
         for node in run {
             plan.add(*node, &Codec::<L>::shape(self), cx);
             cx.write(*node, part_effect::<L>());
         }
+        plan.finish(cx);
         if let (Some(length), Some(last)) = (L::LENGTH, run.last())
             && length != plan.length
         {
@@ -168,119 +163,4 @@ impl<C> List<C> {
 
 fn part_effect<L: Sequence>() -> Effect {
     if L::KEEPS_POSITIONS { Effect::Part } else { Effect::Mixed }
-}
-
-/// Which item each node is for.
-struct Plan<'a> {
-    pairs: Vec<(usize, Node<'a>)>,
-    length: usize,
-    /// The items before this one are in a set, where they cannot be edited.
-    fixed: usize,
-    /// The position of each keyed item, and the last node that named it.
-    by_key: HashMap<String, (usize, Option<Node<'a>>)>,
-}
-
-impl<'a> Plan<'a> {
-    fn add(&mut self, node: Node<'a>, shape: &Shape, cx: &mut Context<'a>) {
-        if node.edits_items() {
-            return node
-                .entries()
-                .into_iter()
-                .flatten()
-                .for_each(|(index, value)| self.edit(index, value, cx));
-        }
-        let Some(items) = node.items() else { return cx.mismatch(node, shape) };
-        for (written_at, item) in items.enumerate() {
-            let position = match cx.strategy() {
-                Strategy::Keyed(name) => cx.enter(Step::Index(written_at), |cx| {
-                    self.position_by_key(name, item, shape, cx)
-                }),
-                _ => Some(self.length),
-            };
-            if let Some(position) = position {
-                self.push(position, item);
-            }
-        }
-    }
-
-    fn push(&mut self, position: usize, node: Node<'a>) {
-        self.length = self.length.max(position + 1);
-        self.pairs.push((position, node));
-    }
-
-    fn edit(&mut self, index: Node<'a>, value: Node<'a>, cx: &mut Context<'a>) {
-        let position = parse_index(index.text()).unwrap_or(usize::MAX);
-        let predicate = if position > self.length {
-            format!("would leave a gap: the next item is number {}, counting from 0", self.length)
-        } else if position < self.fixed {
-            "is in a set, whose items have no positions".to_owned()
-        } else {
-            return self.push(position, value);
-        };
-        cx.fail(
-            Problem::about(
-                DiagnosticKind::InvalidValue,
-                cx.key().join([Step::Index(position)]),
-                predicate,
-            )
-            .at(Spot::name(index)),
-        );
-    }
-
-    fn position_by_key(
-        &mut self,
-        name: &'static str,
-        item: Node<'a>,
-        list: &Shape,
-        cx: &mut Context<'a>,
-    ) -> Option<usize> {
-        let shape = || list.item(0).map_or_else(|| list.clone(), |item| item.shape);
-        if item.entries().is_none() {
-            cx.mismatch(item, &shape());
-            return None;
-        }
-        let by_alias = || {
-            shape()
-                .member_list()
-                .iter()
-                .filter(|member| member.name == name)
-                .flat_map(|member| member.aliases)
-                .find_map(|alias| item.get(alias))
-        };
-        let about_key = |kind, predicate, cx: &Context<'_>| {
-            Problem::about(kind, cx.key().join([Step::fixed(name)]), predicate)
-        };
-        let Some(key) = item.get(name).or_else(by_alias).filter(|key| !key.is_null()) else {
-            cx.fail(
-                about_key(
-                    DiagnosticKind::Missing,
-                    "is required, because items are merged by it",
-                    cx,
-                )
-                .at(Spot::value(item)),
-            );
-            return None;
-        };
-        let text = if key.is_textual() {
-            key.text().to_owned()
-        } else {
-            key.scalar(Guess::Nothing).unwrap_or_else(|| key.to_data()).into_text()
-        };
-        let (position, named_by) = self.by_key.entry(text).or_insert((self.length, None));
-        match named_by.replace(key) {
-            Some(first) if first.layer == key.layer && key.tag != Tag::Unknown => {
-                cx.fail(
-                    about_key(
-                        DiagnosticKind::Duplicate,
-                        "is the same as that of an earlier item",
-                        cx,
-                    )
-                    .at(Spot::value(key))
-                    .also("first", Spot::value(first)),
-                );
-                None
-            }
-            _ => Some(*position),
-        }
-    }
 }

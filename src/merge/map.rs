@@ -183,17 +183,8 @@ impl<K, C> Map<K, C> {
         C: Codec<M::Item>,
     {
         let place = map.part(|map| map.item_mut(&key));
-        let inputs = without_bare(inputs, |lower| match self.item.shape() {
-            Shape::Any { .. } => lower.map_or_else(
-                || {
-                    place
-                        .held
-                        .as_deref()
-                        .is_some_and(|held| matches!(self.item.view(held), Data::Table(_)))
-                },
-                |lower| lower.entries().is_some(),
-            ),
-            shape => shape.is_table(),
+        let inputs = without_bare(inputs, &|| self.item.shape(), &|| {
+            place.held.as_deref().map(|held| self.item.view(held))
         });
         let removed = inputs.last().is_some_and(|node| node.is_null()).then(|| name.clone());
         let item = cx.enter(Step::name(name), |cx| {

@@ -12,6 +12,7 @@ mod dynamic;
 mod field;
 mod groups;
 mod hooks;
+mod items;
 mod leaf;
 mod list;
 mod map;

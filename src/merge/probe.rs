@@ -13,7 +13,7 @@ use serde::de::DeserializeOwned;
 use super::container::{CloneFn, Container};
 use super::leaf::PrintFn;
 use super::{Codec, Foreign, Overlay, Own, print};
-use crate::shape::SchemaFn;
+use crate::shape::{SchemaFn, Unseen};
 use crate::value::Data;
 
 pub struct Probe<T>(PhantomData<fn() -> T>);
@@ -79,6 +79,7 @@ pub struct FromSerde<T>(PhantomData<T>);
 pub struct Found<T, F, I, C> {
     pub print: PrintFn<T>,
     pub schema: Option<SchemaFn>,
+    pub unseen: Unseen,
     pub first: F,
     pub item: I,
     pub clone: C,
@@ -111,12 +112,12 @@ impl<T> FromSerde<T> {
     where
         T: Readable,
     {
-        T::codec(found.print, found.schema)
+        T::codec(found.print, found.schema).within(found.unseen)
     }
 
     #[inline]
     pub fn shown<F, I, C>(self, found: Found<T, F, I, C>) -> Foreign<T> {
-        Foreign::unreadable(found.print)
+        Foreign::unreadable(found.print).within(found.unseen)
     }
 }
 
@@ -155,8 +156,13 @@ impl<T> Probe<T> {
 
     /// For a type that is not looked into.
     #[inline]
-    pub fn whole(&self, print: PrintFn<T>, schema: Option<SchemaFn>) -> Found<T, (), (), ()> {
-        Found { print, schema, first: (), item: (), clone: () }
+    pub fn whole(
+        &self,
+        print: PrintFn<T>,
+        schema: Option<SchemaFn>,
+        unseen: Unseen,
+    ) -> Found<T, (), (), ()> {
+        Found { print, schema, unseen, first: (), item: (), clone: () }
     }
 }
 

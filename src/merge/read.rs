@@ -65,13 +65,11 @@ fn conclude<'a>(
     cx: &mut Context<'a>,
     read: &mut Read<'_>,
 ) -> bool {
-    // A type that takes "any value" cannot say what untyped text should be, so each reading is tried.
-    if result.is_err() && reading.guessed.get() {
-        let mut retries =
-            [Guess::Lossless, Guess::Nothing, Guess::Eager].into_iter().map(Reading::new);
-        if let Some(fitting) = retries.find(|retry| read(retry.reader(nodes)).is_ok()) {
-            (reading, result) = (fitting, Ok(()));
-        }
+    if result.is_err()
+        && let Some(fitting) =
+            reading.alternatives().find(|other| read(other.reader(nodes)).is_ok())
+    {
+        (reading, result) = (fitting, Ok(()));
     }
     if let Err(error) = result {
         report(leaf, nodes, error, cx);

@@ -2,6 +2,8 @@
 #![allow(missing_docs)]
 
 pub mod fits;
+pub mod text;
+pub mod unseen;
 
 use std::fmt::Display;
 pub use std::option::Option::{self, None, Some};
@@ -14,7 +16,9 @@ pub use crate::in_place::{deserialize, deserialize_in_place};
 pub use crate::merge::{
     Codec, Converted, Fields, Foreign, Hooks, Overlay, Own, Record, View, Walk, defaults, probe,
 };
-pub use crate::shape::{Bounds, Field, Info, Layout, Shape, Strategy, Style, Supply, Variant};
+pub use crate::shape::{
+    Bounds, Field, Info, Layout, Shape, Strategy, Style, Supply, Unseen, Variant,
+};
 pub use crate::value::Capture;
 use crate::value::Data;
 
@@ -73,35 +77,49 @@ macro_rules! __overlaid_codec {
         use $crate::__private::probe::NoDefault as _;
         $crate::__private::probe::Probe::<$type>::start()
     }};
+    (text $type:ty) => {{
+        #[allow(unused_imports)]
+        use $crate::__private::text::{ByFrom as _, ByParsing as _};
+        (&&$crate::__private::probe::Probe::<$type>::NEW).text_maker()
+    }};
     (has_default $type:ty) => {{
         #[allow(unused_imports)]
         use $crate::__private::probe::NoDefault as _;
         $crate::__private::probe::Probe::<$type>::HAS_DEFAULT
     }};
-    ($mode:ident $type:ty) => {{
+    (unseen $($type:ty),*) => {{
+        #[allow(unused_imports)]
+        use $crate::__private::unseen::{WithShape as _, WithoutShape as _};
+        ::std::vec![$((&&$crate::__private::unseen::Inner::<$type>(::core::marker::PhantomData)).part()),*]
+    }};
+    ($mode:ident $type:ty $(, $unseen:expr)?) => {{
         let probe = $crate::__private::probe::Probe::<$type>::NEW;
+        #[allow(unused_variables)]
+        let unseen: $crate::__private::Unseen = $crate::__private::unseen::nothing;
+        $(let unseen: $crate::__private::Unseen = $unseen;)?
         {
             #[allow(unused_imports)]
             use $crate::__private::probe::*;
-            $crate::__overlaid_codec!(@ $mode probe [. . . . .])
+            $crate::__overlaid_codec!(@ $mode probe unseen [. . . . .])
         }
     }};
-    (@ printer $probe:ident $levels:tt) => {
+    (@ printer $probe:ident $unseen:ident $levels:tt) => {
         (&&&$probe).printer()
     };
-    (@ untagged $probe:ident $levels:tt) => {
-        $probe.untagged((&&&$probe).printer(), (&&$probe).schema_fn())
+    (@ untagged $probe:ident $unseen:ident $levels:tt) => {
+        $probe.untagged((&&&$probe).printer(), (&&$probe).schema_fn()).around($unseen)
     };
-    (@ $mode:ident $probe:ident []) => {
-        (&&$probe).whole_maker().$mode($probe.whole((&&&$probe).printer(), (&&$probe).schema_fn()))
+    (@ $mode:ident $probe:ident $unseen:ident []) => {
+        (&&$probe).whole_maker().$mode($probe.whole((&&&$probe).printer(), (&&$probe).schema_fn(), $unseen))
     };
-    (@ $mode:ident $probe:ident [. $($levels:tt)*]) => {{
+    (@ $mode:ident $probe:ident $unseen:ident [. $($levels:tt)*]) => {{
         let (first, item) = (&&$probe).parts();
         (&&&&$probe).maker().$mode(Found {
             print: (&&&$probe).printer(),
             schema: (&&$probe).schema_fn(),
-            first: $crate::__overlaid_codec!(@ $mode first []),
-            item: $crate::__overlaid_codec!(@ $mode item [$($levels)*]),
+            unseen: $unseen,
+            first: $crate::__overlaid_codec!(@ $mode first $unseen []),
+            item: $crate::__overlaid_codec!(@ $mode item $unseen [$($levels)*]),
             clone: (&&item).cloner(),
         })
     }};

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::items::{DEFAULT_SETTINGS, Keyring, Role, published};
+use super::items::{DEFAULT_SETTINGS, Keyring, Role, SETTINGS, published};
 use super::read::Reading;
 use super::{Attribute, Map, Remote, State};
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Error};
@@ -11,7 +11,12 @@ impl Keyring<'_> {
     pub(super) fn applied(&self, planned: &State, remote: &Remote) -> Result<State, Error> {
         let reading = Reading::new(self, planned, remote);
         let mut desired = self.normalized(self.provider_defaults(), &reading.actual);
-        desired.append(&mut reading.written(&planned.settings));
+        let mut own = reading.written(&planned.settings);
+        if !desired.is_empty() {
+            let in_effect = self.evaluate(&[(DEFAULT_SETTINGS, &desired), (SETTINGS, &own)]).items;
+            desired.retain(|id, _| in_effect.contains_key(id));
+        }
+        desired.append(&mut own);
         let refused = desired.iter().filter(|(id, item)| {
             !reading.has(id, Some(item))
                 && (item.role != Role::Secret || reading.actual.contains_key(*id))

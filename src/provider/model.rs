@@ -122,6 +122,15 @@ impl Model {
         path.last().is_some_and(|child| matches!(child.shape.core(), Shape::Enum(info) | Shape::Tag(info) if info.variants.iter().any(|variant| variant.style != Style::Unit)))
     }
 
+    fn is_in_variant(&self, name: &str) -> bool {
+        let path = Key::parse(name).map(|key| self.shape.path(&key.0)).unwrap_or_default();
+        let has_variants = |shape: &Shape| {
+            matches!(shape.core(), Shape::Enum(_))
+                || shape.member_list().iter().any(|member| matches!(member.shape(), Shape::Tag(_)))
+        };
+        has_variants(&self.shape) || path.iter().any(|child| has_variants(&child.shape))
+    }
+
     fn gather(&self, layers: &[(&str, &Items)], admits: fn(&Item) -> bool) -> Loader<'_> {
         let mut loader = Loader::new(&self.shape, Limits::default());
         for (attribute, items) in layers {
@@ -150,7 +159,10 @@ impl Model {
                 }
             }
             let document = assignments.into_document(&mut problems);
-            loader.push(Layer::new(attribute, None).holding(document), problems);
+            loader.push(
+                Layer { is_literal: true, ..Layer::new(attribute, None).holding(document) },
+                problems,
+            );
         }
         loader
     }
@@ -190,7 +202,11 @@ impl Model {
             }
         });
         evaluation.items = items.into_iter().collect();
-        evaluation.complete(layers, &settings);
+        let mut written = layers.iter().flat_map(|(_, items)| items.iter());
+        evaluation.is_open |= written.any(|(id, item)| {
+            item.text.is_none() && self.picks_variant(item.name.as_ref().unwrap_or(id))
+        });
+        evaluation.complete(self, layers, &settings);
         evaluation
     }
 
@@ -219,15 +235,20 @@ impl Model {
 
 impl Evaluation {
     /// Adds what the merge could not read, and refuses a key that is not one of `settings`.
-    fn complete(&mut self, layers: &[(&str, &Items)], settings: &HashSet<String>) {
+    fn complete(&mut self, model: &Model, layers: &[(&str, &Items)], settings: &HashSet<String>) {
         let is_sound = !self.is_open && !self.diagnostics.iter().any(Diagnostic::is_error);
         let written: HashMap<&String, &Item> =
             layers.iter().flat_map(|(_, items)| items.iter()).collect();
+        // A lower layer's key goes with its variant, if a higher one picks another.
+        let is_outvoted = |id: &String, item: &Item| {
+            layers.last().is_some_and(|(_, top)| !top.contains_key(id))
+                && model.is_in_variant(item.name.as_ref().unwrap_or(id))
+        };
         let mut strays = Vec::new();
         for (id, item) in written {
             if item.text.is_none() || !is_sound {
                 self.items.insert(id.clone(), item.clone());
-            } else if !settings.contains(id) {
+            } else if !settings.contains(id) && !is_outvoted(id, item) {
                 strays.push(id);
             }
         }

@@ -93,23 +93,24 @@ impl Keyring<'_> {
             self.admit(DEFAULT_SETTINGS, &self.rules.default_settings, &mut diagnostics),
             self.admit(SETTINGS, settings, &mut diagnostics),
         );
-        let inherited_keys =
+        let mut inherited_keys: BTreeSet<String> =
             inherited.keys().filter(|id| !own.contains_key(*id)).cloned().collect();
-        let state = |all_settings| State {
-            settings: settings.clone(),
-            all_settings,
-            inherited: inherited_keys,
-        };
+        let state =
+            |all_settings, inherited| State { settings: settings.clone(), all_settings, inherited };
         if let Err(unknown) = Error::check(self.unknown_maps(settings)) {
             Error::check(diagnostics)?;
             self.validate(settings)?;
             let replace = prior.map(|prior| self.at_risk(prior, &own)).unwrap_or_default();
-            return Ok((Plan { state: state(Map::Unknown), replace }, Err(unknown)));
+            return Ok((
+                Plan { state: state(Map::Unknown, inherited_keys), replace },
+                Err(unknown),
+            ));
         }
         let mut evaluation = self.evaluate(&[(DEFAULT_SETTINGS, &inherited), (SETTINGS, &own)]);
         diagnostics.append(&mut evaluation.diagnostics);
         Error::check(diagnostics)?;
 
+        inherited_keys.retain(|id| evaluation.items.contains_key(id));
         let mut draft = Draft::new(self, prior, &evaluation.items, settings);
         draft.is_open |= evaluation.is_open;
         let (computed, target): (Items, Items) =
@@ -137,7 +138,7 @@ impl Keyring<'_> {
             )
         });
         let changes = Error::check(unknown.collect()).map(|_| draft.changes);
-        Ok((Plan { state: state(all_settings), replace: draft.replace }, changes))
+        Ok((Plan { state: state(all_settings, inherited_keys), replace: draft.replace }, changes))
     }
 
     /// Whether one of the `unknown` keys would be gone if it turned out null, or brings other keys with it.

@@ -112,6 +112,11 @@ impl<'p> History<'p> {
         Self::new(self.provenance, key, events.iter().filter_map(inherit).collect())
     }
 
+    #[cfg(feature = "edit")]
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = Node<'p>> {
+        self.events.iter().filter_map(|event| event.node)
+    }
+
     pub(super) fn winner(&self) -> Option<Event<'p>> {
         self.events.iter().rfind(|event| event.is_live).copied()
     }

@@ -3,7 +3,7 @@
 use super::settings::{Filter, is_shown};
 use super::{Effect, History, Kind, Settings};
 use crate::key::Step;
-use crate::shape::{Field, Strategy, Supply};
+use crate::shape::{Field, Layout, Shape, Strategy, Supply};
 use crate::value::{Data, Entry};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,6 +41,11 @@ impl Nest<'_> {
             .is_some_and(|default| default != Data::Null)
     }
 
+    fn names_variant(&self) -> bool {
+        let path = self.settings.provenance.shape.path(&self.steps);
+        path.last().is_some_and(|child| matches!(child.shape, Shape::Content(info, _) if info.layout == Layout::External))
+    }
+
     fn within<R>(&mut self, step: Step, run: impl FnOnce(&mut Self) -> R) -> R {
         self.steps.push(step);
         let result = run(self);
@@ -70,7 +75,7 @@ impl Nest<'_> {
             }
             _ if !filter.admits(history) || is_appended && history.kind() != Kind::Set => None,
             Data::Null => (self.purpose == Purpose::Reload { has_null: true }
-                || self.reloads() && self.has_default())
+                || self.reloads() && (self.has_default() || self.names_variant()))
             .then_some(Data::Null),
             Data::List(items)
                 if history.winner().is_some_and(|event| event.effect == Effect::Part) =>

@@ -49,7 +49,13 @@ pub struct Leaf {
     pub(crate) type_name: &'static str,
     #[cfg_attr(not(feature = "schemars"), expect(dead_code))]
     pub(crate) schema: Option<SchemaFn>,
+    pub(crate) unseen: Unseen,
+    /// All of `unseen` are inside it, and not only those that its name mentions.
+    pub(crate) is_around_all: bool,
 }
+
+/// The names and shapes of the types that a field's type is written with, as far as they have `Overlay`.
+pub type Unseen = fn() -> Vec<Option<(&'static str, Shape)>>;
 
 /// A foreign type's own JSON Schema.
 #[cfg(feature = "schemars")]
@@ -59,6 +65,14 @@ pub type SchemaFn = fn(&mut schemars::SchemaGenerator) -> schemars::Schema;
 pub type SchemaFn = std::convert::Infallible;
 
 impl Leaf {
+    /// The shapes of types inside this one, which its `Deserialize` reads without us.
+    fn unseen(&self) -> impl Iterator<Item = Shape> {
+        let parts = (self.unseen)().into_iter().flatten();
+        parts
+            .filter(|(name, _)| self.is_around_all || self.type_name.contains(name))
+            .map(|(_, shape)| shape)
+    }
+
     fn probe(&self) -> Reading {
         let reading = Reading::new(Guess::Natural);
         // A probe always fails; what counts is what it was asked for.
@@ -150,6 +164,11 @@ impl Shape {
                 return true;
             }
             match shape {
+                Self::Leaf(leaf)
+                    if !(leaf.unseen)().is_empty() && seen.insert((leaf.type_name, "unseen")) =>
+                {
+                    pending.extend(leaf.unseen().map(|shape| (shape, None)))
+                }
                 Self::Option(item) | Self::List { item, .. } | Self::Map { item, .. } => {
                     pending.push((*item, None))
                 }

@@ -17,6 +17,8 @@ pub(crate) struct Item {
     pub(crate) default: Option<Data>,
     pub(crate) is_secret: bool,
     pub(crate) is_computed: bool,
+    /// It has no default, so where its section exists some layer has to set it.
+    pub(crate) is_required: bool,
     /// It is part of the defaults: no option above it is `None`, and no other variant is chosen.
     pub(crate) is_present: bool,
     /// The keys inside it, if it is a section.
@@ -26,12 +28,6 @@ pub(crate) struct Item {
 impl Item {
     pub(crate) fn name(&self) -> &str {
         self.key.0.last().and_then(Step::as_name).unwrap_or_default()
-    }
-
-    /// It has no default, so where its section exists some layer has to set it.
-    pub(crate) fn is_required(&self) -> bool {
-        let supply = self.field.map_or(Supply::Default, |field| field.supply);
-        supply == Supply::Required
     }
 }
 
@@ -45,6 +41,7 @@ impl Outline {
             default: shape.defaults(),
             is_secret: shape.is_secret(),
             is_computed: false,
+            is_required: false,
             is_present: true,
             children: Self(Vec::new()),
         };
@@ -67,7 +64,7 @@ impl Outline {
             if !is_unit && !is_shared {
                 let mut item = parent.child(member, own_defaults.as_ref());
                 item.children = Self::inside(&item, enclosing);
-                let is_placeholder = item.is_required()
+                let is_placeholder = item.is_required
                     || item.is_computed
                     || item.field.is_some_and(Field::is_derived);
                 item.default
@@ -90,8 +87,15 @@ impl Item {
         let step = Step::fixed(member.name);
         let (field, shape) = (member.field(), member.shape());
         let inherited = self.default.as_ref().and_then(|default| default.child(&step));
+        let default = inherited.or_else(|| own_defaults?.child(&step)).cloned();
+        // The defaults say nothing of other variants, whose fields may have been flattened into this table.
+        let is_own = matches!(self.shape.core(), Shape::Content(_, variant) if variant.fields.iter().any(|own| own.name == member.name && !own.flatten));
+        let lacks_default = is_own && own_defaults.is_some() && default.is_none();
         Self {
-            default: inherited.or_else(|| own_defaults?.child(&step)).cloned(),
+            default,
+            is_required: field.is_some_and(|field| {
+                field.supply == Supply::Required || lacks_default && !field.is_derived()
+            }),
             is_present: self.is_present && inherited.is_some(),
             key: self.key.join([step]),
             docs: match member.role {

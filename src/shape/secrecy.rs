@@ -16,7 +16,9 @@ pub(crate) enum Secrecy {
 
 impl Shape {
     pub(crate) fn is_secret(&self) -> bool {
-        self.wrappers().any(|(shape, field)| is_secret(&shape, field))
+        // A value that is read whole can only be hidden whole.
+        let hides_secret = |shape: &Self| matches!(shape, Self::Leaf(leaf) if leaf.unseen().any(|inner| inner.holds_secret()));
+        self.wrappers().any(|(shape, field)| is_secret(&shape, field) || hides_secret(&shape))
     }
 
     pub(crate) fn holds_secret(&self) -> bool {

@@ -18,7 +18,8 @@ use crate::shape::Shape;
 /// Its name is `arguments`.
 ///
 /// An argument's id is matched as a variable's name is: `sound_volume` finds `sound.volume`.
-/// Arguments that fit no key are left to the program.
+/// Arguments that fit no key are left to the program. A value is the text that was typed, read by
+/// the field's type. For the arguments of a subcommand, add a layer of that subcommand's matches.
 ///
 /// ```
 /// use clap::{Arg, Command};
@@ -130,6 +131,7 @@ impl Read for Arguments {
                 .last()
                 .is_some_and(|child| matches!(child.shape.core(), Shape::List { .. }));
             let value = match &argument.values[..] {
+                [] if !is_list => continue,
                 [value] if !is_list => value.clone().into(),
                 values => Given::List(values.iter().cloned().map(Given::from).collect()),
             };

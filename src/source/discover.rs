@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use etcetera::BaseStrategy;
 
+use super::loader::is_same_file;
 use super::{Env, File, Layer, Loader, Read, Source};
 use crate::diagnostic::{DiagnosticKind, Problem};
 use crate::format::EXTENSIONS;
@@ -124,10 +125,16 @@ fn user_folders() -> Vec<PathBuf> {
 }
 
 fn candidates(folder: &Path, stem: &str) -> Vec<PathBuf> {
+    let spellings = |extension: &str| {
+        let [usual, capitals] =
+            [extension, &extension.to_uppercase()].map(|own| folder.join(format!("{stem}.{own}")));
+        let is_apart = capitals.exists() && !is_same_file(&usual, &capitals);
+        [usual].into_iter().chain(is_apart.then_some(capitals))
+    };
     EXTENSIONS
         .into_iter()
         .filter(|(.., is_on)| *is_on)
-        .map(|(extension, ..)| folder.join(format!("{stem}.{extension}")))
+        .flat_map(|(extension, ..)| spellings(extension))
         .collect()
 }
 

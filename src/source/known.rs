@@ -1,6 +1,6 @@
 //! The keys that the defaults and the lower layers have, for variables to find map entries by.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use super::names::strip_name;
 use crate::document::Node;
@@ -11,11 +11,16 @@ use crate::value::Data;
 pub(super) struct Known {
     pub(super) is_list: bool,
     /// By their letters and digits, and then by their real names. Items are under their index.
-    children: HashMap<String, BTreeMap<String, Known>>,
+    children: HashMap<String, Vec<(String, Known)>>,
 }
 
 fn fold(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// Where `name` is among `alike`, which is sorted, or where it belongs.
+fn position(alike: &[(String, Known)], name: &str) -> Result<usize, usize> {
+    alike.binary_search_by_key(&name, |(own, _)| own)
 }
 
 impl Known {
@@ -27,7 +32,12 @@ impl Known {
     }
 
     fn child(&mut self, name: &str) -> &mut Self {
-        self.children.entry(fold(name)).or_default().entry(name.to_owned()).or_default()
+        let alike = self.children.entry(fold(name)).or_insert_with(|| Vec::with_capacity(1));
+        let position = position(alike, name).unwrap_or_else(|position| {
+            alike.insert(position, (name.to_owned(), Self::default()));
+            position
+        });
+        &mut alike[position].1
     }
 
     fn add_data(&mut self, data: &Data) {
@@ -74,16 +84,17 @@ impl Known {
                 Step::Name(name) => name.to_string(),
                 Step::Index(index) => index.to_string(),
             };
-            known.children.get(&fold(&name))?.get(&name)
+            let alike = known.children.get(&fold(&name))?;
+            Some(&alike[position(alike, &name).ok()?].1)
         })
     }
 
     /// The keys that `name` spells. One that it spells letter for letter, or in capitals, hides the others.
     pub(super) fn matching(&self, name: &str) -> Vec<(&str, &Self)> {
         let Some(alike) = self.children.get(&fold(name)) else { return Vec::new() };
-        match alike.get_key_value(name).or_else(|| alike.get_key_value(&name.to_lowercase())) {
-            Some((key, known)) => vec![(key, known)],
-            None => alike
+        match position(alike, name).or_else(|_| position(alike, &name.to_lowercase())) {
+            Ok(found) => vec![(&alike[found].0, &alike[found].1)],
+            Err(_) => alike
                 .iter()
                 .filter(|(key, _)| strip_name(name, key) == Some(""))
                 .map(|(key, known)| (&**key, known))

@@ -20,6 +20,8 @@ pub(crate) struct Layer {
     pub(crate) root: Option<u32>,
     /// Others write here too, so an unknown key is never an error.
     pub(crate) is_environment: bool,
+    /// Its values are those in effect, so `append`, `key` and `merge_with` add nothing to them.
+    pub(crate) is_literal: bool,
 }
 
 impl Layer {
@@ -30,6 +32,7 @@ impl Layer {
             document: Arc::default(),
             root: None,
             is_environment: false,
+            is_literal: false,
         }
     }
 

@@ -7,6 +7,7 @@ use super::{Assignments, Given, Layer, Loader, Read, Source};
 use crate::diagnostic::{DiagnosticKind, Problem, Spot};
 use crate::document::{Label, LabelName, looks_inline};
 use crate::key::{BadKey, Key};
+use crate::shape::Secrecy;
 
 /// A layer of `key=value` texts, as from `--set`. Its name is `overrides`.
 ///
@@ -46,12 +47,20 @@ impl Source for Overrides {}
 impl Read for Overrides {
     fn read(&self, loader: &mut Loader<'_>) {
         let (mut assignments, mut problems) = (Assignments::default(), Vec::new());
-        let mut last_whole = HashMap::new();
+        let (mut last_whole, has_secrets) = (HashMap::new(), loader.shape.holds_secret());
         for (position, text) in (1..).zip(&self.0) {
             match split(text) {
                 Ok((key, value)) => {
-                    let span =
-                        assignments.label(Label::new(LabelName::Argument(format!("--set {key}"))));
+                    // With its `=` mistyped, a secret becomes part of the key.
+                    let is_in_doubt = has_secrets
+                        && (loader.shape.path(&key.0).len() < key.0.len()
+                            || matches!(loader.shape.secrecy(&key.0), Secrecy::Under(length) if length < key.0.len()));
+                    let name = if is_in_doubt {
+                        format!("override {position}")
+                    } else {
+                        format!("--set {key}")
+                    };
+                    let span = assignments.label(Label::new(LabelName::Argument(name)));
                     let key = Key(loader.shape.canonical(key.0));
                     if !looks_inline(value) {
                         last_whole.insert(key.clone(), span);

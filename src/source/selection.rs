@@ -1,10 +1,12 @@
 //! From a text to its layers: one table of it, its profiles, and the files that it includes.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::{Layer, Loader, variables};
 use crate::diagnostic::{DiagnosticKind, Problem, Spot};
 use crate::document::{Document, Node, SourceText};
+use crate::escape::alternatives;
 use crate::format::{self, Format, Syntax};
 use crate::key::{Key, Step};
 use crate::suggest;
@@ -117,10 +119,16 @@ impl Selection {
         let names = entries.clone().map(|(name, _)| name.text());
         let misspelt = suggest::nearest(profile, names)
             .filter(|near| ![profile, DEFAULT_PROFILE].contains(near));
+        let keys = loader.shape.member_list();
         for (name, value) in entries.clone() {
-            let predicate = if value.entries().is_none() && !value.is_null() {
+            let is_read = [profile, DEFAULT_PROFILE].contains(&name.text());
+            let is_key = || keys.iter().any(|key| key.names().any(|own| own == name.text()));
+            let predicate = if value.entries().is_none() && !value.is_null() || !is_read && is_key()
+            {
                 "is outside any profile, and is not read".to_owned()
-            } else if misspelt == Some(name.text()) {
+            }
+            // figment has a `global` profile.
+            else if misspelt == Some(name.text()) || !is_read && name.text() == "global" {
                 format!("is not read, because the profile in use is `{profile}`")
             } else {
                 continue;
@@ -132,6 +140,10 @@ impl Selection {
                     predicate,
                 )
                 .at(Spot::name(name))
+                .help(format!(
+                    "keys are read from inside {}",
+                    alternatives(BTreeSet::from([DEFAULT_PROFILE, profile]))
+                ))
                 .warning(),
             );
         }

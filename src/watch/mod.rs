@@ -92,8 +92,9 @@ impl<T> Watch<T> {
         self.shared.current.load_full()
     }
 
-    /// From now on, receives what each reload changed, or why it failed. The first good load after
-    /// a failure is always told, even if its diff is empty. The channel closes with the watch.
+    /// From now on, receives what each reload changed, or why it failed. The diff is empty if a
+    /// reload only ended a failure, or changed the warnings of [`current`](Self::current). The
+    /// channel closes with the watch.
     pub fn subscribe(&self) -> Receiver<Result<Diff, Error>> {
         let (sender, receiver) = mpsc::channel();
         self.shared.subscribers.lock().unwrap_or_else(PoisonError::into_inner).push(sender);

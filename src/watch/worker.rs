@@ -1,6 +1,7 @@
 //! The thread that waits for changes and reloads.
 
 use std::collections::BTreeSet;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 use std::sync::mpsc::{Receiver, SyncSender};
@@ -11,6 +12,7 @@ use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 
 use super::Shared;
 use super::stamps::Stamps;
+use crate::diagnostic::DiagnosticKind;
 use crate::layers::resolve;
 use crate::merge::{Codec, Overlay, Own};
 use crate::source::Search;
@@ -125,22 +127,43 @@ impl<T: Overlay> Worker<T> {
     }
 
     fn reload(&mut self, settled: Stamps) {
-        let (search, result) = load::<T>(&self.layers);
+        // One of the program's own functions may panic on a bad value, and the next edit may mend it.
+        let (search, result) = match catch_unwind(AssertUnwindSafe(|| load::<T>(&self.layers))) {
+            Ok((search, result)) => (Some(search), result),
+            Err(_) => (
+                None,
+                Err(Error::single(
+                    DiagnosticKind::Validation,
+                    None,
+                    "the program panicked on this configuration",
+                )),
+            ),
+        };
         // A save that began during the load may have been read halfway.
         self.is_stale = settled.again() != settled;
         if self.is_stale || self.is_stopped() {
             return;
         }
         // A file that is new to the stack was not waited for, so it is looked at once more.
-        self.stamps = Stamps::of(&search);
+        self.stamps = search.map_or_else(|| settled.clone(), |search| Stamps::of(&search));
         self.is_stale = self.stamps != settled;
         let update = match result {
             Ok(new) => {
                 let new = Arc::new(new);
                 let old = self.shared.current.swap(Arc::clone(&new));
                 let diff = old.diff(&new);
-                (self.failure.take().is_some() || !diff.is_empty() || old.view() != new.view())
-                    .then_some(Ok(diff))
+                let warnings = |result: &Resolved<T>| {
+                    result
+                        .warnings()
+                        .iter()
+                        .map(|warning| warning.message().to_owned())
+                        .collect::<Vec<_>>()
+                };
+                (self.failure.take().is_some()
+                    || !diff.is_empty()
+                    || old.view() != new.view()
+                    || warnings(&old) != warnings(&new))
+                .then_some(Ok(diff))
             }
             Err(error) => {
                 (self.failure.replace(error.to_string()) != self.failure).then_some(Err(error))

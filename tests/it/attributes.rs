@@ -310,3 +310,35 @@ fn default_equals_what_a_load_starts_from() {
         format!("{:?}", Strategies::default())
     );
 }
+
+#[test]
+fn an_edit_by_index_keeps_the_keys_of_a_list_apart() {
+    let load = |texts: &[&str]| {
+        stack(&["peers = [{name = 'a'}]"])
+            .with(overlaid::Overrides::new(texts))
+            .load::<Strategies>()
+    };
+    assert_eq!(faults(&load(&["peers[2].name=a"]).unwrap_err()), [(Duplicate, "peers[2].name")]);
+    assert_eq!(faults(&load(&["peers[1].name=base"]).unwrap_err()), [(Duplicate, "peers[1].name")]);
+    assert_eq!(faults(&load(&["peers[2].port=5"]).unwrap_err()), [(Missing, "peers[2].name")]);
+    let renamed =
+        load(&["peers[1].name=b", "peers[2].port=5", "lowest=9", "peers[2].name=a"]).unwrap();
+    assert_eq!(renamed.peers[1..], [peer("b", 80, false), peer("a", 5, false)]);
+}
+
+#[test]
+fn a_string_default_is_converted_or_else_parsed() {
+    #[derive(Overlay)]
+    struct Server {
+        #[overlay(default = "127.0.0.1:80")]
+        listen: std::net::SocketAddr,
+        #[overlay(default = "pg://db")]
+        url: Option<Url>,
+        #[overlay(default = "web")]
+        name: Box<str>,
+    }
+    assert_eq!(
+        flat(load::<Server>(&[]).all_settings()),
+        json!({"listen": "127.0.0.1:80", "url": "pg://db", "name": "web"})
+    );
+}

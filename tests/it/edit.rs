@@ -261,3 +261,44 @@ proptest! {
         prop_assert!(fs::read_to_string(&path).unwrap().contains("kept"));
     }
 }
+
+#[test]
+fn an_index_means_the_item_that_the_result_has_there() {
+    #[derive(Default, Overlay)]
+    struct Lists {
+        #[overlay(key = "name")]
+        keyed: Vec<BTreeMap<String, String>>,
+        #[overlay(append)]
+        appended: Vec<String>,
+    }
+    let scratch = Scratch::new();
+    let path = scratch.write("a.toml", "appended = ['b']\n[[keyed]]\nname = 'b'\n");
+    let editor = stack(&["keyed = [{name = 'a'}, {name = 'b'}]\nappended = ['a']"])
+        .edit::<Lists>(File::new(&path));
+    for key in ["keyed[0].port", "appended[0]"] {
+        assert_eq!(faults(&editor.set(key, "z").unwrap_err()), [(Unsupported, key)]);
+        assert!(editor.unset(key).is_err());
+    }
+    editor.set("keyed[1].port", "x").and_then(|()| editor.set("appended[1]", "y")).unwrap();
+    assert_eq!(
+        fs::read_to_string(&path).unwrap(),
+        "appended = [\"y\"]\n[[keyed]]\nname = 'b'\nport = \"x\"\n"
+    );
+}
+
+#[test]
+fn a_table_that_names_another_variant_replaces_the_old_one() {
+    #[derive(Overlay)]
+    #[serde(tag = "type")]
+    enum Cache {
+        Off,
+        Disk { size: u8 },
+    }
+    let scratch = Scratch::new();
+    let path = scratch.write("a.toml", "[cache]\ntype = 'Disk'\nsize = 1\n");
+    let editor = Layers::new().edit::<BTreeMap<String, Cache>>(File::new(&path));
+    editor.set("cache", "{ size = 2 }").unwrap();
+    assert_eq!(fs::read_to_string(&path).unwrap(), "[cache]\ntype = 'Disk'\nsize = 2\n");
+    editor.set("cache", "{ type = 'Off' }").unwrap();
+    assert_eq!(fs::read_to_string(&path).unwrap(), "cache = { type = \"Off\" }\n");
+}

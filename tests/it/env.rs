@@ -360,3 +360,46 @@ fn dotenv_files_are_read_as_variables() {
         [(Syntax, ""); 5]
     );
 }
+
+#[test]
+fn a_foreign_type_may_want_some_texts_as_strings_and_others_not() {
+    #[derive(Debug, PartialEq, serde::Deserialize)]
+    #[serde(tag = "type")]
+    enum Backend {
+        Pg { user: String, pass: String, port: u16, tls: bool },
+    }
+    #[derive(Default, Overlay)]
+    struct Outer {
+        db: Option<Backend>,
+    }
+    let variables = [
+        ("APP_DB_TYPE", "Pg"),
+        ("APP_DB_USER", "on"),
+        ("APP_DB_PASS", "0123"),
+        ("APP_DB_PORT", "1"),
+        ("APP_DB_TLS", "yes"),
+    ];
+    assert_eq!(
+        from_env::<Outer>(&variables).unwrap().db,
+        Some(Backend::Pg { user: "on".into(), pass: "0123".into(), port: 1, tls: true })
+    );
+}
+
+#[test]
+fn variants_in_any_style_and_os_strings_are_read_from_text() {
+    #[derive(Debug, PartialEq, Overlay)]
+    enum Speed {
+        VerySlow,
+    }
+    #[derive(Default, Overlay)]
+    struct Outer {
+        speeds: Vec<Speed>,
+        shell: std::ffi::OsString,
+    }
+    let outer =
+        from_env::<Outer>(&[("APP_SPEEDS", "very-slow,VERY_SLOW"), ("APP_SHELL", "sh")]).unwrap();
+    assert_eq!(
+        (&*outer.speeds, outer.shell.to_str()),
+        (&[Speed::VerySlow, Speed::VerySlow][..], Some("sh"))
+    );
+}

@@ -169,3 +169,35 @@ fn undoing_a_default_takes_a_format_with_null() {
         Some("ttl.\"a.b\"")
     );
 }
+
+#[test]
+fn toml_refuses_a_variant_that_holds_nothing() {
+    #[derive(Default, Overlay)]
+    enum Limit {
+        #[default]
+        Off,
+        Own(Option<u8>),
+    }
+    #[derive(Default, Overlay)]
+    struct Outer {
+        limit: Limit,
+    }
+    let error = load::<Outer>(&[r#"{"limit": {"Own": null}}"#])
+        .settings()
+        .export(&Format::TOML)
+        .unwrap_err();
+    assert_eq!(error.diagnostics()[0].key(), Some("limit.Own"));
+}
+
+#[test]
+fn the_reference_marks_a_key_that_has_no_default_as_required() {
+    #[derive(Overlay)]
+    struct Plain {
+        port: u16,
+        host: Option<String>,
+    }
+    assert_mentions(
+        export::reference::<Plain>(None),
+        &["65535 |  |  | Required. |", "| `host` | a string |  |  |  |"],
+    );
+}

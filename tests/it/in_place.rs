@@ -93,3 +93,14 @@ fn the_written_deserialize_is_a_whole_load_and_its_in_place_is_additive() {
     S::deserialize_in_place(json!({"y": "user", "id": 0}), &mut s).unwrap();
     assert_eq!((s.x, &*s.y, s.id), (5.0, "user", 0));
 }
+
+#[test]
+fn a_bare_name_in_ron_is_not_taken_for_null() {
+    let mut value = serde_json::json!({"mode": "slow"});
+    let error = overlaid::deserialize_in_place(
+        &mut ron::Deserializer::from_str("(mode: fast)").unwrap(),
+        &mut value,
+    )
+    .unwrap_err();
+    assert!(error.to_string().contains("in quotes") && value["mode"] == "slow", "{error}");
+}

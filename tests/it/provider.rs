@@ -487,3 +487,57 @@ fn the_check_of_the_laws_names_each_key_at_fault() {
             .is_err()
     );
 }
+
+#[test]
+fn a_setting_is_the_whole_value_whatever_the_strategy() {
+    #[derive(Overlay)]
+    struct Additive {
+        #[overlay(append, default = ["core"])]
+        plugins: Vec<String>,
+        #[overlay(default = 100, merge_with = |lower, higher| *lower += higher)]
+        quota: u32,
+    }
+    let (schema, settings) =
+        (Schema::<Additive>::new(), Map::from_iter([("plugins", "x"), ("quota", "1")]));
+    let planned = schema.plan(None, &settings).unwrap().state;
+    let remote = Remote::new(schema.changes(None, &planned).unwrap().set);
+    let state = schema.read(&schema.applied(&planned, &remote).unwrap(), &remote).state;
+    assert_eq!(state.all_settings, Map::from_iter([("plugins", r#"["x"]"#), ("quota", "1")]));
+    assert_eq!(schema.plan(Some(&state), &settings).unwrap().state, state);
+}
+
+#[test]
+fn the_keys_of_a_variant_wait_for_its_tag_and_go_with_it() {
+    #[derive(Default, Overlay)]
+    #[serde(tag = "type")]
+    enum Store {
+        #[default]
+        Off,
+        Disk {
+            path: String,
+        },
+    }
+    #[derive(Default, Overlay)]
+    struct Machine {
+        store: Store,
+    }
+    let unknown = Map::from_iter([("store.type", Attribute::Unknown), ("store.path", "a".into())]);
+    assert!(Schema::<Machine>::new().validate(&unknown).unwrap().is_empty());
+    assert_eq!(
+        Schema::<Machine>::new().plan(None, &unknown).unwrap().state.all_settings,
+        Map::Unknown
+    );
+
+    let schema = Schema::<Machine>::new()
+        .default_settings(Map::from_iter([("store.type", "Disk"), ("store.path", "a")]));
+    let (settings, remote) =
+        (Map::from_iter([("store.type", "Off")]), Remote::new([("store.type", "Off")]));
+    let prior = schema.import(&Remote::new([("store.type", "Disk"), ("store.path", "a")]));
+    let planned = schema.plan(Some(&prior), &settings).unwrap().state;
+    assert!(schema.changes(Some(&prior), &planned).unwrap().reset.contains("store.path"));
+    let state = schema.read(&schema.applied(&planned, &remote).unwrap(), &remote).state;
+    assert_eq!(
+        (&state.all_settings, schema.plan(Some(&state), &settings).unwrap().state),
+        (&settings, state.clone())
+    );
+}

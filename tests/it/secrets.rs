@@ -213,3 +213,63 @@ proptest! {
         prop_assert!(!shown.to_lowercase().contains("zq7"), "{text}\n\n{shown}");
     }
 }
+
+#[test]
+fn a_value_that_is_read_whole_is_hidden_if_a_type_inside_has_a_secret() {
+    #[derive(Debug, Default, Overlay, serde::Deserialize, serde::Serialize)]
+    struct Login {
+        #[overlay(secret)]
+        pass: String,
+    }
+    #[derive(Debug, Overlay, serde::Deserialize)]
+    #[serde(untagged)]
+    #[expect(dead_code, reason = "it is only read and shown")]
+    enum Either {
+        Many(Vec<Either>),
+        Parts(Login),
+    }
+    #[derive(Default, Overlay)]
+    struct Holder {
+        either: Option<Either>,
+        slice: Box<[Login]>,
+        locked: BTreeMap<url::Url, std::sync::Mutex<Login>>,
+        #[serde(deserialize_with = "serde::Deserialize::deserialize")]
+        with: Login,
+        own: std::sync::Mutex<Vec<Plain>>,
+    }
+    #[derive(Overlay, serde::Deserialize, serde::Serialize)]
+    struct Plain(std::sync::Mutex<Vec<Plain>>);
+
+    let login = format!("{{ pass = '{MARKER}' }}");
+    let layers = stack(&[&format!(
+        "either = {login}\nslice = [{login}]\nlocked.'a:b' = {login}\nwith = {login}\nown = [[]]"
+    )]);
+    let expected = json!({"either": "<secret>", "slice": "<secret>", "locked.\"a:b\"": "<secret>", "with": "<secret>", "own": [[]]});
+    assert_eq!(flat(layers.load::<Holder>().unwrap().settings()), expected);
+    assert!(!everything::<Holder>(&layers).contains(MARKER));
+    assert!(
+        !everything::<Holder>(&stack(&[&format!("slice = {login}\neither = '{MARKER}'")]))
+            .contains(MARKER)
+    );
+}
+
+#[test]
+fn a_mistyped_override_is_not_named_by_its_key() {
+    let text = everything::<App>(
+        &Layers::new().with(overlaid::Overrides::new([format!("db.key:{MARKER}==")])),
+    );
+    assert!(!text.contains(MARKER) && text.contains("override 1"), "{text}");
+}
+
+#[test]
+fn a_secret_elsewhere_does_not_hide_why_an_address_is_refused() {
+    #[derive(Debug, Default, Overlay)]
+    struct Server {
+        password: SecretString,
+        listen: Option<std::net::SocketAddr>,
+    }
+    assert_mentions(
+        fail::<Server>(&["listen = 'localhost:80'"]),
+        &["invalid socket address", "localhost:80"],
+    );
+}

@@ -214,3 +214,36 @@ fn a_provider_block_falls_through_where_it_is_null() {
     );
     assert_mentions(load(Attribute::Null, &[]).unwrap_err(), &["`token`", "`APP_TOKEN`"]);
 }
+
+#[test]
+fn a_section_outside_the_profiles_gives_a_warning() {
+    #[derive(Default, Overlay)]
+    struct Service {
+        server: std::collections::BTreeMap<String, u8>,
+    }
+    let text =
+        overlaid::Text::toml("app", "[server]\nworkers = 9\n[global]\n[staging]\n[default.server]")
+            .profile("production");
+    let service = Layers::new().with(text).load::<Service>().unwrap();
+    assert_eq!(
+        service.warnings().iter().map(|warning| warning.key()).collect::<Vec<_>>(),
+        [Some("server"), Some("global")]
+    );
+    assert_eq!(
+        service.warnings()[0].help(),
+        ["keys are read from inside `default` or `production`"]
+    );
+}
+
+#[test]
+fn discovery_finds_an_extension_in_capitals() {
+    let scratch = Scratch::new();
+    scratch.write("app/config.TOML", "a = 1");
+    let discover = overlaid::source::Discover::new("app")
+        .system_folders([scratch.path("")])
+        .user_folders([scratch.path("none")]);
+    assert_eq!(
+        Layers::new().with(discover.no_project().env(None)).load::<serde_json::Value>().unwrap()["a"],
+        1
+    );
+}

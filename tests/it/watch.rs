@@ -130,3 +130,30 @@ fn dropping_the_handle_ends_its_thread() {
         (Some(RecvError), 1)
     );
 }
+
+#[test]
+fn a_new_warning_is_told() {
+    let scratch = Scratch::new();
+    let watching = Watching::new(File::new(scratch.write("a.toml", "n = 1")));
+    scratch.write("a.toml", "n = 1\nmm = 2");
+    assert!(watching.next().unwrap().is_empty());
+    assert_eq!(watching.0.current().warnings()[0].key(), Some("mm"));
+}
+
+#[test]
+fn a_panic_in_the_program_is_an_error_like_any_other() {
+    #[derive(Default, Overlay)]
+    struct Share {
+        #[overlay(validate = |n| u8::try_from(100 / (9 - n)).map(drop))]
+        n: u32,
+    }
+    let scratch = Scratch::new();
+    let watch =
+        Layers::new().with(File::new(scratch.write("a.toml", "n = 1"))).watch::<Share>().unwrap();
+    let updates = watch.subscribe();
+    for (text, loads) in [("n = 9", false), ("n = 2", true)] {
+        scratch.write("a.toml", text);
+        assert_eq!(updates.recv_timeout(Duration::from_secs(60)).unwrap().is_ok(), loads);
+    }
+    assert_eq!(watch.current().n, 2);
+}

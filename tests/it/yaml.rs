@@ -96,3 +96,16 @@ fn what_cannot_be_read_is_named_with_its_place() {
         assert_mentions(yaml::<App>(&[text]).unwrap_err(), &parts);
     }
 }
+
+#[test]
+fn a_bare_key_keeps_the_table_of_a_field_without_a_schema() {
+    #[derive(Default, Overlay)]
+    struct Open {
+        extra: serde_json::Value,
+    }
+    let open = stack(&["extra.a = 1"])
+        .with(Text::yaml("user", "extra:\n  # a: 2"))
+        .load::<Open>()
+        .unwrap();
+    assert_eq!(open.extra["a"], 1);
+}

@@ -4,9 +4,10 @@ use std::collections::HashMap;
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::Generics;
 use syn::spanned::Spanned;
 
-use super::{call, option, respan};
+use super::{call, option, respan, unseen};
 use crate::parse::{Field, Item};
 
 const PRIMITIVES: [&str; 17] = [
@@ -19,6 +20,7 @@ pub(super) fn is_primitive(ty: &syn::Type) -> bool {
 }
 
 pub(super) struct Codecs {
+    generics: Generics,
     /// By the text of their expression.
     numbers: HashMap<String, usize>,
     /// The inherent functions that make them.
@@ -27,9 +29,13 @@ pub(super) struct Codecs {
 
 impl Codecs {
     pub(super) fn new(item: &Item<'_>) -> Self {
-        let mut codecs = Self { numbers: HashMap::new(), helpers: TokenStream::new() };
+        let mut codecs = Self {
+            generics: item.input.generics.clone(),
+            numbers: HashMap::new(),
+            helpers: TokenStream::new(),
+        };
         for field in item.fields().filter(|field| field.is_listed()) {
-            let Some(body) = expression(field) else { continue };
+            let Some(body) = expression(field, &codecs.generics) else { continue };
             let (number, ty) = (codecs.numbers.len(), field.ty);
             if *codecs.numbers.entry(identity(field, &body)).or_insert(number) == number {
                 let (codec, shape) = (
@@ -48,7 +54,7 @@ impl Codecs {
     }
 
     fn number(&self, field: &Field<'_>) -> Option<usize> {
-        self.numbers.get(&identity(field, &expression(field)?)).copied()
+        self.numbers.get(&identity(field, &expression(field, &self.generics)?)).copied()
     }
 
     pub(super) fn codec(&self, field: &Field<'_>) -> TokenStream {
@@ -70,18 +76,19 @@ fn identity(field: &Field<'_>, expression: &TokenStream) -> String {
 }
 
 /// `None` for a primitive without functions, which needs no helper.
-fn expression(field: &Field<'_>) -> Option<TokenStream> {
+fn expression(field: &Field<'_>, generics: &Generics) -> Option<TokenStream> {
     let (ty, attrs) = (field.ty, &field.attrs);
+    let unseen = unseen::within([ty], attrs.serde.deserialize_with.is_some(), generics);
     let codec = match attrs.serde.deserialize_with.as_ref().map(|function| &function.value) {
         Some(read) => Some(
-            quote!(__overlaid::Foreign::<#ty>::with(|reader| #read(reader), |reader| __overlaid::discard::<#ty>(#read(reader)), __overlaid::codec!(printer #ty))),
+            quote!(__overlaid::Foreign::<#ty>::with(|reader| #read(reader), |reader| __overlaid::discard::<#ty>(#read(reader)), __overlaid::codec!(printer #ty)).around(#unseen)),
         ),
         None if is_primitive(ty) => None,
         None if field.is_readable() && attrs.computed.is_none() => {
             let mode = respan(quote!(read), ty.span());
-            Some(quote!(__overlaid::codec!(#mode #ty)))
+            Some(quote!(__overlaid::codec!(#mode #ty, #unseen)))
         }
-        None => Some(quote!(__overlaid::codec!(shown #ty))),
+        None => Some(quote!(__overlaid::codec!(shown #ty, #unseen))),
     };
     let validate = attrs.validate.as_ref().map(|function| {
         let verdict = verdict(&function.value, &quote!(value));

@@ -3,7 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Expr, ExprLit, Lit, Type, parse_quote};
+use syn::{Expr, ExprLit, GenericArgument, Lit, PathArguments, Type, parse_quote};
 
 use super::codecs::{Codecs, is_primitive};
 use super::{implement, respan};
@@ -11,13 +11,27 @@ use crate::parse::{Field, Item, Style, Variant};
 
 /// `expr` as a value of `ty`: strings and arrays are converted, and a literal for an option is wrapped.
 pub(super) fn literal(expr: &Expr, ty: &Type) -> TokenStream {
-    let is_option = matches!(ty, Type::Path(path) if path.path.segments.last().is_some_and(|last| last.ident == "Option"));
-    let value = converted(expr);
-    if is_option && matches!(expr, Expr::Lit(_) | Expr::Unary(_) | Expr::Array(_)) {
-        quote!(__overlaid::Some(#value))
-    } else {
-        value
+    match (expr, option_of(ty)) {
+        (Expr::Lit(_) | Expr::Unary(_) | Expr::Array(_), Some(inner)) => {
+            let value = literal(expr, inner);
+            quote!(__overlaid::Some(#value))
+        }
+        (Expr::Lit(ExprLit { lit: Lit::Str(text), .. }), None) if !is_primitive(ty) => {
+            let (maker, method) =
+                (respan(quote!(__maker), text.span()), respan(quote!(make), text.span()));
+            quote!({ let __maker = __overlaid::codec!(text #ty); #maker.#method(#text) })
+        }
+        _ => converted(expr),
     }
+}
+
+fn option_of(ty: &Type) -> Option<&Type> {
+    let Type::Path(path) = ty else { return None };
+    let last = path.path.segments.last().filter(|last| last.ident == "Option")?;
+    let PathArguments::AngleBracketed(arguments) = &last.arguments else { return None };
+    arguments.args.iter().find_map(|argument| {
+        if let GenericArgument::Type(inner) = argument { Some(inner) } else { None }
+    })
 }
 
 fn converted(expr: &Expr) -> TokenStream {

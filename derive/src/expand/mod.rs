@@ -5,6 +5,7 @@ mod codecs;
 mod defaults;
 mod info;
 mod record;
+mod unseen;
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
@@ -17,7 +18,11 @@ pub(crate) fn item(item: &Item<'_>) -> TokenStream {
     let generics = bounds::for_overlay(item);
     let (codec, record) = match &item.attrs.from {
         Some(from) => (converted(item, &from.value.0, from.value.1), None),
-        None if item.is_untagged() => (quote!(__overlaid::codec!(untagged Self)), None),
+        None if item.is_untagged() => {
+            let unseen =
+                unseen::within(item.fields().map(|field| field.ty), true, &item.input.generics);
+            (quote!(__overlaid::codec!(untagged Self, #unseen)), None)
+        }
         None => (quote!(__overlaid::Fields), Some(record::impls(item, &generics))),
     };
     let overlay = overlay(item, &generics, &codec);

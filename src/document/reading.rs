@@ -1,0 +1,90 @@
+//! One attempt to read a value, and the further attempts that untyped text allows.
+
+use std::cell::{Cell, RefCell};
+
+use super::{Guess, Node, Reader};
+use crate::shape::Expect;
+
+/// With more texts in one value, they are all guessed in the same way.
+const MIXED_TEXTS: usize = 64;
+/// Attempts with some texts kept as strings.
+const MIXTURES: usize = 512;
+
+/// What the readers of one value share.
+pub(crate) struct Reading {
+    guess: Guess,
+    /// The nodes that stay strings, whatever `guess` is.
+    strings: Vec<u32>,
+    /// The untyped texts for which the type took any value, and whether each can be more than a string.
+    guessed: RefCell<Vec<(u32, bool)>>,
+    /// The values that the type had no use for.
+    pub(crate) ignored: RefCell<Vec<u32>>,
+    /// What a probe was asked for, and whether as an option.
+    pub(crate) asked: Cell<Option<Expect>>,
+    pub(crate) asked_option: Cell<bool>,
+}
+
+impl Reading {
+    #[inline]
+    pub(crate) fn new(guess: Guess) -> Self {
+        Self {
+            guess,
+            strings: Vec::new(),
+            guessed: RefCell::default(),
+            ignored: RefCell::default(),
+            asked: Cell::new(None),
+            asked_option: Cell::new(false),
+        }
+    }
+
+    /// `nodes` is one value, or the entries of a flattened one.
+    #[inline]
+    pub(crate) fn reader<'a>(&'a self, nodes: &'a [Node<'a>]) -> Reader<'a> {
+        Reader::new(nodes, self)
+    }
+
+    /// A reader of nothing, which only notes what the type asks for.
+    pub(crate) fn probe(&self) -> Reader<'_> {
+        self.reader(&[])
+    }
+
+    /// What to make of the untyped text at `node`.
+    pub(super) fn guess(&self, node: Node<'_>) -> Guess {
+        let mut guessed = self.guessed.borrow_mut();
+        if guessed.len() <= MIXED_TEXTS {
+            let text = node.text();
+            let is_ambiguous =
+                Guess::Eager.apply(node.tag, text).is_some() || text.contains([',', '[', '{']);
+            guessed.push((node.index, is_ambiguous));
+        }
+        if self.strings.contains(&node.index) { Guess::Nothing } else { self.guess }
+    }
+
+    /// A type that takes any value cannot say what untyped text should be. These are the other
+    /// readings to try after this one failed: one guess for all texts, and then a few as strings.
+    pub(crate) fn alternatives(&self) -> impl Iterator<Item = Self> + use<> {
+        let guessed = self.guessed.borrow();
+        let uniform = [Guess::Lossless, Guess::Nothing, Guess::Eager]
+            .into_iter()
+            .take(if guessed.is_empty() { 0 } else { 3 });
+        let ambiguous = guessed
+            .iter()
+            .filter(|(_, is_ambiguous)| *is_ambiguous && guessed.len() <= MIXED_TEXTS);
+        let nodes: Vec<u32> = ambiguous.map(|(node, _)| *node).collect();
+        // Breadth first, so that the smallest sets come first.
+        let (mut sets, mut next) = (vec![Vec::new()], 0);
+        while next < sets.len() && sets.len() <= MIXTURES {
+            let set = sets[next].clone();
+            sets.extend(
+                nodes
+                    .iter()
+                    .filter(|node| Some(*node) > set.last())
+                    .map(|node| [&set[..], &[*node]].concat()),
+            );
+            next += 1;
+        }
+        let mixed =
+            sets.into_iter().skip(1).map(|strings| Self { strings, ..Self::new(Guess::Eager) });
+        uniform.map(Self::new).chain(mixed)
+    }
+}
