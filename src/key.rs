@@ -99,9 +99,13 @@ impl fmt::Display for Steps<'_> {
 pub(crate) struct Name<'a>(pub(crate) &'a str);
 
 impl Name<'_> {
+    #[inline]
     pub(crate) fn is_bare(&self) -> bool {
         !self.0.is_empty()
-            && self.0.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte))
+            && self
+                .0
+                .bytes()
+                .all(|byte| matches!(byte, b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | b'-'))
     }
 }
 

@@ -44,7 +44,7 @@ pub(super) struct Scope {
     pub(super) is_partial: bool,
     /// The program made this item or entry, so its required fields have their values.
     pub(super) is_given: bool,
-    depth: usize,
+    depth: u16,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -103,7 +103,7 @@ impl<'a> Context<'a> {
 
     /// Guards the stack against a type that holds itself without reading any deeper.
     pub(super) fn nested(&mut self, inputs: &[Node<'a>], run: impl FnOnce(&mut Self)) {
-        if self.scope.depth > 2 * limits::DEPTH {
+        if usize::from(self.scope.depth) > 2 * limits::DEPTH {
             let problem = self.problem(DiagnosticKind::Limit, "is nested too deeply");
             return self.fail(problem.at_last(inputs));
         }

@@ -135,8 +135,7 @@ macro_rules! leaves {
     )*};
 }
 
-leaves!(None; (), bool, char, String, f32, f64);
-leaves!(None; i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize);
+leaves!(None; (), char);
 leaves!(schema_of::<Self>(); std::time::Duration, NonZero<u8>, NonZero<u16>, NonZero<u32>, NonZero<u64>, NonZero<usize>);
 leaves!(schema_of::<Self>(); IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, SocketAddrV4, SocketAddrV6);
 

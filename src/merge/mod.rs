@@ -18,6 +18,7 @@ mod list;
 mod map;
 mod overlay;
 mod place;
+mod primitive;
 mod print;
 pub mod probe;
 mod read;

@@ -13,6 +13,7 @@ use toml_parser::{ErrorSink, ParseError, Raw, Source, Span};
 
 use super::tree;
 use crate::document::{Builder, Document, Tag};
+use crate::key::Name;
 
 /// Deeper values and longer keys are left to the limits of `tree`.
 const DEPTH: usize = 32;
@@ -166,8 +167,12 @@ impl EventReceiver for Writer<'_> {
     }
 
     fn simple_key(&mut self, span: Span, encoding: Option<Encoding>, error: &mut dyn ErrorSink) {
-        let mut name = Cow::Borrowed("");
-        Raw::new_unchecked(&self.text[range(span)], encoding, span).decode_key(&mut name, error);
+        let written = &self.text[range(span)];
+        let mut name = Cow::Borrowed(written);
+        if !Name(written).is_bare() {
+            name = Cow::Borrowed("");
+            Raw::new_unchecked(written, encoding, span).decode_key(&mut name, error);
+        }
         self.keys.push((name, range(span)));
     }
 
