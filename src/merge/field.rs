@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::context::Faults;
 use super::place::State;
+use super::spare::Spare;
 use super::{Codec, Context, Mode, Place, check};
 use crate::diagnostic::{DiagnosticKind, Spot};
 use crate::document::{Node, Tag};
@@ -25,7 +26,7 @@ pub(super) trait Slot {
 pub(super) struct Typed<'p, C, T> {
     pub(super) codec: C,
     pub(super) place: Place<'p, T>,
-    pub(super) fresh: Option<T>,
+    pub(super) fresh: Spare<T>,
 }
 
 impl<T, C> Typed<'_, C, T> {
@@ -44,9 +45,8 @@ impl<T, C: Codec<T>> Slot for Typed<'_, C, T> {
     ) {
         let mut place = if is_afresh { Place::vacant() } else { self.place.reborrow() };
         place.state.is_frozen |= !is_last && !is_afresh;
-        let mut value = self.codec.merge(place, run, cx);
-        // Whatever is left over is dropped in one place, which keeps this small for each type.
-        match (&mut self.place.held, &mut value) {
+        let mut value = Spare::from(self.codec.merge(place, run, cx));
+        match (&mut self.place.held, &mut *value) {
             (None, _) if is_last => std::mem::swap(&mut self.fresh, &mut value),
             (Some(held), Some(value)) if is_last && !self.place.state.is_frozen => {
                 std::mem::swap(*held, value)

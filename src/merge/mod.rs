@@ -23,6 +23,7 @@ mod print;
 pub mod probe;
 mod read;
 mod record;
+mod spare;
 mod tuple;
 mod variant;
 mod view;

@@ -2,6 +2,7 @@
 //! so it hands over to functions that are not generic, and keeps rare paths out of line.
 
 use super::place::State;
+use super::spare::Spare;
 use super::view::View;
 use super::walk::Walk;
 use super::{Codec, Context, Mode, Place, variant};
@@ -63,9 +64,9 @@ impl<T: Record> Codec<T> for Fields {
         inputs: &[Node<'a>],
         cx: &mut Context<'a>,
     ) -> Option<T> {
-        let mut target = Typed { place, fresh: None };
+        let mut target = Typed { place, fresh: None.into() };
         variant::merge(T::INFO, &mut target, inputs, cx);
-        target.fresh
+        target.fresh.take()
     }
 
     fn view(&self, value: &T) -> Data {
@@ -95,7 +96,7 @@ pub(super) trait Target {
 
 struct Typed<'p, T> {
     place: Place<'p, T>,
-    fresh: Option<T>,
+    fresh: Spare<T>,
 }
 
 impl<T: Record> Target for Typed<'_, T> {
@@ -125,17 +126,17 @@ impl<T: Record> Target for Typed<'_, T> {
 
 impl<T: Record> Typed<'_, T> {
     fn vacant() -> Self {
-        Self { place: Place::vacant(), fresh: None }
+        Self { place: Place::vacant(), fresh: None.into() }
     }
 
     #[inline(never)]
     fn create(&mut self, walk: &mut Walk<'_, '_>) {
         walk.state = State::PRISTINE;
-        let mut value = T::start();
-        match &mut value {
+        let mut value = Spare::from(T::start());
+        match &mut *value {
             Some(start) if start.variant() == walk.position => update(start, None, walk),
             _ if T::IS_ASSEMBLED => {
-                value = T::assemble(walk.position, walk);
+                value = T::assemble(walk.position, walk).into();
                 value.iter_mut().for_each(|value| finish(value, walk));
             }
             _ => return,

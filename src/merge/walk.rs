@@ -74,7 +74,7 @@ impl<'w, 'a> Walk<'w, 'a> {
     #[inline(never)]
     pub fn field<T>(&mut self, codec: impl Codec<T>, held: &mut T, donor: Option<&mut T>) {
         let place = Place { held: Some(held), donor, state: self.state };
-        self.merge_next(&mut Typed { codec, place, fresh: None });
+        self.merge_next(&mut Typed { codec, place, fresh: None.into() });
     }
 
     /// Makes the next field of a value that does not exist yet.
@@ -83,10 +83,12 @@ impl<'w, 'a> Walk<'w, 'a> {
         let mut slot = Typed {
             codec,
             place: Place { held: default.as_mut(), donor: None, state: State::PRISTINE },
-            fresh: None,
+            fresh: None.into(),
         };
         self.merge_next(&mut slot);
-        slot.fresh.or(default)
+        let fresh = slot.fresh.take();
+        drop(slot);
+        fresh.or(default)
     }
 
     fn merge_next(&mut self, slot: &mut dyn Slot) {
@@ -119,8 +121,10 @@ impl<'w, 'a> Walk<'w, 'a> {
     /// Checks the value that the field at `index` was given.
     pub fn computed<T>(&mut self, index: usize, codec: impl Codec<T>, held: &mut T) {
         self.pending.retain(|&pending| pending != index);
-        let (field, slot) =
-            (&self.variant.fields[index], Typed { codec, place: Place::new(held), fresh: None });
+        let (field, slot) = (
+            &self.variant.fields[index],
+            Typed { codec, place: Place::new(held), fresh: None.into() },
+        );
         within(self.variant, index, self.cx, |cx| {
             cx.write_computed();
             check::field(field, &slot, &[], cx);

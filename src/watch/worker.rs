@@ -77,10 +77,12 @@ impl<T: Overlay> Worker<T> {
 
     pub(super) fn run(mut self) {
         while !self.is_stopped() {
-            self.aim_watcher();
+            self.aim_watcher(self.stamps.folders());
             if self.is_stale || self.stamps.again() != self.stamps {
                 let settled = self.settle();
                 self.reload(settled);
+                // The system drops its watch of a folder that is replaced, though the path stays.
+                self.aim_watcher(BTreeSet::new());
             } else {
                 let _ = self.woken.recv_timeout(POLL);
                 // A busy neighbour in a watched folder must not keep this thread spinning.
@@ -101,8 +103,8 @@ impl<T: Overlay> Worker<T> {
         }
     }
 
-    fn aim_watcher(&mut self) {
-        let (Some(watcher), folders) = (&mut self.watcher, self.stamps.folders()) else { return };
+    fn aim_watcher(&mut self, folders: BTreeSet<PathBuf>) {
+        let Some(watcher) = &mut self.watcher else { return };
         // Where either fails, the folder is gone or is left to polling.
         self.watched.difference(&folders).for_each(|folder| drop(watcher.unwatch(folder)));
         folders

@@ -21,6 +21,7 @@ mod merge_rules;
 mod properties;
 mod provider;
 mod provider_model;
+mod provider_types;
 #[cfg(feature = "schemars")]
 mod schema;
 mod secrets;

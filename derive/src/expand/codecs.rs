@@ -15,8 +15,13 @@ const PRIMITIVES: [&str; 17] = [
     "u16", "u32", "u64", "u128", "usize",
 ];
 
+/// Whether it is a primitive, or options and lists of one. Those have `Overlay` and `Default`, and
+/// not asking the compiler saves most of the time that a field takes.
 pub(super) fn is_primitive(ty: &syn::Type) -> bool {
-    PRIMITIVES.contains(&&*ty.to_token_stream().to_string())
+    let text = ty.to_token_stream().to_string().replace(' ', "");
+    let mut names = text.trim_end_matches('>').rsplit('<');
+    names.next().is_some_and(|name| PRIMITIVES.contains(&name))
+        && names.all(|name| matches!(name, "Option" | "Vec"))
 }
 
 pub(super) struct Codecs {
