@@ -49,8 +49,8 @@ fn main() -> std::io::Result<()> {
     large_file(Syntax::Toml, "toml")?;
     large_file(Syntax::Json, "json")?;
     println!("Peak memory, and at ten times the size");
-    for Case { name, small, large } in cases() {
-        let (small, large) = (usage(small).0 / 1e3, usage(large).0 / 1e3);
+    for Case { name, at } in cases() {
+        let [small, large] = [at(1), at(10)].map(|job| usage(&job).0 / 1e3);
         println!("  {name:42} {small:7.0} kB {large:7.0} kB {:5.1} ×", large / small);
     }
     Ok(())

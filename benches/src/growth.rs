@@ -11,8 +11,8 @@ use crate::{ours, ours_large};
 
 pub struct Case {
     pub name: String,
-    pub small: Job,
-    pub large: Job,
+    /// Makes the job at this many times the size.
+    pub at: Box<dyn Fn(usize) -> Job>,
 }
 
 #[derive(Default, Overlay)]
@@ -28,18 +28,19 @@ pub struct Host {
     pub port: u16,
 }
 
-/// A load, and a load with `all_settings()` and the place of each key.
-fn loads<T: Overlay + 'static>(layers: Layers) -> [Job; 2] {
-    let load = move || {
-        layers
-            .load::<T>()
-            .inspect(|loaded| assert!(loaded.warnings().is_empty()))
-            .expect("the workload loads")
-    };
-    let places = |loaded: overlaid::Resolved<T>| {
-        loaded.all_settings().iter().filter_map(|setting| setting.origin().line()).sum::<usize>()
-    };
-    [job(load.clone()), job(move || places(load()))]
+/// A load, and on request `all_settings()` with the place of each key.
+fn load<T: Overlay + 'static>(layers: Layers, with_places: bool) -> Job {
+    job(move || {
+        let loaded = layers.load::<T>().expect("the workload loads");
+        assert!(loaded.warnings().is_empty());
+        with_places.then(|| {
+            loaded
+                .all_settings()
+                .iter()
+                .filter_map(|setting| setting.origin().line())
+                .sum::<usize>()
+        })
+    })
 }
 
 fn fields(sections: usize) -> Layers {
@@ -98,47 +99,37 @@ fn plan_and_read<T: 'static>(schema: Schema<T>, count: usize) -> Job {
 }
 
 pub fn cases() -> Vec<Case> {
-    let fleet = |layers: fn(usize) -> Layers, count| {
-        (loads::<Fleet>(layers(count)), loads::<Fleet>(layers(10 * count)))
-    };
-    let loads = [
-        (
-            "200 fields",
-            (
-                loads::<ours::Root>(fields(SECTIONS)),
-                loads::<ours_large::Root>(fields(10 * SECTIONS)),
-            ),
-        ),
-        ("1,000 map entries", fleet(map_entries, 1000)),
-        ("1,000 keyed items", fleet(keyed_items, 1000)),
-        ("1,000 variables", fleet(many_variables, 1000)),
-        ("100 layers", fleet(many_layers, 100)),
+    type Make = fn(usize, bool) -> Job;
+    let loads: [(&str, Make); 5] = [
+        ("200 fields", |times, places| {
+            let load = if times == 1 { load::<ours::Root> } else { load::<ours_large::Root> };
+            load(fields(times * SECTIONS), places)
+        }),
+        ("1,000 map entries", |times, places| load::<Fleet>(map_entries(times * 1000), places)),
+        ("1,000 keyed items", |times, places| load::<Fleet>(keyed_items(times * 1000), places)),
+        ("1,000 variables", |times, places| load::<Fleet>(many_variables(times * 1000), places)),
+        ("100 layers", |times, places| load::<Fleet>(many_layers(times * 100), places)),
     ];
     let mut cases = Vec::new();
-    for (subject, (small, large)) in loads {
-        for ((small, large), work) in
-            small.into_iter().zip(large).zip(["load", "load and all_settings"])
-        {
-            cases.push(Case { name: format!("{subject}, {work}"), small, large });
+    for (subject, make) in loads {
+        for (work, places) in [("load", false), ("load and all_settings", true)] {
+            cases.push(Case {
+                name: format!("{subject}, {work}"),
+                at: Box::new(move |times| make(times, places)),
+            });
         }
     }
-    let untyped = |count| {
-        plan_and_read(
-            Schema::untyped().defaults((0..count).map(|number| (format!("key{number}"), "1"))),
-            count,
-        )
+    let untyped = |times| {
+        let defaults = (0..times * 10_000).map(|number| (format!("key{number}"), "1"));
+        plan_and_read(Schema::untyped().defaults(defaults), times * 10_000)
     };
-    let typed =
-        |count| plan_and_read(Schema::<BTreeMap<String, u32>>::new().remote_adds_keys(), count);
+    let typed = |times| {
+        plan_and_read(Schema::<BTreeMap<String, u32>>::new().remote_adds_keys(), times * 10_000)
+    };
     cases.push(Case {
         name: "10,000 untyped keys, plan and Read".to_owned(),
-        small: untyped(10_000),
-        large: untyped(100_000),
+        at: Box::new(untyped),
     });
-    cases.push(Case {
-        name: "10,000 typed keys, plan and Read".to_owned(),
-        small: typed(10_000),
-        large: typed(100_000),
-    });
+    cases.push(Case { name: "10,000 typed keys, plan and Read".to_owned(), at: Box::new(typed) });
     cases
 }
