@@ -9,7 +9,7 @@ use crate::document::{Span, Tag};
 use crate::escape::{Printable, Quoted, shorten};
 use crate::key::{Key, Step, Steps};
 use crate::resolved::Origin;
-use crate::shape::{Outline, Secrecy, Shape, harmless_start};
+use crate::shape::{Outline, Secrecy, Shape, harmless_start, may_have_run_on};
 use crate::source::{Layer, Search, variable_name};
 use crate::suggest;
 use crate::value::{Data, HIDDEN};
@@ -142,12 +142,10 @@ impl<'r> Report<'r> {
         let mut hides_name = false;
         let may_hold_a_secret = |spot: Spot| {
             let At::Value(index) = spot.at else { return false };
-            // A damaged line can run into the one that holds a secret.
-            let text =
-                self.layers[spot.layer as usize].document.node(0, index).text().to_lowercase();
-            text.contains(['=', '\n'])
-                || text.contains(": ")
-                || secrets.iter().any(|name| text.contains(&name.to_lowercase()))
+            may_have_run_on(
+                self.layers[spot.layer as usize].document.node(0, index).text(),
+                secrets,
+            )
         };
         if let (DiagnosticKind::UnknownKey, Some(Spot { layer, at: At::Name(index) })) =
             (facts.kind, facts.spot)

@@ -9,7 +9,7 @@ mod table;
 pub(crate) use expect::Expect;
 pub(crate) use members::Rest;
 pub(crate) use outline::{Item, Outline};
-pub(crate) use secrecy::{Secrecy, harmless_start};
+pub(crate) use secrecy::{Secrecy, harmless_start, may_have_run_on};
 pub use table::{Bounds, Field, Info, Layout, Strategy, Style, Supply, Variant};
 
 use crate::document::{Guess, ReadError, Reader, Reading};

@@ -101,6 +101,18 @@ pub(crate) fn harmless_start(name: &str, secrets: &[&str]) -> Option<String> {
     ends.filter(runs_on).chain(plain).min().map(|end| format!("{}…", &name[..end]))
 }
 
+/// Whether a value may have run into the line of a secret, whose name may be damaged too.
+pub(crate) fn may_have_run_on(text: &str, secrets: &[&str]) -> bool {
+    let lower = text.to_ascii_lowercase();
+    let has_part_of = |name: &&str| {
+        let name = name.to_ascii_lowercase();
+        name.as_bytes()
+            .windows(name.len().clamp(1, 4))
+            .any(|part| lower.as_bytes().windows(part.len()).any(|own| own == part))
+    };
+    text.trim().contains(|c: char| c == '=' || c.is_whitespace()) || secrets.iter().any(has_part_of)
+}
+
 fn is_secret(shape: &Shape, field: Option<&'static Field>) -> bool {
     field.is_some_and(|field| field.secret)
         || matches!(shape, Shape::Leaf(leaf) if leaf.type_name.contains("secrecy::"))

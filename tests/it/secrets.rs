@@ -273,3 +273,13 @@ fn a_secret_elsewhere_does_not_hide_why_an_address_is_refused() {
         &["invalid socket address", "localhost:80"],
     );
 }
+
+#[test]
+fn a_value_that_ran_into_the_line_of_a_secret_is_hidden() {
+    for line in ["8APP=ASSWORD=", "8passwor ", "8passwor"] {
+        let text = everything::<App>(
+            &Layers::new().with(env(&[("APP_PORT", &format!("{line}{MARKER}"))])),
+        );
+        assert!(!text.contains(MARKER) && text.contains("APP_PORT"), "{text}");
+    }
+}
