@@ -7,7 +7,7 @@ use super::problem::{At, Facts, Reason};
 use super::{Diagnostic, DiagnosticKind, Problem, Spot};
 use crate::document::{Span, Tag};
 use crate::escape::{Printable, Quoted, shorten};
-use crate::key::{Key, Step, Steps};
+use crate::key::{Key, Name, Step, Steps};
 use crate::resolved::Origin;
 use crate::shape::{Outline, Secrecy, Shape, harmless_start, may_have_run_on};
 use crate::source::{Layer, Search, variable_name};
@@ -157,10 +157,10 @@ impl<'r> Report<'r> {
                 suggest::nearest(name, self.outline().all().iter().map(|item| item.name()))
                     .is_some()
             };
-            if let Some(start) = if has_value || is_typo() {
-                harmless_start(name, secrets)
-            } else {
-                Some("…".to_owned())
+            if let Some(start) = match has_value {
+                _ if Name(name).is_bare() && is_typo() => None,
+                true => harmless_start(name, secrets),
+                false => Some("…".to_owned()),
             } {
                 *name = start.into();
                 hides_name = true;

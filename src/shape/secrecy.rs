@@ -87,30 +87,47 @@ impl Shape {
     }
 }
 
+/// Letters in a row by which a secret's name is known, even if the rest of it is damaged.
+const TELLING: usize = 5;
+
+/// Where in `text` each mention of a secret's name ends. Case, and `-` for `_`, make no difference.
+fn mentions(text: &str, secrets: &[&str]) -> Vec<usize> {
+    let fold = |text: &str| text.to_ascii_lowercase().replace('-', "_").into_bytes();
+    let text = fold(text);
+    let end_of = |name: Vec<u8>| {
+        let length = name.len().clamp(1, TELLING);
+        let found =
+            |(skipped, part)| Some((skipped, text.windows(length).position(|own| own == part)?));
+        let (skipped, start) = name.windows(length).enumerate().find_map(found)?;
+        Some(
+            start
+                + text[start..]
+                    .iter()
+                    .zip(&name[skipped..])
+                    .take_while(|(own, theirs)| own == theirs)
+                    .count(),
+        )
+    };
+    secrets.iter().map(|name| fold(name)).filter_map(end_of).collect()
+}
+
 /// What may be shown of an unknown name, if not all of it. Where a separator is lost, a secret's
 /// value becomes part of the name before it: `password hunter2`.
 pub(crate) fn harmless_start(name: &str, secrets: &[&str]) -> Option<String> {
     let plain = name.find(|c: char| !c.is_alphanumeric() && !"_-.".contains(c));
-    let lower = name.to_ascii_lowercase().replace('-', "_");
-    let ends = secrets.iter().filter_map(|secret| {
-        Some(lower.find(&secret.to_ascii_lowercase().replace('-', "_"))? + secret.len())
-    });
+    let ends = mentions(name, secrets).into_iter().map(|end| name.floor_char_boundary(end));
     // `passwords` and `password_file` are only wrong names.
-    let runs_on =
-        |end: &usize| name.len() - end > 2 && !matches!(&lower[*end..], "_file" | "_path");
+    let runs_on = |end: &usize| {
+        name.len() - end > 2
+            && !matches!(&*name[*end..].to_ascii_lowercase().replace('-', "_"), "_file" | "_path")
+    };
     ends.filter(runs_on).chain(plain).min().map(|end| format!("{}…", &name[..end]))
 }
 
-/// Whether a value may have run into the line of a secret, whose name may be damaged too.
+/// Whether a value may have run into the line of a secret.
 pub(crate) fn may_have_run_on(text: &str, secrets: &[&str]) -> bool {
-    let lower = text.to_ascii_lowercase();
-    let has_part_of = |name: &&str| {
-        let name = name.to_ascii_lowercase();
-        name.as_bytes()
-            .windows(name.len().clamp(1, 4))
-            .any(|part| lower.as_bytes().windows(part.len()).any(|own| own == part))
-    };
-    text.trim().contains(|c: char| c == '=' || c.is_whitespace()) || secrets.iter().any(has_part_of)
+    text.trim().contains(|c: char| c == '=' || c.is_whitespace())
+        || !mentions(text, secrets).is_empty()
 }
 
 fn is_secret(shape: &Shape, field: Option<&'static Field>) -> bool {
