@@ -115,7 +115,23 @@ fn mentions(text: &str, secrets: &[&str]) -> Vec<usize> {
 /// value becomes part of the name before it: `password hunter2`.
 pub(crate) fn harmless_start(name: &str, secrets: &[&str]) -> Option<String> {
     let plain = name.find(|c: char| !c.is_alphanumeric() && !"_-.".contains(c));
-    let ends = mentions(name, secrets).into_iter().map(|end| name.floor_char_boundary(end));
+    let misspelt = secrets.iter().filter(|secret| secret.len() > TELLING).filter_map(|secret| {
+        let distance = |end: usize| {
+            Some((
+                strsim::osa_distance(&name.get(..end)?.to_lowercase(), &secret.to_lowercase()),
+                end,
+            ))
+        };
+        (secret.len() - 2..=secret.len() + 2)
+            .filter_map(distance)
+            .min()
+            .filter(|(distance, _)| *distance <= 2)
+            .map(|(_, end)| end)
+    });
+    let ends = mentions(name, secrets)
+        .into_iter()
+        .map(|end| name.floor_char_boundary(end))
+        .chain(misspelt);
     // `passwords` and `password_file` are only wrong names.
     let runs_on = |end: &usize| {
         name.len() - end > 2

@@ -286,7 +286,9 @@ fn a_value_that_ran_into_the_line_of_a_secret_is_hidden() {
 
 #[test]
 fn a_name_that_ran_into_a_secret_is_cut_and_a_mere_typo_is_not() {
-    let app = load::<App>(&[&format!("ssword{MARKER}debug = true\npasswrod = 1\npassage = 1")]);
+    let app = load::<App>(&[&format!(
+        "ssword{MARKER}debug = true\npaword{MARKER} = 1\npasswrod = 1\npassage = 1"
+    )]);
     let keys: Vec<_> = app.warnings().iter().filter_map(|warning| warning.key()).collect();
-    assert_eq!(keys, ["\"ssword…\"", "passwrod", "passage"]);
+    assert_eq!(keys, ["\"ssword…\"", "\"paword…\"", "passwrod", "passage"]);
 }
