@@ -139,7 +139,6 @@ impl<'r> Report<'r> {
     fn disclosure(&self, facts: &mut Facts) -> Disclosure {
         let Some(secrets) = &self.secrets else { return Disclosure::Line };
         let Some(key) = &mut facts.key else { return Disclosure::Name };
-        let mut hides_name = false;
         let may_hold_a_secret = |spot: Spot| {
             let At::Value(index) = spot.at else { return false };
             may_have_run_on(
@@ -147,25 +146,8 @@ impl<'r> Report<'r> {
                 secrets,
             )
         };
-        if let (DiagnosticKind::UnknownKey, Some(Spot { layer, at: At::Name(index) })) =
-            (facts.kind, facts.spot)
-            && let Some(Step::Name(name)) = key.0.last_mut()
-        {
-            let has_value =
-                self.layers[layer as usize].document.node(0, index + 1).tag != Tag::Bare;
-            let is_typo = || {
-                suggest::nearest(name, self.outline().all().iter().map(|item| item.name()))
-                    .is_some()
-            };
-            if let Some(start) = match has_value {
-                _ if Name(name).is_bare() && is_typo() => None,
-                true => harmless_start(name, secrets),
-                false => Some("…".to_owned()),
-            } {
-                *name = start.into();
-                hides_name = true;
-            }
-        }
+        let hides_name = facts.kind == DiagnosticKind::UnknownKey
+            && facts.spot.is_some_and(|spot| self.cut_unknown_name(key, spot, secrets));
         match self.shape.secrecy(&key.0) {
             Secrecy::Under(length) if length < key.0.len() => {
                 key.0.truncate(length);
@@ -182,6 +164,25 @@ impl<'r> Report<'r> {
             }
             _ => Disclosure::Name,
         }
+    }
+
+    /// Cuts the last name of an unknown `key` where a secret may have run into it. Returns whether it did.
+    fn cut_unknown_name(&self, key: &mut Key, spot: Spot, secrets: &[&str]) -> bool {
+        let (At::Name(index), Some(Step::Name(name))) = (spot.at, key.0.last_mut()) else {
+            return false;
+        };
+        let is_typo = || {
+            suggest::nearest(name, self.outline().all().iter().map(|item| item.name())).is_some()
+        };
+        if Name(name).is_bare() && is_typo() {
+            return false;
+        }
+        let has_value =
+            self.layers[spot.layer as usize].document.node(0, index + 1).tag != Tag::Bare;
+        let start = if has_value { harmless_start(name, secrets) } else { Some("…".to_owned()) };
+        let Some(start) = start else { return false };
+        *name = start.into();
+        true
     }
 
     fn safe(&self, reason: Reason, disclosure: Disclosure) -> Option<String> {

@@ -15,8 +15,8 @@ pub(crate) struct Reading {
     guess: Guess,
     /// The nodes that stay strings, whatever `guess` is.
     strings: Vec<u32>,
-    /// The untyped texts for which the type took any value, and whether each can be more than a string.
-    guessed: RefCell<Vec<(u32, bool)>>,
+    /// The untyped texts for which the type took any value.
+    guessed: RefCell<Vec<u32>>,
     /// The values that the type had no use for.
     pub(crate) ignored: RefCell<Vec<u32>>,
     /// What a probe was asked for, and whether as an option.
@@ -52,25 +52,21 @@ impl Reading {
     pub(super) fn guess(&self, node: Node<'_>) -> Guess {
         let mut guessed = self.guessed.borrow_mut();
         if guessed.len() <= MIXED_TEXTS {
-            let text = node.text();
-            let is_ambiguous =
-                Guess::Eager.apply(node.tag, text).is_some() || text.contains([',', '[', '{']);
-            guessed.push((node.index, is_ambiguous));
+            guessed.push(node.index);
         }
         if self.strings.contains(&node.index) { Guess::Nothing } else { self.guess }
     }
 
     /// A type that takes any value cannot say what untyped text should be. These are the other
-    /// readings to try after this one failed: one guess for all texts, and then a few as strings.
-    pub(crate) fn alternatives(&self) -> impl Iterator<Item = Self> + use<> {
+    /// readings to try after this one failed on `value`: one guess for all texts, and then a few as strings.
+    pub(crate) fn alternatives(&self, value: Node<'_>) -> impl Iterator<Item = Self> + use<> {
         let guessed = self.guessed.borrow();
         let uniform = [Guess::Lossless, Guess::Nothing, Guess::Eager]
             .into_iter()
             .take(if guessed.is_empty() { 0 } else { 3 });
-        let ambiguous = guessed
-            .iter()
-            .filter(|(_, is_ambiguous)| *is_ambiguous && guessed.len() <= MIXED_TEXTS);
-        let nodes: Vec<u32> = ambiguous.map(|(node, _)| *node).collect();
+        let may_mix =
+            |index: &u32| guessed.len() <= MIXED_TEXTS && is_ambiguous(value.sibling(*index));
+        let nodes: Vec<u32> = guessed.iter().copied().filter(may_mix).collect();
         // Breadth first, so that the smallest sets come first.
         let (mut sets, mut next) = (vec![Vec::new()], 0);
         while next < sets.len() && sets.len() <= MIXTURES {
@@ -87,4 +83,9 @@ impl Reading {
             sets.into_iter().skip(1).map(|strings| Self { strings, ..Self::new(Guess::Eager) });
         uniform.map(Self::new).chain(mixed)
     }
+}
+
+/// Whether untyped text can be more than a string.
+fn is_ambiguous(node: Node<'_>) -> bool {
+    Guess::Eager.apply(node.tag, node.text()).is_some() || node.text().contains([',', '[', '{'])
 }

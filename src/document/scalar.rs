@@ -6,9 +6,6 @@ use super::Tag;
 use crate::value::Data;
 
 pub(super) fn boolean(text: &str) -> Option<bool> {
-    if let Ok(value) = text.parse() {
-        return Some(value);
-    }
     let is_any = |words: [&str; 4]| words.iter().any(|word| word.eq_ignore_ascii_case(text.trim()));
     if is_any(["true", "1", "yes", "on"]) {
         Some(true)

@@ -26,8 +26,7 @@ fn add_rows(
     enclosing.push(id);
     for item in Outline::new(shape).all() {
         let key = format!("{parent}{}", item.key);
-        *page +=
-            &format!("| {} |\n", cells(item, &key, variable(item), parent.is_empty()).join(" | "));
+        *page += &format!("| {} |\n", cells(item, &key, variable, parent.is_empty()).join(" | "));
         let (inner, placeholder) = match item.shape.core() {
             _ if item.is_secret || item.is_computed => continue,
             Shape::Map { item, .. } => (item, ".<name>"),
@@ -39,14 +38,19 @@ fn add_rows(
     enclosing.pop();
 }
 
-fn cells(item: &Item, key: &str, variable: Option<String>, is_fixed: bool) -> [String; 5] {
+fn cells(
+    item: &Item,
+    key: &str,
+    variable: &dyn Fn(&Item) -> Option<String>,
+    is_fixed: bool,
+) -> [String; 5] {
     let is_value = item.children.0.is_empty();
     let default = item.default.as_ref().filter(|default| {
         !matches!(default, Data::Null)
             && !default.is_unprintable()
             && (is_value || matches!(default, Data::String(_)))
     });
-    let variable = variable.filter(|_| is_value && !item.is_computed);
+    let variable = if is_value && !item.is_computed { variable(item) } else { None };
     let variables = variable
         .as_deref()
         .into_iter()

@@ -305,7 +305,7 @@ impl Writer {
                 .default
                 .and_then(|default| default.child(&step))
                 .or_else(|| own_defaults.as_ref()?.child(&step));
-            let is_own = variant.fields.iter().any(|own| own.name == member.name && !own.flatten);
+            let is_own = variant.owns(member.name);
             let is_needed = field.is_some_and(|field| {
                 field.supply == Supply::Required
                     || is_own && default.is_none() && !field.is_derived()

@@ -67,7 +67,7 @@ fn conclude<'a>(
 ) -> bool {
     if result.is_err()
         && let Some(fitting) =
-            reading.alternatives().find(|other| read(other.reader(nodes)).is_ok())
+            reading.alternatives(nodes[0]).find(|other| read(other.reader(nodes)).is_ok())
     {
         (reading, result) = (fitting, Ok(()));
     }

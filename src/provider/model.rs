@@ -117,7 +117,7 @@ impl Model {
     }
 
     /// Whether the value of `name` decides which other keys there are.
-    pub(super) fn picks_variant(&self, name: &str) -> bool {
+    fn picks_variant(&self, name: &str) -> bool {
         let path = Key::parse(name).map(|key| self.shape.path(&key.0)).unwrap_or_default();
         path.last().is_some_and(|child| matches!(child.shape.core(), Shape::Enum(info) | Shape::Tag(info) if info.variants.iter().any(|variant| variant.style != Style::Unit)))
     }

@@ -141,7 +141,7 @@ impl Keyring<'_> {
         Ok((Plan { state: state(all_settings, inherited_keys), replace: draft.replace }, changes))
     }
 
-    /// Whether one of the `unknown` keys would be gone if it turned out null, or brings other keys with it.
+    /// Whether one of the `unknown` keys would be gone if it turned out null.
     fn may_vanish(&self, unknown: &[String], inherited: &Items) -> bool {
         if unknown.is_empty() {
             return false;
@@ -160,11 +160,6 @@ impl Keyring<'_> {
             let (_, item) = self.item(id, None);
             let is_hidden = item.role == Role::Secret && self.rules.model.is_none();
             !is_hidden && !fallback.contains_key(id)
-                || self
-                    .rules
-                    .model
-                    .as_ref()
-                    .is_some_and(|model| model.picks_variant(item.name.as_ref().unwrap_or(id)))
         })
     }
 

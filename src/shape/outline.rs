@@ -89,7 +89,8 @@ impl Item {
         let inherited = self.default.as_ref().and_then(|default| default.child(&step));
         let default = inherited.or_else(|| own_defaults?.child(&step)).cloned();
         // The defaults say nothing of other variants, whose fields may have been flattened into this table.
-        let is_own = matches!(self.shape.core(), Shape::Content(_, variant) if variant.fields.iter().any(|own| own.name == member.name && !own.flatten));
+        let is_own =
+            matches!(self.shape.core(), Shape::Content(_, variant) if variant.owns(member.name));
         let lacks_default = is_own && own_defaults.is_some() && default.is_none();
         Self {
             default,

@@ -150,6 +150,11 @@ impl Variant {
         }
     }
 
+    /// Whether `name` is a field of its own, and not one that was flattened into it.
+    pub(crate) fn owns(&self, name: &str) -> bool {
+        self.fields.iter().any(|field| field.name == name && !field.flatten)
+    }
+
     pub(crate) fn names(&self) -> impl Iterator<Item = &'static str> + Clone {
         std::iter::once(self.name).chain(self.aliases.iter().copied())
     }

@@ -47,7 +47,8 @@ impl Source for Overrides {}
 impl Read for Overrides {
     fn read(&self, loader: &mut Loader<'_>) {
         let (mut assignments, mut problems) = (Assignments::default(), Vec::new());
-        let (mut last_whole, has_secrets) = (HashMap::new(), loader.shape.holds_secret());
+        let mut last_whole = HashMap::new();
+        let has_secrets = !self.0.is_empty() && loader.shape.holds_secret();
         for (position, text) in (1..).zip(&self.0) {
             match split(text) {
                 Ok((key, value)) => {
