@@ -61,3 +61,8 @@ pub(crate) fn alternatives<T: fmt::Display>(items: impl IntoIterator<Item = T>) 
         _ => items.concat(),
     }
 }
+
+/// The start of the character at `offset`, or the end of `text`.
+pub(crate) fn char_start(text: &str, offset: usize) -> usize {
+    (0..=offset.min(text.len())).rfind(|&start| text.is_char_boundary(start)).unwrap_or(0)
+}

@@ -2,13 +2,17 @@
 
 use serde::de::{Deserializer, Error as _};
 
-use crate::diagnostic::{Error, Problems};
-use crate::document::Document;
+use crate::diagnostic::Error;
+use crate::document::{Document, Expect};
+use crate::key::Step;
+use crate::layer::Layer;
 use crate::layers::{report, resolve};
 use crate::limits::Limits;
 use crate::merge::{Codec, Context, Mode, Overlay, Own, Place};
+use crate::problem::Problems;
+use crate::resolved::Resolved;
 use crate::shape::Shape;
-use crate::source::{Layer, Loader};
+use crate::source::Loader;
 
 /// Merges one layer, from any self-describing serde format, onto `target`. What the layer does not
 /// hold is left alone.
@@ -41,23 +45,37 @@ pub fn deserialize_in_place<'de, D: Deserializer<'de>, T: Overlay>(
     target: &mut T,
 ) -> Result<(), D::Error> {
     let shape = Codec::<T>::shape(&Own);
-    let loader = gather(&shape, Document::capture(deserializer, Some(shape.clone()))?);
+    let loader = gather(&shape, deserializer)?;
     merge(&loader, target).map_err(|error| D::Error::custom(summary(&error)))
 }
 
 /// A whole load of one layer, for `#[overlay(deserialize)]`.
 pub fn deserialize<'de, D: Deserializer<'de>, T: Overlay>(deserializer: D) -> Result<T, D::Error> {
     let shape = Codec::<T>::shape(&Own);
-    let loader = gather(&shape, Document::capture(deserializer, Some(shape.clone()))?);
+    let loader = gather(&shape, deserializer)?;
     resolve(loader, None, false)
-        .map(crate::Resolved::into_inner)
+        .map(Resolved::into_inner)
         .map_err(|error| D::Error::custom(summary(&error)))
 }
 
-fn gather(shape: &Shape, document: Document) -> Loader<'_> {
+fn gather<'de, D: Deserializer<'de>>(
+    shape: &Shape,
+    deserializer: D,
+) -> Result<Loader<'_>, D::Error> {
+    let wide = |steps: &[Step]| wide_integer(&shape.at(steps)?);
+    let has_wide = shape.any(&mut |shape, _| wide_integer(shape).is_some());
+    let document = Document::transcribe(deserializer, has_wide.then_some(&wide))?;
     let mut loader = Loader::new(shape, Limits::default());
     loader.layers.push(Layer::new("input", None).holding(document));
-    loader
+    Ok(loader)
+}
+
+/// Whether `shape` is a 128-bit integer, and if so whether it is signed.
+fn wide_integer(shape: &Shape) -> Option<bool> {
+    match shape.expect()? {
+        Expect::Integer { signed, bits: 128 } => Some(signed),
+        _ => None,
+    }
 }
 
 fn merge<T: Overlay>(loader: &Loader<'_>, target: &mut T) -> Result<(), Error> {
@@ -66,7 +84,7 @@ fn merge<T: Overlay>(loader: &Loader<'_>, target: &mut T) -> Result<(), Error> {
         Mode::InPlace { has_null: loader.layers.iter().any(|layer| layer.document.has_null()) };
     // `T` cannot be copied, so the first pass only looks for errors.
     let mut trial = Context::new(&loader.layers, Problems::default(), mode);
-    Own.merge(Place::new(target).frozen(), &roots, &mut trial);
+    Own.merge(Place::new(target).read_only(), &roots, &mut trial);
     report(loader, trial.problems)?;
     let mut cx = Context::new(&loader.layers, Problems::default(), mode);
     if let Some(value) = Own.merge(Place::new(target), &roots, &mut cx) {

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use crate::diagnostic::{Diagnostic, Error, Problems, Report};
+use crate::diagnostic::{Diagnostic, Error, Report};
+use crate::layer::{Layer, Trace};
 use crate::limits::Limits;
 use crate::merge::{Codec, Context, Mode, Overlay, Own, Place};
-use crate::resolved::{Provenance, Resolved, Trace};
+use crate::problem::Problems;
+use crate::resolved::{Provenance, Resolved};
 use crate::shape::Shape;
-use crate::source::{Layer, Loader, Read, Source};
+use crate::source::{Loader, Read, Source};
 
 /// A stack of sources, of which a later one wins.
 ///
@@ -48,7 +50,8 @@ impl Layers {
         self
     }
 
-    /// Makes an unknown key an error. One in the environment, which others write to as well, stays a warning.
+    /// Makes an unknown key an error. One in the environment, which others write to as well, stays
+    /// a warning.
     pub fn strict(self) -> Self {
         Self { is_strict: true, ..self }
     }

@@ -1,6 +1,6 @@
-//! Layered configuration from one derive on a plain struct. Each layer overwrites only the keys that
-//! it holds, and afterwards every key can say whether it was set, left at its default or computed,
-//! and where.
+//! Layered configuration from one derive on a plain struct. Each layer overwrites only the keys
+//! that it holds, and afterwards every key can say whether it was set, left at its default or
+//! computed, and where.
 //!
 //! ```
 //! use overlaid::{Env, File, Kind, Layers, Overlay, Resolved, Text};
@@ -44,14 +44,18 @@ mod format;
 pub mod guide;
 mod in_place;
 mod key;
+mod layer;
 mod layers;
 mod limits;
 mod merge;
+mod naming;
+mod problem;
 pub mod provider;
+mod quirks;
 pub mod resolved;
 mod shape;
 pub mod source;
-mod suggest;
+mod spelling;
 mod value;
 #[cfg(feature = "watch")]
 pub mod watch;
@@ -65,8 +69,8 @@ pub use format::Format;
 pub use in_place::deserialize_in_place;
 pub use layers::Layers;
 pub use merge::Overlay;
-/// Lets layers be merged onto a struct or an enum. The guide has [its attributes](guide::attributes)
-/// and [the rules of the merge](guide::merging).
+/// Lets layers be merged onto a struct or an enum. The guide has [its
+/// attributes](guide::attributes) and [the rules of the merge](guide::merging).
 pub use overlaid_derive::Overlay;
 pub use resolved::{Kind, Origin, Resolved, Settings};
 pub use source::{Env, File, Overrides, Text};

@@ -29,7 +29,8 @@ impl Default for Limits {
 }
 
 impl Limits {
-    /// The most bytes read from one file, device or pipe. The default is 64 MiB, and the most is 4 GiB.
+    /// The most bytes read from one file, device or pipe. The default is 64 MiB, and the most is 4
+    /// GiB.
     #[must_use]
     pub fn file_size(self, bytes: usize) -> Self {
         Self { file_size: bytes.try_into().unwrap_or(u32::MAX), ..self }

@@ -37,7 +37,8 @@ fn large_file(syntax: Syntax, extension: &str) -> std::io::Result<()> {
         let (name, [peak, parsing, result]) =
             (format!("{syntax:?} into {target}"), [peak, parsing, result].map(|bytes| bytes / 1e6));
         println!(
-            "  {name:28} peak {peak:4.0} MB, own Value {parsing:4.0} MB, result {result:3.0} MB {:5.2} ×",
+            "  {name:28} peak {peak:4.0} MB, own Value {parsing:4.0} MB, result {result:3.0} MB \
+             {:5.2} ×",
             (peak - result) / parsing
         );
     }

@@ -23,25 +23,30 @@ const CRATES: [(&str, Derive, &str); 5] = [
         "overlaid",
         Derive::Overlay,
         r#"use overlaid::{Env, Layers, Text};
-        Layers::new().with(Text::toml("app", app)).with(Text::json("user", user)).with(Env::prefixed("APP")).load::<Root>().ok()"#,
+        Layers::new().with(Text::toml("app", app)).with(Text::json("user", user))
+            .with(Env::prefixed("APP")).load::<Root>().ok()"#,
     ),
     (
         "confique",
         Derive::Confique,
-        "<Root as confique::Config>::builder().env().layer(serde_json::from_str(user).ok()?).layer(toml::from_str(app).ok()?).load().ok()",
+        "<Root as confique::Config>::builder().env()
+            .layer(serde_json::from_str(user).ok()?).layer(toml::from_str(app).ok()?).load().ok()",
     ),
     (
         "figment",
         Derive::Serde,
         r#"use figment::providers::{Env, Format, Json, Toml};
-        figment::Figment::from(Toml::string(app)).merge(Json::string(user)).merge(Env::prefixed("APP_")).extract::<Root>().ok()"#,
+        figment::Figment::from(Toml::string(app)).merge(Json::string(user))
+            .merge(Env::prefixed("APP_")).extract::<Root>().ok()"#,
     ),
     (
         "config",
         Derive::Serde,
         r#"use config::{Config, Environment, File, FileFormat};
-        Config::builder().add_source(File::from_str(app, FileFormat::Toml)).add_source(File::from_str(user, FileFormat::Json))
-            .add_source(Environment::with_prefix("APP")).build().ok()?.try_deserialize::<Root>().ok()"#,
+        Config::builder().add_source(File::from_str(app, FileFormat::Toml))
+            .add_source(File::from_str(user, FileFormat::Json))
+            .add_source(Environment::with_prefix("APP")).build().ok()?
+            .try_deserialize::<Root>().ok()"#,
     ),
 ];
 
@@ -72,7 +77,8 @@ fn main() -> io::Result<()> {
     for round in 0..=ROUNDS {
         for ((_, derive, body), samples) in CRATES.iter().zip(&mut samples) {
             let load = format!(
-                "pub fn load(app: &'static str, user: &'static str) -> Option<impl Sized> {{ {body} }}"
+                "pub fn load(app: &'static str, user: &'static str) -> Option<impl Sized> {{ \
+                 {body} }}"
             );
             fs::write(folder.join("src/lib.rs"), structs(*derive, SECTIONS) + &load)?;
             let start = Instant::now();

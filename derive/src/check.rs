@@ -251,7 +251,11 @@ fn field(field: &Field<'_>, style: Style, is_internally_tagged: bool, errors: &m
             "relative" => "resolve the path against its origin",
             _ => "use `validate`",
         };
-        among(NEED_OUR_READING).for_each(|name| errors.add(name.span(), format!("`{name}` cannot be combined with `with`, `deserialize_with` or `serialize_with`; {}", cure(name))));
+        for name in among(NEED_OUR_READING) {
+            let functions = "`with`, `deserialize_with` or `serialize_with`";
+            let message = format!("`{name}` cannot be combined with {functions}; {}", cure(name));
+            errors.add(name.span(), message);
+        }
     }
     if !field.is_readable() {
         let has_effect = |name: &&syn::Ident| {

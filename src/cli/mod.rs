@@ -40,9 +40,11 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand, ValueEnum};
 
-use crate::{File, Layers, Overrides};
+use crate::layers::Layers;
+use crate::source::{File, Overrides};
 
-/// `--config FILE` and `--set KEY=VALUE`, to flatten into a program's arguments. Each may be repeated.
+/// `--config FILE` and `--set KEY=VALUE`, to flatten into a program's arguments. Each may be
+/// repeated.
 #[derive(Args, Clone, Default)]
 #[command(about = None, long_about = None)]
 pub struct ConfigArgs {
@@ -61,7 +63,8 @@ impl ConfigArgs {
         self.files.iter().map(File::new).fold(Layers::new(), Layers::with)
     }
 
-    /// The paths of `--config`, for a program that reads them in its own way, such as with a profile.
+    /// The paths of `--config`, for a program that reads them in its own way, such as with a
+    /// profile.
     pub fn paths(&self) -> &[PathBuf] {
         &self.files
     }
@@ -84,7 +87,8 @@ impl fmt::Debug for ConfigArgs {
     }
 }
 
-/// The subcommands `show`, `get`, `explain`, `set`, `unset`, `check`, `paths`, `schema` and `template`.
+/// The subcommands `show`, `get`, `explain`, `set`, `unset`, `check`, `paths`, `schema` and
+/// `template`.
 #[derive(Args, Clone)]
 #[command(about = "Show, check and change the configuration", long_about = None)]
 pub struct ConfigCommand {

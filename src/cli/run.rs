@@ -4,13 +4,18 @@ use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
 use super::{Action, ConfigCommand, TemplateFormat};
-use crate::diagnostic::{DiagnosticKind, Problem};
+use crate::diagnostic::Error;
 use crate::escape::Printable;
+use crate::export;
+use crate::format::Format;
 use crate::key::Key;
+use crate::layer::{Kind, Search};
+use crate::layers::Layers;
 use crate::merge::{Codec, Overlay, Own};
-use crate::source::{Search, is_same_file};
+use crate::problem::{DiagnosticKind, Problem};
+use crate::resolved::Resolved;
+use crate::source::{File, is_same_file};
 use crate::value::Value;
-use crate::{Error, File, Format, Kind, Layers, Resolved, export};
 
 /// What goes to stdout, and what to stderr.
 #[derive(Default)]

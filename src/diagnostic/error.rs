@@ -4,14 +4,17 @@ use std::fmt;
 
 use serde::{Serialize, Serializer};
 
-use super::{Diagnostic, DiagnosticKind};
+use super::{Diagnostic, DiagnosticKind, Report};
+use crate::layer::Layer;
+use crate::problem::Problem;
+use crate::shape::Shape;
 
 const SHOWN: usize = 50;
 
 /// Every problem that a load found, warnings included, in the order of the layers and their lines.
 ///
-/// `Display` and `Debug` both give plain text for the application's user: the first 50 problems, and
-/// a count of the rest. `Serialize` gives the list of diagnostics.
+/// `Display` and `Debug` both give plain text for the application's user: the first 50 problems,
+/// and a count of the rest. `Serialize` gives the list of diagnostics.
 ///
 /// ```
 /// use overlaid::{Layers, Overlay, Text};
@@ -45,12 +48,8 @@ impl Error {
     }
 
     #[cfg(feature = "edit")]
-    pub(crate) fn of(
-        problem: super::Problem,
-        shape: &crate::shape::Shape,
-        layers: &[crate::source::Layer],
-    ) -> Self {
-        Self::new(super::Report::diagnostics(vec![problem], shape, layers, &Default::default()), 0)
+    pub(crate) fn of(problem: Problem, shape: &Shape, layers: &[Layer]) -> Self {
+        Self::new(Report::diagnostics(vec![problem], shape, layers, &Default::default()), 0)
     }
 
     #[cfg(feature = "clap")]
@@ -68,7 +67,8 @@ impl Error {
         }
     }
 
-    /// The problems. At least one is an error. Past 10,000 errors or warnings, the rest are only counted.
+    /// The problems. At least one is an error. Past 10,000 errors or warnings, the rest are only
+    /// counted.
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.diagnostics
     }

@@ -5,9 +5,9 @@
 
 use std::ops::Range;
 
-use super::problem::At;
 use crate::document::{Document, LabelName, Node};
-use crate::escape::{Printable, shorten};
+use crate::escape::{Printable, char_start, shorten};
+use crate::problem::At;
 use crate::shape::Shape;
 use crate::value::HIDDEN;
 
@@ -67,7 +67,7 @@ pub(super) fn of(
         At::Layer => return None,
     };
     let source = document.source();
-    let Some(range) = document.range(span, matches!(at, At::Name(_) | At::Label(_))) else {
+    let Some(range) = document.range(span, at.is_name()) else {
         return assignment(&document.label(span)?.name, value?, disclosure);
     };
     let line = Line::around(source, range);
@@ -149,15 +149,13 @@ struct Line<'s> {
 
 impl<'s> Line<'s> {
     fn around(source: &'s str, range: Range<usize>) -> Self {
-        let start = source.floor_char_boundary(range.start);
-        Self {
-            source,
-            range: start..source.ceil_char_boundary(range.end.min(source.len())).max(start),
-        }
+        let start = char_start(source, range.start);
+        let end = (range.end.max(start)..source.len()).find(|&end| source.is_char_boundary(end));
+        Self { source, range: start..end.unwrap_or(source.len()) }
     }
 
     fn rest_of_line(&self, range: Range<usize>) -> &'s str {
-        let end = self.source.floor_char_boundary(range.end.min(range.start + 4 * (MARGIN + 1)));
+        let end = char_start(self.source, range.end.min(range.start + 4 * (MARGIN + 1)));
         self.source[range.start..end].split(['\n', '\r']).next().unwrap_or_default()
     }
 

@@ -2,17 +2,16 @@
 
 mod error;
 mod excerpt;
-mod problem;
 mod render;
 mod report;
 
 use std::fmt;
 
 pub use error::Error;
-pub(crate) use problem::{Problem, Problems, Spot};
 pub(crate) use report::Report;
 
-use crate::resolved::Origin;
+use crate::layer::Origin;
+pub use crate::problem::{DiagnosticKind, Severity};
 
 /// One error or warning, written for the person who edits the configuration.
 ///
@@ -45,6 +44,8 @@ pub struct Diagnostic {
     label: Option<&'static str>,
     notes: Vec<String>,
     help: Vec<String>,
+    /// The key is unknown only because another variant is chosen.
+    pub(crate) is_of_other_variant: bool,
 }
 
 impl Diagnostic {
@@ -62,6 +63,7 @@ impl Diagnostic {
             label: None,
             notes: Vec::new(),
             help: Vec::new(),
+            is_of_other_variant: false,
         }
     }
 
@@ -120,71 +122,4 @@ impl fmt::Debug for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
     }
-}
-
-/// Whether a [`Diagnostic`] stops the load.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Severity {
-    /// The load goes on.
-    Warning,
-    /// The load fails.
-    Error,
-}
-
-macro_rules! kinds {
-    ($($(#[$doc:meta])* $kind:ident = $code:literal,)*) => {
-        /// What sort of problem a [`Diagnostic`] is about. Kinds and their codes are stable.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        #[non_exhaustive]
-        pub enum DiagnosticKind {
-            $($(#[$doc])* #[doc = concat!("\n\nIts code is `", $code, "`.")] $kind,)*
-        }
-
-        impl DiagnosticKind {
-            /// The name that messages and JSON give this kind.
-            pub fn code(self) -> &'static str {
-                match self {
-                    $(Self::$kind => $code,)*
-                }
-            }
-        }
-    };
-}
-
-kinds! {
-    /// A file or another source could not be read or written.
-    Io = "io",
-    /// Text is not in an encoding that can be read.
-    Encoding = "encoding",
-    /// Text is not valid in its format.
-    Syntax = "syntax",
-    /// The format is not known, or cannot do what was asked.
-    Unsupported = "unsupported",
-    /// Input is too large or too deep.
-    Limit = "limit",
-    /// A value is of the wrong type.
-    WrongType = "wrong-type",
-    /// A value is of the right type, but is not allowed.
-    InvalidValue = "invalid-value",
-    /// A `validate` function refused a value.
-    Validation = "validation",
-    /// No layer sets a required key.
-    Missing = "missing",
-    /// A key, a variable or a file is not one that the program reads.
-    UnknownKey = "unknown-key",
-    /// A key is deprecated.
-    Deprecated = "deprecated",
-    /// A key cannot be set.
-    ReadOnly = "read-only",
-    /// One layer gives a key twice.
-    Duplicate = "duplicate",
-    /// Two things exclude each other, or a name fits two keys.
-    Conflict = "conflict",
-    /// A table was replaced whole, and lost what a lower layer had set.
-    Replaced = "replaced",
-    /// A provider's value is not known yet.
-    UnknownValue = "unknown-value",
-    /// A provider's plan or state breaks a rule of Terraform's.
-    Inconsistent = "inconsistent",
 }

@@ -5,13 +5,15 @@ use serde::ser::{Serialize, SerializeStruct, Serializer};
 
 use super::{Diagnostic, Severity};
 use crate::escape::Printable;
+use crate::quirks;
 
 impl Diagnostic {
     pub(super) fn render(&self, is_colored: bool) -> String {
         let level = if self.severity == Severity::Error { Level::ERROR } else { Level::WARNING };
         let mut group = Group::with_title(level.primary_title(&self.message).id(self.kind.code()));
         if let Some(origin) = &self.origin {
-            // Given as text, because the column of a shortened excerpt is not the column in the file.
+            // Given as text, because the column of a shortened excerpt is not the column in the
+            // file.
             group = group.element(annotate_snippets::Origin::path(origin.to_string()));
         }
         if let Some(excerpt) = &self.excerpt {
@@ -40,12 +42,12 @@ impl Diagnostic {
             .term_width(400)
             .render(&[group]);
         // The excerpt gets an empty header of its own, after the title, the place and a rule.
-        let is_spare = |number: usize, line: &str| {
-            number == 3 && self.excerpt.is_some() && line.contains("::: ")
+        let is_extra_header = |number: usize, line: &str| {
+            number == 3 && self.excerpt.is_some() && quirks::is_snippet_header(line)
         };
         text.lines()
             .enumerate()
-            .filter(|(number, line)| !is_spare(*number, line))
+            .filter(|(number, line)| !is_extra_header(*number, line))
             .map(|(_, line)| line)
             .collect::<Vec<_>>()
             .join("\n")

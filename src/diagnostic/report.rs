@@ -3,15 +3,15 @@
 use std::cell::OnceCell;
 
 use super::excerpt::{self, Disclosure};
-use super::problem::{At, Facts, Reason};
-use super::{Diagnostic, DiagnosticKind, Problem, Spot};
-use crate::document::{Span, Tag};
+use super::{Diagnostic, DiagnosticKind};
+use crate::document::{Form, Span};
 use crate::escape::{Printable, Quoted, shorten};
 use crate::key::{Key, Name, Step, Steps};
-use crate::resolved::Origin;
-use crate::shape::{Outline, Secrecy, Shape, harmless_start, may_have_run_on};
-use crate::source::{Layer, Search, variable_name};
-use crate::suggest;
+use crate::layer::{Layer, Origin, Search};
+use crate::naming::variable_name;
+use crate::problem::{At, Facts, Problem, Reason, Spot};
+use crate::shape::{FixedKey, Secrecy, Shape, harmless_start, may_have_run_on};
+use crate::spelling;
 use crate::value::{Data, HIDDEN};
 
 /// Advice takes a search of all keys, so only this many problems get it.
@@ -23,7 +23,7 @@ pub(crate) struct Report<'r> {
     search: &'r Search,
     /// The names of the secrets, if the type has any secret.
     secrets: Option<Vec<&'static str>>,
-    outline: OnceCell<Outline>,
+    fixed_keys: OnceCell<FixedKey>,
 }
 
 impl<'r> Report<'r> {
@@ -41,7 +41,7 @@ impl<'r> Report<'r> {
             layers,
             search,
             secrets: shape.holds_secret().then(|| shape.secret_names()),
-            outline: OnceCell::new(),
+            fixed_keys: OnceCell::new(),
         };
         problems.sort_by_key(|problem| {
             problem.0.spot.map_or((u32::MAX, None), |spot| (spot.layer, report.span(spot)))
@@ -55,8 +55,8 @@ impl<'r> Report<'r> {
         problems.into_iter().map(diagnose).collect()
     }
 
-    fn outline(&self) -> &Outline {
-        self.outline.get_or_init(|| Outline::new(self.shape))
+    fn fixed_keys(&self) -> &FixedKey {
+        self.fixed_keys.get_or_init(|| FixedKey::root(self.shape))
     }
 
     fn span(&self, spot: Spot) -> Option<Span> {
@@ -73,7 +73,7 @@ impl<'r> Report<'r> {
         Origin::set(
             &self.layers[spot.layer as usize],
             self.span(spot).unwrap_or(Span::NOWHERE),
-            matches!(spot.at, At::Name(_) | At::Label(_)),
+            spot.at.is_name(),
         )
     }
 
@@ -102,7 +102,13 @@ impl<'r> Report<'r> {
             .map(|name| format!("did you mean `{name}`?"))
             .into_iter()
             .collect();
+        let is_of_other_variant = facts.kind == DiagnosticKind::UnknownKey
+            && facts.help.is_empty()
+            && key.as_ref().is_some_and(|key| self.is_member(key));
         match (&key, facts.kind) {
+            _ if is_of_other_variant => {
+                help.push("it belongs to another variant than the one that is chosen".to_owned())
+            }
             (Some(key), DiagnosticKind::UnknownKey)
                 if is_advised && disclosure != Disclosure::Nothing && facts.help.is_empty() =>
             {
@@ -132,10 +138,12 @@ impl<'r> Report<'r> {
                 .map(|(label, spot)| format!("{label} at {}", self.origin(*spot)))
                 .collect(),
             help: help.iter().map(|help| Printable(help).to_string()).collect(),
+            is_of_other_variant,
         }
     }
 
-    /// How much of the text at a problem may be shown. Cuts its key where the rest is part of a secret.
+    /// How much of the text at a problem may be shown. Cuts its key where the rest is part of a
+    /// secret.
     fn disclosure(&self, facts: &mut Facts) -> Disclosure {
         let Some(secrets) = &self.secrets else { return Disclosure::Line };
         let Some(key) = &mut facts.key else { return Disclosure::Name };
@@ -166,19 +174,21 @@ impl<'r> Report<'r> {
         }
     }
 
-    /// Cuts the last name of an unknown `key` where a secret may have run into it. Returns whether it did.
+    /// Cuts the last name of an unknown `key` where a secret may have run into it. Returns whether
+    /// it did.
     fn cut_unknown_name(&self, key: &mut Key, spot: Spot, secrets: &[&str]) -> bool {
         let (At::Name(index), Some(Step::Name(name))) = (spot.at, key.0.last_mut()) else {
             return false;
         };
         let is_typo = || {
-            suggest::nearest(name, self.outline().all().iter().map(|item| item.name())).is_some()
+            spelling::nearest(name, self.fixed_keys().all().iter().map(|item| item.name()))
+                .is_some()
         };
         if Name(name).is_bare() && is_typo() {
             return false;
         }
         let has_value =
-            self.layers[spot.layer as usize].document.node(0, index + 1).tag != Tag::Bare;
+            self.layers[spot.layer as usize].document.node(0, index + 1).form != Form::Bare;
         let start = if has_value { harmless_start(name, secrets) } else { Some("…".to_owned()) };
         let Some(start) = start else { return false };
         *name = start.into();
@@ -195,27 +205,32 @@ impl<'r> Report<'r> {
         }
     }
 
+    /// Whether the type has `key` in one of its variants.
+    fn is_member(&self, key: &Key) -> bool {
+        let Some((Step::Name(name), parent)) = key.0.split_last() else { return false };
+        let siblings = self.shape.at(parent).map(|shape| shape.member_list());
+        siblings.iter().flatten().any(|member| member.names().any(|own| own == name))
+    }
+
     fn nearest_key(&self, key: &Key) -> Option<String> {
         let (last, parent) = key.0.split_last()?;
         let name = last.as_name()?;
         let path = self.shape.path(parent);
         let siblings = path.last().map_or(self.shape, |child| &child.shape).member_list();
         let names = siblings.iter().flat_map(|member| member.names());
-        if names.clone().any(|own| own == name) {
-            return Some("it belongs to another variant than the one that is chosen".to_owned());
-        }
-        if let Some(sibling) = suggest::nearest(name, names) {
+
+        if let Some(sibling) = spelling::nearest(name, names) {
             return Some(format!("did you mean `{sibling}`?"));
         }
-        let items = self.outline().all();
+        let items = self.fixed_keys().all();
         // `"picture.contrast"` and `picture_contrast` are tried as whole keys.
         let joined = |key: &Key| {
             key.0.iter().filter_map(|step| step.as_name()).collect::<String>().replace('.', "")
         };
-        let by_name = suggest::nearest(name, items.iter().map(|item| item.name()))
+        let by_name = spelling::nearest(name, items.iter().map(|item| item.name()))
             .and_then(|near| items.iter().find(|item| item.name() == near));
         let by_key = || {
-            suggest::nearest(&joined(key), items.iter().map(|item| joined(&item.key)))
+            spelling::nearest(&joined(key), items.iter().map(|item| joined(&item.key)))
                 .and_then(|near| items.iter().find(|item| joined(&item.key) == near))
         };
         by_name.or_else(by_key).map(|item| format!("did you mean `{}`?", Steps(&item.key.0)))
@@ -266,7 +281,7 @@ fn scrub(text: String, value: &Data) -> Option<String> {
                         table
                             .entries
                             .iter()
-                            .filter(|entry| entry.field.is_none())
+                            .filter(|entry| entry.rules.is_none())
                             .map(|entry| entry.name.to_string()),
                     ),
                     Data::List(_) | Data::Secret(_) | Data::Null => {}

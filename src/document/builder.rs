@@ -2,11 +2,10 @@
 
 use std::collections::HashMap;
 use std::ffi::OsString;
-use std::fmt;
 
 #[cfg(feature = "yaml")]
-use super::skip;
-use super::{Alternative, Document, Node, Slot, Span, Tag};
+use super::slot::skip;
+use super::{Document, Form, Node, Role, Slot, Span, ValueKind};
 use crate::key::{Key, Step};
 use crate::limits;
 use crate::value::Data;
@@ -18,14 +17,9 @@ pub(crate) struct Repeat {
     pub(crate) second: Span,
 }
 
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("tables and lists are nested too deeply")]
 pub(crate) struct TooDeep;
-
-impl fmt::Display for TooDeep {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("tables and lists are nested too deeply")
-    }
-}
 
 pub(crate) struct Builder<'s> {
     source: &'s str,
@@ -74,7 +68,7 @@ impl<'s> Builder<'s> {
     }
 
     #[inline]
-    fn push_text(&mut self, tag: Tag, text: &str, span: Span) {
+    fn push_text(&mut self, kind: ValueKind, role: Role, text: &str, span: Span) {
         // Most text is a slice of the source, and needs no copy.
         let offset = text.as_ptr().addr().wrapping_sub(self.source.as_ptr().addr());
         let is_decoded = offset >= self.source.len();
@@ -84,9 +78,10 @@ impl<'s> Builder<'s> {
         }
         let payload = (start as u32, (start + text.len()) as u32);
         self.document.slots.push(Slot {
-            tag,
+            kind,
+            form: Form::Literal,
+            role,
             is_decoded,
-            alternative: Alternative::None,
             span,
             payload,
         });
@@ -100,38 +95,48 @@ impl<'s> Builder<'s> {
     }
 
     #[inline]
-    pub(crate) fn scalar(&mut self, tag: Tag, text: &str, span: Span) {
+    pub(crate) fn scalar(&mut self, kind: ValueKind, text: &str, span: Span) {
         self.count_child();
-        self.push_text(tag, text, span);
+        self.push_text(kind, Role::Value, text, span);
+    }
+
+    /// Says how the last key or value was written.
+    pub(crate) fn written_as(&mut self, form: Form) {
+        if let Some(last) = self.document.slots.last_mut() {
+            last.form = form;
+        }
     }
 
     pub(crate) fn os_text(&mut self, text: OsString, span: Span) {
-        self.scalar(Tag::OsText, &self.document.os_texts.len().to_string(), span);
+        self.scalar(ValueKind::OsText, &self.document.os_texts.len().to_string(), span);
         self.document.os_texts.push(text);
     }
 
     #[inline]
     pub(crate) fn key(&mut self, name: &str, span: Span) {
         self.keys.push(OpenKey::new(self.document.slots.len(), name, false));
-        self.push_text(Tag::Key, name, span);
+        self.push_text(ValueKind::Untyped, Role::Key, name, span);
     }
 
     /// A key from a parser that refuses repeats itself.
     #[cfg(feature = "toml")]
     #[inline]
     pub(crate) fn unique_key(&mut self, name: &str, span: Span) {
-        self.push_text(Tag::Key, name, span);
+        self.push_text(ValueKind::Untyped, Role::Key, name, span);
     }
 
-    /// A key of a branch, which may hold a name twice: the later adds to the earlier.
+    /// A key of an implied table, which may hold a name twice: the later adds to the earlier.
     pub(crate) fn step(&mut self, step: &Step, span: Span) {
         match step {
-            Step::Name(name) => self.push_text(Tag::Key, name, span),
-            Step::Index(index) => self.push_text(Tag::Index, &index.to_string(), span),
+            Step::Name(name) => self.push_text(ValueKind::Untyped, Role::Key, name, span),
+            Step::Index(index) => {
+                self.push_text(ValueKind::Untyped, Role::Key, &index.to_string(), span);
+                self.written_as(Form::Index);
+            }
         }
     }
 
-    pub(crate) fn open(&mut self, tag: Tag, span: Span) -> Result<(), TooDeep> {
+    pub(crate) fn open(&mut self, kind: ValueKind, span: Span) -> Result<(), TooDeep> {
         if self.open.len() >= limits::DEPTH {
             return Err(TooDeep);
         }
@@ -139,9 +144,10 @@ impl<'s> Builder<'s> {
         let slots = &mut self.document.slots;
         self.open.push(Open { slot: slots.len(), first_key: self.keys.len(), children: 0 });
         slots.push(Slot {
-            tag,
+            kind,
+            form: Form::Literal,
+            role: Role::Value,
             is_decoded: false,
-            alternative: Alternative::None,
             span,
             payload: (1, 0),
         });
@@ -209,50 +215,45 @@ impl<'s> Builder<'s> {
         }
         self.document.repeats.extend(repeats);
         for slot in dropped {
-            self.document.slots[slot].tag = Tag::Dropped;
+            self.document.slots[slot].role = Role::Dropped;
         }
     }
 
     /// The key of the innermost open list or table.
     fn open_key(&self) -> Key {
-        let step = |pair: &[Open]| match self.document.slots[pair[0].slot].tag {
-            Tag::List => Step::Index(pair[0].children.saturating_sub(1) as usize),
+        let step = |pair: &[Open]| match self.document.slots[pair[0].slot].kind {
+            ValueKind::List => Step::Index(pair[0].children.saturating_sub(1) as usize),
             _ => Step::name(self.text_at(pair[1].slot - 1)),
         };
         Key(self.open.windows(2).map(step).collect())
     }
 
-    /// Makes the container that `write` adds another reading of the text just added.
-    pub(super) fn alternative(
-        &mut self,
-        alternative: Alternative,
-        write: impl FnOnce(&mut Self) -> Result<(), TooDeep>,
-    ) -> Result<(), TooDeep> {
+    /// Makes the next container another reading of the text just added.
+    pub(crate) fn also_read_as(&mut self) {
         if let Some(text) = self.document.slots.last_mut() {
-            text.alternative = alternative;
+            text.role = Role::Ambiguous;
         }
         if let Some(parent) = self.open.last_mut() {
             parent.children -= 1;
         }
-        write(self)
     }
 
     /// Copies a value of another document, all at one place.
     pub(crate) fn graft(&mut self, node: Node<'_>, span: Span) -> Result<(), TooDeep> {
-        match node.tag {
-            Tag::Table => {
-                self.open(Tag::Table, span)?;
+        match node.kind {
+            ValueKind::Table => {
+                self.open(ValueKind::Table, span)?;
                 for (key, value) in node.entries().into_iter().flatten() {
                     self.key(key.text(), span);
                     self.graft(value, span)?;
                 }
             }
-            Tag::List => {
-                self.open(Tag::List, span)?;
+            ValueKind::List => {
+                self.open(ValueKind::List, span)?;
                 node.items().into_iter().flatten().try_for_each(|item| self.graft(item, span))?;
             }
-            tag => {
-                self.scalar(tag, node.text(), span);
+            kind => {
+                self.scalar(kind, node.text(), span);
                 return Ok(());
             }
         }
@@ -261,16 +262,16 @@ impl<'s> Builder<'s> {
     }
 
     pub(crate) fn data(&mut self, data: &Data, span: Span) -> Result<(), TooDeep> {
-        let tag = match data {
+        let kind = match data {
             Data::Secret(inner) | Data::Opaque(inner) => return self.data(inner, span),
             Data::List(items) => {
-                self.open(Tag::List, span)?;
+                self.open(ValueKind::List, span)?;
                 items.iter().try_for_each(|item| self.data(item, span))?;
                 self.close();
                 return Ok(());
             }
             Data::Table(table) => {
-                self.open(Tag::Table, span)?;
+                self.open(ValueKind::Table, span)?;
                 for entry in &table.entries {
                     self.key(&entry.name, span);
                     self.data(&entry.value, span)?;
@@ -278,15 +279,15 @@ impl<'s> Builder<'s> {
                 self.close();
                 return Ok(());
             }
-            Data::Null => Tag::Null,
-            Data::Unknown => Tag::Unknown,
-            Data::Bool(_) => Tag::Bool,
-            Data::Integer(_) | Data::Huge(_) => Tag::Integer,
-            Data::Float(_) => Tag::Float,
-            Data::String(_) => Tag::String,
-            Data::Datetime(_) => Tag::Datetime,
+            Data::Null => ValueKind::Null,
+            Data::Unknown => ValueKind::Unknown,
+            Data::Bool(_) => ValueKind::Bool,
+            Data::Integer(_) | Data::Huge(_) => ValueKind::Integer,
+            Data::Float(_) => ValueKind::Float,
+            Data::String(_) | Data::Unprintable => ValueKind::String,
+            Data::Datetime(_) => ValueKind::Datetime,
         };
-        self.scalar(tag, &data.to_text(), span);
+        self.scalar(kind, &data.to_text(), span);
         Ok(())
     }
 }
@@ -299,7 +300,8 @@ impl Builder<'_> {
         self.document.slots.len()
     }
 
-    /// What a copy of the finished value at `slot` costs: its slots, and its text in units of 64 bytes.
+    /// What a copy of the finished value at `slot` costs: its slots, and its text in units of 64
+    /// bytes.
     pub(crate) fn weight(&self, slot: usize) -> usize {
         (slot..skip(&self.document.slots, slot)).map(|slot| 1 + self.text_at(slot).len() / 64).sum()
     }
@@ -329,8 +331,9 @@ impl Builder<'_> {
         let copy = self.next_slot();
         self.document.slots.extend_from_within(slot..end);
         // An anchor can be on a key.
-        if matches!(self.document.slots[copy].tag, Tag::Key | Tag::Dropped) {
-            self.document.slots[copy].tag = Tag::Plain;
+        let copy = &mut self.document.slots[copy];
+        if matches!(copy.role, Role::Key | Role::Dropped) {
+            (copy.role, copy.form) = (Role::Value, Form::Plain);
         }
         Ok(())
     }
@@ -338,19 +341,19 @@ impl Builder<'_> {
     /// Replaces the last entry, whose value at `slot` is a table or a list of tables, with their
     /// entries, which give way to any other of their name. Returns whether it was such a value.
     pub(crate) fn merge_last_entry(&mut self, slot: usize) -> Result<bool, TooDeep> {
-        let tables = match self.document.slots[slot].tag {
-            Tag::List => self.children(slot),
+        let tables = match self.document.slots[slot].kind {
+            ValueKind::List => self.children(slot),
             _ => vec![slot],
         };
-        if tables.iter().any(|&table| self.document.slots[table].tag != Tag::Table) {
+        if tables.iter().any(|&table| self.document.slots[table].kind != ValueKind::Table) {
             return Ok(false);
         }
         self.keys.pop();
-        self.document.slots[slot - 1].tag = Tag::Dropped;
+        self.document.slots[slot - 1].role = Role::Dropped;
         for table in tables {
             for entry in self.children(table).chunks_exact(2) {
                 let key = self.document.slots[entry[0]];
-                if key.tag == Tag::Key {
+                if key.role == Role::Key {
                     self.keys.push(OpenKey::new(self.next_slot(), self.text_at(entry[0]), true));
                     self.document.slots.push(key);
                     self.repeat(entry[1])?;

@@ -1,13 +1,14 @@
 //! One compact tree for every format, with positions, and the one serde `Deserializer` over it.
 
 mod builder;
-mod capture;
+mod expect;
 mod lines;
 mod node;
 mod read_error;
 mod reader;
 mod reading;
-mod scalar;
+mod slot;
+mod transcribe;
 mod untyped;
 
 use std::ffi::OsString;
@@ -17,6 +18,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use builder::{Builder, Repeat, TooDeep};
+pub(crate) use expect::{Expect, Expectation};
 pub(crate) use lines::Position;
 pub use node::Node;
 pub use read_error::ReadError;
@@ -24,13 +26,9 @@ pub(crate) use read_error::Unreadable;
 pub use reader::Reader;
 pub(crate) use reader::choose;
 pub(crate) use reading::Reading;
-pub(crate) use scalar::{Guess, number};
-pub(crate) use untyped::looks_inline;
-
-/// How toml and serde_json name the structs that carry a date and an exact number.
-pub(crate) const TOML_DATETIME: &str = "$__toml_private_Datetime";
-pub(crate) const TOML_DATETIME_FIELD: &str = "$__toml_private_datetime";
-pub(crate) const JSON_NUMBER: &str = "$serde_json::private::Number";
+use slot::Slot;
+pub(crate) use slot::{Form, Role, ValueKind};
+pub(crate) use untyped::{Guess, looks_inline};
 
 /// What one layer holds, in no particular format.
 ///
@@ -66,19 +64,19 @@ impl Document {
     /// A document of one untyped text.
     pub(crate) fn of_text(text: &str) -> Self {
         let mut builder = Builder::new("");
-        builder.scalar(Tag::Text, text, Span::NOWHERE);
+        builder.scalar(ValueKind::Untyped, text, Span::NOWHERE);
         builder.finish()
     }
 
     pub(crate) fn has_null(&self) -> bool {
-        self.slots.iter().any(|slot| slot.tag == Tag::Null)
+        self.slots.iter().any(|slot| slot.kind == ValueKind::Null && slot.form != Form::Bare)
     }
 
     /// Strings like `"C:\temp"`, which parse, but with a control character for the backslash.
     pub(crate) fn mangled_paths(&self) -> impl Iterator<Item = Span> {
         let slots = if self.decoded.is_empty() { &[] } else { &self.slots[..] };
         let is_mangled = |slot: &&Slot| {
-            slot.tag == Tag::String
+            slot.kind == ValueKind::String
                 && slot.is_decoded
                 && matches!(
                     slot.text("", &self.decoded).as_bytes(),
@@ -94,7 +92,7 @@ impl Document {
 
     /// Hides the key at `index`, with its value, from the merge.
     pub(crate) fn drop_key(&mut self, index: u32) {
-        self.slots[index as usize].tag = Tag::Dropped;
+        self.slots[index as usize].role = Role::Dropped;
     }
 
     pub(crate) fn with_source(self, source: SourceText) -> Self {
@@ -138,77 +136,6 @@ impl fmt::Debug for Document {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Document").finish_non_exhaustive()
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Tag {
-    Null,
-    /// A YAML `key:` with nothing after it.
-    Bare,
-    /// A provider's value that is not known yet.
-    Unknown,
-    Bool,
-    Integer,
-    Float,
-    String,
-    Datetime,
-    /// Has no type until a field reads it.
-    Text,
-    /// Text from YAML, which has its own rules for when no type is asked for.
-    Plain,
-    /// A variable that is not UTF-8.
-    OsText,
-    List,
-    Table,
-    /// A table that only exists because a variable or an override names a key inside it.
-    Branch,
-    Key,
-    /// The key of a branch that was written as a list index.
-    Index,
-    /// A key that lost to another of the same name; skipped, with its value.
-    Dropped,
-    /// A key and its value, standing for a table that holds only them.
-    Entry,
-}
-
-#[derive(Clone, Copy)]
-struct Slot {
-    tag: Tag,
-    is_decoded: bool,
-    /// The list or table that this text can also be read as follows it.
-    alternative: Alternative,
-    span: Span,
-    /// A scalar's text; or a container's number of slots, and of children.
-    payload: (u32, u32),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Alternative {
-    None,
-    Inline,
-    Commas,
-}
-
-impl Slot {
-    fn is_container(&self) -> bool {
-        matches!(self.tag, Tag::List | Tag::Table | Tag::Branch)
-    }
-
-    #[inline]
-    fn text<'a>(&self, source: &'a str, decoded: &'a str) -> &'a str {
-        if self.is_container() {
-            return "";
-        }
-        let text = if self.is_decoded { decoded } else { source };
-        text.get(self.payload.0 as usize..self.payload.1 as usize).unwrap_or_default()
-    }
-}
-
-/// The index after the value at `index` and all that is inside it.
-fn skip(slots: &[Slot], index: usize) -> usize {
-    let index = index + usize::from(slots[index].alternative != Alternative::None);
-    let slot = &slots[index];
-    index + if slot.is_container() { slot.payload.0 as usize } else { 1 }
 }
 
 /// Bytes of the source text, or the index of a [`Label`].

@@ -2,9 +2,10 @@
 
 use std::ffi::OsStr;
 
-use super::{Alternative, Document, Guess, Slot, Span, Tag, scalar, skip};
+use super::slot::skip;
+use super::{Document, Form, Guess, Role, Slot, Span, ValueKind, looks_inline};
 use crate::key::Step;
-use crate::value::{Data, Entry};
+use crate::value::{Data, Entry, scalar};
 
 /// A value in a document, and the layer that it belongs to.
 #[derive(Clone, Copy)]
@@ -12,12 +13,15 @@ pub struct Node<'a> {
     document: &'a Document,
     pub(crate) index: u32,
     pub(crate) layer: u32,
-    pub(crate) tag: Tag,
+    pub(crate) kind: ValueKind,
+    pub(crate) form: Form,
+    pub(crate) role: Role,
 }
 
 impl Document {
     pub(crate) fn node(&self, layer: u32, index: u32) -> Node<'_> {
-        Node { document: self, index, layer, tag: self.slots[index as usize].tag }
+        let Slot { kind, form, role, .. } = self.slots[index as usize];
+        Node { document: self, index, layer, kind, form, role }
     }
 }
 
@@ -50,57 +54,73 @@ impl<'a> Node<'a> {
     }
 
     pub(crate) fn os_text(self) -> Option<&'a OsStr> {
-        let index = (self.tag == Tag::OsText).then(|| self.text().parse::<usize>().ok())??;
+        let index =
+            (self.kind == ValueKind::OsText).then(|| self.text().parse::<usize>().ok())??;
         self.document.os_texts.get(index).map(|text| &**text)
     }
 
     pub(crate) fn is_null(self) -> bool {
-        matches!(self.tag, Tag::Null | Tag::Bare)
+        self.kind == ValueKind::Null
     }
 
     pub(crate) fn is_untyped(self) -> bool {
-        matches!(self.tag, Tag::Text | Tag::Plain | Tag::Key | Tag::Index)
+        self.kind == ValueKind::Untyped
+    }
+
+    pub(crate) fn is_number(self) -> bool {
+        matches!(self.kind, ValueKind::Integer | ValueKind::Float)
+    }
+
+    /// Whether this is untyped text that is no key, and that YAML's rules do not apply to.
+    pub(crate) fn is_variable_text(self) -> bool {
+        self.is_untyped() && self.role != Role::Key && self.form != Form::Plain
+    }
+
+    /// Whether this is a whole table, and not one of several pieces that variables or flattening
+    /// make.
+    pub(crate) fn is_whole_table(self) -> bool {
+        self.kind == ValueKind::Table && self.form != Form::Implied
     }
 
     pub(crate) fn is_textual(self) -> bool {
-        self.is_untyped() || self.tag == Tag::String
+        self.is_untyped() || self.kind == ValueKind::String
     }
 
     /// Whether this text starts like a list or a table, and does not parse as one.
     pub(crate) fn is_broken_inline(self) -> bool {
-        self.is_untyped()
-            && self.slot().alternative == Alternative::None
-            && super::untyped::looks_inline(self.text())
+        self.is_untyped() && self.slot().role != Role::Ambiguous && looks_inline(self.text())
     }
 
     /// The key that this value stands under.
     pub(crate) fn key(self) -> Option<Self> {
         let before = self.sibling(self.index.checked_sub(1)?);
-        matches!(before.tag, Tag::Key | Tag::Index).then_some(before)
+        (before.role == Role::Key).then_some(before)
     }
 
     /// This key and its value, as a table of their own.
     pub(crate) fn into_entry(self) -> Self {
-        Self { tag: Tag::Entry, ..self }
+        Self { kind: ValueKind::Table, form: Form::Implied, role: Role::Entry, ..self }
     }
 
     /// The list or table that this text spells out in brackets or braces, or else itself.
     pub(crate) fn inline(self) -> Self {
-        match self.slot().alternative {
-            Alternative::Inline => self.sibling(self.index + 1),
-            _ => self,
-        }
+        self.other_reading().filter(|other| other.form != Form::Commas).unwrap_or(self)
+    }
+
+    #[inline]
+    fn other_reading(self) -> Option<Self> {
+        (self.role == Role::Ambiguous).then(|| self.sibling(self.index + 1))
     }
 
     /// The keys and values, if this is a table or can be read as one.
     #[inline]
     pub(crate) fn entries(self) -> Option<Entries<'a>> {
         let table = self.inline();
-        match table.tag {
-            Tag::Table | Tag::Branch => {
-                Some(Entries { table, next: table.index + 1, end: table.end() })
+        match table.kind {
+            _ if table.role == Role::Entry => {
+                Some(Entries { table, next: table.index, end: table.index + 1 })
             }
-            Tag::Entry => Some(Entries { table, next: table.index, end: table.index + 1 }),
+            ValueKind::Table => Some(Entries { table, next: table.index + 1, end: table.end() }),
             _ => None,
         }
     }
@@ -111,15 +131,14 @@ impl<'a> Node<'a> {
 
     /// The items, if this is a list or can be read as one.
     pub(crate) fn items(self) -> Option<Items<'a>> {
-        let list = match self.slot().alternative {
-            Alternative::None => self,
-            _ => self.sibling(self.index + 1),
-        };
-        match self.tag {
-            _ if list.tag == Tag::List => {
+        let list = self.other_reading().unwrap_or(self);
+        match self.kind {
+            _ if list.kind == ValueKind::List => {
                 Some(Items { list, next: list.index + 1, left: list.slot().payload.1 })
             }
-            Tag::Text | Tag::Plain | Tag::OsText if !super::untyped::looks_inline(self.text()) => {
+            ValueKind::Untyped | ValueKind::OsText
+                if self.role != Role::Key && !looks_inline(self.text()) =>
+            {
                 let left = u32::from(!self.text().trim().is_empty());
                 Some(Items { list: self, next: self.index, left })
             }
@@ -127,12 +146,12 @@ impl<'a> Node<'a> {
         }
     }
 
-    /// Whether this is a branch that addresses the items of a list.
+    /// Whether this is an implied table that addresses the items of a list.
     pub(crate) fn edits_items(self) -> bool {
-        self.tag == Tag::Branch
+        self.form == Form::Implied
             && self
                 .entries()
-                .is_some_and(|mut entries| entries.all(|(key, _)| key.tag == Tag::Index))
+                .is_some_and(|mut entries| entries.all(|(key, _)| key.form == Form::Index))
     }
 
     pub(crate) fn child(self, step: &Step) -> Option<Self> {
@@ -147,7 +166,7 @@ impl<'a> Node<'a> {
         let mut steps = Vec::new();
         let mut node = self;
         loop {
-            let next = if node.index == index && node.tag != Tag::Entry {
+            let next = if node.index == index && node.role != Role::Entry {
                 None
             } else if let Some(mut entries) = node.entries() {
                 let found = entries.find(|(key, value)| (key.index..value.end()).contains(&index));
@@ -169,17 +188,20 @@ impl<'a> Node<'a> {
     pub(crate) fn scalar(self, guess: Guess) -> Option<Data> {
         let text = self.text();
         let string = || Data::String(text.to_owned());
-        Some(match self.tag {
-            Tag::List | Tag::Table | Tag::Branch | Tag::Entry => return None,
-            Tag::Null | Tag::Bare => Data::Null,
-            Tag::Unknown => Data::Unknown,
-            Tag::Bool => Data::Bool(text == "true"),
-            Tag::Integer => scalar::number(text).unwrap_or_else(string),
-            Tag::Float => scalar::float(text).map_or_else(string, Data::Float),
-            Tag::Datetime => Data::Datetime(text.to_owned()),
-            Tag::Text | Tag::Plain => guess.apply(self.tag, text).unwrap_or_else(string),
-            Tag::OsText => Data::String(self.os_text().unwrap_or_default().display().to_string()),
-            Tag::String | Tag::Key | Tag::Index | Tag::Dropped => string(),
+        Some(match self.kind {
+            ValueKind::List | ValueKind::Table => return None,
+            ValueKind::Null => Data::Null,
+            ValueKind::Unknown => Data::Unknown,
+            ValueKind::Bool => Data::Bool(text == "true"),
+            ValueKind::Integer => scalar::number(text).unwrap_or_else(string),
+            ValueKind::Float => scalar::float(text).map_or_else(string, Data::Float),
+            ValueKind::Datetime => Data::Datetime(text.to_owned()),
+            ValueKind::Untyped if self.role == Role::Key => string(),
+            ValueKind::Untyped => guess.apply(self.form, text).unwrap_or_else(string),
+            ValueKind::OsText => {
+                Data::String(self.os_text().unwrap_or_default().display().to_string())
+            }
+            ValueKind::String => string(),
         })
     }
 
@@ -212,7 +234,7 @@ impl<'a> Iterator for Entries<'a> {
         while self.next < self.end {
             let (key, value) = (self.table.sibling(self.next), self.table.sibling(self.next + 1));
             self.next = value.end();
-            if key.tag != Tag::Dropped {
+            if key.role != Role::Dropped {
                 return Some((key, value));
             }
         }

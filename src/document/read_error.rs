@@ -4,26 +4,37 @@ use std::fmt;
 
 use serde::de::{self, Expected, Unexpected};
 
+use super::Expectation;
+use crate::escape::alternatives;
+use crate::quirks;
+
 /// Why a foreign type refused a value.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("{reason}")]
 pub struct ReadError {
     pub(crate) reason: Box<Unreadable>,
     /// The innermost key or value that was being read.
     pub(crate) node: Option<u32>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
 pub(crate) enum Unreadable {
-    /// With what was expected.
-    Type(String),
+    #[error("expected {}", .0.words)]
+    Type(Expectation),
+    #[error("expected {0}")]
     Value(String),
+    #[error("expected {}", alternatives(*.0))]
     Variant(&'static [&'static str]),
+    #[error("expected {}", alternatives(*.0))]
     UnknownField(&'static [&'static str]),
+    #[error("`{0}` is missing")]
     MissingField(&'static str),
+    #[error("a key is set twice")]
     RepeatedField,
-    /// A provider's value that is not known yet.
+    #[error("the value is not known yet")]
     Unknown,
     /// The type's own words, which may quote the value.
+    #[error("{0}")]
     Custom(String),
 }
 
@@ -46,7 +57,8 @@ impl de::Error for ReadError {
     }
 
     fn invalid_type(_: Unexpected<'_>, expected: &dyn Expected) -> Self {
-        Unreadable::Type(expected.to_string()).into()
+        let words = expected.to_string();
+        Unreadable::Type(Expectation { is_string: quirks::expects_string(&words), words }).into()
     }
 
     fn invalid_value(_: Unexpected<'_>, expected: &dyn Expected) -> Self {
@@ -73,22 +85,3 @@ impl de::Error for ReadError {
         Unreadable::RepeatedField.into()
     }
 }
-
-impl fmt::Display for ReadError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &*self.reason {
-            Unreadable::Type(expected) | Unreadable::Value(expected) => {
-                write!(f, "expected {expected}")
-            }
-            Unreadable::Variant(names) | Unreadable::UnknownField(names) => {
-                write!(f, "expected {}", crate::escape::alternatives(*names))
-            }
-            Unreadable::MissingField(name) => write!(f, "`{name}` is missing"),
-            Unreadable::RepeatedField => f.write_str("a key is set twice"),
-            Unreadable::Unknown => f.write_str("the value is not known yet"),
-            Unreadable::Custom(message) => f.write_str(message),
-        }
-    }
-}
-
-impl std::error::Error for ReadError {}

@@ -4,12 +4,10 @@ use serde::de::value::{BorrowedStrDeserializer, MapDeserializer};
 use serde::de::{self, DeserializeSeed, Deserializer, Visitor};
 
 use super::node::Items;
-use super::{
-    Guess, Node, ReadError, Reading, TOML_DATETIME, TOML_DATETIME_FIELD, Tag, Unreadable, scalar,
-};
-use crate::shape::Expect;
-use crate::suggest;
-use crate::value::Data;
+use super::{Expect, Guess, Node, ReadError, Reading, Role, Unreadable, ValueKind};
+use crate::quirks::{TOML_DATETIME, TOML_DATETIME_FIELD};
+use crate::value::{Data, scalar};
+use crate::{quirks, spelling};
 
 /// Deserializes one value of a document.
 #[derive(Clone, Copy)]
@@ -36,7 +34,7 @@ impl<'a> Reader<'a> {
     fn node(self, expect: Expect) -> Read<Node<'a>> {
         self.node.ok_or_else(|| {
             self.reading.asked.set(Some(expect));
-            Unreadable::Type(String::new()).into()
+            Unreadable::Type(expect.into()).into()
         })
     }
 
@@ -63,7 +61,7 @@ impl<'a> Reader<'a> {
         };
         result.map_err(|mut error| {
             if error.node.is_none() && matches!(*error.reason, Unreadable::Type(_)) {
-                *error.reason = Unreadable::Type(expect.to_string());
+                *error.reason = Unreadable::Type(expect.into());
             }
             error
         })
@@ -77,7 +75,7 @@ impl<'a> Reader<'a> {
         visit: fn(V, N) -> Read<V::Value>,
     ) -> Read<V::Value> {
         let node = self.node(expect)?;
-        let is_number = matches!(node.tag, Tag::Integer | Tag::Float);
+        let is_number = node.is_number();
         let value = match (is_number || node.is_textual())
             .then(|| scalar::integer(node.text()))
             .flatten()
@@ -89,7 +87,7 @@ impl<'a> Reader<'a> {
         };
         let value = value.ok_or_else(|| Unreadable::Value(expect.exactly()))?;
         visit(visitor, value).map_err(|error| match &*error.reason {
-            Unreadable::Value(words) if words.starts_with("a nonzero") => {
+            Unreadable::Value(words) if quirks::expects_nonzero(words) => {
                 Unreadable::Value(format!("{expect}, but not 0")).into()
             }
             _ => error,
@@ -102,7 +100,7 @@ impl<'a> Reader<'a> {
         visit: fn(V, F) -> Read<V::Value>,
     ) -> Read<V::Value> {
         let node = self.node(Expect::Float)?;
-        let is_number = matches!(node.tag, Tag::Integer | Tag::Float);
+        let is_number = node.is_number();
         match (is_number || node.is_textual()).then(|| scalar::float(node.text())).flatten() {
             Some(value) => visit(visitor, value),
             None if is_number => Err(too_large()),
@@ -119,8 +117,7 @@ impl<'a> Reader<'a> {
 
     fn list<V: Visitor<'a>>(self, visitor: V) -> Read<V::Value> {
         let node = self.node(Expect::List)?;
-        // A key is no list, and a type that is a list of itself would otherwise never reach the end.
-        let Some(items) = node.items().filter(|_| node.tag != Tag::Key) else {
+        let Some(items) = node.items() else {
             return self.mismatch(node, Expect::List, visitor);
         };
         let length = items.len();
@@ -152,8 +149,8 @@ pub(crate) fn choose<'n>(
 ) -> Option<usize> {
     let text = if node.is_untyped() { node.text().trim() } else { node.text() };
     names.clone().position(|name| name == text).or_else(|| {
-        let text = node.is_untyped().then(|| suggest::fold(text))?;
-        let mut alike = names.enumerate().filter(|(_, name)| suggest::fold(name) == text);
+        let text = node.is_untyped().then(|| spelling::fold(text))?;
+        let mut alike = names.enumerate().filter(|(_, name)| spelling::fold(name) == text);
         alike.next().filter(|_| alike.next().is_none()).map(|(position, _)| position)
     })
 }
@@ -174,7 +171,7 @@ impl<'de> Deserializer<'de> for Reader<'de> {
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
         let mut node = self.node(Expect::Any)?;
         let mut guess = Guess::Nothing;
-        if matches!(node.tag, Tag::Text | Tag::Plain) {
+        if node.is_untyped() && node.role != Role::Key {
             guess = self.reading.guess(node);
             match guess {
                 Guess::Nothing => {}
@@ -186,7 +183,7 @@ impl<'de> Deserializer<'de> for Reader<'de> {
         }
         let reader = Self { node: Some(node), ..self };
         match node.scalar(guess) {
-            None if node.tag == Tag::List => reader.list(visitor),
+            None if node.kind == ValueKind::List => reader.list(visitor),
             None => reader.table(Expect::Map, visitor),
             Some(Data::Null) => visitor.visit_unit(),
             Some(Data::Unknown) => Err(Unreadable::Unknown.into()),
@@ -198,8 +195,8 @@ impl<'de> Deserializer<'de> for Reader<'de> {
                 (_, Ok(value)) => visitor.visit_i64(value),
                 _ => visitor.visit_i128(value),
             },
-            Some(_) if matches!(node.tag, Tag::Integer | Tag::Float) => Err(too_large()),
-            Some(_) if node.tag == Tag::OsText => {
+            Some(_) if node.is_number() => Err(too_large()),
+            Some(_) if node.kind == ValueKind::OsText => {
                 Err(Unreadable::Value("text that is valid UTF-8".to_owned()).into())
             }
             Some(_) => visitor.visit_borrowed_str(node.text()),
@@ -208,7 +205,7 @@ impl<'de> Deserializer<'de> for Reader<'de> {
 
     fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
         let node = self.node(Expect::Bool)?;
-        match (node.tag == Tag::Bool || node.is_untyped())
+        match (node.kind == ValueKind::Bool || node.is_untyped())
             .then(|| scalar::boolean(node.text()))
             .flatten()
         {
@@ -320,7 +317,7 @@ impl<'de> Deserializer<'de> for Reader<'de> {
             return self.table(Expect::Struct(fields), visitor);
         }
         match self.node(Expect::Datetime)? {
-            node if node.tag == Tag::Datetime || node.is_textual() => visitor
+            node if node.kind == ValueKind::Datetime || node.is_textual() => visitor
                 .visit_map(MapDeserializer::new([(TOML_DATETIME_FIELD, node.text())].into_iter())),
             node => self.mismatch(node, Expect::Datetime, visitor),
         }
@@ -345,8 +342,8 @@ impl<'de> Deserializer<'de> for Reader<'de> {
                 }
             },
             None if node.is_textual() => (node, None),
-            None if node.tag == Tag::Unknown => return Err(Unreadable::Unknown.into()),
-            None => return Err(Unreadable::Type(Expect::Choice(names).to_string()).into()),
+            None if node.kind == ValueKind::Unknown => return Err(Unreadable::Unknown.into()),
+            None => return Err(Unreadable::Type(Expect::Choice(names).into()).into()),
         };
         let name =
             choose(name, names.iter().copied()).map_or(name.text(), |position| names[position]);
@@ -371,8 +368,9 @@ impl<'de> de::SeqAccess<'de> for ItemAccess<'de> {
     fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Read<Option<S::Value>> {
         let Some(mut item) = self.items.next() else { return Ok(None) };
         if item.index == self.list && item.is_untyped() {
-            // Text that is its own only item is not split again.
-            item.tag = Tag::Key;
+            // Text that is its own only item is read as a key is, which is never a list. A type
+            // that is a list of itself would otherwise not reach the end.
+            item.role = Role::Key;
         }
         self.reader.seed(item, seed).map(Some)
     }

@@ -2,8 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use super::{Guess, Node, Reader};
-use crate::shape::Expect;
+use super::{Expect, Guess, Node, Reader};
 
 /// With more texts in one value, they are all guessed in the same way.
 const MIXED_TEXTS: usize = 64;
@@ -58,7 +57,8 @@ impl Reading {
     }
 
     /// A type that takes any value cannot say what untyped text should be. These are the other
-    /// readings to try after this one failed on `value`: one guess for all texts, and then a few as strings.
+    /// readings to try after this one failed on `value`: one guess for all texts, and then a few as
+    /// strings.
     pub(crate) fn alternatives(&self, value: Node<'_>) -> impl Iterator<Item = Self> + use<> {
         let guessed = self.guessed.borrow();
         let uniform = [Guess::Lossless, Guess::Nothing, Guess::Eager]
@@ -87,5 +87,5 @@ impl Reading {
 
 /// Whether untyped text can be more than a string.
 fn is_ambiguous(node: Node<'_>) -> bool {
-    Guess::Eager.apply(node.tag, node.text()).is_some() || node.text().contains([',', '[', '{'])
+    Guess::Eager.apply(node.form, node.text()).is_some() || node.text().contains([',', '[', '{'])
 }

@@ -1,33 +1,8 @@
-//! Text that has no type yet. It is stored with the list or table that it can also be read as, so
-//! that the field decides which it is.
+//! What text can be while it has no type.
 
-use super::{Alternative, Builder, Span, Tag, TooDeep};
-use crate::format;
-
-impl Builder<'_> {
-    pub(crate) fn untyped(&mut self, tag: Tag, text: &str, span: Span) -> Result<(), TooDeep> {
-        self.scalar(tag, text, span);
-        if looks_inline(text) {
-            match format::parse_inline(text.trim()) {
-                Some(inline) => self.alternative(Alternative::Inline, |builder| {
-                    builder.graft(inline.node(0, 0), span)
-                }),
-                None => Ok(()),
-            }
-        } else if text.contains(',') {
-            self.alternative(Alternative::Commas, |builder| {
-                builder.open(Tag::List, span)?;
-                for item in text.trim_end().split_terminator(',') {
-                    builder.scalar(tag, item.trim(), span);
-                }
-                builder.close();
-                Ok(())
-            })
-        } else {
-            Ok(())
-        }
-    }
-}
+use super::Form;
+use crate::value::Data;
+use crate::value::scalar::{boolean, number};
 
 /// Whether `text` is meant as an inline list or table. If it is and does not parse, splitting it
 /// at commas would hide the mistake. `[::1]:80` is not.
@@ -39,5 +14,34 @@ pub(crate) fn looks_inline(text: &str) -> bool {
             address.parse::<std::net::Ipv6Addr>().is_err()
         }
         None => text.starts_with('{'),
+    }
+}
+
+/// What untyped text is to a type that asks for any value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Guess {
+    /// YAML follows its core schema, and other text is `Lossless`.
+    Natural,
+    /// A boolean or a number only if that is written back as the same text.
+    Lossless,
+    Nothing,
+    /// Whatever a boolean or a number field accepts.
+    Eager,
+}
+
+impl Guess {
+    pub(super) fn apply(self, form: Form, text: &str) -> Option<Data> {
+        match (self, text) {
+            (Self::Nothing, _) => None,
+            (Self::Eager, _) => number(text).or_else(|| boolean(text).map(Data::Bool)),
+            (_, "true" | "false") => Some(Data::Bool(text == "true")),
+            (Self::Natural, "True" | "TRUE" | "False" | "FALSE") if form == Form::Plain => {
+                boolean(text).map(Data::Bool)
+            }
+            // Words such as `nan` and `infinity` stay words.
+            _ if !text.contains(|c: char| c.is_ascii_digit() || c == '.') => None,
+            (Self::Natural, _) if form == Form::Plain => number(text),
+            _ => number(text).filter(|number| number.to_text() == text),
+        }
     }
 }

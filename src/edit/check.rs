@@ -1,13 +1,16 @@
 //! Whether a file may be written, judged by loading it.
 
 use super::{File, Layers};
-use crate::diagnostic::{Diagnostic, DiagnosticKind, Error, Problems};
+use crate::diagnostic::{Diagnostic, DiagnosticKind, Error};
 use crate::key::Key;
+use crate::layer::Layer;
 use crate::layers::resolve;
 use crate::merge::{Codec, Overlay, Own};
-use crate::source::{Layer, Loader, Read, is_same_file};
+use crate::problem::Problems;
+use crate::source::{Loader, Read, is_same_file};
 
-/// Refuses `bytes` as the new content of `file` if `key` is at fault in it, or if it breaks a stack that loaded.
+/// Refuses `bytes` as the new content of `file` if `key` is at fault in it, or if it breaks a stack
+/// that loaded.
 pub(super) fn draft<T: Overlay>(
     layers: &Layers,
     file: &File,

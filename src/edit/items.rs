@@ -1,13 +1,14 @@
-//! In a list that several layers add to, an item's index in the result is not its index in one file.
+//! In a list that several layers add to, an item's index in the result is not its index in one
+//! file.
 
 use super::check::{gather, is_of};
 use super::{File, Layers};
-use crate::diagnostic::{DiagnosticKind, Problem, Problems};
 use crate::key::{Key, Step};
+use crate::layer::Layer;
 use crate::merge::{Codec, Context, Mode, Overlay, Own, Place};
+use crate::problem::{DiagnosticKind, Problem, Problems};
 use crate::resolved::Provenance;
-use crate::shape::Strategy;
-use crate::source::Layer;
+use crate::value::Strategy;
 
 /// The key under which `file` has what the result has under `key`.
 pub(super) fn key_in_file<T: Overlay>(
@@ -21,12 +22,12 @@ pub(super) fn key_in_file<T: Overlay>(
     };
     let (item, rest) = key.0.split_at(last_index + 1);
     let mut fields = shape.path(item).into_iter().filter_map(|child| child.field);
-    if !fields.any(|field| matches!(field.strategy, Strategy::Append | Strategy::Keyed(_))) {
+    if !fields.any(|field| matches!(field.rules.strategy, Strategy::Append | Strategy::Keyed(_))) {
         return Ok(key.clone());
     }
     // The trace is of use even if some values are at fault, which the edit may be about to repair.
     let gathered = gather(layers, file, layers.loader(&shape)).layers;
-    let mut cx = Context::new(&gathered, Problems::default(), Mode::Survey);
+    let mut cx = Context::new(&gathered, Problems::default(), Mode::Inspect);
     let _: Option<T> = Own.merge(Place::vacant(), &Layer::roots(&gathered), &mut cx);
     let provenance = Provenance::new(shape, gathered.clone(), cx.trace, None);
     let own = gathered.iter().rposition(|layer| is_of(file, layer));

@@ -1,8 +1,9 @@
-//! Where in the text of a TOML or JSON file an entry goes, and what goes with it when it is removed.
+//! Where in the text of a TOML or JSON file an entry goes, and what goes with it when it is
+//! removed.
 
 use std::ops::Range;
 
-use crate::document::{Node, Tag};
+use crate::document::{Node, ValueKind};
 use crate::format::Syntax;
 use crate::key::{Step, Steps};
 
@@ -45,23 +46,25 @@ impl<'l> Layout<'l> {
     }
 
     fn is_header(&self, node: Node<'_>) -> bool {
-        node.tag == Tag::Table && !range(node).is_empty() && self.text[range(node)].starts_with('[')
+        node.kind == ValueKind::Table
+            && !range(node).is_empty()
+            && self.text[range(node)].starts_with('[')
     }
 
     /// Whether it is written in one piece, and not through headers or dotted keys.
     pub(super) fn is_value(&self, node: Node<'_>) -> bool {
-        match node.tag {
-            Tag::Table => self.text[range(node)].starts_with('{'),
-            Tag::List => !children(node).first().is_some_and(|item| self.is_header(*item)),
+        match node.kind {
+            ValueKind::Table => self.text[range(node)].starts_with('{'),
+            ValueKind::List => !children(node).first().is_some_and(|item| self.is_header(*item)),
             _ => true,
         }
     }
 
     /// The values that are written directly in `table`, also through dotted keys.
     fn values<'n>(&self, table: Node<'n>) -> Vec<Node<'n>> {
-        let of_child = |child: Node<'n>| match child.tag {
+        let of_child = |child: Node<'n>| match child.kind {
             _ if self.is_value(child) => vec![child],
-            Tag::Table if !self.is_header(child) => self.values(child),
+            ValueKind::Table if !self.is_header(child) => self.values(child),
             _ => Vec::new(),
         };
         children(table).into_iter().flat_map(of_child).collect()
@@ -110,7 +113,7 @@ impl<'l> Layout<'l> {
                     self.line_start(close),
                     format!("{}  {entry}{}", self.indent(close), self.newline),
                 ),
-                false if container.tag == Tag::List => insert(close, entry.to_owned()),
+                false if container.kind == ValueKind::List => insert(close, entry.to_owned()),
                 false => insert(
                     open + 1,
                     format!(" {entry}{}", if close == open + 1 { " " } else { "" }),

@@ -2,18 +2,19 @@
 
 use serde::Deserialize;
 
-use crate::diagnostic::Problem;
-use crate::document::{Builder, Guess, Node, Reading, Span, Tag, choose};
+use crate::document::{Builder, Expect, Form, Guess, Node, Reading, Span, choose};
+use crate::format::add_untyped;
 use crate::key::{Key, Step};
-use crate::shape::{Expect, Shape};
+use crate::problem::Problem;
+use crate::shape::Shape;
 use crate::value::{Data, Entry};
 
 /// A text that does not fit stays a string, for the check to refuse.
 pub(super) fn of(text: &str, key: &Key, root: &Shape) -> Result<Data, Problem> {
     let mut builder = Builder::new("");
-    builder.untyped(Tag::Text, text, Span::NOWHERE).map_err(|error| error.at(Span::NOWHERE))?;
-    let shape = root.path(&key.0).into_iter().nth(key.0.len() - 1).map(|child| child.shape);
-    Ok(typed(builder.finish().node(0, 0), shape))
+    add_untyped(&mut builder, Form::Literal, text, Span::NOWHERE)
+        .map_err(|error| error.at(Span::NOWHERE))?;
+    Ok(typed(builder.finish().node(0, 0), root.at(&key.0)))
 }
 
 fn typed(node: Node<'_>, shape: Option<Shape>) -> Data {

@@ -1,4 +1,5 @@
-//! Setting and unsetting one key in a TOML or JSON file. See [the guide](crate::guide::tooling#editing).
+//! Setting and unsetting one key in a TOML or JSON file. See [the
+//! guide](crate::guide::tooling#editing).
 
 mod check;
 mod items;
@@ -10,15 +11,18 @@ mod store;
 use std::marker::PhantomData;
 use std::path::Path;
 
-use crate::diagnostic::{DiagnosticKind, Error, Problem};
+use splice::EditedText;
+
+use crate::diagnostic::{DiagnosticKind, Error};
 use crate::document::Document;
 use crate::format::{self, Syntax, encoding};
 use crate::key::{Key, Step};
+use crate::layer::Layer;
+use crate::layers::Layers;
 use crate::merge::{Codec, Overlay, Own};
+use crate::problem::Problem;
 use crate::shape::{Secrecy, Shape};
-use crate::source::Layer;
-use crate::{File, Layers};
-use splice::Text;
+use crate::source::File;
 
 /// Changes one key of a file at a time, and nothing else: comments, order, encoding, line ends,
 /// permissions and symbolic links stay.
@@ -72,7 +76,7 @@ impl<T: Overlay> Editor<T> {
         let value = literal::of(value, &key, &shape)
             .map_err(|problem| self.fail(problem, Document::default(), &shape))?;
         let is_private = shape.secrecy(&key.0) != Secrecy::Clear;
-        let change = |text: &mut Text<'_>, prefix: &[Step]| {
+        let change = |text: &mut EditedText<'_>, prefix: &[Step]| {
             text.set(prefix, &self.key_in_file(&key)?, &value)
         };
         // Checked before the folder is made, so that a refusal leaves nothing behind.
@@ -164,7 +168,7 @@ impl<T: Overlay> Editor<T> {
         } else {
             0
         });
-        let mut text = Text::new(body, &format.0, shape).map_err(|problem| {
+        let mut text = EditedText::new(body, &format.0, shape).map_err(|problem| {
             self.fail(
                 format::explain(problem, body),
                 Document::unread(decoded.clone().into()),
@@ -182,8 +186,9 @@ impl<T: Overlay> Editor<T> {
     }
 }
 
-/// Changes a text below the steps of its table and profile, and returns whether there was anything to do.
-type Change<'c> = dyn Fn(&mut Text<'_>, &[Step]) -> Result<bool, Problem> + 'c;
+/// Changes a text below the steps of its table and profile, and returns whether there was anything
+/// to do.
+type Change<'c> = dyn Fn(&mut EditedText<'_>, &[Step]) -> Result<bool, Problem> + 'c;
 
 fn parse_key(key: &str, shape: &Shape) -> Result<Key, Error> {
     let parsed = Key::parse(key).map_err(|error| {

@@ -7,22 +7,22 @@
 use std::ops::Range;
 
 use super::layout::{self, Layout, Splice};
-use crate::diagnostic::{DiagnosticKind, Problem};
-use crate::document::{Document, Node, Tag};
+use crate::document::{Document, Node, ValueKind};
 use crate::export::write;
 use crate::format::Syntax;
 use crate::key::{Key, Step};
 use crate::limits::Limits;
+use crate::problem::{DiagnosticKind, Problem};
 use crate::shape::Shape;
 use crate::value::{Data, Entry};
 
-pub(super) struct Text<'t> {
+pub(super) struct EditedText<'t> {
     document: Document,
     syntax: &'t Syntax,
     shape: &'t Shape,
 }
 
-impl<'t> Text<'t> {
+impl<'t> EditedText<'t> {
     pub(super) fn new(text: &str, syntax: &'t Syntax, shape: &'t Shape) -> Result<Self, Problem> {
         let first = |problems: Vec<Problem>| {
             problems
@@ -81,7 +81,8 @@ impl<'t> Text<'t> {
         let splice = match (nodes.last().copied(), &steps[depth..], value) {
             // A table is merged into the one that is there, as any layer is.
             (Some(node), [], Data::Table(table))
-                if node.tag == Tag::Table && !self.picks_another_variant(key, node, value) =>
+                if node.kind == ValueKind::Table
+                    && !self.picks_another_variant(key, node, value) =>
             {
                 return table.entries.iter().try_fold(true, |_, entry| {
                     self.set(prefix, &key.join([Step::Name(entry.name.clone())]), &entry.value)
@@ -102,10 +103,12 @@ impl<'t> Text<'t> {
             (_, rest, _) if rest.is_empty() || nested(rest, value).is_none() => {
                 return Err(refuse(NO_ITEM));
             }
-            (Some(node), rest, _) if node.tag != Tag::Table && layout.is_value(node) => Splice {
-                range: layout::range(node),
-                text: literal(&nested(rest, value).unwrap_or(Data::Null))?,
-            },
+            (Some(node), rest, _) if node.kind != ValueKind::Table && layout.is_value(node) => {
+                Splice {
+                    range: layout::range(node),
+                    text: literal(&nested(rest, value).unwrap_or(Data::Null))?,
+                }
+            }
             (_, rest, _) if matches!(self.syntax, Syntax::Json) => {
                 let entry = write::assignment(
                     rest[0].as_name().unwrap_or_default(),
@@ -151,7 +154,7 @@ impl<'t> Text<'t> {
             let splices =
                 ranges.into_iter().map(|range| Splice { range, text: String::new() }).collect();
             // Below a key that JSON repeats, there is the earlier one.
-            let is_item = parent.tag == Tag::List;
+            let is_item = parent.kind == ValueKind::List;
             is_changed = if repeats {
                 self.splice(splices, key)?
             } else {
@@ -184,7 +187,8 @@ impl<'t> Text<'t> {
         Ok(true)
     }
 
-    /// Splices, and makes sure that the value at `steps` is then `value`, and that nothing else has changed.
+    /// Splices, and makes sure that the value at `steps` is then `value`, and that nothing else has
+    /// changed.
     fn apply(
         &mut self,
         splices: Vec<Splice>,

@@ -48,7 +48,7 @@ impl Store {
                 .read(true)
                 .open(folder(&path).join(".overlaid.lock"))?
         };
-        lock.lock()?;
+        fs4::FileExt::lock(&lock)?;
         Ok(Self { path, lock })
     }
 

@@ -4,6 +4,8 @@
 //! To write out loaded values, see [`Settings::export`](crate::Settings::export).
 
 mod facts;
+#[cfg(feature = "figment")]
+mod figment;
 mod reference;
 #[cfg(feature = "schemars")]
 mod schema;
@@ -64,7 +66,8 @@ pub fn reference<T: Overlay>(prefix: Option<&str>) -> String {
     reference::write(&Codec::<T>::shape(&Own), prefix)
 }
 
-/// The JSON Schema of one layer, for editors. No key is required, except inside the items of a list.
+/// The JSON Schema of one layer, for editors. No key is required, except inside the items of a
+/// list.
 ///
 /// ```
 /// use overlaid::{Overlay, export};

@@ -2,14 +2,14 @@
 
 use super::facts;
 use crate::escape::Printable;
-use crate::shape::{Item, Outline, Shape};
-use crate::source::variable_name;
+use crate::naming::variable_name;
+use crate::shape::{FixedKey, Shape};
 use crate::value::Data;
 
 pub(super) fn write(shape: &Shape, prefix: Option<&str>) -> String {
     let mut page =
         "| Key | Type | Default | Variable | Description |\n|---|---|---|---|---|\n".to_owned();
-    let variable = |item: &Item| prefix.map(|prefix| variable_name(shape, prefix, &item.key));
+    let variable = |item: &FixedKey| prefix.map(|prefix| variable_name(shape, prefix, &item.key));
     add_rows(&mut page, shape, "", &variable, &mut Vec::new());
     page
 }
@@ -19,12 +19,12 @@ fn add_rows(
     page: &mut String,
     shape: &Shape,
     parent: &str,
-    variable: &dyn Fn(&Item) -> Option<String>,
+    variable: &dyn Fn(&FixedKey) -> Option<String>,
     enclosing: &mut Vec<(&'static str, &'static str)>,
 ) {
     let Some(id) = shape.core().record_id().filter(|id| !enclosing.contains(id)) else { return };
     enclosing.push(id);
-    for item in Outline::new(shape).all() {
+    for item in FixedKey::root(shape).all() {
         let key = format!("{parent}{}", item.key);
         *page += &format!("| {} |\n", cells(item, &key, variable, parent.is_empty()).join(" | "));
         let (inner, placeholder) = match item.shape.core() {
@@ -39,12 +39,12 @@ fn add_rows(
 }
 
 fn cells(
-    item: &Item,
+    item: &FixedKey,
     key: &str,
-    variable: &dyn Fn(&Item) -> Option<String>,
+    variable: &dyn Fn(&FixedKey) -> Option<String>,
     is_fixed: bool,
 ) -> [String; 5] {
-    let is_value = item.children.0.is_empty();
+    let is_value = item.children.is_empty();
     let default = item.default.as_ref().filter(|default| {
         !matches!(default, Data::Null)
             && !default.is_unprintable()

@@ -5,16 +5,15 @@ use std::collections::BTreeMap;
 use schemars::SchemaGenerator;
 use serde_json::{Map, Value, json};
 
+use crate::document::Expect;
 use crate::key::Step;
 use crate::resolved::reloadable;
-use crate::shape::{
-    Bounds, Expect, Field, Info, Layout, Leaf, Shape, Strategy, Style, Supply, Variant,
-};
-use crate::value::Data;
+use crate::shape::{Field, Info, Layout, Leaf, Shape, Style, Variant};
+use crate::value::{Bounds, Data, Strategy, Supply};
 
 /// What holds for one value, beyond its shape.
 #[derive(Clone, Copy, Default)]
-struct Place<'p> {
+struct Surroundings<'p> {
     /// What its parent gives it.
     default: Option<&'p Data>,
     is_secret: bool,
@@ -36,7 +35,7 @@ struct Writer {
 
 pub(super) fn write(shape: &Shape) -> schemars::Schema {
     let mut writer = Writer::default();
-    let mut root = object(writer.value(shape, None, Place::default()));
+    let mut root = object(writer.value(shape, None, Surroundings::default()));
     root.insert("$schema".into(), schemars::consts::meta_schemas::DRAFT2020_12.into());
     if let Shape::Content(info, _) | Shape::Enum(info) = shape {
         root.insert("title".into(), info.name.into());
@@ -87,16 +86,21 @@ fn add_bounds(schema: &mut Map<String, Value>, names: [&str; 2], bounds: Bounds)
 }
 
 impl Writer {
-    fn value(&mut self, shape: &Shape, field: Option<&'static Field>, place: Place<'_>) -> Value {
-        let place = Place {
-            is_secret: place.is_secret
+    fn value(
+        &mut self,
+        shape: &Shape,
+        field: Option<&'static Field>,
+        around: Surroundings<'_>,
+    ) -> Value {
+        let around = Surroundings {
+            is_secret: around.is_secret
                 || field.is_some_and(|field| field.secret)
                 || shape.is_secret(),
-            ..place
+            ..around
         };
-        let inner = Place { default: None, keyed_by: None, ..place };
+        let inner = Surroundings { default: None, keyed_by: None, ..around };
         let mut schema = object(match shape {
-            Shape::Option(inner) => return nullable(self.value(inner, field, place)),
+            Shape::Option(inner) => return nullable(self.value(inner, field, around)),
             Shape::Any { has_null } => {
                 if *has_null {
                     json!({})
@@ -104,12 +108,13 @@ impl Writer {
                     json!({ "not": { "type": "null" } })
                 }
             }
-            Shape::Leaf(leaf) => self.leaf(leaf, place),
+            Shape::Leaf(leaf) => self.leaf(leaf, around),
             Shape::List { item, length } => {
                 let keyed_by = field.and_then(|field| {
-                    if let Strategy::Keyed(name) = field.strategy { Some(name) } else { None }
+                    if let Strategy::Keyed(name) = field.rules.strategy { Some(name) } else { None }
                 });
-                let mut list = json!({ "type": "array", "items": self.value(item, None, Place { is_complete: keyed_by.is_none(), keyed_by, ..inner }) });
+                let around = Surroundings { is_complete: keyed_by.is_none(), keyed_by, ..inner };
+                let mut list = json!({ "type": "array", "items": self.value(item, None, around) });
                 length.iter().for_each(|length| {
                     (list["minItems"], list["maxItems"]) = (json!(length), json!(length))
                 });
@@ -118,11 +123,13 @@ impl Writer {
             Shape::Tuple(items) => {
                 self.tuple(items.iter().map(|item| (item.clone(), None)).collect(), inner)
             }
-            Shape::Map { key, item } => {
-                json!({ "type": "object", "propertyNames": key_names(key), "additionalProperties": nullable(self.value(item, None, inner)) })
-            }
+            Shape::Map { key, item } => json!({
+                "type": "object",
+                "propertyNames": key_names(key),
+                "additionalProperties": nullable(self.value(item, None, inner)),
+            }),
             Shape::Tag(info) => names(info, |_| true),
-            Shape::Content(info, _) | Shape::Enum(info) => self.record(info, shape, place),
+            Shape::Content(info, _) | Shape::Enum(info) => self.record(info, shape, around),
         });
         let core = shape.core();
         if let Some(range) = field.and_then(|field| field.range) {
@@ -136,7 +143,7 @@ impl Writer {
             // Other layers may add the items or keys that are lacking.
             let is_whole = !matches!(core, Shape::Map { .. })
                 && field.is_some_and(|field| {
-                    matches!(field.strategy, Strategy::Merge | Strategy::Replace)
+                    matches!(field.rules.strategy, Strategy::Merge | Strategy::Replace)
                 });
             let names = match core {
                 Shape::List { .. } => ["minItems", "maxItems"],
@@ -152,14 +159,14 @@ impl Writer {
         schema.extend(
             field
                 .and_then(|field| field.one_of)
-                .filter(|_| !place.is_secret)
+                .filter(|_| !around.is_secret)
                 .map(|values| ("enum".into(), json!(values()))),
         );
         schema.into()
     }
 
-    fn leaf(&mut self, leaf: &Leaf, place: Place<'_>) -> Value {
-        if let Some(own) = leaf.schema.filter(|_| !place.is_secret) {
+    fn leaf(&mut self, leaf: &Leaf, around: Surroundings<'_>) -> Value {
+        if let Some(own) = leaf.schema.filter(|_| !around.is_secret) {
             return own(&mut self.generator).to_value();
         }
         match leaf.expect() {
@@ -173,7 +180,13 @@ impl Writer {
             Expect::Char => json!({ "type": "string", "minLength": 1, "maxLength": 1 }),
             Expect::String | Expect::Datetime => json!({ "type": "string" }),
             Expect::Choice(names) => {
-                json!({ "anyOf": [{ "enum": names }, { "type": "object", "propertyNames": { "enum": names }, "minProperties": 1, "maxProperties": 1 }] })
+                let table = json!({
+                    "type": "object",
+                    "propertyNames": { "enum": names },
+                    "minProperties": 1,
+                    "maxProperties": 1,
+                });
+                json!({ "anyOf": [{ "enum": names }, table] })
             }
             Expect::Struct(names) => {
                 json!({ "type": "object", "propertyNames": { "enum": names } })
@@ -185,20 +198,28 @@ impl Writer {
         }
     }
 
-    fn tuple(&mut self, items: Vec<(Shape, Option<&'static Field>)>, place: Place<'_>) -> Value {
+    fn tuple(
+        &mut self,
+        items: Vec<(Shape, Option<&'static Field>)>,
+        around: Surroundings<'_>,
+    ) -> Value {
         let items: Vec<Value> = items
             .iter()
-            .map(|(shape, field)| self.value(shape, *field, Place { is_complete: true, ..place }))
+            .map(|(shape, field)| {
+                self.value(shape, *field, Surroundings { is_complete: true, ..around })
+            })
             .collect();
-        json!({ "type": "array", "minItems": items.len(), "maxItems": items.len(), "prefixItems": items })
+        let length = items.len();
+        json!({ "type": "array", "minItems": length, "maxItems": length, "prefixItems": items })
     }
 
-    /// Written in place, so that each use has its own defaults. Only a type inside itself gets a definition.
-    fn record(&mut self, info: &'static Info, shape: &Shape, place: Place<'_>) -> Value {
-        let id = ((info.id)(), place.is_complete, place.is_secret);
+    /// Written in place, so that each use has its own defaults. Only a type inside itself gets a
+    /// definition.
+    fn record(&mut self, info: &'static Info, shape: &Shape, around: Surroundings<'_>) -> Value {
+        let id = ((info.id)(), around.is_complete, around.is_secret);
         if !self.enclosing.contains(&id) {
             self.enclosing.push(id);
-            let schema = self.body(shape, place);
+            let schema = self.body(shape, around);
             self.enclosing.pop();
             return schema;
         }
@@ -209,15 +230,15 @@ impl Writer {
                 self.recursive.len() + 1
             );
             self.recursive.insert(id, name.clone());
-            let schema = self.body(shape, Place { default: None, ..place });
+            let schema = self.body(shape, Surroundings { default: None, ..around });
             self.generator.definitions_mut().insert(name, schema);
         }
         json!({ "$ref": format!("#/$defs/{}", self.recursive[&id]) })
     }
 
-    fn body(&mut self, shape: &Shape, place: Place<'_>) -> Value {
+    fn body(&mut self, shape: &Shape, around: Surroundings<'_>) -> Value {
         match shape {
-            Shape::Content(info, variant) => self.content(info, variant, place),
+            Shape::Content(info, variant) => self.content(info, variant, around),
             Shape::Enum(info)
                 if info.layout == Layout::External
                     && info.variants.iter().all(|variant| variant.style == Style::Unit) =>
@@ -231,7 +252,9 @@ impl Writer {
                 let tables = info.readable_variants().filter(|(_, variant)| {
                     info.layout != Layout::External || variant.style != Style::Unit
                 });
-                json!({ "anyOf": bare.into_iter().chain(tables.map(|(_, variant)| self.variant(info, variant, Place { default: None, ..place }))).collect::<Vec<_>>() })
+                let around = Surroundings { default: None, ..around };
+                let tables = tables.map(|(_, variant)| self.variant(info, variant, around));
+                json!({ "anyOf": bare.into_iter().chain(tables).collect::<Vec<_>>() })
             }
             _ => json!({}),
         }
@@ -241,10 +264,16 @@ impl Writer {
         &mut self,
         info: &'static Info,
         variant: &'static Variant,
-        place: Place<'_>,
+        around: Surroundings<'_>,
     ) -> Value {
-        let content = self.content(info, variant, place);
-        let closed = |properties: Map<String, Value>| json!({ "type": "object", "properties": properties, "additionalProperties": false });
+        let content = self.content(info, variant, around);
+        let closed = |properties: Map<String, Value>| {
+            json!({
+                "type": "object",
+                "properties": properties,
+                "additionalProperties": false,
+            })
+        };
         let mut schema = match info.layout {
             Layout::Adjacent { content: key, .. } => {
                 closed(Map::from_iter([(key.to_owned(), content)]))
@@ -261,7 +290,7 @@ impl Writer {
                 } else {
                     json!({ "enum": variant.names().collect::<Vec<_>>() })
                 };
-                if place.is_complete {
+                if around.is_complete {
                     schema["required"] = schema["required"]
                         .as_array()
                         .into_iter()
@@ -283,15 +312,15 @@ impl Writer {
         &mut self,
         info: &'static Info,
         variant: &'static Variant,
-        place: Place<'_>,
+        around: Surroundings<'_>,
     ) -> Value {
         let shape = Shape::Content(info, variant);
         match (variant.style, variant.fields) {
-            (Style::Newtype, [field]) => return self.value(&(field.shape)(), Some(field), place),
+            (Style::Newtype, [field]) => return self.value(&(field.shape)(), Some(field), around),
             (Style::Tuple, fields) => {
                 return self.tuple(
                     fields.iter().map(|field| ((field.shape)(), Some(field))).collect(),
-                    place,
+                    around,
                 );
             }
             _ => {}
@@ -301,25 +330,26 @@ impl Writer {
         let rest = shape.members(&mut |_| {});
         for member in shape.member_list() {
             let (step, field) = (Step::fixed(member.name), member.field());
-            let default = place
+            let default = around
                 .default
                 .and_then(|default| default.child(&step))
                 .or_else(|| own_defaults.as_ref()?.child(&step));
             let is_own = variant.owns(member.name);
             let is_needed = field.is_some_and(|field| {
-                field.supply == Supply::Required
-                    || is_own && default.is_none() && !field.is_derived()
+                field.rules.supply == Supply::Required
+                    || is_own && default.is_none() && !field.rules.is_derived()
             });
-            let is_required = is_needed && place.is_complete || place.keyed_by == Some(member.name);
+            let is_required =
+                is_needed && around.is_complete || around.keyed_by == Some(member.name);
             let schema = self.property(
                 &member.shape(),
                 field,
                 !is_required,
-                Place {
+                Surroundings {
                     default,
                     keyed_by: None,
-                    is_secret: place.is_secret || member.is_secret,
-                    ..place
+                    is_secret: around.is_secret || member.is_secret,
+                    ..around
                 },
             );
             for name in member.names() {
@@ -337,7 +367,11 @@ impl Writer {
             }
         }
         let others = rest.map_or(json!(false), |rest| {
-            nullable(self.value(&rest.item, None, Place { default: None, keyed_by: None, ..place }))
+            nullable(self.value(
+                &rest.item,
+                None,
+                Surroundings { default: None, keyed_by: None, ..around },
+            ))
         });
         let mut schema = object(
             json!({ "type": "object", "properties": properties, "additionalProperties": others }),
@@ -353,16 +387,16 @@ impl Writer {
         shape: &Shape,
         field: Option<&'static Field>,
         may_reset: bool,
-        place: Place<'_>,
+        around: Surroundings<'_>,
     ) -> Value {
-        if field.is_some_and(|field| field.supply == Supply::Computed) {
+        if field.is_some_and(|field| field.rules.supply == Supply::Computed) {
             return json!(false);
         }
-        let schema = self.value(shape, field, place);
+        let schema = self.value(shape, field, around);
         let mut schema = object(if may_reset { nullable(schema) } else { schema });
         let Some(field) = field else { return schema.into() };
-        let is_hidden = place.is_secret || field.secret || field.supply != Supply::Default;
-        let default = place.default.filter(|default| {
+        let is_hidden = around.is_secret || field.secret || field.rules.supply != Supply::Default;
+        let default = around.default.filter(|default| {
             !is_hidden
                 && !default.holds_secret()
                 && !matches!(shape.core(), Shape::Content(_, Variant { style: Style::Named, .. }))

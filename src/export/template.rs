@@ -3,12 +3,13 @@
 use super::{facts, write};
 use crate::escape::Printable;
 use crate::format::Syntax;
+use crate::naming::variable_name;
 use crate::resolved::reloadable;
-use crate::shape::{Item, Outline, Shape, Strategy};
-use crate::source::variable_name;
-use crate::value::Data;
+use crate::shape::{FixedKey, Shape};
+use crate::value::{Data, Strategy};
 
-/// How far a line is from having an effect. What is inside a section is at least as far as the section.
+/// How far a line is from having an effect. What is inside a section is at least as far as the
+/// section.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Mark {
     /// A header that changes nothing by itself.
@@ -29,15 +30,15 @@ struct Template<'t> {
 
 pub(super) fn write(shape: &Shape, syntax: &Syntax) -> Option<String> {
     let mut template = Template { shape, syntax, text: String::new(), is_at_start: true };
-    let outline = Outline::new(shape);
+    let fixed_keys = FixedKey::root(shape);
     match syntax {
         Syntax::Custom(_) => return None,
         Syntax::Json => {
             template.line(0, Mark::Live, "{");
-            template.table(&outline, 1, Mark::Live);
+            template.table(&fixed_keys.children, 1, Mark::Live);
             template.line(0, Mark::Live, "}");
         }
-        _ => template.table(&outline, 0, Mark::Live),
+        _ => template.table(&fixed_keys.children, 0, Mark::Live),
     }
     Some(template.text)
 }
@@ -56,7 +57,7 @@ impl Template<'_> {
         self.text.push('\n');
     }
 
-    fn notes(&mut self, item: &Item, depth: usize, kind: Option<String>) {
+    fn notes(&mut self, item: &FixedKey, depth: usize, kind: Option<String>) {
         if !std::mem::take(&mut self.is_at_start) {
             self.text.push('\n');
         }
@@ -68,24 +69,24 @@ impl Template<'_> {
     }
 
     /// Values come first, because in TOML they would otherwise belong to the section before them.
-    fn table(&mut self, outline: &Outline, depth: usize, mark: Mark) {
+    fn table(&mut self, items: &[FixedKey], depth: usize, mark: Mark) {
         let settable = || {
-            outline.0.iter().filter(|item| {
+            items.iter().filter(|item| {
                 !item.is_computed && item.field.is_none_or(|field| field.deprecated.is_none())
             })
         };
         // An enum whose default variant is a bare name is both a value and a section.
         settable()
             .filter(|item| {
-                item.children.0.is_empty() || matches!(item.default, Some(Data::String(_)))
+                item.children.is_empty() || matches!(item.default, Some(Data::String(_)))
             })
             .for_each(|item| self.value(item, depth, mark));
         settable()
-            .filter(|item| !item.children.0.is_empty())
+            .filter(|item| !item.children.is_empty())
             .for_each(|item| self.section(item, depth, mark));
     }
 
-    fn value(&mut self, item: &Item, depth: usize, outer: Mark) {
+    fn value(&mut self, item: &FixedKey, depth: usize, outer: Mark) {
         let kind = item.shape.describe(item.field);
         let (first, rest) = kind.split_at_checked(1).unwrap_or_default();
         self.notes(item, depth, Some(format!("{}{rest}.", first.to_uppercase())));
@@ -103,7 +104,7 @@ impl Template<'_> {
         });
         // Setting these to their default would give something else.
         let is_inexact = item.field.is_some_and(|field| {
-            field.relative || matches!(field.strategy, Strategy::Append | Strategy::Function)
+            field.relative || matches!(field.rules.strategy, Strategy::Append | Strategy::Function)
         });
         let mark = if value.is_some() && item.is_present && !is_inexact {
             outer.max(Mark::Default)
@@ -121,14 +122,16 @@ impl Template<'_> {
         self.line(depth, mark, &line);
     }
 
-    fn section(&mut self, item: &Item, depth: usize, outer: Mark) {
+    fn section(&mut self, item: &FixedKey, depth: usize, outer: Mark) {
         let is_plain = matches!(item.shape, Shape::Content(..))
             && item.field.is_some_and(|field| {
-                field.strategy == Strategy::Merge && !field.is_derived() && !item.is_required
+                field.rules.strategy == Strategy::Merge
+                    && !field.rules.is_derived()
+                    && !item.is_required
             });
         let is_default = item.is_present
             && !matches!(item.default, Some(Data::Null | Data::String(_)))
-            && item.field.is_none_or(|field| field.strategy != Strategy::Function);
+            && item.field.is_none_or(|field| field.rules.strategy != Strategy::Function);
         let mark = outer.max(if !is_default {
             Mark::Note
         } else if is_plain {

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::hints;
-use crate::diagnostic::Problem;
 use crate::key::code_point;
+use crate::problem::Problem;
 
 pub(crate) struct Line<'s> {
     pub(crate) name: &'s str,

@@ -1,6 +1,6 @@
 //! Bytes to text. Nothing is guessed: what is not UTF-8 has to say so with a byte order mark.
 
-use crate::diagnostic::{DiagnosticKind, Problem, Spot};
+use crate::problem::{DiagnosticKind, Problem, Spot};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Encoding {
@@ -38,12 +38,18 @@ impl Encoding {
 /// The text, with its byte order mark if it has one.
 pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, Undecodable> {
     match (Encoding::of(&bytes), &bytes[..]) {
-        (_, [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..]) => Err(fault(String::new(), "this file is UTF-32".to_owned())),
+        (_, [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..]) => {
+            Err(fault(String::new(), "this file is UTF-32"))
+        }
         (Encoding::Utf16 { is_big_endian }, _) => utf16(&bytes, is_big_endian),
-        (_, [0, 1..=0x7f, ..] | [1..=0x7f, 0, ..]) => Err(fault(String::new(), "this file seems to be UTF-16 without a byte order mark".to_owned())),
+        (_, [0, 1..=0x7f, ..] | [1..=0x7f, 0, ..]) => {
+            Err(fault(String::new(), "this file seems to be UTF-16 without a byte order mark"))
+        }
         _ => String::from_utf8(bytes).map_err(|error| {
-            let start = String::from_utf8_lossy(&error.as_bytes()[..error.utf8_error().valid_up_to()]).into_owned();
-            fault(start, "this is not UTF-8: the file has a stray byte here, or was saved in a legacy code page such as Windows-1252".to_owned())
+            let start = &error.as_bytes()[..error.utf8_error().valid_up_to()];
+            let sentence = "this is not UTF-8: the file has a stray byte here, or was saved in a \
+                            legacy code page such as Windows-1252";
+            fault(String::from_utf8_lossy(start).into_owned(), sentence)
         }),
     }
 }
@@ -60,11 +66,11 @@ fn utf16(bytes: &[u8], is_big_endian: bool) -> Result<String, Undecodable> {
     if is_valid && odd.is_empty() {
         Ok(text)
     } else {
-        Err(fault(text, "this file starts as UTF-16, but has a stray byte here".to_owned()))
+        Err(fault(text, "this file starts as UTF-16, but has a stray byte here"))
     }
 }
 
-fn fault(start: String, sentence: String) -> Undecodable {
+fn fault(start: String, sentence: &str) -> Undecodable {
     let offset = start.strip_prefix('\u{feff}').unwrap_or(&start).len();
     let problem = Problem::new(DiagnosticKind::Encoding, sentence)
         .at(Spot::text(offset..offset))

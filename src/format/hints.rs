@@ -2,15 +2,19 @@
 
 use std::ops::Range;
 
-use crate::diagnostic::{DiagnosticKind, Problem, Spot};
 use crate::document::Span;
+use crate::escape::char_start;
+use crate::problem::{DiagnosticKind, Problem, Spot};
 
 const NO_BREAK_SPACES: [char; 4] = ['\u{a0}', '\u{2007}', '\u{202f}', '\u{3000}'];
 const CURLY_QUOTES: [char; 5] = ['“', '”', '„', '‘', '’'];
 const NO_BREAK_SPACE: &str =
     "this line has a no-break space, which only looks like a space; type it again";
 const CURLY: &str = "this line has curly quotes; use straight ones (\")";
-const BACKSLASH: &str = r#"in double quotes a backslash starts an escape, so write a Windows path as "C:\\dir" or "C:/dir""#;
+const BACKSLASH: &str = concat!(
+    "in double quotes a backslash starts an escape, ",
+    r#"so write a Windows path as "C:\\dir" or "C:/dir""#,
+);
 
 /// Bytes on each side of a syntax error in which its cause is looked for.
 const REACH: usize = 400;
@@ -22,15 +26,13 @@ pub(crate) fn explain(problem: Problem, text: &str) -> Problem {
     }) else {
         return problem;
     };
-    let offset = text.floor_char_boundary(offset);
-    let before = text[text.floor_char_boundary(offset.saturating_sub(REACH))..offset]
+    let offset = char_start(text, offset);
+    let before = text[char_start(text, offset.saturating_sub(REACH))..offset]
         .rsplit('\n')
         .next()
         .unwrap_or_default();
-    let after = text[offset..text.floor_char_boundary(offset + REACH)]
-        .split('\n')
-        .next()
-        .unwrap_or_default();
+    let after =
+        text[offset..char_start(text, offset + REACH)].split('\n').next().unwrap_or_default();
     let line = [before, after].concat();
     let has_bare_backslash =
         line.contains('"') && line.replace(r"\\", "").replace("\\\"", "").contains('\\');

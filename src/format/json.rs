@@ -1,13 +1,13 @@
 //! JSON with comments and trailing commas.
 //!
-//! serde_json gives no positions, and the scanners that do take longer than a whole load may. So the
-//! structure is read here, straight into a document, and serde_json decodes the escapes.
+//! serde_json gives no positions, and the scanners that do take longer than a whole load may. So
+//! the structure is read here, straight into a document, and serde_json decodes the escapes.
 
 use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::diagnostic::Problem;
-use crate::document::{Builder, Document, Tag};
+use crate::document::{Builder, Document, ValueKind};
+use crate::problem::Problem;
 
 pub(super) fn parse(text: &str) -> Result<Document, Problem> {
     let mut parser = Parser { text, offset: 0, builder: Builder::new(text) };
@@ -153,38 +153,38 @@ impl<'s> Parser<'s> {
     #[inline(always)]
     fn value(&mut self) -> Result<(), Problem> {
         match self.peek()? {
-            Some(b'{') => self.container(Tag::Table, b'}', "`,` or `}`"),
-            Some(b'[') => self.container(Tag::List, b']', "`,` or `]`"),
+            Some(b'{') => self.container(ValueKind::Table, b'}', "`,` or `}`"),
+            Some(b'[') => self.container(ValueKind::List, b']', "`,` or `]`"),
             Some(b'"') => self
                 .string()
-                .map(|(text, range)| self.builder.scalar(Tag::String, &text, range.into())),
+                .map(|(text, range)| self.builder.scalar(ValueKind::String, &text, range.into())),
             _ => {
                 let range = self.word();
                 let word = &self.text[range.clone()];
-                let tag = match word {
-                    "true" | "false" => Tag::Bool,
-                    "null" => Tag::Null,
-                    _ if is_number(word.as_bytes()) => Tag::of_json_number(word),
+                let kind = match word {
+                    "true" | "false" => ValueKind::Bool,
+                    "null" => ValueKind::Null,
+                    _ if is_number(word.as_bytes()) => ValueKind::of_json_number(word),
                     _ if word.is_empty() && !self.text[range.start..].starts_with('\'') => {
                         return Err(self.expected("a value"));
                     }
                     _ => return Err(self.expected("a value").help("a string needs double quotes")),
                 };
                 self.offset = range.end;
-                self.builder.scalar(tag, word, range.into());
+                self.builder.scalar(kind, word, range.into());
                 Ok(())
             }
         }
     }
 
-    fn container(&mut self, tag: Tag, close: u8, after_item: &str) -> Result<(), Problem> {
+    fn container(&mut self, kind: ValueKind, close: u8, after_item: &str) -> Result<(), Problem> {
         let bracket = self.offset..self.offset + 1;
         self.offset = bracket.end;
-        self.builder.open(tag, bracket.clone().into()).map_err(|error| error.at(bracket))?;
+        self.builder.open(kind, bracket.clone().into()).map_err(|error| error.at(bracket))?;
         while let next = self.peek()?
             && next != Some(close)
         {
-            if tag == Tag::Table {
+            if kind == ValueKind::Table {
                 if next != Some(b'"') {
                     return Err(self.expected("a key in double quotes, or `}`"));
                 }
@@ -229,16 +229,25 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     /// No piece makes a comment, and a comma only comes before something that is not a bracket.
-    const PIECES: &str = r#"([\[\]{}:" \t\n\\]|,"k"|,1|"[aéu\\"n]{0,3}"|"\\u(00e9|d83d)"|-?[01]{1,2}(\.5?)?(e[+-]?1?)?|true|null){1,8}"#;
+    const PIECES: &str = concat!(
+        r#"([\[\]{}:" \t\n\\]|,"k"|,1|"[aéu\\"n]{0,3}"|"\\u(00e9|d83d)"|"#,
+        r"-?[01]{1,2}(\.5?)?(e[+-]?1?)?|true|null){1,8}",
+    );
 
     proptest! {
-        #![proptest_config(ProptestConfig { cases: 5_000, rng_seed: RngSeed::Fixed(8259), failure_persistence: None, ..ProptestConfig::default() })]
+        #![proptest_config(ProptestConfig {
+            cases: 5_000,
+            rng_seed: RngSeed::Fixed(8259),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
 
         #[test]
         fn it_accepts_what_serde_json_accepts(pieces in PIECES) {
             for text in [format!("[{pieces}]"), format!("{{\"k\":{pieces}}}")] {
                 let theirs = serde_json::from_str::<serde_json::Value>(&text);
-                prop_assume!(!theirs.as_ref().is_err_and(|error| error.to_string().contains("out of range")));
+                let refusal = theirs.as_ref().err().map(ToString::to_string).unwrap_or_default();
+                prop_assume!(!refusal.contains("out of range"));
                 prop_assert_eq!(super::parse(&text).is_ok(), theirs.is_ok(), "{}", text);
             }
         }

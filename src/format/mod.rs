@@ -7,6 +7,7 @@ mod hints;
 mod json;
 #[cfg(feature = "toml")]
 mod toml;
+mod untyped;
 #[cfg(feature = "yaml")]
 mod yaml;
 
@@ -15,10 +16,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub(crate) use hints::{explain, mangled_path};
+pub(crate) use untyped::add_untyped;
 
-use crate::diagnostic::{DiagnosticKind, Problem, Spot};
 use crate::document::{Document, TooDeep};
 use crate::limits::Limits;
+use crate::problem::{DiagnosticKind, Problem, Spot};
 
 /// The format of a file or a text.
 ///

@@ -5,10 +5,11 @@ use std::ops::Range;
 
 use granit_parser::{ErrorKind, Event, Parser, ScalarStyle, ScanError};
 
-use super::hints;
-use crate::diagnostic::{DiagnosticKind, Problem, Spot};
-use crate::document::{Builder, Document, Tag, TooDeep};
+use super::{add_untyped, hints};
+use crate::document::{Builder, Document, Form, TooDeep, ValueKind};
 use crate::limits::Limits;
+use crate::problem::{DiagnosticKind, Problem, Spot};
+use crate::quirks;
 
 pub(super) fn parse(text: &str, limits: &Limits) -> Result<Document, Problem> {
     let mut writer = Writer {
@@ -62,7 +63,12 @@ impl Writer<'_> {
                 "put a value that starts with `!` in quotes; write a variant as `name: value`",
             ));
         }
-        let is_nothing = matches!(&event, Event::Scalar { value, style: ScalarStyle::Plain { .. }, .. } if value.is_empty() || range.is_empty());
+        let is_nothing = match &event {
+            Event::Scalar { value, style: ScalarStyle::Plain { .. }, .. } => {
+                value.is_empty() || range.is_empty()
+            }
+            _ => false,
+        };
         if self.open.is_empty() && event.is_node() {
             if is_nothing {
                 return Ok(());
@@ -85,11 +91,17 @@ impl Writer<'_> {
                     return Ok(());
                 }
                 match (tag.as_ref().and_then(|tag| tag.core_suffix()), &*value) {
-                    (Some("str"), _) => self.builder.scalar(Tag::String, &value, span),
-                    (None, _) if !is_plain => self.builder.scalar(Tag::String, &value, span),
-                    _ if is_nothing => self.builder.scalar(Tag::Bare, "", span),
-                    (_, "~" | "null" | "Null" | "NULL") => self.builder.scalar(Tag::Null, "", span),
-                    _ => self.builder.untyped(Tag::Plain, &value, span).map_err(too_deep)?,
+                    (Some("str"), _) => self.builder.scalar(ValueKind::String, &value, span),
+                    (None, _) if !is_plain => self.builder.scalar(ValueKind::String, &value, span),
+                    _ if is_nothing => {
+                        self.builder.scalar(ValueKind::Null, "", span);
+                        self.builder.written_as(Form::Bare);
+                    }
+                    (_, "~" | "null" | "Null" | "NULL") => {
+                        self.builder.scalar(ValueKind::Null, "", span)
+                    }
+                    _ => add_untyped(&mut self.builder, Form::Plain, &value, span)
+                        .map_err(too_deep)?,
                 }
                 self.finish_value(slot, anchor_id, range)
             }
@@ -119,12 +131,12 @@ impl Writer<'_> {
             }
             Event::SequenceStart { anchor_id: anchor, .. } => self
                 .builder
-                .open(Tag::List, span)
+                .open(ValueKind::List, span)
                 .map(|()| self.open.push(Open { slot, anchor, next: Next::Item }))
                 .map_err(too_deep),
             Event::MappingStart { anchor_id: anchor, .. } => self
                 .builder
-                .open(Tag::Table, span)
+                .open(ValueKind::Table, span)
                 .map(|()| self.open.push(Open { slot, anchor, next: Next::Key }))
                 .map_err(too_deep),
             Event::SequenceEnd { .. } | Event::MappingEnd { .. } => {
@@ -196,7 +208,7 @@ fn unscannable(error: &ScanError) -> Problem {
             Problem::syntax("YAML does not allow a tab as indentation", range)
                 .help("indent with spaces")
         }
-        _ if reason.contains("recursion") || reason.contains("nesting") => TooDeep.at(range),
+        _ if quirks::is_yaml_too_deep(&reason) => TooDeep.at(range),
         _ => Problem::syntax("this is not valid YAML", range).quoting(reason),
     }
 }

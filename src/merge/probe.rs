@@ -10,9 +10,10 @@ use std::marker::PhantomData;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::container::{CloneFn, Container};
-use super::leaf::PrintFn;
-use super::{Codec, Foreign, Overlay, Own, print};
+use super::types::container::{CloneFn, Container};
+use super::types::leaf::PrintFn;
+use super::types::print;
+use super::{Codec, Foreign, Overlay, Own};
 use crate::shape::{SchemaFn, Unseen};
 use crate::value::Data;
 
@@ -43,7 +44,9 @@ impl<T> NoDefault<T> for Probe<T> {}
 
 /// Declares one rung of a choice: a trait with one method, for the types that meet the bounds.
 macro_rules! rung {
-    ($trait:ident for [$($refs:tt)*] $(where T: $bound:path)? { fn $method:ident() -> $output:ty $body:block }) => {
+    ($trait:ident for [$($refs:tt)*] $(where T: $bound:path)? {
+        fn $method:ident() -> $output:ty $body:block
+    }) => {
         pub trait $trait<T $(: $bound)?> {
             #[inline]
             fn $method(&self) -> $output $body
@@ -53,7 +56,9 @@ macro_rules! rung {
     };
 }
 
-rung!(PrintBySerialize for [&&] where T: Serialize { fn printer() -> PrintFn<T> { |value, _| Data::of(value) } });
+rung!(PrintBySerialize for [&&] where T: Serialize {
+    fn printer() -> PrintFn<T> { |value, _| Data::of(value) }
+});
 rung!(PrintByDebug for [&] where T: Debug { fn printer() -> PrintFn<T> { print::by_debug } });
 rung!(PrintWithoutTraits for [] { fn printer() -> PrintFn<T> { print::without_traits } });
 
@@ -61,14 +66,22 @@ rung!(ByClone for [&] where T: Clone { fn cloner() -> CloneFn<T> { Some(T::clone
 rung!(NoClone for [] { fn cloner() -> CloneFn<T> { None } });
 
 #[cfg(feature = "schemars")]
-rung!(BySchema for [&] where T: schemars::JsonSchema { fn schema_fn() -> Option<SchemaFn> { Some(schemars::SchemaGenerator::subschema_for::<T>) } });
+rung!(BySchema for [&] where T: schemars::JsonSchema {
+    fn schema_fn() -> Option<SchemaFn> { Some(schemars::SchemaGenerator::subschema_for::<T>) }
+});
 rung!(NoSchema for [] { fn schema_fn() -> Option<SchemaFn> { None } });
 
-rung!(Parts for [&] where T: Container { fn parts() -> (Probe<T::First>, Probe<T::Item>) { (Probe::NEW, Probe::NEW) } });
+rung!(Parts for [&] where T: Container {
+    fn parts() -> (Probe<T::First>, Probe<T::Item>) { (Probe::NEW, Probe::NEW) }
+});
 rung!(NoParts for [] { fn parts() -> (Probe<()>, Probe<()>) { (Probe::NEW, Probe::NEW) } });
 
-rung!(AsContainer for [&&&] where T: Container { fn maker() -> FromParts<T> { FromParts(PhantomData) } });
-rung!(AsOverlay for [&&] where T: Overlay { fn maker() -> FromOverlay<T> { FromOverlay(PhantomData) } });
+rung!(AsContainer for [&&&] where T: Container {
+    fn maker() -> FromParts<T> { FromParts(PhantomData) }
+});
+rung!(AsOverlay for [&&] where T: Overlay {
+    fn maker() -> FromOverlay<T> { FromOverlay(PhantomData) }
+});
 rung!(AsForeign for [] { fn maker() -> FromSerde<T> { FromSerde(PhantomData) } });
 
 pub struct FromParts<T>(PhantomData<T>);
@@ -90,7 +103,10 @@ macro_rules! for_both_modes {
     ($($mode:ident),*) => {$(
         impl<T: Container> FromParts<T> {
             #[inline]
-            pub fn $mode<F: Codec<T::First>, I: Codec<T::Item>>(self, found: Found<T, F, I, CloneFn<T::Item>>) -> impl Codec<T> + use<T, F, I> {
+            pub fn $mode<F: Codec<T::First>, I: Codec<T::Item>>(
+                self,
+                found: Found<T, F, I, CloneFn<T::Item>>,
+            ) -> impl Codec<T> + use<T, F, I> {
                 T::codec(found.first, found.item, found.clone)
             }
         }
@@ -124,7 +140,8 @@ impl<T> FromSerde<T> {
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be read from a layer",
     label = "has neither `Overlay` nor `Deserialize`",
-    note = "derive one of them, name a function with `#[serde(deserialize_with = \"…\")]`, or leave the field out with `#[serde(skip)]`"
+    note = "derive one of them, name a function with `#[serde(deserialize_with = \"…\")]`, or \
+        leave the field out with `#[serde(skip)]`"
 )]
 pub trait Readable: Sized {
     fn codec(print: PrintFn<Self>, schema: Option<SchemaFn>) -> Foreign<Self>;
@@ -166,5 +183,7 @@ impl<T> Probe<T> {
     }
 }
 
-rung!(WholeOverlay for [&] where T: Overlay { fn whole_maker() -> FromOverlay<T> { FromOverlay(PhantomData) } });
+rung!(WholeOverlay for [&] where T: Overlay {
+    fn whole_maker() -> FromOverlay<T> { FromOverlay(PhantomData) }
+});
 rung!(WholeForeign for [] { fn whole_maker() -> FromSerde<T> { FromSerde(PhantomData) } });

@@ -8,13 +8,18 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 macro_rules! fits {
-    ($function:ident: $trait:ident, $message:literal, $note:literal, $([$($generics:tt)*] $type:ty),*) => {
+    ($function:ident: $trait:ident, $message:literal, $note:literal) => {
         pub fn $function<T: $trait>(_: PhantomData<T>) {}
 
-        #[diagnostic::on_unimplemented(message = $message, label = "not for this field", note = $note)]
+        #[diagnostic::on_unimplemented(
+            message = $message,
+            label = "not for this field",
+            note = $note
+        )]
         pub trait $trait {}
 
-        also!($trait: [T: $trait] Option<T>, [T: $trait] Box<T>, [T: $trait] Arc<T>, [T: $trait] Rc<T> $(, [$($generics)*] $type)*);
+        also!($trait: [T: $trait] Option<T>, [T: $trait] Box<T>);
+        also!($trait: [T: $trait] Arc<T>, [T: $trait] Rc<T>);
     };
 }
 
@@ -25,13 +30,18 @@ macro_rules! also {
     )*};
 }
 
-fits!(append: Growable, "`append` needs a list or a set, not `{Self}`", "for another type, use `merge_with`",
-    [T] Vec<T>, [T] VecDeque<T>, [T] BTreeSet<T>, [T, S] HashSet<T, S>);
+fits!(append: Growable,
+    "`append` needs a list or a set, not `{Self}`",
+    "for another type, use `merge_with`");
+also!(Growable: [T] Vec<T>, [T] VecDeque<T>, [T] BTreeSet<T>, [T, S] HashSet<T, S>);
 
-fits!(key: Keyed, "`key` needs a `Vec` or a `VecDeque`, not `{Self}`", "a map is merged by its keys without any attribute",
-    [T] Vec<T>, [T] VecDeque<T>);
+fits!(key: Keyed,
+    "`key` needs a `Vec` or a `VecDeque`, not `{Self}`",
+    "a map is merged by its keys without any attribute");
+also!(Keyed: [T] Vec<T>, [T] VecDeque<T>);
 
-fits!(range: Number, "`range` needs a number, not `{Self}`", "for another type, use `validate`", [] f32, [] f64);
+fits!(range: Number, "`range` needs a number, not `{Self}`", "for another type, use `validate`");
+also!(Number: [] f32, [] f64);
 
 macro_rules! integers {
     ($($type:ty),*) => {
@@ -41,13 +51,19 @@ macro_rules! integers {
 
 integers!(i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize);
 
-fits!(length: Counted, "`length` needs a string, a list or a map, not `{Self}`", "for another type, use `validate`",
-    [] String, [] Box<str>, [] Arc<str>, [] std::borrow::Cow<'_, str>, [] secrecy::SecretString,
-    [T] Vec<T>, [T] VecDeque<T>, [T] BTreeSet<T>, [T, S] HashSet<T, S>, [K, T] BTreeMap<K, T>, [K, T, S] HashMap<K, T, S>);
+fits!(length: Counted,
+    "`length` needs a string, a list or a map, not `{Self}`",
+    "for another type, use `validate`");
+also!(Counted: [] String, [] Box<str>, [] Arc<str>, [] std::borrow::Cow<'_, str>,
+    [] secrecy::SecretString, [T] Vec<T>, [T] VecDeque<T>, [T] BTreeSet<T>, [T, S] HashSet<T, S>,
+    [K, T] BTreeMap<K, T>, [K, T, S] HashMap<K, T, S>);
 
-fits!(relative: Paths, "`relative` needs a `PathBuf`, or a list or map of them, not `{Self}`", "in a nested struct, put it on the path's own field",
-    [] PathBuf, [T: Paths] Vec<T>, [T: Paths] VecDeque<T>, [T: Paths] BTreeSet<T>, [T: Paths, S] HashSet<T, S>,
-    [T: Paths, const N: usize] [T; N], [K, T: Paths] BTreeMap<K, T>, [K, T: Paths, S] HashMap<K, T, S>);
+fits!(relative: Paths,
+    "`relative` needs a `PathBuf`, or a list or map of them, not `{Self}`",
+    "in a nested struct, put it on the path's own field");
+also!(Paths: [] PathBuf, [T: Paths] Vec<T>, [T: Paths] VecDeque<T>, [T: Paths] BTreeSet<T>,
+    [T: Paths, S] HashSet<T, S>, [T: Paths, const N: usize] [T; N], [K, T: Paths] BTreeMap<K, T>,
+    [K, T: Paths, S] HashMap<K, T, S>);
 
 #[cfg(feature = "indexmap")]
 mod ordered {

@@ -16,11 +16,9 @@ pub use crate::in_place::{deserialize, deserialize_in_place};
 pub use crate::merge::{
     Codec, Converted, Fields, Foreign, Hooks, Overlay, Own, Record, View, Walk, defaults, probe,
 };
-pub use crate::shape::{
-    Bounds, Field, Info, Layout, Shape, Strategy, Style, Supply, Unseen, Variant,
-};
-pub use crate::value::Capture;
+pub use crate::shape::{Field, Info, Layout, Shape, Style, Unseen, Variant};
 use crate::value::Data;
+pub use crate::value::{Bounds, DataSerializer, FieldRules, Strategy, Supply};
 
 pub type Verdict = Result<(), String>;
 
@@ -68,7 +66,8 @@ pub fn revert<T: Clone + Into<R>, R>(value: &T) -> R {
     value.clone().into()
 }
 
-/// Asks what a type can do; see [`probe`]. Each `.` is one level of containers that is seen through.
+/// Asks what a type can do; see [`probe`]. Each `.` is one level of containers that is seen
+/// through.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __overlaid_codec {
@@ -89,8 +88,8 @@ macro_rules! __overlaid_codec {
     }};
     (unseen $($type:ty),*) => {{
         #[allow(unused_imports)]
-        use $crate::__private::unseen::{WithShape as _, WithoutShape as _};
-        ::std::vec![$((&&$crate::__private::unseen::Inner::<$type>(::core::marker::PhantomData)).part()),*]
+        use $crate::__private::unseen::{Inner as __Inner, WithShape as _, WithoutShape as _};
+        ::std::vec![$((&&__Inner::<$type>(::core::marker::PhantomData)).part()),*]
     }};
     ($mode:ident $type:ty $(, $unseen:expr)?) => {{
         let probe = $crate::__private::probe::Probe::<$type>::NEW;
@@ -110,7 +109,9 @@ macro_rules! __overlaid_codec {
         $probe.untagged((&&&$probe).printer(), (&&$probe).schema_fn()).around($unseen)
     };
     (@ $mode:ident $probe:ident $unseen:ident []) => {
-        (&&$probe).whole_maker().$mode($probe.whole((&&&$probe).printer(), (&&$probe).schema_fn(), $unseen))
+        (&&$probe).whole_maker().$mode(
+            $probe.whole((&&&$probe).printer(), (&&$probe).schema_fn(), $unseen)
+        )
     };
     (@ $mode:ident $probe:ident $unseen:ident [. $($levels:tt)*]) => {{
         let (first, item) = (&&$probe).parts();

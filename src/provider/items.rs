@@ -7,6 +7,7 @@ use super::rules::{KeySet, Rules};
 use super::{Attribute, Map, Remote};
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Error};
 use crate::escape::shorten;
+use crate::key::Key;
 
 pub(super) const SETTINGS: &str = "settings";
 pub(super) const DEFAULT_SETTINGS: &str = "default_settings";
@@ -39,7 +40,7 @@ pub(super) struct Item {
 pub(super) type Items = BTreeMap<String, Item>;
 
 /// The rules, made ready for one call.
-pub(super) struct Keyring<'r> {
+pub(super) struct ActiveRules<'r> {
     pub(super) rules: &'r Rules,
     ignored: KeySet,
     secret: KeySet,
@@ -50,7 +51,7 @@ pub(super) struct Keyring<'r> {
     names: HashMap<String, String>,
 }
 
-impl<'r> Keyring<'r> {
+impl<'r> ActiveRules<'r> {
     pub(super) fn new(rules: &'r Rules) -> Self {
         let names = rules
             .model
@@ -132,12 +133,22 @@ impl<'r> Keyring<'r> {
         for (key, value) in map.elements() {
             let (id, item) = self.item(key, value.known());
             let (kind, predicate) = match (written.insert(id.clone(), key), item.role) {
-                (Some(other), _) => (DiagnosticKind::Duplicate, format!("is the same key as `{}`", shorten(other, 200))),
+                (Some(other), _) => (
+                    DiagnosticKind::Duplicate,
+                    format!("is the same key as `{}`", shorten(other, 200)),
+                ),
                 _ if *value == Attribute::Null => continue,
-                (_, Role::Ignored) => (DiagnosticKind::ReadOnly, "is ignored by this provider, and cannot be set".to_owned()),
-                (_, Role::Computed) => (DiagnosticKind::ReadOnly, "is computed, and cannot be set".to_owned()),
+                (_, Role::Ignored) => (
+                    DiagnosticKind::ReadOnly,
+                    "is ignored by this provider, and cannot be set".to_owned(),
+                ),
+                (_, Role::Computed) => {
+                    (DiagnosticKind::ReadOnly, "is computed, and cannot be set".to_owned())
+                }
                 (_, Role::Secret) if attribute == DEFAULT_SETTINGS => {
-                    (DiagnosticKind::Unsupported, "is a secret, whose change no plan could show; set it in the resource's `settings`".to_owned())
+                    let predicate = "is a secret, whose change no plan could show; \
+                                     set it in the resource's `settings`";
+                    (DiagnosticKind::Unsupported, predicate.to_owned())
                 }
                 _ => {
                     admitted.push((id, item));
@@ -166,11 +177,9 @@ impl<'r> Keyring<'r> {
         // `default_settings` may yet supply a required key, or satisfy a check across keys.
         let stands_alone = |diagnostic: &Diagnostic| match diagnostic.kind() {
             DiagnosticKind::Missing => false,
-            DiagnosticKind::UnknownKey => {
-                !diagnostic.help().iter().any(|help| help.contains("variant"))
-            }
+            DiagnosticKind::UnknownKey => !diagnostic.is_of_other_variant,
             DiagnosticKind::Validation | DiagnosticKind::InvalidValue => {
-                diagnostic.key().is_some_and(|key| names.contains(key) || key.contains('['))
+                diagnostic.key().is_some_and(|key| names.contains(key) || is_in_item(key))
             }
             _ => true,
         };
@@ -214,6 +223,10 @@ impl<'r> Keyring<'r> {
             || left.normal.is_some() && left.normal == right.normal
             || self.rules.equality.as_ref().is_some_and(|equal| equal(id, left_text, right_text))
     }
+}
+
+fn is_in_item(key: &str) -> bool {
+    Key::parse(key).is_ok_and(|key| key.0.iter().any(|step| step.as_name().is_none()))
 }
 
 /// `items` as `all_settings`.

@@ -3,18 +3,20 @@
 use std::collections::{HashMap, HashSet};
 
 use super::Map;
-use super::items::{DEFAULT_SETTINGS, Item, Items, Keyring, Role, SETTINGS};
-use crate::diagnostic::{Diagnostic, DiagnosticKind, Error, Problem, Problems, Report, Spot};
+use super::items::{ActiveRules, DEFAULT_SETTINGS, Item, Items, Role, SETTINGS};
+use crate::diagnostic::{Diagnostic, DiagnosticKind, Error, Report};
 use crate::document::{Label, LabelName};
 use crate::escape::Quoted;
 use crate::key::{Key, Step, Steps};
+use crate::layer::{Layer, Trace};
 use crate::layers::resolve;
 use crate::limits::Limits;
 use crate::merge::{Codec, Context, Mode, Overlay, Own, Place};
-use crate::resolved::{History, Kind, Provenance, Resolved, Trace};
-use crate::shape::{Field, Outline, Secrecy, Shape, Style, Supply};
-use crate::source::{Assignments, Given, Layer, Loader};
-use crate::value::Data;
+use crate::problem::{Problem, Problems, Spot};
+use crate::resolved::{History, Kind, Provenance, Resolved};
+use crate::shape::{FixedKey, Secrecy, Shape, Style};
+use crate::source::{Assignments, Given, Loader};
+use crate::value::{Data, FieldRules, Supply};
 
 #[derive(Clone)]
 pub(super) struct Model {
@@ -37,14 +39,14 @@ pub(super) struct Evaluation {
 struct Flat<'f> {
     name: String,
     value: &'f Data,
-    field: Option<&'static Field>,
+    field: Option<&'static FieldRules>,
     history: &'f History<'f>,
 }
 
 fn flatten(
     steps: &mut Vec<Step>,
     value: &Data,
-    field: Option<&'static Field>,
+    field: Option<&'static FieldRules>,
     history: &History<'_>,
     visit: &mut dyn FnMut(Flat<'_>),
 ) {
@@ -58,7 +60,7 @@ fn flatten(
                 flatten(
                     steps,
                     &entry.value,
-                    field.filter(|field| field.is_derived()).or(entry.field),
+                    field.filter(|field| field.is_derived()).or(entry.rules),
                     &history,
                     visit,
                 );
@@ -85,10 +87,10 @@ impl Model {
     }
 
     pub(super) fn fixed_keys(&self) -> Vec<String> {
-        Outline::new(&self.shape)
+        FixedKey::root(&self.shape)
             .all()
             .iter()
-            .filter(|item| item.children.0.is_empty())
+            .filter(|item| item.children.is_empty())
             .map(|item| item.key.to_string())
             .collect()
     }
@@ -105,7 +107,9 @@ impl Model {
             {
                 Role::Secret
             }
-            () if fields.clone().any(|field| field.supply == Supply::Computed) => Role::Computed,
+            () if fields.clone().any(|field| field.rules.supply == Supply::Computed) => {
+                Role::Computed
+            }
             () if path.len() < steps.len() => Role::Foreign,
             () => Role::Plain,
         };
@@ -119,7 +123,20 @@ impl Model {
     /// Whether the value of `name` decides which other keys there are.
     fn picks_variant(&self, name: &str) -> bool {
         let path = Key::parse(name).map(|key| self.shape.path(&key.0)).unwrap_or_default();
-        path.last().is_some_and(|child| matches!(child.shape.core(), Shape::Enum(info) | Shape::Tag(info) if info.variants.iter().any(|variant| variant.style != Style::Unit)))
+        match path.last().map(|child| child.shape.core()) {
+            Some(Shape::Enum(info) | Shape::Tag(info)) => {
+                info.variants.iter().any(|variant| variant.style != Style::Unit)
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether the function that gives `name` may give no value, or several.
+    fn may_change_keys(&self, name: &str) -> bool {
+        let path = Key::parse(name).map(|key| self.shape.path(&key.0)).unwrap_or_default();
+        let derived =
+            path.iter().find(|child| child.field.is_some_and(|field| field.rules.is_derived()));
+        derived.is_some_and(|child| child.shape.is_nullable() || child.shape.is_table())
     }
 
     fn is_in_variant(&self, name: &str) -> bool {
@@ -167,7 +184,11 @@ impl Model {
         loader
     }
 
-    pub(super) fn evaluate(&self, keyring: &Keyring<'_>, layers: &[(&str, &Items)]) -> Evaluation {
+    pub(super) fn evaluate(
+        &self,
+        active: &ActiveRules<'_>,
+        layers: &[(&str, &Items)],
+    ) -> Evaluation {
         let Loader { layers: gathered, problems, search, .. } = self.gather(layers, |_| true);
         let (view, trace, mut problems) =
             (self.merge)(&gathered, problems, Mode::Load { is_strict: true, is_complete: true });
@@ -188,11 +209,8 @@ impl Model {
                 kind != Kind::Set && matches!(supply, Supply::Computed | Supply::DefaultWith);
             let is_pending = is_derived && kind != Kind::Computed;
             let text = flat.history.as_written(flat.value).to_text();
-            let (id, item) = keyring.item(&flat.name, Some(&text).filter(|_| !is_pending));
-            evaluation.is_open |= is_pending
-                && flat.field.is_some_and(|field| {
-                    (field.shape)().is_nullable() || (field.shape)().is_table()
-                });
+            let (id, item) = active.item(&flat.name, Some(&text).filter(|_| !is_pending));
+            evaluation.is_open |= is_pending && self.may_change_keys(&flat.name);
             settings.insert(id.clone());
             if !(matches!(flat.value, Data::Null)
                 || supply == Supply::Required && kind != Kind::Set
@@ -215,7 +233,7 @@ impl Model {
             |item: &Item| item.text.is_some() && matches!(item.role, Role::Plain | Role::Secret);
         let Loader { layers, .. } =
             self.gather(&[(DEFAULT_SETTINGS, context), (SETTINGS, items)], is_readable);
-        let (Some(view), trace, _) = (self.merge)(&layers, Problems::default(), Mode::Survey)
+        let (Some(view), trace, _) = (self.merge)(&layers, Problems::default(), Mode::Inspect)
         else {
             return;
         };
@@ -258,7 +276,8 @@ impl Evaluation {
                 DiagnosticKind::UnknownKey,
                 Some(id.clone()),
                 &format!(
-                    "`{id}` is not a setting of its own; set each key of a table, and a list as a whole"
+                    "`{id}` is not a setting of its own; set each key of a table, and a list as \
+                     a whole"
                 ),
             )
         };
@@ -266,7 +285,7 @@ impl Evaluation {
     }
 }
 
-impl Keyring<'_> {
+impl ActiveRules<'_> {
     pub(super) fn load<T: Overlay>(&self, settings: &Map) -> Result<Resolved<T>, Error> {
         let mut diagnostics = Vec::new();
         let (inherited, own) = (

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use super::items::{DEFAULT_SETTINGS, Item, Items, Keyring, Role, SETTINGS, published};
+use super::items::{ActiveRules, DEFAULT_SETTINGS, Item, Items, Role, SETTINGS, published};
 use super::{Attribute, Map, State};
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Error};
 
@@ -13,7 +13,8 @@ use crate::diagnostic::{Diagnostic, DiagnosticKind, Error};
 pub struct Plan {
     /// The planned attributes. If they equal the prior ones, the plan is empty.
     pub state: State,
-    /// The `requires_replace` keys that change, or may. If there are any, the object has to be replaced.
+    /// The `requires_replace` keys that change, or may. If there are any, the object has to be
+    /// replaced.
     pub replace: BTreeSet<String>,
 }
 
@@ -47,7 +48,7 @@ impl fmt::Debug for Changes {
 
 /// The work of one plan.
 struct Draft<'d> {
-    keyring: &'d Keyring<'d>,
+    active: &'d ActiveRules<'d>,
     is_create: bool,
     /// What the remote has, as far as the prior state tells.
     current: Items,
@@ -62,7 +63,7 @@ struct Draft<'d> {
     is_open: bool,
 }
 
-impl Keyring<'_> {
+impl ActiveRules<'_> {
     pub(super) fn unknown_maps(&self, settings: &Map) -> Vec<Diagnostic> {
         let unknown = [(SETTINGS, settings), (DEFAULT_SETTINGS, &self.rules.default_settings)]
             .into_iter()
@@ -193,25 +194,25 @@ impl Keyring<'_> {
 
 impl<'d> Draft<'d> {
     fn new(
-        keyring: &'d Keyring<'d>,
+        active: &'d ActiveRules<'d>,
         prior: Option<&State>,
         context: &Items,
         settings: &Map,
     ) -> Self {
-        let rules = keyring.rules;
+        let rules = active.rules;
         let mut managed: BTreeSet<String> =
             prior.iter().flat_map(|prior| &prior.inherited).cloned().collect();
         for (key, value) in prior.iter().flat_map(|prior| prior.settings.elements()) {
-            let (id, item) = keyring.item(key, None);
+            let (id, item) = active.item(key, None);
             // Read leaves null in the place of a secret whose value is in doubt.
             let is_in_doubt = item.role == Role::Secret && settings.get(key).is_none();
             managed.extend((*value != Attribute::Null || is_in_doubt).then_some(id));
         }
         Self {
-            keyring,
+            active,
             is_create: prior.is_none(),
             current: prior
-                .map(|prior| keyring.normalized(keyring.current(prior), context))
+                .map(|prior| active.normalized(active.current(prior), context))
                 .unwrap_or_default(),
             managed,
             planned: Vec::new(),
@@ -221,7 +222,7 @@ impl<'d> Draft<'d> {
             is_open: prior.is_none()
                 && (!rules.knows_defaults()
                     || rules.adds_keys
-                    || !keyring.computed.prefixes.is_empty()),
+                    || !active.computed.prefixes.is_empty()),
         }
     }
 
@@ -230,7 +231,7 @@ impl<'d> Draft<'d> {
         let current = self
             .current
             .remove(&id)
-            .filter(|current| self.keyring.is_same(&id, Some(current), Some(&item)));
+            .filter(|current| self.active.is_same(&id, Some(current), Some(&item)));
         let is_same = current.is_some();
         if !is_same && item.replaces && !self.is_create {
             self.replace.insert(id.clone());
@@ -241,7 +242,8 @@ impl<'d> Draft<'d> {
 
     /// Plans a value that the provider gives to the remote.
     fn give(&mut self, id: String, item: Item, is_own: bool) {
-        // A key that the author has just written is sent even so, to pin it against a change of default.
+        // A key that the author has just written is sent even so, to pin it against a change of
+        // default.
         let is_new = !self.managed.remove(&id) && is_own;
         match item.text.clone() {
             None => {
@@ -268,7 +270,7 @@ impl<'d> Draft<'d> {
 
     /// Deals with the keys that were there before, and have no planned value.
     fn drop_the_rest(&mut self) {
-        let rules = self.keyring.rules;
+        let rules = self.active.rules;
         let is_stray =
             |item: &Item| rules.knows_defaults() && !rules.adds_keys && item.role == Role::Plain;
         let strays: Vec<String> = self
@@ -278,7 +280,7 @@ impl<'d> Draft<'d> {
             .map(|(id, _)| id.clone())
             .collect();
         for id in std::mem::take(&mut self.managed).into_iter().chain(strays) {
-            let (_, item) = self.keyring.item(&id, None);
+            let (_, item) = self.active.item(&id, None);
             if matches!(item.role, Role::Plain | Role::Secret) {
                 self.current.remove(&id);
                 // Only the remote knows what the key goes back to, or whether it stays at all.
@@ -292,29 +294,29 @@ impl<'d> Draft<'d> {
     /// Plans what the remote computes. `predicted` is what the struct's own functions give, which
     /// is only trusted to tell whether a value changes.
     fn forecast(&mut self, mut predicted: Items, prior: Option<&State>) {
-        let keyring = self.keyring;
+        let active = self.active;
         let unknown = |(id, item): (String, Item)| (id, Item { text: None, ..item });
         let Some(prior) = prior.filter(|_| !self.changes.is_empty() || !self.unknown.is_empty())
         else {
-            let declared = keyring.computed.exact.iter().map(|id| keyring.item(id, None));
+            let declared = active.computed.exact.iter().map(|id| active.item(id, None));
             let fresh =
                 predicted.into_iter().chain(declared).map(unknown).filter(|_| self.is_create);
             return self.planned.extend(fresh.chain(std::mem::take(&mut self.current)));
         };
         let mut before = Items::new();
         if !predicted.is_empty()
-            || keyring.rules.model.is_some()
+            || active.rules.model.is_some()
                 && self.current.values().any(|item| item.role == Role::Computed)
         {
-            let mut settable = keyring.current(prior);
+            let mut settable = active.current(prior);
             settable.retain(|_, item| matches!(item.role, Role::Plain | Role::Secret));
-            before = keyring.evaluate(&[(SETTINGS, &settable)]).items;
+            before = active.evaluate(&[(SETTINGS, &settable)]).items;
         }
         for (id, item) in std::mem::take(&mut self.current) {
             let after = predicted.remove(&id);
             let is_stable = item.role != Role::Computed
-                || !keyring.volatile.contains(&id)
-                    && keyring.is_same(&id, before.get(&id), after.as_ref());
+                || !active.volatile.contains(&id)
+                    && active.is_same(&id, before.get(&id), after.as_ref());
             if is_stable {
                 self.planned.push((id, item));
             } else if after.is_some() || !before.contains_key(&id) {

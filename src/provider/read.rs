@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::items::{DEFAULT_SETTINGS, Item, Items, Keyring, Role, SETTINGS, published};
+use super::items::{ActiveRules, DEFAULT_SETTINGS, Item, Items, Role, SETTINGS, published};
 use super::{Attribute, Map, ReadMode, Remote, State};
 
 /// What [`Schema::read`](super::Schema::read) gives.
@@ -31,21 +31,21 @@ pub enum Supplier {
 }
 
 /// What the remote has now, beside what it had.
-pub(super) struct Reading<'r> {
-    keyring: &'r Keyring<'r>,
+pub(super) struct Observation<'r> {
+    active: &'r ActiveRules<'r>,
     pub(super) actual: Items,
     before: Items,
     inherited: Items,
     marked: BTreeSet<String>,
 }
 
-impl<'r> Reading<'r> {
-    pub(super) fn new(keyring: &'r Keyring<'r>, prior: &State, remote: &Remote) -> Self {
-        let (before, mut actual) = (keyring.current(prior), keyring.observed(remote));
-        if keyring.rules.knows_defaults() {
+impl<'r> Observation<'r> {
+    pub(super) fn new(active: &'r ActiveRules<'r>, prior: &State, remote: &Remote) -> Self {
+        let (before, mut actual) = (active.current(prior), active.observed(remote));
+        if active.rules.knows_defaults() {
             // A remote may leave out what is at its default.
             let mut settable = Items::new();
-            if keyring.rules.model.is_some() {
+            if active.rules.model.is_some() {
                 settable.extend(
                     actual
                         .iter()
@@ -53,17 +53,17 @@ impl<'r> Reading<'r> {
                         .map(|(id, item)| (id.clone(), item.clone())),
                 );
             }
-            let mut defaults = keyring.evaluate(&[(SETTINGS, &settable)]).items;
+            let mut defaults = active.evaluate(&[(SETTINGS, &settable)]).items;
             defaults.retain(|_, item| item.role == Role::Plain && item.text.is_some());
             defaults.append(&mut actual);
             actual = defaults;
         }
-        let actual = keyring.normalized(actual, &before);
-        let marked = remote.overridden.iter().map(|key| keyring.item(key, None).0).collect();
+        let actual = active.normalized(actual, &before);
+        let marked = remote.overridden.iter().map(|key| active.item(key, None).0).collect();
         Self {
-            keyring,
-            before: keyring.normalized(before, &actual),
-            inherited: keyring.normalized(keyring.provider_defaults(), &actual),
+            active,
+            before: active.normalized(before, &actual),
+            inherited: active.normalized(active.provider_defaults(), &actual),
             actual,
             marked,
         }
@@ -71,30 +71,31 @@ impl<'r> Reading<'r> {
 
     /// The elements of `settings` by the remote's spelling of their keys, with their normal forms.
     pub(super) fn written(&self, settings: &Map) -> Items {
-        self.keyring.normalized(self.keyring.items(settings.known_elements()), &self.actual)
+        self.active.normalized(self.active.items(settings.known_elements()), &self.actual)
     }
 
     pub(super) fn has(&self, id: &str, item: Option<&Item>) -> bool {
-        self.keyring.is_same(id, self.actual.get(id), item)
+        self.active.is_same(id, self.actual.get(id), item)
     }
 
     /// Whether the remote shows that nobody has set the key.
     pub(super) fn is_unset(&self, id: &str, defaults: &Items) -> bool {
-        match self.keyring.rules.mode {
+        match self.active.rules.mode {
             ReadMode::KnownDefaults => self.has(id, defaults.get(id)),
             ReadMode::Marked => !self.marked.contains(id),
             ReadMode::ManagedOnly => !self.actual.contains_key(id),
         }
     }
 
-    /// Keeps the author's spelling of what has not changed, and takes the remote's value of the rest.
+    /// Keeps the author's spelling of what has not changed, and takes the remote's value of the
+    /// rest.
     pub(super) fn refresh(self, prior: &State) -> Refresh {
         let mut written = self.written(&prior.settings);
         let mut settings = BTreeMap::new();
         let mut null_keys = BTreeMap::new();
         let mut drifted = BTreeSet::new();
         for (key, value) in prior.settings.elements() {
-            let (id, _) = self.keyring.item(key, None);
+            let (id, _) = self.active.item(key, None);
             let value = match (written.get(&id), self.actual.get(&id)) {
                 (None, _) => {
                     null_keys.insert(id, key);
@@ -107,7 +108,8 @@ impl<'r> Reading<'r> {
                     Some(value.clone())
                 }
                 (Some(item), actual) => {
-                    // Someone else's secret is not ours to store. Null differs from the configuration too.
+                    // Someone else's secret is not ours to store. Null differs from the
+                    // configuration too.
                     let value = if item.role == Role::Secret {
                         Some(Attribute::Null)
                     } else {
@@ -138,7 +140,7 @@ impl<'r> Reading<'r> {
         let set: BTreeSet<String> = if self.inherited.is_empty() {
             BTreeSet::new()
         } else {
-            self.keyring.items(prior.settings.known_elements()).into_keys().collect()
+            self.active.items(prior.settings.known_elements()).into_keys().collect()
         };
         let inherited =
             prior.inherited.iter().chain(taken.filter(|id| !set.contains(*id))).cloned().collect();
@@ -155,13 +157,14 @@ impl<'r> Reading<'r> {
 
     /// The keys that someone else has overridden, which enter `settings`.
     fn overrides(&self, mut managed: Items, prior: &State) -> Items {
-        let (keyring, rules) = (self.keyring, self.keyring.rules);
+        let (active, rules) = (self.active, self.active.rules);
         let is_candidate = |id: &String, item: &Item, managed: &Items| {
             item.role == Role::Plain
                 && !managed.contains_key(id)
                 && !self.has(id, self.inherited.get(id))
         };
-        // What has not changed since the last state is for the plan to settle, through `all_settings`.
+        // What has not changed since the last state is for the plan to settle, through
+        // `all_settings`.
         let is_news = |id: &String| !self.has(id, self.before.get(id));
         let mut found = Items::new();
         match rules.mode {
@@ -182,7 +185,7 @@ impl<'r> Reading<'r> {
             // A `default_with` key is judged last, against the keys that it follows.
             ReadMode::KnownDefaults => {
                 for is_last in [false, true] {
-                    let defaults = keyring
+                    let defaults = active
                         .evaluate(&[(DEFAULT_SETTINGS, &self.inherited), (SETTINGS, &managed)])
                         .items;
                     let is_override = |id: &String| match defaults.get(id) {
@@ -206,9 +209,9 @@ impl<'r> Reading<'r> {
     }
 }
 
-impl Keyring<'_> {
+impl ActiveRules<'_> {
     pub(super) fn read(&self, prior: &State, remote: &Remote) -> Refresh {
-        Reading::new(self, prior, remote).refresh(prior)
+        Observation::new(self, prior, remote).refresh(prior)
     }
 
     pub(super) fn suppliers(&self, state: &State) -> BTreeMap<String, Supplier> {

@@ -10,7 +10,8 @@ use super::model::Model;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ReadMode {
-    /// The provider does. A key that was changed to another value than its default enters `settings`.
+    /// The provider does. A key that was changed to another value than its default enters
+    /// `settings`.
     KnownDefaults,
     /// The remote does, and marks the keys that are overridden. A marked key enters `settings`.
     Marked,

@@ -5,11 +5,13 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::items::Keyring;
+use super::items::ActiveRules;
 use super::model::Model;
 use super::rules::Rules;
 use super::{Changes, Keys, Map, Plan, ReadMode, Refresh, Remote, State, Supplier};
-use crate::{Diagnostic, Error, Overlay, Resolved};
+use crate::diagnostic::{Diagnostic, Error};
+use crate::merge::Overlay;
+use crate::resolved::Resolved;
 
 /// What a remote's settings are like, and how they pass through plan, apply, Read and import.
 ///
@@ -26,8 +28,8 @@ pub struct Schema<T = Untyped> {
 pub enum Untyped {}
 
 impl<T: Overlay> Schema<T> {
-    /// Takes the keys, their defaults and checks, equality, `secret`, `computed`, `default_with` and
-    /// `requires_replace` from `T`. The mode is [`ReadMode::KnownDefaults`].
+    /// Takes the keys, their defaults and checks, equality, `secret`, `computed`, `default_with`
+    /// and `requires_replace` from `T`. The mode is [`ReadMode::KnownDefaults`].
     pub fn new() -> Self {
         Self {
             rules: Rules::new(Some(Model::of::<T>()), ReadMode::KnownDefaults),
@@ -41,7 +43,7 @@ impl<T: Overlay> Schema<T> {
     ///
     /// As for [`plan`](Self::plan), and if a value is unknown.
     pub fn load(&self, settings: &Map) -> Result<Resolved<T>, Error> {
-        Keyring::new(&self.rules).load(settings)
+        ActiveRules::new(&self.rules).load(settings)
     }
 }
 
@@ -52,7 +54,8 @@ impl<T: Overlay> Default for Schema<T> {
 }
 
 impl Schema<Untyped> {
-    /// Any key is allowed, and values are equal if their texts are. The mode is [`ReadMode::ManagedOnly`].
+    /// Any key is allowed, and values are equal if their texts are. The mode is
+    /// [`ReadMode::ManagedOnly`].
     ///
     /// ```
     /// use overlaid::provider::{Map, Remote, Schema};
@@ -118,7 +121,8 @@ impl<T> Schema<T> {
         self.with(|rules| rules.equality = Some(Arc::new(equal)))
     }
 
-    /// How the remote respells keys, such as `str::to_lowercase`. Two keys that collide are refused.
+    /// How the remote respells keys, such as `str::to_lowercase`. Two keys that collide are
+    /// refused.
     pub fn key_function(self, respell: impl Fn(&str) -> String + Send + Sync + 'static) -> Self {
         self.with(|rules| rules.key_function = Some(Arc::new(respell)))
     }
@@ -151,7 +155,7 @@ impl<T> Schema<T> {
     ///
     /// If a key cannot be set, two keys collide, or a value does not fit.
     pub fn validate(&self, settings: &Map) -> Result<Vec<Diagnostic>, Error> {
-        Keyring::new(&self.rules).validate(settings)
+        ActiveRules::new(&self.rules).validate(settings)
     }
 
     /// Plans a create, or with `prior` an update.
@@ -160,7 +164,7 @@ impl<T> Schema<T> {
     ///
     /// As for [`validate`](Self::validate), and if the settings as a whole fail a check.
     pub fn plan(&self, prior: Option<&State>, settings: &Map) -> Result<Plan, Error> {
-        Keyring::new(&self.rules).plan(prior, settings).map(|(plan, _)| plan)
+        ActiveRules::new(&self.rules).plan(prior, settings).map(|(plan, _)| plan)
     }
 
     /// What to send to the remote to get from `prior` to `planned`.
@@ -169,37 +173,40 @@ impl<T> Schema<T> {
     ///
     /// As for [`plan`](Self::plan), and if a setting is still unknown.
     pub fn changes(&self, prior: Option<&State>, planned: &State) -> Result<Changes, Error> {
-        Keyring::new(&self.rules).changes(prior, planned)
+        ActiveRules::new(&self.rules).changes(prior, planned)
     }
 
-    /// The state after the changes were sent: the plan, with its unknown values filled in from `remote`.
+    /// The state after the changes were sent: the plan, with its unknown values filled in from
+    /// `remote`.
     ///
     /// # Errors
     ///
-    /// If a managed key does not have its planned value. Report that, and store [`failed`](Self::failed).
+    /// If a managed key does not have its planned value. Report that, and store
+    /// [`failed`](Self::failed).
     pub fn applied(&self, planned: &State, remote: &Remote) -> Result<State, Error> {
-        Keyring::new(&self.rules).applied(planned, remote)
+        ActiveRules::new(&self.rules).applied(planned, remote)
     }
 
     /// The state after an apply that failed part-way: what the remote really has, so that the next
     /// plan holds the rest.
     pub fn failed(&self, prior: Option<&State>, planned: &State, remote: &Remote) -> State {
-        Keyring::new(&self.rules).failed(prior, planned, remote)
+        ActiveRules::new(&self.rules).failed(prior, planned, remote)
     }
 
     /// Refreshes `prior` from the remote.
     pub fn read(&self, prior: &State, remote: &Remote) -> Refresh {
-        Keyring::new(&self.rules).read(prior, remote)
+        ActiveRules::new(&self.rules).read(prior, remote)
     }
 
-    /// The state of an imported object. `settings` gets the overrides, where the mode can tell them.
+    /// The state of an imported object. `settings` gets the overrides, where the mode can tell
+    /// them.
     pub fn import(&self, remote: &Remote) -> State {
         self.read(&State::default(), remote).state
     }
 
     /// Who gives each key of `all_settings` its value.
     pub fn suppliers(&self, state: &State) -> BTreeMap<String, Supplier> {
-        Keyring::new(&self.rules).suppliers(state)
+        ActiveRules::new(&self.rules).suppliers(state)
     }
 }
 

@@ -4,7 +4,8 @@ use std::fmt;
 
 use super::{Setting, Settings};
 
-/// The keys whose values differ between two results, from [`Resolved::diff`](crate::Resolved::diff).
+/// The keys whose values differ between two results, from
+/// [`Resolved::diff`](crate::Resolved::diff).
 ///
 /// A secret that changed is listed, with its values hidden. It displays as one line for each key.
 #[derive(Clone, Debug)]

@@ -4,11 +4,12 @@ use std::fmt::Write;
 
 use super::history::Event;
 use super::settings::each_setting;
-use super::{Effect, History, Kind, Provenance};
+use super::{History, Kind, Provenance};
 use crate::escape::shorten;
 use crate::key::{Key, Step, Steps};
-use crate::shape::{Secrecy, Supply};
-use crate::value::{Data, HIDDEN};
+use crate::layer::Effect;
+use crate::shape::Secrecy;
+use crate::value::{Data, HIDDEN, Supply};
 
 /// Characters of a value from a lower layer.
 const LENGTH: usize = 120;
@@ -43,7 +44,7 @@ fn default(provenance: &Provenance, steps: &[Step]) -> Option<Data> {
     let field = provenance.shape.path(steps).last().and_then(|child| child.field);
     provenance
         .default_at(steps)
-        .filter(|_| field.is_none_or(|field| field.supply == Supply::Default))
+        .filter(|_| field.is_none_or(|field| field.rules.supply == Supply::Default))
 }
 
 fn lines(

@@ -2,12 +2,11 @@
 
 use std::sync::OnceLock;
 
-use super::trace::Index;
-use super::{Effect, Kind, Origin, Trace};
-use crate::document::{Node, Tag};
+use super::{Kind, Origin};
+use crate::document::{Node, ValueKind};
 use crate::key::Step;
+use crate::layer::{Effect, Layer, Trace, TraceIndex};
 use crate::shape::Shape;
-use crate::source::Layer;
 use crate::value::{Data, Entry};
 
 /// All that a load keeps besides the value.
@@ -15,7 +14,7 @@ pub(crate) struct Provenance {
     pub(super) shape: Shape,
     layers: Vec<Layer>,
     trace: Trace,
-    index: OnceLock<Index>,
+    index: OnceLock<TraceIndex>,
     defaults: OnceLock<Option<Data>>,
 }
 
@@ -31,12 +30,12 @@ impl Provenance {
         }
     }
 
-    fn index(&self) -> &Index {
+    fn index(&self) -> &TraceIndex {
         self.index.get_or_init(|| self.trace.index())
     }
 
     pub(crate) fn root(&self) -> History<'_> {
-        History::new(self, Some(Index::ROOT), Vec::new())
+        History::new(self, Some(TraceIndex::ROOT), Vec::new())
     }
 
     pub(crate) fn at(&self, steps: &[Step]) -> History<'_> {
@@ -183,8 +182,7 @@ impl<'p> History<'p> {
         let mut nodes = live.filter(|node| !node.is_null());
         let first = nodes.next()?.to_data();
         nodes.try_fold(first, |lower, node| {
-            (node.tag == Tag::Table || node.tag == Tag::Branch)
-                .then(|| lower.merged(node.to_data()))
+            (node.kind == ValueKind::Table).then(|| lower.merged(node.to_data()))
         })
     }
 }

@@ -4,9 +4,7 @@ mod diff;
 mod explain;
 mod history;
 mod nest;
-mod origin;
 mod settings;
-mod trace;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -16,15 +14,14 @@ use std::sync::{Arc, OnceLock};
 pub use diff::{Change, Diff};
 pub(crate) use history::{History, Provenance};
 pub(crate) use nest::{Purpose, reloadable};
-pub use origin::{Kind, Origin};
 use settings::Filter;
 pub use settings::{Setting, Settings};
-pub(crate) use trace::{Effect, Trace};
 
 use crate::diagnostic::Diagnostic;
 use crate::key::Key;
+pub use crate::layer::{Kind, Origin};
+use crate::layer::{Lookup, Search};
 use crate::merge::{Codec, Overlay, Own};
-use crate::source::{Lookup, Search};
 use crate::value::{Data, Value};
 
 /// A loaded value that knows where each of its keys comes from. It dereferences to the value.
@@ -80,7 +77,8 @@ impl<T> Resolved<T> {
         self.value
     }
 
-    /// What was wrong without stopping the load, such as unknown keys. The library never prints them.
+    /// What was wrong without stopping the load, such as unknown keys. The library never prints
+    /// them.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }
@@ -169,7 +167,8 @@ impl<T> AsRef<T> for Resolved<T> {
     }
 }
 
-/// Shows [`all_settings`](Self::all_settings), and not the value's own `Debug`, which may print secrets.
+/// Shows [`all_settings`](Self::all_settings), and not the value's own `Debug`, which may print
+/// secrets.
 impl<T: Overlay> fmt::Debug for Resolved<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Resolved").field(&self.all_settings()).finish()

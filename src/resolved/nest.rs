@@ -1,10 +1,11 @@
 //! Settings as one nested value that loads back.
 
 use super::settings::{Filter, is_shown};
-use super::{Effect, History, Kind, Settings};
+use super::{History, Kind, Settings};
 use crate::key::Step;
-use crate::shape::{Field, Layout, Shape, Strategy, Supply};
-use crate::value::{Data, Entry};
+use crate::layer::Effect;
+use crate::shape::{Layout, Shape};
+use crate::value::{Data, Entry, FieldRules, Strategy};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Purpose {
@@ -43,7 +44,8 @@ impl Nest<'_> {
 
     fn names_variant(&self) -> bool {
         let path = self.settings.provenance.shape.path(&self.steps);
-        path.last().is_some_and(|child| matches!(child.shape, Shape::Content(info, _) if info.layout == Layout::External))
+        let shape = path.last().map(|child| &child.shape);
+        matches!(shape, Some(Shape::Content(info, _)) if info.layout == Layout::External)
     }
 
     fn within<R>(&mut self, step: Step, run: impl FnOnce(&mut Self) -> R) -> R {
@@ -56,22 +58,21 @@ impl Nest<'_> {
     fn value(
         &mut self,
         value: &Data,
-        field: Option<&Field>,
+        rules: Option<&FieldRules>,
         history: &History<'_>,
         filter: &Filter,
     ) -> Option<Data> {
-        let is_computed = history.kind() == Kind::Computed
-            || field
-                .is_some_and(|field| field.supply == Supply::Computed || field.skip_deserializing);
+        let is_computed =
+            history.kind() == Kind::Computed || rules.is_some_and(|rules| !rules.is_settable());
         let is_appended =
-            self.reloads() && field.is_some_and(|field| field.strategy == Strategy::Append);
+            self.reloads() && rules.is_some_and(|rules| rules.strategy == Strategy::Append);
         match value {
             _ if is_computed && self.reloads() => None,
             Data::Secret(inner) => {
-                filter.reveals.then(|| self.value(inner, field, history, filter))?
+                filter.reveals.then(|| self.value(inner, rules, history, filter))?
             }
             Data::Table(table) if table.is_section => {
-                self.section(&table.entries, field, history, filter)
+                self.section(&table.entries, rules, history, filter)
             }
             _ if !filter.admits(history) || is_appended && history.kind() != Kind::Set => None,
             Data::Null => (self.purpose == Purpose::Reload { has_null: true }
@@ -89,7 +90,7 @@ impl Nest<'_> {
     fn section(
         &mut self,
         entries: &[Entry],
-        field: Option<&Field>,
+        rules: Option<&FieldRules>,
         history: &History<'_>,
         filter: &Filter,
     ) -> Option<Data> {
@@ -98,11 +99,11 @@ impl Nest<'_> {
             let step = Step::Name(entry.name.clone());
             let history = history.child(&step);
             let value = is_shown(entry, &history).then(|| {
-                self.within(step, |nest| nest.value(&entry.value, entry.field, &history, filter))
+                self.within(step, |nest| nest.value(&entry.value, entry.rules, &history, filter))
             });
             kept.extend(value.flatten().map(|value| Entry::new(entry.name.clone(), value)));
         }
-        let is_replaced = field.is_some_and(|field| field.strategy == Strategy::Replace);
+        let is_replaced = rules.is_some_and(|rules| rules.strategy == Strategy::Replace);
         if self.reloads() && !is_replaced {
             let names: std::collections::HashSet<&str> = if history.removed().is_empty() {
                 Default::default()
@@ -161,12 +162,10 @@ fn whole(value: Data, purpose: Purpose, reveals: bool) -> Option<Data> {
         Data::Opaque(_) => None,
         Data::List(items) => items.into_iter().map(inner).collect::<Option<_>>().map(Data::List),
         Data::Table(table) => {
-            let is_unsettable =
-                |field: &Field| field.supply == Supply::Computed || field.skip_deserializing;
             let is_dropped = |entry: &Entry| {
-                entry.field.is_some_and(|field| {
-                    field.skip_serializing
-                        || matches!(purpose, Purpose::Reload { .. }) && is_unsettable(field)
+                entry.rules.is_some_and(|rules| {
+                    rules.skip_serializing
+                        || matches!(purpose, Purpose::Reload { .. }) && !rules.is_settable()
                 }) || matches!(entry.value, Data::Null)
                     && purpose != Purpose::Reload { has_null: true }
             };

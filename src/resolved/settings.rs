@@ -83,9 +83,10 @@ impl Setting {
     }
 }
 
-/// Whether serde's attributes let `entry` be shown. What a layer set is never skipped for its value.
+/// Whether serde's attributes let `entry` be shown. What a layer set is never skipped for its
+/// value.
 pub(super) fn is_shown(entry: &Entry, history: &History<'_>) -> bool {
-    !entry.field.is_some_and(|field| field.skip_serializing)
+    !entry.rules.is_some_and(|rules| rules.skip_serializing)
         && (!entry.omitted || history.kind() == Kind::Set)
 }
 
@@ -181,7 +182,8 @@ impl Settings {
         }
     }
 
-    /// The same settings with their secrets in clear, in every form that they are shown or exported in.
+    /// The same settings with their secrets in clear, in every form that they are shown or exported
+    /// in.
     #[must_use]
     pub fn reveal_secrets(self) -> Self {
         Self::new(self.provenance, self.view, Filter { reveals: true, ..self.filter })

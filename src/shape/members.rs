@@ -1,6 +1,7 @@
 //! The keys directly inside a shape, as a layer sees them: flattened, and across all variants.
 
-use super::{Expect, Field, Info, Layout, Shape, Style, Variant};
+use super::{Field, Info, Layout, Shape, Style, Variant};
+use crate::document::Expect;
 use crate::key::Step;
 
 /// A key with a fixed name.
@@ -90,7 +91,7 @@ impl Shape {
             },
             Self::Content(_, variant) if variant.style != Style::Tuple => {
                 let mut rest = None;
-                for field in variant.fields.iter().filter(|field| !field.skip_deserializing) {
+                for field in variant.fields.iter().filter(|field| !field.rules.skip_deserializing) {
                     if field.flatten || variant.style == Style::Newtype {
                         rest = rest.or((field.shape)().visit_members(
                             is_secret || field.secret,
@@ -194,6 +195,12 @@ impl Shape {
             path.push(children.swap_remove(children.iter().position(leads_on).unwrap_or(0)));
         }
         path
+    }
+
+    /// What all of `steps` lead to.
+    pub(crate) fn at(&self, steps: &[Step]) -> Option<Self> {
+        let Some(last) = steps.len().checked_sub(1) else { return Some(self.clone()) };
+        self.path(steps).into_iter().nth(last).map(|child| child.shape)
     }
 
     /// `steps` with each alias replaced by the name that it stands for.

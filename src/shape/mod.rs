@@ -1,19 +1,18 @@
 //! The one description of a type, which merging, variable names, messages and exports all read.
 
-mod expect;
+mod describe;
+mod fixed_keys;
 mod members;
-mod outline;
 mod secrecy;
 mod table;
 
-pub(crate) use expect::Expect;
+pub(crate) use fixed_keys::FixedKey;
 pub(crate) use members::Rest;
-pub(crate) use outline::{Item, Outline};
 pub(crate) use secrecy::{Secrecy, harmless_start, may_have_run_on};
-pub use table::{Bounds, Field, Info, Layout, Strategy, Style, Supply, Variant};
+pub use table::{Field, Info, Layout, Style, Variant};
 
-use crate::document::{Guess, ReadError, Reader, Reading};
-use crate::limits;
+use crate::document::{Expect, Guess, ReadError, Reader, Reading};
+use crate::{limits, quirks};
 
 /// What a layer may hold at one key.
 #[derive(Clone)]
@@ -54,7 +53,8 @@ pub struct Leaf {
     pub(crate) is_around_all: bool,
 }
 
-/// The names and shapes of the types that a field's type is written with, as far as they have `Overlay`.
+/// The names and shapes of the types that a field's type is written with, as far as they have
+/// `Overlay`.
 pub type Unseen = fn() -> Vec<Option<(&'static str, Shape)>>;
 
 /// A foreign type's own JSON Schema.
@@ -69,7 +69,7 @@ impl Leaf {
     fn unseen(&self) -> impl Iterator<Item = Shape> {
         let parts = (self.unseen)().into_iter().flatten();
         parts
-            .filter(|(name, _)| self.is_around_all || self.type_name.contains(name))
+            .filter(|(name, _)| self.is_around_all || quirks::is_written_with(self.type_name, name))
             .map(|(_, shape)| shape)
     }
 

@@ -2,8 +2,9 @@
 //! became a value.
 
 use super::{Field, Shape};
+use crate::escape::char_start;
 use crate::key::Step;
-use crate::suggest;
+use crate::{quirks, spelling};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Secrecy {
@@ -17,7 +18,10 @@ pub(crate) enum Secrecy {
 impl Shape {
     pub(crate) fn is_secret(&self) -> bool {
         // A value that is read whole can only be hidden whole.
-        let hides_secret = |shape: &Self| matches!(shape, Self::Leaf(leaf) if leaf.unseen().any(|inner| inner.holds_secret()));
+        let hides_secret = |shape: &Self| match shape {
+            Self::Leaf(leaf) => leaf.unseen().any(|inner| inner.holds_secret()),
+            _ => false,
+        };
         self.wrappers().any(|(shape, field)| is_secret(&shape, field) || hides_secret(&shape))
     }
 
@@ -51,7 +55,7 @@ impl Shape {
             member.field().is_some_and(|field| field.secret) || member.shape().is_secret()
         });
         !members.iter().any(|member| member.name == name)
-            && suggest::nearest(name, secrets.flat_map(|member| member.names())).is_some()
+            && spelling::nearest(name, secrets.flat_map(|member| member.names())).is_some()
     }
 
     pub(crate) fn secrecy(&self, steps: &[Step]) -> Secrecy {
@@ -92,7 +96,7 @@ const TELLING: usize = 5;
 
 /// Where in `text` each mention of a secret's name ends. Case, and `-` for `_`, make no difference.
 fn mentions(text: &str, secrets: &[&str]) -> Vec<usize> {
-    let fold = |text: &str| text.to_ascii_lowercase().replace('-', "_").into_bytes();
+    let fold = |text: &str| spelling::snake(text).into_bytes();
     let text = fold(text);
     let end_of = |name: Vec<u8>| {
         let length = name.len().clamp(1, TELLING);
@@ -128,14 +132,10 @@ pub(crate) fn harmless_start(name: &str, secrets: &[&str]) -> Option<String> {
             .filter(|(distance, _)| *distance <= 2)
             .map(|(_, end)| end)
     });
-    let ends = mentions(name, secrets)
-        .into_iter()
-        .map(|end| name.floor_char_boundary(end))
-        .chain(misspelt);
+    let ends = mentions(name, secrets).into_iter().map(|end| char_start(name, end)).chain(misspelt);
     // `passwords` and `password_file` are only wrong names.
     let runs_on = |end: &usize| {
-        name.len() - end > 2
-            && !matches!(&*name[*end..].to_ascii_lowercase().replace('-', "_"), "_file" | "_path")
+        name.len() - end > 2 && !matches!(&*spelling::snake(&name[*end..]), "_file" | "_path")
     };
     ends.filter(runs_on).chain(plain).min().map(|end| format!("{}…", &name[..end]))
 }
@@ -148,5 +148,5 @@ pub(crate) fn may_have_run_on(text: &str, secrets: &[&str]) -> bool {
 
 fn is_secret(shape: &Shape, field: Option<&'static Field>) -> bool {
     field.is_some_and(|field| field.secret)
-        || matches!(shape, Shape::Leaf(leaf) if leaf.type_name.contains("secrecy::"))
+        || matches!(shape, Shape::Leaf(leaf) if quirks::is_of_secrecy(leaf.type_name))
 }

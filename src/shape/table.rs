@@ -2,7 +2,7 @@
 #![expect(missing_docs, reason = "not public API")]
 
 use super::Shape;
-use crate::value::Data;
+use crate::value::{Bounds, Data, FieldRules};
 
 /// A struct or an enum. A struct has one variant.
 pub struct Info {
@@ -61,44 +61,16 @@ pub struct Field {
     pub docs: &'static str,
     pub shape: fn() -> Shape,
     pub aliases: &'static [&'static str],
-    pub supply: Supply,
-    pub strategy: Strategy,
+    pub rules: FieldRules,
     pub flatten: bool,
     pub secret: bool,
     pub relative: bool,
     pub requires_replace: bool,
-    pub skip_deserializing: bool,
-    pub skip_serializing: bool,
     pub env: Option<&'static str>,
     pub deprecated: Option<&'static str>,
     pub range: Option<fn() -> Bounds>,
     pub length: Option<fn() -> Bounds>,
     pub one_of: Option<fn() -> Vec<Data>>,
-}
-
-/// Where a field's value comes from when no layer sets it.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Supply {
-    Default,
-    Required,
-    Computed,
-    DefaultWith,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Strategy {
-    Merge,
-    Replace,
-    Append,
-    Keyed(&'static str),
-    /// `merge_with`.
-    Function,
-}
-
-/// Both ends are included.
-pub struct Bounds {
-    pub min: Option<Data>,
-    pub max: Option<Data>,
 }
 
 impl Field {
@@ -108,24 +80,17 @@ impl Field {
             docs,
             shape,
             aliases: &[],
-            supply: Supply::Default,
-            strategy: Strategy::Merge,
+            rules: FieldRules::PLAIN,
             flatten: false,
             secret: false,
             relative: false,
             requires_replace: false,
-            skip_deserializing: false,
-            skip_serializing: false,
             env: None,
             deprecated: None,
             range: None,
             length: None,
             one_of: None,
         }
-    }
-
-    pub(crate) fn is_derived(&self) -> bool {
-        matches!(self.supply, Supply::Computed | Supply::DefaultWith)
     }
 }
 
@@ -134,7 +99,7 @@ impl Variant {
     /// so `likely` is tried first.
     #[inline]
     pub(crate) fn position(&self, name: &str, likely: usize) -> Option<usize> {
-        let is_named = |field: &Field| !field.flatten && !field.skip_deserializing;
+        let is_named = |field: &Field| !field.flatten && !field.rules.skip_deserializing;
         if self.fields.get(likely).is_some_and(|field| field.name == name && is_named(field)) {
             return Some(likely);
         }
@@ -170,14 +135,5 @@ impl Info {
     /// The names of the variants, as a sentence lists them.
     pub(crate) fn choices(&self) -> String {
         crate::escape::alternatives(self.readable_variants().map(|(_, variant)| variant.name))
-    }
-}
-
-impl Bounds {
-    pub(crate) fn contain(&self, value: &Data) -> bool {
-        let is_ordered =
-            |low: &Data, high: &Data| low.compare_numbers(high).is_some_and(|order| order.is_le());
-        self.min.as_ref().is_none_or(|min| is_ordered(min, value))
-            && self.max.as_ref().is_none_or(|max| is_ordered(value, max))
     }
 }

@@ -4,9 +4,10 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::{Layer, Loader, Read, Source};
-use crate::diagnostic::{DiagnosticKind, Problem};
-use crate::document::{Builder, Document, Span};
+use super::{Loader, Read, Source};
+use crate::document::{Builder, Document, Repeat, Span};
+use crate::layer::Layer;
+use crate::problem::{DiagnosticKind, Problem};
 use crate::value::Data;
 
 /// A source of your own: `read` is called at each load, and deserializes a [`Document`] from any
@@ -50,7 +51,8 @@ impl fmt::Debug for FromFn {
 pub(super) fn push(layer: Layer, document: Result<Document, String>, loader: &mut Loader<'_>) {
     match document {
         Ok(document) => {
-            let repeats = super::selection::Selection::default().repeats(&document, false);
+            let repeated = |repeat: &Repeat| Problem::repeated(repeat.key.clone(), repeat, false);
+            let repeats: Vec<_> = document.repeats.iter().map(repeated).collect();
             loader.push(layer.holding(document), repeats);
         }
         Err(reason) => loader.push(
@@ -98,7 +100,7 @@ impl Serialized {
     pub fn new(name: impl Into<String>, value: &(impl Serialize + ?Sized)) -> Self {
         Self {
             name: name.into(),
-            data: Data::capture(value).map(without_nulls).map_err(|error| error.to_string()),
+            data: Data::try_of(value).map(without_nulls).map_err(|error| error.to_string()),
         }
     }
 }

@@ -1,15 +1,14 @@
-//! Both ways with figment: its providers as layers, and our results as a provider.
+//! figment's providers as layers.
 
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use figment::value::{Dict, Map, Value};
+use figment::value::{Dict, Value};
 use figment::{Figment, Metadata, Profile, Provider};
 
-use super::{Layer, Loader, Read, Source, custom};
-use crate::merge::Overlay;
-use crate::resolved::{Purpose, Resolved, Settings};
+use super::{Loader, Read, Source, custom};
+use crate::layer::Layer;
 use crate::value::Data;
 
 /// The layers of a `figment::Provider`, under its own name: the default profile, then the selected
@@ -88,7 +87,7 @@ impl Read for Provided {
                     format!("{} [{profile}]", metadata.name)
                 };
                 if !own.is_empty() {
-                    let document = Data::capture(&own)
+                    let document = Data::try_of(&own)
                         .map_err(|error| error.to_string())
                         .and_then(|data| custom::to_document(&data));
                     custom::push(Layer::new(&name, path_of(metadata)), document, loader);
@@ -113,31 +112,5 @@ fn only(dict: &Dict, keeps: &dyn Fn(&Value) -> bool) -> Dict {
 impl fmt::Debug for Provided {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Provided").field("profile", &self.profile).finish_non_exhaustive()
-    }
-}
-
-/// Gives the settings in the default profile. Secrets are left out, unless they were
-/// [revealed](Settings::reveal_secrets).
-impl Provider for Settings {
-    fn metadata(&self) -> Metadata {
-        Metadata::named("overlaid settings")
-    }
-
-    fn data(&self) -> figment::Result<Map<Profile, Dict>> {
-        let dict = Value::serialize(self.nest(Purpose::HandOver))?
-            .into_dict()
-            .ok_or("the settings are not a table")?;
-        Ok(Profile::Default.collect(dict))
-    }
-}
-
-/// Gives [`all_settings`](Resolved::all_settings).
-impl<T: Overlay> Provider for Resolved<T> {
-    fn metadata(&self) -> Metadata {
-        Metadata::named("overlaid settings")
-    }
-
-    fn data(&self) -> figment::Result<Map<Profile, Dict>> {
-        self.all_settings().data()
     }
 }

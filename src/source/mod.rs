@@ -2,44 +2,27 @@
 //!
 //! The usual ones, [`File`], [`Text`], [`Env`] and [`Overrides`], are at the crate root.
 
-#[cfg(feature = "clap")]
-mod arguments;
-mod assignments;
 mod custom;
-mod discover;
-mod env;
 #[cfg(feature = "figment")]
 mod figment;
-mod file;
-mod folder;
-mod known;
+mod files;
 mod loader;
-mod names;
-mod overrides;
-mod selection;
-mod service_links;
-mod text;
 mod variables;
+
+pub use custom::{Serialized, from_fn};
+pub use files::{Discover, File, Folder, KeyFiles, Text};
+pub(crate) use loader::Loader;
+#[cfg(feature = "edit")]
+pub(crate) use loader::is_same_file;
+#[cfg(feature = "clap")]
+pub use variables::Arguments;
+pub(crate) use variables::{Assignments, Given};
+pub use variables::{Env, Overrides};
 
 #[cfg(feature = "figment")]
 pub use self::figment::Provided;
-#[cfg(feature = "clap")]
-pub use arguments::Arguments;
-pub(crate) use assignments::{Assignments, Given};
-pub use custom::{Serialized, from_fn};
-pub use discover::Discover;
-pub use env::Env;
-pub use file::File;
-pub use folder::{Folder, KeyFiles};
-pub use loader::Lookup;
-#[cfg(feature = "edit")]
-pub(crate) use loader::is_same_file;
-pub(crate) use loader::{Layer, Loader, Search};
-pub(crate) use names::variable_name;
-pub use overrides::Overrides;
-pub use text::Text;
-
 pub use crate::document::Document;
+pub use crate::layer::Lookup;
 pub use crate::limits::Limits;
 
 /// Something that [`Layers::with`](crate::Layers::with) takes.
@@ -55,7 +38,7 @@ mod sealed {
     /// Adds a source's layers, and its problems, to a load.
     pub trait Read {
         #[doc(hidden)]
-        fn read(&self, loader: &mut super::Loader<'_>);
+        fn read(&self, loader: &mut crate::source::Loader<'_>);
     }
 }
 

@@ -7,12 +7,13 @@ use std::sync::OnceLock;
 
 use serde::{Serialize, Serializer};
 
+use super::FieldRules;
 use crate::escape::Quoted;
 use crate::key::Step;
-use crate::shape::Field;
 
 /// What stands in the place of a secret.
 pub(crate) const HIDDEN: &str = "<secret>";
+pub(super) const UNPRINTABLE: &str = "<unprintable>";
 
 /// A value without its Rust type.
 #[derive(Clone)]
@@ -31,6 +32,8 @@ pub enum Data {
     /// A picture of a value that would not load back, because its type has no `Serialize` that
     /// mirrors how it is read.
     Opaque(Box<Data>),
+    /// The picture of a value that cannot be shown at all.
+    Unprintable,
     /// Not known until a provider's plan is applied.
     Unknown,
 }
@@ -48,14 +51,15 @@ pub struct Table {
 pub(crate) struct Entry {
     pub(crate) name: Cow<'static, str>,
     pub(crate) value: Data,
-    pub(crate) field: Option<&'static Field>,
+    /// Those of its field, if the type gives it a fixed name.
+    pub(crate) rules: Option<&'static FieldRules>,
     /// `skip_serializing_if` holds.
     pub(crate) omitted: bool,
 }
 
 impl Entry {
     pub(crate) fn new(name: impl Into<Cow<'static, str>>, value: Data) -> Self {
-        Self { name: name.into(), value, field: None, omitted: false }
+        Self { name: name.into(), value, rules: None, omitted: false }
     }
 }
 
@@ -106,7 +110,7 @@ impl Data {
         match self {
             Self::Null | Self::Secret(_) => self,
             Self::Table(table)
-                if table.entries.iter().all(|entry| entry.field.is_some())
+                if table.entries.iter().all(|entry| entry.rules.is_some())
                     && !table.entries.is_empty() =>
             {
                 Self::Table(table).map_children(Self::concealed)
@@ -126,7 +130,7 @@ impl Data {
     pub(crate) fn without_skipped(mut self) -> Self {
         if let Self::Table(table) = &mut self {
             table.entries.retain(|entry| {
-                !entry.omitted && !entry.field.is_some_and(|field| field.skip_serializing)
+                !entry.omitted && !entry.rules.is_some_and(|rules| rules.skip_serializing)
             });
             table.by_name = OnceLock::new();
         }
@@ -243,6 +247,7 @@ impl Data {
     pub(crate) fn to_text(&self) -> String {
         match self.shown() {
             Self::String(text) | Self::Datetime(text) => text.clone(),
+            Self::Unprintable => UNPRINTABLE.to_owned(),
             other => other.to_string(),
         }
     }
@@ -259,7 +264,7 @@ impl Data {
 impl PartialEq for Data {
     fn eq(&self, other: &Self) -> bool {
         match (self.unwrapped(), other.unwrapped()) {
-            (Self::Null, Self::Null) => true,
+            (Self::Null, Self::Null) | (Self::Unprintable, Self::Unprintable) => true,
             (Self::Bool(left), Self::Bool(right)) => left == right,
             (Self::Float(left), Self::Float(right)) if left.is_nan() => right.is_nan(),
             (
@@ -304,6 +309,7 @@ impl fmt::Display for Data {
             }
             Self::Secret(_) => f.write_str(HIDDEN),
             Self::Opaque(inner) => inner.fmt(f),
+            Self::Unprintable => Quoted(UNPRINTABLE).fmt(f),
             Self::Unknown => f.write_str("<unknown>"),
         }
     }
@@ -328,6 +334,7 @@ impl Serialize for Data {
                 .collect_map(table.entries.iter().map(|entry| (&entry.name, &entry.value))),
             Self::Secret(_) => serializer.serialize_str(HIDDEN),
             Self::Opaque(inner) => inner.serialize(serializer),
+            Self::Unprintable => serializer.serialize_str(UNPRINTABLE),
         }
     }
 }

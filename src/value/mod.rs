@@ -1,16 +1,18 @@
 //! Values as they are shown: what a typed value looks like from outside.
 
-mod capture;
 mod data;
+mod rules;
+pub(crate) mod scalar;
+mod serializer;
 
 use std::fmt;
 
-use serde::{Serialize, Serializer};
-
-pub use capture::Capture;
-pub(crate) use capture::UNKNOWN_MARKER;
 pub use data::Data;
 pub(crate) use data::{Entry, HIDDEN};
+pub use rules::{Bounds, FieldRules, Strategy, Supply};
+use serde::{Serialize, Serializer};
+pub use serializer::DataSerializer;
+pub(crate) use serializer::UNKNOWN_MARKER;
 
 /// The value of one key.
 ///
@@ -72,6 +74,7 @@ impl Value {
     pub fn as_str(&self) -> Option<&str> {
         match self.0.shown() {
             Data::String(text) | Data::Datetime(text) => Some(text),
+            Data::Unprintable => Some(data::UNPRINTABLE),
             _ => None,
         }
     }

@@ -12,9 +12,11 @@ use std::time::SystemTime;
 
 use arc_swap::ArcSwap;
 
-use crate::diagnostic::DiagnosticKind;
-use crate::resolved::Diff;
-use crate::{Error, Layers, Overlay, Resolved};
+use crate::diagnostic::Error;
+use crate::layers::Layers;
+use crate::merge::Overlay;
+use crate::problem::DiagnosticKind;
+use crate::resolved::{Diff, Resolved};
 
 /// The latest good result of a stack whose files are being watched. Dropping it ends its thread.
 ///
@@ -50,7 +52,8 @@ struct Shared<T> {
 }
 
 impl Layers {
-    /// Loads now, and again on a thread of its own whenever a file that was read or looked for changes.
+    /// Loads now, and again on a thread of its own whenever a file that was read or looked for
+    /// changes.
     ///
     /// # Errors
     ///

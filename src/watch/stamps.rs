@@ -6,7 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use crate::source::Search;
+use crate::layer::Search;
 
 /// Of the file that a path leads to, through any links.
 #[derive(Clone, PartialEq, Eq)]
@@ -62,7 +62,8 @@ impl Stamps {
         Self::of_paths(self.0.keys().map(PathBuf::as_path))
     }
 
-    /// Whether a file that had content in `earlier` is now empty or gone, as it is in the middle of a save.
+    /// Whether a file that had content in `earlier` is now empty or gone, as it is in the middle of
+    /// a save.
     pub(super) fn has_emptied(&self, earlier: &Self) -> bool {
         let has_content =
             |stamp: &Option<Stamp>| stamp.as_ref().is_some_and(|stamp| stamp.length > 0);

@@ -12,11 +12,12 @@ use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 
 use super::Shared;
 use super::stamps::Stamps;
-use crate::diagnostic::DiagnosticKind;
-use crate::layers::resolve;
+use crate::diagnostic::Error;
+use crate::layer::Search;
+use crate::layers::{Layers, resolve};
 use crate::merge::{Codec, Overlay, Own};
-use crate::source::Search;
-use crate::{Error, Layers, Resolved};
+use crate::problem::DiagnosticKind;
+use crate::resolved::Resolved;
 
 /// How long files have to stay unchanged before they are read.
 const SETTLE: Duration = Duration::from_millis(100);
@@ -129,7 +130,8 @@ impl<T: Overlay> Worker<T> {
     }
 
     fn reload(&mut self, settled: Stamps) {
-        // One of the program's own functions may panic on a bad value, and the next edit may mend it.
+        // One of the program's own functions may panic on a bad value, and the next edit may mend
+        // it.
         let (search, result) = match catch_unwind(AssertUnwindSafe(|| load::<T>(&self.layers))) {
             Ok((search, result)) => (Some(search), result),
             Err(_) => (

@@ -34,7 +34,8 @@ struct Strategies {
     set: Option<BTreeSet<u8>>,
     #[overlay(key = "name", default = vec![peer("base", 1, false)])]
     peers: Vec<Peer>,
-    #[overlay(merge_with = |lower, higher| *lower = higher.min(*lower), default = 100, range(min = 5))]
+    #[overlay(merge_with = |lower, higher| *lower = higher.min(*lower))]
+    #[overlay(default = 100, range(min = 5))]
     lowest: u32,
 }
 

@@ -39,13 +39,18 @@ struct Everything {
 
 #[test]
 fn containers_merge_at_any_depth_and_behind_aliases() {
-    let lower = "boxed.x = 1\nshared.x = 1\nmirrors.a.1 = ['a:1']\ntable.t.a = 1979-05-27\nvalue.a = 1\ndeque = [{x = 1}]\nset = [30, 4]";
-    let higher = "boxed.y = 2\nshared.y = 2\nmirrors.a.2 = ['a:2']\ntable.t.b = 2\nvalue.b = 2\narray = [{x = 1}, {}]\ntriple = [1, 's', {y = 2}]\npairs = [['a:3', {x = 3}]]";
+    let lower = "boxed.x = 1\nshared.x = 1\nmirrors.a.1 = ['a:1']\ntable.t.a = 1979-05-27\n\
+        value.a = 1\ndeque = [{x = 1}]\nset = [30, 4]";
+    let higher = "boxed.y = 2\nshared.y = 2\nmirrors.a.2 = ['a:2']\ntable.t.b = 2\nvalue.b = 2\n\
+        array = [{x = 1}, {}]\ntriple = [1, 's', {y = 2}]\npairs = [['a:3', {x = 3}]]";
     let all = load::<Everything>(&[lower, higher]);
     let expected = json!({
-        "boxed.x": 1, "boxed.y": 2, "shared.x": 1, "shared.y": 2, "mirrors.a.1": ["a:1"], "mirrors.a.2": ["a:2"],
-        "deque": [{"x": 1, "y": 0}], "set": [4, 30], "array": [{"x": 1, "y": 0}, {"x": 0, "y": 0}], "triple": [1, "s", {"x": 0, "y": 2}],
-        "pairs": [["a:3", {"x": 3, "y": 0}]], "table.t.a": "1979-05-27", "table.t.b": 2, "value.a": 1, "value.b": 2,
+        "boxed.x": 1, "boxed.y": 2, "shared.x": 1, "shared.y": 2, "mirrors.a.1": ["a:1"],
+        "mirrors.a.2": ["a:2"],
+        "deque": [{"x": 1, "y": 0}], "set": [4, 30], "array": [{"x": 1, "y": 0}, {"x": 0, "y": 0}],
+        "triple": [1, "s", {"x": 0, "y": 2}],
+        "pairs": [["a:3", {"x": 3, "y": 0}]], "table.t.a": "1979-05-27", "table.t.b": 2,
+        "value.a": 1, "value.b": 2,
     });
     assert_eq!(flat(all.settings()), expected);
     assert!(all.table["t"]["a"].is_datetime());
@@ -175,7 +180,10 @@ fn foreign_leaves_are_read_and_shown() {
         stack(&[&format!("own = {when}\ntext = {when}\ninstant = {when}\nday = 1979-05-27")])
             .with(env(&[("APP_LISTEN", "[::1]:80"), ("APP_LEVEL", "debug")]));
     let s = layers.load::<S>().unwrap();
-    let expected = json!({"gain": 0.3, "port": 80, "level": "DEBUG", "listen": "[::1]:80", "own": when, "text": when, "instant": when, "day": "1979-05-27"});
+    let expected = json!({
+        "gain": 0.3, "port": 80, "level": "DEBUG", "listen": "[::1]:80", "own": when, "text": when,
+        "instant": when, "day": "1979-05-27"
+    });
     assert_eq!(flat(s.all_settings()), expected);
     assert_eq!(s.all_settings().to_strings()["gain"], "0.3");
 }

@@ -1,6 +1,7 @@
 //! Messages, as their reader sees them.
 
-use overlaid::diagnostic::{DiagnosticKind::*, Severity};
+use overlaid::diagnostic::DiagnosticKind::*;
+use overlaid::diagnostic::Severity;
 use overlaid::{File, Layers, Overlay, Overrides, Text};
 use serde_json::json;
 
@@ -40,7 +41,11 @@ enum Mode {
 struct Sound {
     #[serde(alias = "level")]
     volume: u8,
-    #[overlay(validate = |delay: &u16| if delay.is_multiple_of(10) { Ok(()) } else { Err("it has to be a multiple of 10") })]
+    #[overlay(validate = |delay: &u16| if delay.is_multiple_of(10) {
+        Ok(())
+    } else {
+        Err("it has to be a multiple of 10")
+    })]
     delay: u16,
 }
 
@@ -158,7 +163,8 @@ fn colour_is_on_request_and_json_is_for_tools() {
     );
     let expected = json!([{
         "severity": "error", "kind": "invalid-value", "key": "sound.volume",
-        "message": "`sound.volume` must be a whole number from 0 to 255", "expected": "a whole number from 0 to 255",
+        "message": "`sound.volume` must be a whole number from 0 to 255",
+        "expected": "a whole number from 0 to 255",
         "origin": {"kind": "set", "layer": "user.toml", "line": 1, "column": 16}, "help": [],
     }]);
     assert_eq!(serde_json::to_value(error).unwrap(), expected);

@@ -9,7 +9,11 @@ use proptest::prelude::*;
 use crate::support::*;
 
 #[derive(Debug, Default, Overlay)]
-#[overlay(validate = |app: &App| if app.a.n == 7 && app.a.b.n == 7 { Err("two sevens") } else { Ok(()) })]
+#[overlay(validate = |app: &App| if app.a.n == 7 && app.a.b.n == 7 {
+    Err("two sevens")
+} else {
+    Ok(())
+})]
 struct App {
     #[serde(alias = "title")]
     name: String,
@@ -246,14 +250,19 @@ proptest! {
             ("a.json", "{\"a\": {\"n\": 1 /* kept */, \"b\": {}}}"),
             ("a.json", "{\n  // kept\n  \"map\": {\n  },\n  \"on\": true\n}"),
         ]),
-        edits in prop::collection::vec((prop::sample::select(vec!["a.n", "a.b.n", "map.x", "map.y", "name"]), prop::option::of(0..5_u8)), 1..8),
+        edits in prop::collection::vec((
+            prop::sample::select(vec!["a.n", "a.b.n", "map.x", "map.y", "name"]),
+            prop::option::of(0..5_u8),
+        ), 1..8),
     ) {
         let scratch = Scratch::new();
         let path = scratch.write(name, text);
-        let settings = || Layers::new().with(File::new(&path)).load::<App>().unwrap().settings().to_strings().into_iter().filter(|(key, _)| key != "map").collect::<BTreeMap<_, _>>();
+        let settings = || Layers::new().with(File::new(&path)).load::<App>().unwrap().settings()
+            .to_strings().into_iter().filter(|(key, _)| key != "map").collect::<BTreeMap<_, _>>();
         let mut expected = settings();
         for (key, value) in edits {
-            apply(&editor(&path), &value.map_or_else(|| key.to_owned(), |value| format!("{key}={value}"))).unwrap();
+            let edit = value.map_or_else(|| key.to_owned(), |value| format!("{key}={value}"));
+            apply(&editor(&path), &edit).unwrap();
             expected.remove(key);
             expected.extend(value.map(|value| (key.to_owned(), value.to_string())));
             prop_assert_eq!(&settings(), &expected);

@@ -40,7 +40,10 @@ const DISK: &str =
 #[test]
 fn the_same_variant_or_no_tag_is_merged() {
     let app = load::<App>(&[DISK, "e.disk.sync = true\ni.sync = true\na.with.sync = true"]);
-    let expected = json!({"e.disk.path": "p", "e.disk.sync": true, "i.type": "disk", "i.path": "p", "i.sync": true, "a.type": "disk", "a.with.path": "p", "a.with.sync": true});
+    let expected = json!({
+        "e.disk.path": "p", "e.disk.sync": true, "i.type": "disk", "i.path": "p", "i.sync": true,
+        "a.type": "disk", "a.with.path": "p", "a.with.sync": true
+    });
     assert_eq!(flat(app.settings()), expected);
     assert_eq!(
         ["e.disk.path", "i.type", "a.with.sync"].map(|key| origin(&app, key)),
@@ -57,7 +60,10 @@ fn another_variant_starts_afresh() {
     ]);
     assert_eq!(
         flat(app.all_settings()),
-        json!({"e.s3.bucket": "b", "e.s3.region": "eu", "i.type": "disk", "i.path": "", "i.sync": false, "a.type": "memory"})
+        json!({
+            "e.s3.bucket": "b", "e.s3.region": "eu", "i.type": "disk", "i.path": "",
+            "i.sync": false, "a.type": "memory"
+        })
     );
     assert_eq!((origin(&app, "i.path"), app.origin("e.disk.path")), ("default".into(), None));
     assert_eq!(faults(&fail::<App>(&[DISK, "i.type = 's3'"])), [(Missing, "i.bucket")]);

@@ -184,7 +184,10 @@ fn a_map_key_finds_an_existing_entry_or_is_lower_cased() {
     let app = stack(&["pools.'Eu.West' = {}"]).with(variables).load::<App>().unwrap();
     assert_eq!(
         flat(app.settings()),
-        json!({"jobs.log-sweep": 2, "jobs.new_job": 3, "pools.\"Eu.West\".maxIdle": 4, "pools.us_east.host": "h"})
+        json!({
+            "jobs.log-sweep": 2, "jobs.new_job": 3, "pools.\"Eu.West\".maxIdle": 4,
+            "pools.us_east.host": "h"
+        })
     );
 }
 
@@ -261,7 +264,10 @@ fn with_no_schema_only_lossless_text_becomes_a_number() {
         .unwrap();
     assert_eq!(
         *value,
-        json!({"db": {"port": 5432, "version": "16"}, "new_key": "007", "a": {"b": true}, "list": [1, 9]})
+        json!({
+            "db": {"port": 5432, "version": "16"}, "new_key": "007", "a": {"b": true},
+            "list": [1, 9]
+        })
     );
 }
 
@@ -329,7 +335,10 @@ fn overrides_are_untyped_and_the_last_wins() {
     .unwrap();
     assert_eq!(
         flat(app.settings()),
-        json!({"name": "a=b", "level": "Info", "jobs.\"a.b\"": 2, "tags": ["x", "y"], "http-pool.host": "h", "http-pool.maxIdle": 1})
+        json!({
+            "name": "a=b", "level": "Info", "jobs.\"a.b\"": 2, "tags": ["x", "y"],
+            "http-pool.host": "h", "http-pool.maxIdle": 1
+        })
     );
     assert_eq!(origin(&app, "name"), "--set name");
     assert_eq!(
@@ -340,14 +349,18 @@ fn overrides_are_untyped_and_the_last_wins() {
 
 #[test]
 fn dotenv_files_are_read_as_variables() {
-    let text = "# comment\r\nexport APP_NAME=\"two\\nlines \\\"q\\\"\" # c\r\nAPP_TOKEN='a \\n $HOME\r\nb'\r\n\r\n  APP_KEY = a#b # c\r\nAPP_PORT=\r\nOTHER=1\r\nAPP_TAGS=a,b";
+    let text = "# comment\r\nexport APP_NAME=\"two\\nlines \\\"q\\\"\" # c\r\n\
+        APP_TOKEN='a \\n $HOME\r\nb'\r\n\r\n  APP_KEY = a#b # c\r\nAPP_PORT=\r\nOTHER=1\r\n\
+        APP_TAGS=a,b";
     let load = |text: &str| {
         Layers::new().with(Text::new(".env", text.to_owned(), Format::dotenv("APP"))).load::<App>()
     };
     let app = load(text).unwrap();
     assert_eq!(
         flat(app.settings()),
-        json!({"name": "two\nlines \"q\"", "token": "a \\n $HOME\nb", "key": "a#b", "tags": ["a", "b"]})
+        json!({
+            "name": "two\nlines \"q\"", "token": "a \\n $HOME\nb", "key": "a#b", "tags": ["a", "b"]
+        })
     );
     assert_eq!(origin(&app, "key"), ".env:6:13 (APP_KEY)");
     let repeated = load("APP_PORT=1\nAPP_PORT=2").unwrap();

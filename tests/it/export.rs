@@ -137,7 +137,8 @@ fn the_template_and_the_reference_read_well() {
 #[test]
 fn an_export_loads_back_to_the_same_value() {
     let server = load::<Server>(&[
-        "plugins = ['x']\nproxy.host = 'h'\nstore = {type = 'disk', path = 'no'}\nlimit.burst = 1\npeers = [{host = 'p'}]\npassword = 'new'\nttl.'1.10' = 2",
+        "plugins = ['x']\nproxy.host = 'h'\nstore = {type = 'disk', path = 'no'}\n\
+         limit.burst = 1\npeers = [{host = 'p'}]\npassword = 'new'\nttl.'1.10' = 2",
     ]);
     for format in formats() {
         for settings in [server.settings(), server.all_settings()] {

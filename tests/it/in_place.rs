@@ -50,7 +50,10 @@ fn a_failed_merge_leaves_its_target_as_it_was() {
     let mut s = S::default();
     deserialize_in_place(json!({"map": {"a": {}, "b": {}}, "list": [1]}), &mut s).unwrap();
     let before = s.clone();
-    let layer = json!({"x": 1, "inner": null, "list": [2], "map": {"a": null, "b": {"n": 9}, "c": {}, "d": {"n": 300}}});
+    let layer = json!({
+        "x": 1, "inner": null, "list": [2],
+        "map": {"a": null, "b": {"n": 9}, "c": {}, "d": {"n": 300}}
+    });
     assert_mentions(
         deserialize_in_place(layer, &mut s).unwrap_err(),
         &["`map.d.n` must be a whole number from 0 to 255"],

@@ -61,7 +61,8 @@ fn figment_providers_keep_their_name_and_profile() {
     use figment::providers::{Format, Toml};
     use overlaid::source::Provided;
 
-    let text = "[default]\nport = 1\nverbose = 1\n[release]\nport = 2\nquiet = false\n[global]\nquiet = true\n[debug]\nport = 3";
+    let text = "[default]\nport = 1\nverbose = 1\n[release]\nport = 2\nquiet = false\n[global]\n\
+        quiet = true\n[debug]\nport = 3";
     let app = Layers::new()
         .with(Provided::new(Figment::from(Toml::string(text).nested()).select("release")))
         .load::<App>()
@@ -112,7 +113,8 @@ fn each_layer_is_an_event_without_its_values() {
     let layers = stack(&["token = 'hunter2'"])
         .with(overlaid::File::new("none.toml").optional())
         .with(env(&[("APP_CLI_NAME", "hunter2")]));
-    // With a single subscriber, tracing asks only the thread that first meets an event, which may be another test's.
+    // With a single subscriber, tracing asks only the thread that first meets an event, which may
+    // be another test's.
     let _second =
         tracing::Dispatch::new(tracing_subscriber::fmt().with_writer(std::io::sink).finish());
     tracing::subscriber::with_default(subscriber, || layers.load::<App>()).unwrap();

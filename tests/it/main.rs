@@ -1,5 +1,6 @@
 //! All integration tests, in one binary.
 
+mod architecture;
 mod attributes;
 #[cfg(feature = "clap")]
 mod cli;
@@ -22,6 +23,7 @@ mod properties;
 mod provider;
 mod provider_model;
 mod provider_types;
+mod released;
 #[cfg(feature = "schemars")]
 mod schema;
 mod secrets;

@@ -139,7 +139,8 @@ fn null_clears_an_option_removes_an_entry_and_resets_the_rest() {
     let lower = "name = 'x'\nread.secs = 1\nwrite.secs = 1\nttl.new = 1\ntags = []";
     let app = load::<App>(&[
         lower,
-        r#"{"threads": null, "write": null, "ttl": {"Base": null, "new": null}, "name": null, "read": {"secs": null}, "tags": null}"#,
+        r#"{"threads": null, "write": null, "ttl": {"Base": null, "new": null},
+            "name": null, "read": {"secs": null}, "tags": null}"#,
     ]);
     assert_eq!(flat(app.settings()), json!({"write": null, "threads": null, "ttl": {}}));
     assert_eq!((&*app.name, app.read.secs, app.tags.len()), ("app", 30, 1));

@@ -173,36 +173,54 @@ proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]
-    fn a_load_and_merging_in_place_equal_the_reference(layers in prop::collection::vec(layer(), 0..5)) {
+    fn a_load_and_merging_in_place_equal_the_reference(
+        layers in prop::collection::vec(layer(), 0..5)
+    ) {
         let expected = reference(&layers);
         prop_assert_eq!(&*ours(&layers), &expected);
         let mut in_place = Root::default();
-        layers.iter().for_each(|layer| overlaid::deserialize_in_place(layer, &mut in_place).unwrap());
+        layers.iter().for_each(
+            |layer| overlaid::deserialize_in_place(layer, &mut in_place).unwrap()
+        );
         prop_assert_eq!(in_place, expected);
     }
 
     #[test]
-    fn an_empty_layer_and_a_repeated_one_change_nothing(layers in prop::collection::vec(layer(), 1..4)) {
+    fn an_empty_layer_and_a_repeated_one_change_nothing(
+        layers in prop::collection::vec(layer(), 1..4)
+    ) {
         let once = ours(&layers);
-        prop_assert_eq!(ours(&[&layers[..], &[json!({})]].concat()).all_settings().to_string(), once.all_settings().to_string());
+        prop_assert_eq!(
+            ours(&[&layers[..], &[json!({})]].concat()).all_settings().to_string(),
+            once.all_settings().to_string()
+        );
         let twice = ours(&[&layers[..], &layers[layers.len() - 1..]].concat());
         prop_assert_eq!((&*twice, flat(twice.settings())), (&*once, flat(once.settings())));
     }
 
     #[test]
-    fn a_set_origin_points_at_text_that_holds_the_value(layers in prop::collection::vec(layer(), 1..5)) {
+    fn a_set_origin_points_at_text_that_holds_the_value(
+        layers in prop::collection::vec(layer(), 1..5)
+    ) {
         let (root, texts) = (ours(&layers), texts(&layers));
         for setting in &root.all_settings() {
             let origin = root.origin(setting.key()).unwrap();
             prop_assert_eq!(&origin, setting.origin());
-            prop_assert_eq!(root.settings().contains_key(setting.key()), origin.kind() == Kind::Set);
+            prop_assert_eq!(
+                root.settings().contains_key(setting.key()), origin.kind() == Kind::Set
+            );
             let Some(layer) = origin.layer() else { continue };
-            let lines: Vec<_> = texts[layer.parse::<usize>().unwrap() - 1].lines().skip(origin.line().unwrap() - 1).collect();
-            let rest: String = lines.join("\n").chars().skip(origin.column().unwrap() - 1).collect();
-            let written = Value::deserialize(&mut serde_json::Deserializer::from_str(&rest)).unwrap();
+            let lines: Vec<_> = texts[layer.parse::<usize>().unwrap() - 1].lines()
+                .skip(origin.line().unwrap() - 1).collect();
+            let rest: String = lines.join("\n").chars().skip(origin.column().unwrap() - 1)
+                .collect();
+            let written = Value::deserialize(&mut serde_json::Deserializer::from_str(&rest))
+                .unwrap();
             let value = json!(setting.value());
             match setting.key() {
-                "queue" => prop_assert_eq!(json!(serde_json::from_value::<Vec<Generic<i64>>>(written).unwrap()), value),
+                "queue" => prop_assert_eq!(
+                    json!(serde_json::from_value::<Vec<Generic<i64>>>(written).unwrap()), value
+                ),
                 // A map that this layer left empty.
                 _ if value == json!({}) => prop_assert!(written.is_object()),
                 key => prop_assert_eq!(written, value, "{}", key),
@@ -214,9 +232,11 @@ proptest! {
     fn an_export_loads_back(layers in prop::collection::vec(layer(), 1..4)) {
         let root = ours(&layers);
         let formats = [Format::TOML, Format::JSON, #[cfg(feature = "yaml")] Format::YAML];
-        for (format, settings) in formats.iter().flat_map(|format| [(format, root.settings()), (format, root.all_settings())]) {
+        for (format, settings) in formats.iter()
+            .flat_map(|format| [(format, root.settings()), (format, root.all_settings())]) {
             let text = settings.export(format).unwrap();
-            let again = Layers::new().strict().with(Text::new("export", text.clone(), format.clone())).load::<Root>().unwrap();
+            let again = Layers::new().strict()
+                .with(Text::new("export", text.clone(), format.clone())).load::<Root>().unwrap();
             prop_assert_eq!(&*again, &*root, "{}", text);
         }
     }

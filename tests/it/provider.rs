@@ -49,7 +49,8 @@ fn sent(changes: Changes) -> Vec<String> {
         .collect()
 }
 
-/// Plans and applies, checks the laws, and checks that the next plan is empty. `after` is the remote afterwards.
+/// Plans and applies, checks the laws, and checks that the next plan is empty. `after` is the
+/// remote afterwards.
 #[track_caller]
 pub fn converge<T>(
     schema: &Schema<T>,

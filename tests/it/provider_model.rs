@@ -1,4 +1,5 @@
-//! Random histories against a simulated remote and a simulated Terraform. The five laws hold throughout.
+//! Random histories against a simulated remote and a simulated Terraform. The five laws hold
+//! throughout.
 
 use std::collections::BTreeMap;
 
@@ -70,7 +71,8 @@ enum Event {
     WriteDefaults(Map),
     Outside(&'static str, Option<u32>),
     Read,
-    /// With the key that is unknown at first, and the number of changes after which the remote fails.
+    /// With the key that is unknown at first, and the number of changes after which the remote
+    /// fails.
     Apply(Option<&'static str>, usize),
 }
 
@@ -88,7 +90,10 @@ fn maps(keys: &'static [&'static str]) -> impl Strategy<Value = Map> {
         (prop::option::weighted(0.85, 1..4_u32), 1..3_usize),
         0..4,
     );
-    prop_oneof![1 => Just(Map::Null), 6 => elements.prop_map(move |elements| elements.into_iter().map(spell).collect())]
+    prop_oneof![
+        1 => Just(Map::Null),
+        6 => elements.prop_map(move |elements| elements.into_iter().map(spell).collect())
+    ]
 }
 
 fn events() -> impl Strategy<Value = Event> {
@@ -96,9 +101,13 @@ fn events() -> impl Strategy<Value = Event> {
     prop_oneof![
         3 => maps(&KEYS).prop_map(Event::Write),
         1 => maps(&KEYS[..3]).prop_map(Event::WriteDefaults),
-        2 => (visible(), prop::option::of(1..4_u32)).prop_map(|(key, value)| Event::Outside(key, value)),
+        2 => (visible(), prop::option::of(1..4_u32))
+            .prop_map(|(key, value)| Event::Outside(key, value)),
         1 => Just(Event::Read),
-        4 => (prop::option::weighted(0.3, prop::sample::select(&KEYS[..])), prop_oneof![2 => Just(99), 1 => 0..3_usize]).prop_map(|(key, limit)| Event::Apply(key, limit)),
+        4 => (
+            prop::option::weighted(0.3, prop::sample::select(&KEYS[..])),
+            prop_oneof![2 => Just(99), 1 => 0..3_usize],
+        ).prop_map(|(key, limit)| Event::Apply(key, limit)),
     ]
 }
 
@@ -197,8 +206,11 @@ proptest! {
 
     #[test]
     fn the_laws_hold_through_any_history(events in prop::collection::vec(events(), 1..14)) {
-        let same_number = |_: &str, a: &str, b: &str| a.trim_start_matches('0') == b.trim_start_matches('0');
-        let untyped = Schema::untyped().defaults(DEFAULTS.map(|(key, value)| (key, value.to_string()))).secret("secret").volatile("sum").equality(same_number);
+        let same_number =
+            |_: &str, a: &str, b: &str| a.trim_start_matches('0') == b.trim_start_matches('0');
+        let untyped = Schema::untyped()
+            .defaults(DEFAULTS.map(|(key, value)| (key, value.to_string()))).secret("secret")
+            .volatile("sum").equality(same_number);
         for mode in [ReadMode::KnownDefaults, ReadMode::Marked, ReadMode::ManagedOnly] {
             run(&Schema::<Settings>::new(), mode, &events);
             run(&untyped, mode, &events);

@@ -10,7 +10,11 @@ use crate::provider::{converge, map, remote};
 use crate::support::faults;
 
 #[derive(Debug, Overlay)]
-#[overlay(validate = |server: &Server| if server.root == server.logs { Err("the logs need a folder of their own") } else { Ok(()) })]
+#[overlay(validate = |server: &Server| if server.root == server.logs {
+    Err("the logs need a folder of their own")
+} else {
+    Ok(())
+})]
 struct Server {
     #[overlay(required)]
     url: url::Url,

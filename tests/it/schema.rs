@@ -123,7 +123,16 @@ fn whatever_the_schema_accepts_loads() {
         prop::collection::btree_map(name.clone(), values, 0..2).prop_map(|map| json!(map)).boxed()
     };
     let inner = table.clone();
-    let layers = table(scalar.prop_recursive(3, 8, 2, move |values| prop_oneof![3 => inner(values.clone()), 1 => prop::collection::vec(values, 0..2).prop_map(Value::from)]).boxed());
+    let layers = table(
+        scalar
+            .prop_recursive(3, 8, 2, move |values| {
+                prop_oneof![
+                    3 => inner(values.clone()),
+                    1 => prop::collection::vec(values, 0..2).prop_map(Value::from)
+                ]
+            })
+            .boxed(),
+    );
     let (validator, accepted) = (validator::<Tree>(), std::cell::Cell::new(0));
     proptest!(seeded(4000), |(layer in layers)| {
         let (is_valid, loads) = verdicts::<Tree>(&validator, &layer);

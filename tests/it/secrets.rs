@@ -10,7 +10,11 @@ use crate::support::*;
 const MARKER: &str = "Zq7Zq7Zq7";
 
 #[derive(Default, Overlay)]
-#[overlay(validate = |app: &App| if app.port == 13 { Err(format!("unlucky for {:?}", app.password)) } else { Ok(()) })]
+#[overlay(validate = |app: &App| if app.port == 13 {
+    Err(format!("unlucky for {:?}", app.password))
+} else {
+    Ok(())
+})]
 struct App {
     port: u16,
     #[overlay(secret)]
@@ -31,7 +35,11 @@ struct App {
 #[derive(Default, Overlay)]
 struct Db {
     pool: u8,
-    #[overlay(validate = |key: &SecretString| if key.expose_secret().ends_with('!') { Err(format!("{} is too loud", key.expose_secret())) } else { Ok(()) })]
+    #[overlay(validate = |key: &SecretString| if key.expose_secret().ends_with('!') {
+        Err(format!("{} is too loud", key.expose_secret()))
+    } else {
+        Ok(())
+    })]
     key: SecretString,
 }
 
@@ -177,11 +185,13 @@ fn samples() -> Vec<(Format, &'static str)> {
     vec![
         (
             Format::TOML,
-            "port = 80\npassword = \"@\"\ndebug = true\nusers = [{ pool = 1, key = '@' }]\n[db]\nkey = \"\"\"\n@\n\"\"\"\npool = 4\n",
+            "port = 80\npassword = \"@\"\ndebug = true\nusers = [{ pool = 1, key = '@' }]\n[db]\n\
+             key = \"\"\"\n@\n\"\"\"\npool = 4\n",
         ),
         (
             Format::JSON,
-            "{\"port\": 80, \"password\": \"@\", \"debug\": true,\n\"db\": {\"key\": \"@\", \"pool\": 4}}",
+            "{\"port\": 80, \"password\": \"@\", \"debug\": true,\n\
+             \"db\": {\"key\": \"@\", \"pool\": 4}}",
         ),
         (
             Format::dotenv("APP"),
@@ -190,7 +200,8 @@ fn samples() -> Vec<(Format, &'static str)> {
         #[cfg(feature = "yaml")]
         (
             Format::YAML,
-            "port: 80\npassword: @\ndebug: true\ndb:\n  key: \"@\"\n  pool: 4\nusers:\n  - {pool: 1, key: @}\n",
+            "port: 80\npassword: @\ndebug: true\ndb:\n  key: \"@\"\n  pool: 4\n\
+             users:\n  - {pool: 1, key: @}\n",
         ),
     ]
 }
@@ -201,7 +212,10 @@ proptest! {
     #[test]
     fn no_damage_to_a_file_shows_its_secret(
         (format, sample) in prop::sample::select(samples()),
-        damage in prop::collection::vec((any::<prop::sample::Index>(), 0..3_usize, "[\"'=:,{}\\[\\]#\\\\\n \t&*!|x1-]{0,2}"), 1..4),
+        damage in prop::collection::vec(
+            (any::<prop::sample::Index>(), 0..3_usize, "[\"'=:,{}\\[\\]#\\\\\n \t&*!|x1-]{0,2}"),
+            1..4
+        ),
     ) {
         let mut text = sample.to_owned();
         for (position, removed, inserted) in damage {
@@ -244,7 +258,10 @@ fn a_value_that_is_read_whole_is_hidden_if_a_type_inside_has_a_secret() {
     let layers = stack(&[&format!(
         "either = {login}\nslice = [{login}]\nlocked.'a:b' = {login}\nwith = {login}\nown = [[]]"
     )]);
-    let expected = json!({"either": "<secret>", "slice": "<secret>", "locked.\"a:b\"": "<secret>", "with": "<secret>", "own": [[]]});
+    let expected = json!({
+        "either": "<secret>", "slice": "<secret>", "locked.\"a:b\"": "<secret>", "with": "<secret>",
+        "own": [[]]
+    });
     assert_eq!(flat(layers.load::<Holder>().unwrap().settings()), expected);
     assert!(!everything::<Holder>(&layers).contains(MARKER));
     assert!(

@@ -43,7 +43,9 @@ fn every_case_renames_as_serde_does() {
                 #[serde(rename_all = $case, rename_all_fields = $case)]
                 enum Variants { HTTPOverV2 { keep_alive: bool } }
             }
-            let value = Fields { max_idle_2x: 1, r#type: Variants::HTTPOverV2 { keep_alive: true } };
+            let value = Fields {
+                max_idle_2x: 1, r#type: Variants::HTTPOverV2 { keep_alive: true }
+            };
             same_as_serde::<Fields>(&serde_json::to_string(&value).unwrap());
         })*};
     }
@@ -324,7 +326,10 @@ fn every_representation_of_an_enum() {
         #[serde(tag = "type")]
         enum Internal { Unit, Newtype(Listen), Struct { a: u8 }, #[serde(other)] Other }
         #[serde(tag = "t", content = "c")]
-        enum Adjacent { Unit, #[serde(with = "humantime_serde")] Newtype(Duration), Tuple(u8, u8), Struct { a: u8 } }
+        enum Adjacent {
+            Unit, #[serde(with = "humantime_serde")] Newtype(Duration), Tuple(u8, u8),
+            Struct { a: u8 }
+        }
         #[serde(untagged)]
         enum Untagged { Number(u8), Table { a: u8 } }
     }
@@ -332,10 +337,12 @@ fn every_representation_of_an_enum() {
         r#"["Unit", {"Unit": null}, {"n": 1}, {"Tuple": [1, 2]}, {"Struct": {"a": 1}}]"#,
     );
     same_as_serde::<Vec<Internal>>(
-        r#"[{"type": "Unit"}, {"type": "Newtype", "port": 1, "host": ""}, {"a": 1, "type": "Struct"}, {"type": "new"}]"#,
+        r#"[{"type": "Unit"}, {"type": "Newtype", "port": 1, "host": ""},
+            {"a": 1, "type": "Struct"}, {"type": "new"}]"#,
     );
     same_as_serde::<Vec<Adjacent>>(
-        r#"[{"t": "Unit"}, {"t": "Newtype", "c": "1s"}, {"t": "Tuple", "c": [1, 2]}, {"c": {"a": 1}, "t": "Struct"}]"#,
+        r#"[{"t": "Unit"}, {"t": "Newtype", "c": "1s"}, {"t": "Tuple", "c": [1, 2]},
+            {"c": {"a": 1}, "t": "Struct"}]"#,
     );
     same_as_serde::<Vec<Untagged>>(r#"[1, {"a": 2}]"#);
 }

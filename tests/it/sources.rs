@@ -242,8 +242,6 @@ fn discovery_finds_an_extension_in_capitals() {
     let discover = overlaid::source::Discover::new("app")
         .system_folders([scratch.path("")])
         .user_folders([scratch.path("none")]);
-    assert_eq!(
-        Layers::new().with(discover.no_project().env(None)).load::<serde_json::Value>().unwrap()["a"],
-        1
-    );
+    let layers = Layers::new().with(discover.no_project().env(None));
+    assert_eq!(layers.load::<serde_json::Value>().unwrap()["a"], 1);
 }

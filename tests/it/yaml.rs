@@ -56,8 +56,13 @@ fn a_bare_key_changes_no_table_and_is_null_elsewhere() {
 
 #[test]
 fn anchors_and_merge_keys_keep_the_place_of_their_text() {
-    let app = yaml::<App>(&["db: &base\n  host: h\n  port: 1\nreplica:\n  port: 2\n  <<: *base\nnamed:\n  a: *base\n  b:\n    <<: [{port: 3}, *base]"]).unwrap();
-    let expected = json!({"db.host": "h", "db.port": 1, "replica.host": "h", "replica.port": 2, "named.a.host": "h", "named.a.port": 1, "named.b.host": "h", "named.b.port": 3});
+    let app = yaml::<App>(&["db: &base\n  host: h\n  port: 1\nreplica:\n  port: 2\n  <<: *base\n\
+        named:\n  a: *base\n  b:\n    <<: [{port: 3}, *base]"])
+    .unwrap();
+    let expected = json!({
+        "db.host": "h", "db.port": 1, "replica.host": "h", "replica.port": 2, "named.a.host": "h",
+        "named.a.port": 1, "named.b.host": "h", "named.b.port": 3
+    });
     assert_eq!(flat(app.settings()), expected);
     assert_eq!(
         ["replica.host", "replica.port"].map(|key| origin(&app, key)),

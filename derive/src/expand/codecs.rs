@@ -1,4 +1,5 @@
-//! The codec of each field. Fields of one type share theirs, which keeps large structs quick to compile.
+//! The codec of each field. Fields of one type share theirs, which keeps large structs quick to
+//! compile.
 
 use std::collections::HashMap;
 
@@ -51,7 +52,9 @@ impl Codecs {
                     #[inline]
                     fn #codec() -> impl __overlaid::Codec<#ty> { #body }
                     #[inline]
-                    fn #shape() -> __overlaid::Shape { __overlaid::Codec::<#ty>::shape(&Self::#codec()) }
+                    fn #shape() -> __overlaid::Shape {
+                        __overlaid::Codec::<#ty>::shape(&Self::#codec())
+                    }
                 });
             }
         }
@@ -85,9 +88,14 @@ fn expression(field: &Field<'_>, generics: &Generics) -> Option<TokenStream> {
     let (ty, attrs) = (field.ty, &field.attrs);
     let unseen = unseen::within([ty], attrs.serde.deserialize_with.is_some(), generics);
     let codec = match attrs.serde.deserialize_with.as_ref().map(|function| &function.value) {
-        Some(read) => Some(
-            quote!(__overlaid::Foreign::<#ty>::with(|reader| #read(reader), |reader| __overlaid::discard::<#ty>(#read(reader)), __overlaid::codec!(printer #ty)).around(#unseen)),
-        ),
+        Some(read) => Some(quote! {
+            __overlaid::Foreign::<#ty>::with(
+                |reader| #read(reader),
+                |reader| __overlaid::discard::<#ty>(#read(reader)),
+                __overlaid::codec!(printer #ty),
+            )
+            .around(#unseen)
+        }),
         None if is_primitive(ty) => None,
         None if field.is_readable() && attrs.computed.is_none() => {
             let mode = respan(quote!(read), ty.span());
@@ -100,12 +108,9 @@ fn expression(field: &Field<'_>, generics: &Generics) -> Option<TokenStream> {
         quote!(|value| #verdict)
     });
     let merge_with = attrs.merge_with.as_ref().map(|function| &function.value);
-    let serialize_with = attrs
-        .serde
-        .serialize_with
-        .as_ref()
-        .map(|function| &function.value)
-        .map(|write| quote!(|value| __overlaid::captured(#write(value, __overlaid::Capture))));
+    let serialize_with = attrs.serde.serialize_with.as_ref().map(|function| &function.value).map(
+        |write| quote!(|value| __overlaid::captured(#write(value, __overlaid::DataSerializer))),
+    );
     let omits = attrs
         .skip_serializing_if
         .as_ref()
@@ -117,9 +122,15 @@ fn expression(field: &Field<'_>, generics: &Generics) -> Option<TokenStream> {
     let codec = codec.unwrap_or_else(|| quote!(__overlaid::Own));
     let (validate, merge_with, serialize_with, omits) =
         (option(validate), option(merge_with), option(serialize_with), option(omits));
-    Some(
-        quote!(__overlaid::Hooks::<_, #ty> { codec: #codec, validate: #validate, merge_with: #merge_with, serialize_with: #serialize_with, skip_serializing_if: #omits }),
-    )
+    Some(quote! {
+        __overlaid::Hooks::<_, #ty> {
+            codec: #codec,
+            validate: #validate,
+            merge_with: #merge_with,
+            serialize_with: #serialize_with,
+            skip_serializing_if: #omits,
+        }
+    })
 }
 
 /// Calls a `validate` function, and turns its error into text.

@@ -9,7 +9,8 @@ use super::codecs::{Codecs, is_primitive};
 use super::{implement, respan};
 use crate::parse::{Field, Item, Style, Variant};
 
-/// `expr` as a value of `ty`: strings and arrays are converted, and a literal for an option is wrapped.
+/// `expr` as a value of `ty`: strings and arrays are converted, and a literal for an option is
+/// wrapped.
 pub(super) fn literal(expr: &Expr, ty: &Type) -> TokenStream {
     match (expr, option_of(ty)) {
         (Expr::Lit(_) | Expr::Unary(_) | Expr::Array(_), Some(inner)) => {
@@ -65,7 +66,8 @@ fn explicit(field: &Field<'_>) -> Option<TokenStream> {
         .as_ref()
         .map(|default| literal(&default.value, field.ty))
         .or_else(|| serde_function(field))
-        // The value is written in several places. This way a wrong type is the same error in each, and is shown once.
+        // The value is written in several places. This way a wrong type is the same error in each,
+        // and is shown once.
         .map(|value| quote!({ let __value: #ty = #value; __value }))
 }
 
@@ -151,9 +153,12 @@ pub(super) fn start(item: &Item<'_>, codecs: &Codecs) -> TokenStream {
 /// `derive(Default)` knows nothing of serde's default functions. What it made is corrected, and
 /// what a parent chose on purpose is kept.
 fn prime(item: &Item<'_>, codecs: &Codecs) -> Option<TokenStream> {
-    let whole = item.attrs.serde_default.as_ref().and_then(|default| default.value.as_ref()).map(|function| {
+    let function = item.attrs.serde_default.as_ref().and_then(|default| default.value.as_ref());
+    let whole = function.map(|function| {
         quote! {
-            if __overlaid::codec!(start Self).is_some_and(|plain| __overlaid::is_same(__overlaid::Fields, &*self, &plain)) {
+            if __overlaid::codec!(start Self)
+                .is_some_and(|plain| __overlaid::is_same(__overlaid::Fields, &*self, &plain))
+            {
                 *self = #function();
             }
         }
@@ -161,12 +166,22 @@ fn prime(item: &Item<'_>, codecs: &Codecs) -> Option<TokenStream> {
     let correct = |field: &Field<'_>| {
         let (member, value, codec) = (&field.member, serde_function(field)?, codecs.codec(field));
         Some(if field.is_listed() {
-            quote!(if __overlaid::is_same(#codec, &self.#member, &__plain.#member) { self.#member = #value; })
+            quote! {
+                if __overlaid::is_same(#codec, &self.#member, &__plain.#member) {
+                    self.#member = #value;
+                }
+            }
         } else {
             quote!(self.#member = #value;)
         })
     };
     let fields: Vec<TokenStream> = item.fields().filter_map(correct).collect();
-    let fields = (!fields.is_empty()).then(|| quote!(if let __overlaid::Some(__plain) = <Self as __overlaid::Record>::start() { #(#fields)* }));
+    let fields = (!fields.is_empty()).then(|| {
+        quote! {
+            if let __overlaid::Some(__plain) = <Self as __overlaid::Record>::start() {
+                #(#fields)*
+            }
+        }
+    });
     (whole.is_some() || fields.is_some()).then(|| quote!(fn prime(&mut self) { #whole #fields }))
 }

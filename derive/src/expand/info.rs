@@ -68,18 +68,10 @@ fn field(field: &Field<'_>, codecs: &Codecs) -> TokenStream {
     let (aliases, shape, codec) = (&attrs.serde.aliases, codecs.shape(field), codecs.codec(field));
     let flags = [
         (!aliases.is_empty(), quote!(aliases: &[#(#aliases),*])),
-        (attrs.required.is_some(), quote!(supply: __overlaid::Supply::Required)),
-        (attrs.computed.is_some(), quote!(supply: __overlaid::Supply::Computed)),
-        (attrs.default_with.is_some(), quote!(supply: __overlaid::Supply::DefaultWith)),
-        (attrs.replace.is_some(), quote!(strategy: __overlaid::Strategy::Replace)),
-        (attrs.append.is_some(), quote!(strategy: __overlaid::Strategy::Append)),
-        (attrs.merge_with.is_some(), quote!(strategy: __overlaid::Strategy::Function)),
         (attrs.flatten.is_some(), quote!(flatten: true)),
         (attrs.secret.is_some(), quote!(secret: true)),
         (attrs.relative.is_some(), quote!(relative: true)),
         (attrs.requires_replace.is_some(), quote!(requires_replace: true)),
-        (attrs.serde.skip_deserializing.is_some(), quote!(skip_deserializing: true)),
-        (attrs.serde.skip_serializing.is_some(), quote!(skip_serializing: true)),
     ];
     let one_of = |values: &Vec<Expr>| {
         let values = values.iter().map(|value| {
@@ -92,11 +84,7 @@ fn field(field: &Field<'_>, codecs: &Codecs) -> TokenStream {
         quote!(one_of: __overlaid::Some(|| __overlaid::views::<#ty>(#codec, &[#(#values),*])))
     };
     let values = [
-        attrs
-            .key
-            .as_ref()
-            .map(|key| &key.value)
-            .map(|key| quote!(strategy: __overlaid::Strategy::Keyed(#key))),
+        rules(field),
         attrs.env.as_ref().map(|name| &name.value).map(|name| quote!(env: __overlaid::Some(#name))),
         attrs
             .deprecated
@@ -121,12 +109,33 @@ fn field(field: &Field<'_>, codecs: &Codecs) -> TokenStream {
     if changes.is_empty() { plain } else { quote!(__overlaid::Field { #(#changes,)* ..#plain }) }
 }
 
+fn rules(field: &Field<'_>) -> Option<TokenStream> {
+    let attrs = &field.attrs;
+    let key = attrs.key.as_ref().map(|key| &key.value);
+    let rules = [
+        (attrs.required.is_some(), quote!(supply: __overlaid::Supply::Required)),
+        (attrs.computed.is_some(), quote!(supply: __overlaid::Supply::Computed)),
+        (attrs.default_with.is_some(), quote!(supply: __overlaid::Supply::DefaultWith)),
+        (attrs.replace.is_some(), quote!(strategy: __overlaid::Strategy::Replace)),
+        (attrs.append.is_some(), quote!(strategy: __overlaid::Strategy::Append)),
+        (key.is_some(), quote!(strategy: __overlaid::Strategy::Keyed(#key))),
+        (attrs.merge_with.is_some(), quote!(strategy: __overlaid::Strategy::Function)),
+        (attrs.serde.skip_deserializing.is_some(), quote!(skip_deserializing: true)),
+        (attrs.serde.skip_serializing.is_some(), quote!(skip_serializing: true)),
+    ];
+    let rules: Vec<_> =
+        rules.into_iter().filter_map(|(is_set, rule)| is_set.then_some(rule)).collect();
+    let all = quote!(__overlaid::FieldRules { #(#rules,)* ..__overlaid::FieldRules::PLAIN });
+    (!rules.is_empty()).then(|| quote!(rules: #all))
+}
+
 fn bounds([min, max]: &[Option<Expr>; 2]) -> TokenStream {
     let bound = |expr: &Expr| {
         let magnitude = if let Expr::Unary(ExprUnary { expr, .. }) = expr { expr } else { expr };
         // A bare literal would be taken for an `i32`.
-        let is_bare = matches!(magnitude, Expr::Lit(ExprLit { lit: Lit::Int(integer), .. }) if integer.suffix().is_empty());
-        if is_bare {
+        if let Expr::Lit(ExprLit { lit: Lit::Int(integer), .. }) = magnitude
+            && integer.suffix().is_empty()
+        {
             quote!(__overlaid::bound::<::core::primitive::i128>(#expr))
         } else {
             quote!(__overlaid::bound(#expr))

@@ -112,11 +112,16 @@ fn deserialize(item: &Item<'_>, generics: &Generics) -> TokenStream {
     let mut generics = generics.clone();
     generics.params.insert(0, parse_quote!('__de));
     let body = quote! {
-        fn deserialize<__D: __overlaid::Deserializer<'__de>>(deserializer: __D) -> ::core::result::Result<Self, __D::Error> {
+        fn deserialize<__D: __overlaid::Deserializer<'__de>>(
+            deserializer: __D,
+        ) -> ::core::result::Result<Self, __D::Error> {
             __overlaid::deserialize(deserializer)
         }
 
-        fn deserialize_in_place<__D: __overlaid::Deserializer<'__de>>(deserializer: __D, place: &mut Self) -> ::core::result::Result<(), __D::Error> {
+        fn deserialize_in_place<__D: __overlaid::Deserializer<'__de>>(
+            deserializer: __D,
+            place: &mut Self,
+        ) -> ::core::result::Result<(), __D::Error> {
             __overlaid::deserialize_in_place(deserializer, place)
         }
     };
@@ -127,7 +132,8 @@ fn option(value: Option<impl ToTokens>) -> TokenStream {
     value.map_or_else(|| quote!(__overlaid::None), |value| quote!(__overlaid::Some(#value)))
 }
 
-/// Calls a function that the user named. A path gets deref coercion, and a closure its argument's type.
+/// Calls a function that the user named. A path gets deref coercion, and a closure its argument's
+/// type.
 fn call(function: &syn::Expr, argument: &TokenStream) -> TokenStream {
     let span = syn::spanned::Spanned::span(function);
     match function {

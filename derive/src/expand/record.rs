@@ -22,8 +22,12 @@ pub(super) fn impls(item: &Item<'_>, generics: &Generics) -> TokenStream {
         compute(item, &codecs),
         item.attrs.validate.as_ref().map(|function| verdict(&function.value, &quote!(self))),
     );
-    let validate =
-        validate.map(|verdict| quote!(const IS_VALIDATED: bool = true; fn validate(&self) -> __overlaid::Verdict { #verdict }));
+    let validate = validate.map(|verdict| {
+        quote! {
+            const IS_VALIDATED: bool = true;
+            fn validate(&self) -> __overlaid::Verdict { #verdict }
+        }
+    });
     let body = quote! {
         const INFO: &'static __overlaid::Info = #table;
 
@@ -35,12 +39,19 @@ pub(super) fn impls(item: &Item<'_>, generics: &Generics) -> TokenStream {
         }
 
         #[inline]
-        fn merge_fields(&mut self, __donor: __overlaid::Option<&mut Self>, __walk: &mut __overlaid::Walk<'_, '_>) {
+        fn merge_fields(
+            &mut self,
+            __default: __overlaid::Option<&mut Self>,
+            __walk: &mut __overlaid::Walk<'_, '_>,
+        ) {
             match self { #(#merges)* }
         }
 
         #[inline]
-        fn assemble(__variant: ::core::primitive::usize, __walk: &mut __overlaid::Walk<'_, '_>) -> __overlaid::Option<Self> {
+        fn assemble(
+            __variant: ::core::primitive::usize,
+            __walk: &mut __overlaid::Walk<'_, '_>,
+        ) -> __overlaid::Option<Self> {
             match __variant { #(#assembled => { #assemblies })* _ => __overlaid::None }
         }
 
@@ -77,21 +88,21 @@ fn pattern(variant: &Variant<'_>, prefix: &str) -> (TokenStream, Vec<Ident>) {
 }
 
 fn merge(variant: &Variant<'_>, codecs: &Codecs) -> TokenStream {
-    let ((held_pattern, held), (donor_pattern, donors)) =
-        (pattern(variant, "held"), pattern(variant, "donor"));
+    let ((held_pattern, held), (default_pattern, defaults)) =
+        (pattern(variant, "held"), pattern(variant, "default"));
     let (nones, codecs) = (
-        donors.iter().map(|_| quote!(__overlaid::None)),
+        defaults.iter().map(|_| quote!(__overlaid::None)),
         variant.listed().map(|field| codecs.codec(field)),
     );
-    let split = (!donors.is_empty()).then(|| {
+    let split = (!defaults.is_empty()).then(|| {
         quote! {
-            let (#(#donors,)*) = match __donor {
-                __overlaid::Some(#donor_pattern) => (#(__overlaid::Some(#donors),)*),
+            let (#(#defaults,)*) = match __default {
+                __overlaid::Some(#default_pattern) => (#(__overlaid::Some(#defaults),)*),
                 _ => (#(#nones,)*),
             };
         }
     });
-    quote!(#held_pattern => { #split #(__walk.field(#codecs, #held, #donors);)* })
+    quote!(#held_pattern => { #split #(__walk.field(#codecs, #held, #defaults);)* })
 }
 
 fn assemble(variant: &Variant<'_>, codecs: &Codecs) -> TokenStream {
@@ -110,7 +121,9 @@ fn assemble(variant: &Variant<'_>, codecs: &Codecs) -> TokenStream {
         .unzip();
     quote! {
         match (#(#builds,)*) {
-            (#(__overlaid::Some(#names),)*) => __overlaid::Some(#path { #(#members: #names,)* #(#skipped: #values,)* }),
+            (#(__overlaid::Some(#names),)*) => {
+                __overlaid::Some(#path { #(#members: #names,)* #(#skipped: #values,)* })
+            }
             #[allow(unreachable_patterns)]
             _ => __overlaid::None,
         }

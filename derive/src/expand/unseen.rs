@@ -1,4 +1,5 @@
-//! The types inside a value that is read whole. The merge never sees them, but they may hold secrets.
+//! The types inside a value that is read whole. The merge never sees them, but they may hold
+//! secrets.
 
 use proc_macro2::TokenStream;
 use quote::quote;

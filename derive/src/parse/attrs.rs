@@ -118,6 +118,8 @@ const SERDE_ON_MEMBER: &[&str] = &[
     "other",
 ];
 
+const USE_WITH: &str = "write `#[serde(with = \"…\")]` on the field that holds the type";
+
 fn case(entry: &Entry<'_>, attr: &mut Attr<Case>) -> syn::Result<()> {
     entry.for_reading()?.map_or(Ok(()), |name| entry.set(attr, Case::parse(&name)?))
 }
@@ -131,26 +133,36 @@ impl TypeAttrs {
         let mut this = Self::default();
         meta::each(attrs, errors, |name, entry| {
             match (entry.is_serde, name) {
-            (false, "deserialize") => entry.flag(&mut this.deserialize),
-            (false, "validate") => entry.set(&mut this.validate, entry.function()?),
-            (false, "crate") => entry.set(&mut this.crate_path, syn::parse2(quote::ToTokens::into_token_stream(entry.function()?))?),
-            (true, "rename_all") => case(entry, &mut this.rename_all),
-            (true, "rename_all_fields") => case(entry, &mut this.rename_all_fields),
-            (true, "deny_unknown_fields") => entry.flag(&mut this.deny_unknown_fields),
-            (true, "tag") => entry.set(&mut this.tag, entry.string()?.value()),
-            (true, "content") => entry.set(&mut this.content, entry.string()?.value()),
-            (true, "untagged") => entry.flag(&mut this.untagged),
-            (true, "default") => serde_default(entry, &mut this.serde_default),
-            (true, "transparent") => entry.flag(&mut this.transparent),
-            (true, "from" | "try_from") => entry.set(&mut this.from, (entry.string()?.parse()?, name == "try_from")),
-            (true, "into") => entry.set(&mut this.into, entry.string()?.parse()?),
-            // These only concern the code that serde's own derives write.
-            (true, "rename" | "bound" | "crate" | "expecting") => entry.for_reading().map(drop),
-            (true, "remote") => Err(entry.error("`remote` cannot be honoured; remove `Overlay` here, and write `#[serde(with = \"…\")]` on the field that holds the type")),
-            (true, "variant_identifier" | "field_identifier") => Err(entry.error(format!("`{name}` cannot be honoured; remove `Overlay` here, and derive only `Deserialize`"))),
-            (false, _) if OVERLAY_ON_FIELD.contains(&name) && name != "default" => Err(entry.error(format!("`{name}` goes on a field, such as the one that holds this type"))),
-            _ => Err(entry.unknown("a type", OVERLAY_ON_TYPE, SERDE_ON_TYPE)),
-        }
+                (false, "deserialize") => entry.flag(&mut this.deserialize),
+                (false, "validate") => entry.set(&mut this.validate, entry.function()?),
+                (false, "crate") => {
+                    let path = quote::ToTokens::into_token_stream(entry.function()?);
+                    entry.set(&mut this.crate_path, syn::parse2(path)?)
+                }
+                (true, "rename_all") => case(entry, &mut this.rename_all),
+                (true, "rename_all_fields") => case(entry, &mut this.rename_all_fields),
+                (true, "deny_unknown_fields") => entry.flag(&mut this.deny_unknown_fields),
+                (true, "tag") => entry.set(&mut this.tag, entry.string()?.value()),
+                (true, "content") => entry.set(&mut this.content, entry.string()?.value()),
+                (true, "untagged") => entry.flag(&mut this.untagged),
+                (true, "default") => serde_default(entry, &mut this.serde_default),
+                (true, "transparent") => entry.flag(&mut this.transparent),
+                (true, "from" | "try_from") => {
+                    entry.set(&mut this.from, (entry.string()?.parse()?, name == "try_from"))
+                }
+                (true, "into") => entry.set(&mut this.into, entry.string()?.parse()?),
+                // These only concern the code that serde's own derives write.
+                (true, "rename" | "bound" | "crate" | "expecting") => entry.for_reading().map(drop),
+                (true, "remote") => Err(entry.refusal(USE_WITH)),
+                (true, "variant_identifier" | "field_identifier") => {
+                    Err(entry.refusal("derive only `Deserialize`"))
+                }
+                (false, _) if OVERLAY_ON_FIELD.contains(&name) && name != "default" => {
+                    let place = "a field, such as the one that holds this type";
+                    Err(entry.error(format!("`{name}` goes on {place}")))
+                }
+                _ => Err(entry.unknown("a type", OVERLAY_ON_TYPE, SERDE_ON_TYPE)),
+            }
         });
         this
     }
@@ -162,19 +174,28 @@ impl SerdeAttrs {
         let path = || entry.string()?.parse::<ExprPath>();
         Some(match name {
             _ if !entry.is_serde => return None,
-            "rename" => entry.for_reading().and_then(|name| name.map_or(Ok(()), |name| entry.set(&mut self.rename, name.value()))),
+            "rename" => entry.for_reading().and_then(|name| {
+                name.map_or(Ok(()), |name| entry.set(&mut self.rename, name.value()))
+            }),
             "alias" => entry.string().map(|alias| self.aliases.push(alias)),
-            "skip" => entry.flag(&mut self.skip_deserializing).and_then(|()| entry.flag(&mut self.skip_serializing)),
+            "skip" => entry
+                .flag(&mut self.skip_deserializing)
+                .and_then(|()| entry.flag(&mut self.skip_serializing)),
             "skip_deserializing" => entry.flag(&mut self.skip_deserializing),
             "skip_serializing" => entry.flag(&mut self.skip_serializing),
             "with" => path().and_then(|module| {
                 entry.set(&mut self.deserialize_with, parse_quote!(#module::deserialize))?;
                 entry.set(&mut self.serialize_with, parse_quote!(#module::serialize))
             }),
-            "deserialize_with" => path().and_then(|path| entry.set(&mut self.deserialize_with, path)),
+            "deserialize_with" => {
+                path().and_then(|path| entry.set(&mut self.deserialize_with, path))
+            }
             "serialize_with" => path().and_then(|path| entry.set(&mut self.serialize_with, path)),
             "bound" => entry.for_reading().map(drop),
-            "borrow" => Err(entry.error("`borrow` cannot be honoured, because a value outlives its layers; use an owned type")),
+            "borrow" => Err(entry.error(
+                "`borrow` cannot be honoured, because a value outlives its layers; \
+                 use an owned type",
+            )),
             _ => return None,
         })
     }
@@ -215,8 +236,10 @@ impl FieldAttrs {
         match (entry.is_serde, name) {
             (true, "default") => serde_default(entry, &mut self.serde_default),
             (true, "flatten") => entry.flag(&mut self.flatten),
-            (true, "skip_serializing_if") => entry.set(&mut self.skip_serializing_if, entry.string()?.parse()?),
-            (true, "getter") => Err(entry.error("`getter` cannot be honoured; remove `Overlay` here, and write `#[serde(with = \"…\")]` on the field that holds the type")),
+            (true, "skip_serializing_if") => {
+                entry.set(&mut self.skip_serializing_if, entry.string()?.parse()?)
+            }
+            (true, "getter") => Err(entry.refusal(USE_WITH)),
             (false, "default") => entry.set(&mut self.default, entry.value("value")?),
             (false, "required") => entry.flag(&mut self.required),
             (false, "computed") => entry.set(&mut self.computed, entry.function()?),
@@ -232,7 +255,9 @@ impl FieldAttrs {
             (false, "one_of") => entry.set(&mut self.one_of, entry.list("first, second, …")?),
             (false, "env") => entry.set(&mut self.env, entry.string()?),
             (false, "relative") => entry.flag(&mut self.relative),
-            (false, "deprecated") => entry.set(&mut self.deprecated, entry.value("\"what to use instead\"")?),
+            (false, "deprecated") => {
+                entry.set(&mut self.deprecated, entry.value("\"what to use instead\"")?)
+            }
             (false, "requires_replace") => entry.flag(&mut self.requires_replace),
             _ => Err(entry.unknown("a field", OVERLAY_ON_FIELD, SERDE_ON_MEMBER)),
         }

@@ -62,6 +62,11 @@ impl Entry<'_> {
         syn::Error::new(self.name.span(), message)
     }
 
+    /// For an attribute of serde's that only its own derives can follow.
+    pub(super) fn refusal(&self, cure: &str) -> syn::Error {
+        self.error(format!("`{}` cannot be honoured; remove `Overlay` here, and {cure}", self.name))
+    }
+
     pub(super) fn set<T>(&self, attr: &mut Attr<T>, value: T) -> syn::Result<()> {
         match attr.replace(Set { value, span: self.name.span() }) {
             Some(_) => {
@@ -139,7 +144,8 @@ impl Entry<'_> {
         Ok(values)
     }
 
-    /// The half of `name = "…"` or `name(serialize = "…", deserialize = "…")` that says how files are read.
+    /// The half of `name = "…"` or `name(serialize = "…", deserialize = "…")` that says how files
+    /// are read.
     pub(super) fn for_reading(&self) -> syn::Result<Option<LitStr>> {
         if self.has_value() {
             return self.string().map(Some);

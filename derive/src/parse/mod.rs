@@ -4,12 +4,11 @@ mod attrs;
 mod case;
 mod meta;
 
-use syn::ext::IdentExt;
-use syn::{Data, DeriveInput, Fields, Ident, Member, Type};
-
 pub(crate) use attrs::{FieldAttrs, SerdeAttrs, TypeAttrs, VariantAttrs};
 use case::Case;
 pub(crate) use meta::Attr;
+use syn::ext::IdentExt;
+use syn::{Data, DeriveInput, Fields, Ident, Member, Type};
 
 use crate::Errors;
 
@@ -91,7 +90,8 @@ impl Field<'_> {
     }
 
     pub(crate) fn is_phantom(&self) -> bool {
-        matches!(self.ty, Type::Path(path) if path.path.segments.last().is_some_and(|last| last.ident == "PhantomData"))
+        let Type::Path(path) = self.ty else { return false };
+        path.path.segments.last().is_some_and(|last| last.ident == "PhantomData")
     }
 }
 

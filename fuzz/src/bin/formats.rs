@@ -12,7 +12,8 @@ fn is_past_a_limit(error: &Error) -> bool {
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let ours = Layers::new().with(Text::toml("file", text.to_owned())).load::<toml::Table>();
     if !ours.as_ref().is_err_and(is_past_a_limit) {
-        // As text, because NaN does not equal itself. Line ends in strings are normalised on purpose.
+        // As text, because NaN does not equal itself. Line ends in strings are normalised on
+        // purpose.
         let theirs = text
             .parse::<toml::Table>()
             .and_then(|_| text.replace("\r\n", "\n").parse::<toml::Table>());

@@ -5,8 +5,8 @@ mod tree;
 
 pub(super) use tree::parse_value;
 
-use crate::diagnostic::Problem;
 use crate::document::Document;
+use crate::problem::Problem;
 
 pub(super) fn parse(text: &str) -> Result<Document, Vec<Problem>> {
     // The parser would skip a second byte order mark.
@@ -26,7 +26,7 @@ mod tests {
 
     fn nodes(document: Document, text: &str) -> Vec<String> {
         fn walk(node: crate::document::Node<'_>, found: &mut Vec<String>) {
-            found.push(format!("{:?} {:?} {:?}", node.tag, node.span(), node.text()));
+            found.push(format!("{:?} {:?} {:?}", node.kind, node.span(), node.text()));
             let entries = node.entries().into_iter().flatten().flat_map(<[_; 2]>::from);
             entries.chain(node.items().into_iter().flatten()).for_each(|child| walk(child, found));
         }
@@ -60,13 +60,19 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { cases: 1_500, rng_seed: RngSeed::Fixed(1979), failure_persistence: None, ..ProptestConfig::default() })]
+        #![proptest_config(ProptestConfig {
+            cases: 1_500,
+            rng_seed: RngSeed::Fixed(1979),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
 
         #[test]
         fn one_pass_gives_what_the_tree_gives(lines in prop::collection::vec(line(), 0..7)) {
             let text = lines.join("\n");
             if let Some(streamed) = stream::parse(&text) {
-                prop_assert_eq!(Some(nodes(streamed, &text)), tree::parse(&text).ok().map(|document| nodes(document, &text)));
+                let from_tree = tree::parse(&text).ok().map(|document| nodes(document, &text));
+                prop_assert_eq!(Some(nodes(streamed, &text)), from_tree);
             }
         }
     }

@@ -12,7 +12,7 @@ use toml_parser::parser::{EventReceiver, RecursionGuard, ValidateWhitespace, par
 use toml_parser::{ErrorSink, ParseError, Raw, Source, Span};
 
 use super::tree;
-use crate::document::{Builder, Document, Tag};
+use crate::document::{Builder, Document, ValueKind};
 use crate::key::Name;
 
 /// Deeper values and longer keys are left to the limits of `tree`.
@@ -28,7 +28,7 @@ pub(super) fn parse(text: &str) -> Option<Document> {
         header: 0,
         is_sound: true,
     };
-    writer.begin(Tag::Table, 0..0);
+    writer.begin(ValueKind::Table, 0..0);
     let mut error: Option<ParseError> = None;
     let mut receiver = ValidateWhitespace::new(&mut writer, source);
     parse_document(
@@ -71,8 +71,8 @@ fn range(span: Span) -> Range<usize> {
 }
 
 impl Writer<'_> {
-    fn begin(&mut self, tag: Tag, range: Range<usize>) -> bool {
-        self.is_sound &= self.builder.open(tag, range.into()).is_ok();
+    fn begin(&mut self, kind: ValueKind, range: Range<usize>) -> bool {
+        self.is_sound &= self.builder.open(kind, range.into()).is_ok();
         self.is_sound
     }
 
@@ -101,7 +101,7 @@ impl Writer<'_> {
         self.is_sound &= self.keys.len() < DEPTH;
         for (name, range) in self.keys.drain(..).skip(shared) {
             self.builder.key(&name, range.clone().into());
-            self.is_sound &= self.builder.open(Tag::Table, range.into()).is_ok();
+            self.is_sound &= self.builder.open(ValueKind::Table, range.into()).is_ok();
             self.open.push((name, opener));
         }
     }
@@ -123,10 +123,10 @@ impl Writer<'_> {
             self.builder.key(&name, range.into());
             self.open.push((name, opener));
             if opener == Opener::Item {
-                self.begin(Tag::List, self.header..end);
+                self.begin(ValueKind::List, self.header..end);
             }
         }
-        self.begin(Tag::Table, self.header..end);
+        self.begin(ValueKind::Table, self.header..end);
     }
 }
 
@@ -149,7 +149,7 @@ impl EventReceiver for Writer<'_> {
 
     fn inline_table_open(&mut self, span: Span, _: &mut dyn ErrorSink) -> bool {
         self.open.push((Cow::default(), Opener::Brace));
-        self.begin(Tag::Table, range(span))
+        self.begin(ValueKind::Table, range(span))
     }
 
     fn inline_table_close(&mut self, span: Span, _: &mut dyn ErrorSink) {
@@ -159,7 +159,7 @@ impl EventReceiver for Writer<'_> {
     }
 
     fn array_open(&mut self, span: Span, _: &mut dyn ErrorSink) -> bool {
-        self.begin(Tag::List, range(span))
+        self.begin(ValueKind::List, range(span))
     }
 
     fn array_close(&mut self, span: Span, _: &mut dyn ErrorSink) {
@@ -187,7 +187,7 @@ impl EventReceiver for Writer<'_> {
 
     fn scalar(&mut self, span: Span, encoding: Option<Encoding>, error: &mut dyn ErrorSink) {
         let (written, mut text) = (&self.text[range(span)], Cow::Borrowed(""));
-        let tag = match Raw::new_unchecked(written, encoding, span).decode_scalar(&mut text, error)
+        let kind = match Raw::new_unchecked(written, encoding, span).decode_scalar(&mut text, error)
         {
             ScalarKind::String
                 if !matches!(
@@ -195,11 +195,11 @@ impl EventReceiver for Writer<'_> {
                     Some(Encoding::MlBasicString | Encoding::MlLiteralString)
                 ) =>
             {
-                Tag::String
+                ValueKind::String
             }
-            ScalarKind::Boolean(_) => Tag::Bool,
-            ScalarKind::Integer(IntegerRadix::Dec) if tree::is_number(&text) => Tag::Integer,
-            ScalarKind::Float if tree::is_number(&text) => Tag::Float,
+            ScalarKind::Boolean(_) => ValueKind::Bool,
+            ScalarKind::Integer(IntegerRadix::Dec) if tree::is_number(&text) => ValueKind::Integer,
+            ScalarKind::Float if tree::is_number(&text) => ValueKind::Float,
             // These have more than one spelling, or are at fault.
             _ => {
                 let value = DeValue::parse(written).ok();
@@ -209,6 +209,6 @@ impl EventReceiver for Writer<'_> {
                 return;
             }
         };
-        self.builder.scalar(tag, &text, range(span).into());
+        self.builder.scalar(kind, &text, range(span).into());
     }
 }

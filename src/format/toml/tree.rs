@@ -6,10 +6,11 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 use toml_parser::lexer::TokenKind;
 
-use crate::diagnostic::{DiagnosticKind, Problem, Spot};
-use crate::document::{Builder, Document, Span, Tag, TooDeep};
+use crate::document::{Builder, Document, Span, TooDeep, ValueKind};
+use crate::escape::char_start;
 use crate::key::Key;
-use crate::limits;
+use crate::problem::{DiagnosticKind, Problem, Spot};
+use crate::{limits, quirks};
 
 pub(super) fn parse(text: &str) -> Result<Document, Vec<Problem>> {
     check_depth(text).map_err(|problem| vec![problem])?;
@@ -32,8 +33,8 @@ pub(in crate::format) fn parse_value(text: &str) -> Option<Document> {
     Some(builder.finish())
 }
 
-/// The parser limits dotted keys and inline tables each on their own. Together they can still make a
-/// tree so deep that dropping it overflows the stack.
+/// The parser limits dotted keys and inline tables each on their own. Together they can still make
+/// a tree so deep that dropping it overflows the stack.
 fn check_depth(text: &str) -> Result<(), Problem> {
     if !text.contains('{') {
         return Ok(());
@@ -63,7 +64,7 @@ fn add_table(
     table: DeTable<'_>,
     span: Span,
 ) -> Result<(), Problem> {
-    builder.open(Tag::Table, span).map_err(|error| error.at(span))?;
+    builder.open(ValueKind::Table, span).map_err(|error| error.at(span))?;
     let mut entries: Vec<_> = table.into_iter().collect();
     entries.sort_unstable_by_key(|(key, _)| key.span().start);
     for (key, value) in entries {
@@ -94,30 +95,32 @@ pub(super) fn add(
     match value {
         DeValue::Table(table) => add_table(builder, text, table, span)?,
         DeValue::Array(items) => {
-            builder.open(Tag::List, span).map_err(|error| error.at(span))?;
+            builder.open(ValueKind::List, span).map_err(|error| error.at(span))?;
             items.into_iter().try_for_each(|item| add_spanned(builder, text, item))?;
             builder.close();
         }
         // A string of several lines is the same string, whatever line ends the file was saved with.
         DeValue::String(string) if string.contains("\r\n") => {
             match DeValue::parse(&text[range].replace("\r\n", "\n")).map(Spanned::into_inner) {
-                Ok(DeValue::String(normal)) => builder.scalar(Tag::String, &normal, span),
-                _ => builder.scalar(Tag::String, &string, span),
+                Ok(DeValue::String(normal)) => builder.scalar(ValueKind::String, &normal, span),
+                _ => builder.scalar(ValueKind::String, &string, span),
             }
         }
-        DeValue::String(string) => builder.scalar(Tag::String, &string, span),
+        DeValue::String(string) => builder.scalar(ValueKind::String, &string, span),
         DeValue::Integer(integer) if integer.radix() == 10 && is_number(integer.as_str()) => {
-            builder.scalar(Tag::Integer, integer.as_str(), span)
+            builder.scalar(ValueKind::Integer, integer.as_str(), span)
         }
         DeValue::Integer(integer) => {
             let value = u128::from_str_radix(integer.as_str(), integer.radix())
                 .map_err(|_| unreadable())?;
-            builder.scalar(Tag::Integer, &value.to_string(), span);
+            builder.scalar(ValueKind::Integer, &value.to_string(), span);
         }
         DeValue::Float(float) if !is_number(float.as_str()) => return Err(unreadable()),
-        DeValue::Float(float) => builder.scalar(Tag::Float, float.as_str(), span),
-        DeValue::Boolean(_) => builder.scalar(Tag::Bool, &text[range], span),
-        DeValue::Datetime(datetime) => builder.scalar(Tag::Datetime, &datetime.to_string(), span),
+        DeValue::Float(float) => builder.scalar(ValueKind::Float, float.as_str(), span),
+        DeValue::Boolean(_) => builder.scalar(ValueKind::Bool, &text[range], span),
+        DeValue::Datetime(datetime) => {
+            builder.scalar(ValueKind::Datetime, &datetime.to_string(), span)
+        }
     }
     Ok(())
 }
@@ -132,7 +135,7 @@ fn problems(text: &str, mut errors: Vec<toml::de::Error>) -> Vec<Problem> {
     errors.sort_by_key(|error| error.span().map(|span| span.start));
     let mut line_end = None;
     errors.retain(|error| {
-        let start = text.floor_char_boundary(error.span().map_or(0, |span| span.start));
+        let start = char_start(text, error.span().map_or(0, |span| span.start));
         let is_first = line_end.is_none_or(|end| start > end);
         if is_first {
             line_end = Some(text[start..].find('\n').map_or(text.len(), |offset| start + offset));
@@ -141,7 +144,7 @@ fn problems(text: &str, mut errors: Vec<toml::de::Error>) -> Vec<Problem> {
     });
     let problem =
         |(position, error): (usize, &toml::de::Error)| match (error.message(), error.span()) {
-            ("duplicate key", Some(range)) => match Some(range.end)
+            (message, Some(range)) if quirks::is_toml_duplicate(message) => match Some(range.end)
                 .filter(|_| position < 50)
                 .and_then(|end| key_before(text, end))
             {
@@ -149,7 +152,7 @@ fn problems(text: &str, mut errors: Vec<toml::de::Error>) -> Vec<Problem> {
                 None => Problem::new(DiagnosticKind::Duplicate, "this key is set twice"),
             }
             .at(Spot::text(range)),
-            (message, range) if message.contains("recurs") => {
+            (message, range) if quirks::is_toml_too_deep(message) => {
                 TooDeep.at(range.map_or(Span::NOWHERE, Span::from))
             }
             (message, range) => {

@@ -1,0 +1,102 @@
+//! What a type asks for, and how that is said in plain words.
+
+use std::fmt;
+
+use crate::escape::alternatives;
+use crate::value::{Bounds, Data};
+
+/// What a type asks its deserializer for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Expect {
+    Bool,
+    Integer { signed: bool, bits: u32 },
+    Float,
+    Char,
+    String,
+    Datetime,
+    Choice(&'static [&'static str]),
+    Struct(&'static [&'static str]),
+    List,
+    Map,
+    Nothing,
+    Any,
+}
+
+impl Expect {
+    /// The values that an integer type holds, narrowed by `range`.
+    pub(crate) fn bounds(self, range: Option<Bounds>) -> Bounds {
+        let range = range.unwrap_or(Bounds { min: None, max: None });
+        let Self::Integer { signed, bits } = self else { return range };
+        let min = Data::Integer(if signed { i128::MIN >> (128 - bits) } else { 0 });
+        let max = Data::unsigned(u128::MAX >> (128 - bits + u32::from(signed)));
+        let own = Bounds { min: Some(min), max: Some(max) };
+        let (min, max) =
+            (range.min.filter(|min| own.contain(min)), range.max.filter(|max| own.contain(max)));
+        Bounds { min: min.or(own.min), max: max.or(own.max) }
+    }
+
+    pub(crate) fn number(self, range: Option<Bounds>) -> String {
+        let noun = if matches!(self, Self::Integer { .. }) { "a whole number" } else { "a number" };
+        // The far ends of a wide integer tell the reader nothing.
+        let is_wide = matches!(self, Self::Integer { bits: 64.., .. });
+        let natural = self.bounds(None);
+        let Bounds { min, max } = self.bounds(range);
+        let min = min.filter(|min| {
+            !is_wide || *min == Data::Integer(0) || natural.min.as_ref() != Some(min)
+        });
+        let max = max.filter(|max| !is_wide || natural.max.as_ref() != Some(max));
+        match (min, max) {
+            (Some(min), Some(max)) => format!("{noun} from {min} to {max}"),
+            (Some(min), None) => format!("{noun} of at least {min}"),
+            (None, Some(max)) => format!("{noun} of at most {max}"),
+            (None, None) => noun.to_owned(),
+        }
+    }
+
+    /// For a number that the type cannot hold, where the far ends do matter.
+    pub(crate) fn exactly(self) -> String {
+        match self.bounds(None) {
+            Bounds { min: Some(min), max: Some(max) } => {
+                format!("a whole number from {min} to {max}")
+            }
+            _ => self.to_string(),
+        }
+    }
+}
+
+impl fmt::Display for Expect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Bool => f.write_str("`true` or `false`"),
+            Self::Integer { .. } | Self::Float => f.write_str(&self.number(None)),
+            Self::Char => f.write_str("one character"),
+            Self::String => f.write_str("a string"),
+            Self::Datetime => f.write_str("a date or a time"),
+            Self::Choice(names) => f.write_str(&alternatives(*names)),
+            Self::Struct(_) | Self::Map => f.write_str("a table"),
+            Self::List => f.write_str("a list"),
+            Self::Nothing => f.write_str("empty"),
+            Self::Any => f.write_str("any value"),
+        }
+    }
+}
+
+/// What a value has to be.
+#[derive(Debug)]
+pub(crate) struct Expectation {
+    pub(crate) words: String,
+    /// Quotes would make a boolean or a number fit.
+    pub(crate) is_string: bool,
+}
+
+impl From<Expect> for Expectation {
+    fn from(expect: Expect) -> Self {
+        Self { words: expect.to_string(), is_string: expect == Expect::String }
+    }
+}
+
+impl From<&str> for Expectation {
+    fn from(words: &str) -> Self {
+        Self { words: words.to_owned(), is_string: false }
+    }
+}

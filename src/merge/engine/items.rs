@@ -1,0 +1,193 @@
+//! Which item of a list each node is for, where lists are appended, keyed or edited by index.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::Context;
+use crate::document::{Guess, Node, ValueKind};
+use crate::key::{Step, parse_index};
+use crate::problem::{DiagnosticKind, Problem, Spot};
+use crate::shape::Shape;
+use crate::value::Strategy;
+
+pub(crate) struct Positions<'a> {
+    pub(crate) pairs: Vec<(usize, Node<'a>)>,
+    pub(crate) length: usize,
+    /// The items before this one are in a set, where they cannot be edited.
+    pub(crate) fixed: usize,
+    /// The position of each keyed item, and the last node that named it.
+    by_key: HashMap<String, (usize, Option<Node<'a>>)>,
+    /// The key of each position. It can change, so an entry of `by_key` only counts if this agrees.
+    keys: HashMap<usize, String>,
+    /// Items that were appended by index, and have no key yet.
+    unnamed: BTreeMap<usize, Node<'a>>,
+}
+
+impl<'a> Positions<'a> {
+    pub(crate) fn new(length: usize, fixed: usize, keys: HashMap<usize, String>) -> Self {
+        let by_key = (0..length)
+            .filter_map(|position| Some((keys.get(&position)?.clone(), (position, None))))
+            .collect();
+        Self { pairs: Vec::new(), length, fixed, by_key, keys, unnamed: BTreeMap::new() }
+    }
+
+    pub(crate) fn add(&mut self, node: Node<'a>, list: &Shape, cx: &mut Context<'a>) {
+        if node.edits_items() {
+            return node
+                .entries()
+                .into_iter()
+                .flatten()
+                .for_each(|(index, value)| self.edit(index, value, list, cx));
+        }
+        let Some(items) = node.items() else { return cx.mismatch(node, list) };
+        for (written_at, item) in items.enumerate() {
+            let position = match cx.strategy() {
+                Strategy::Keyed(name) => cx.enter(Step::Index(written_at), |cx| {
+                    self.position_by_key(name, item, list, cx)
+                }),
+                _ => Some(self.length),
+            };
+            if let Some(position) = position {
+                self.push(position, item);
+            }
+        }
+    }
+
+    /// Reports the items that never got their key.
+    pub(crate) fn finish(&self, cx: &mut Context<'a>) {
+        if let Strategy::Keyed(name) = cx.strategy() {
+            for (&position, &item) in &self.unnamed {
+                cx.enter(Step::Index(position), |cx| lacks_key(name, item, cx));
+            }
+        }
+    }
+
+    fn push(&mut self, position: usize, node: Node<'a>) {
+        self.length = self.length.max(position + 1);
+        self.pairs.push((position, node));
+    }
+
+    fn edit(&mut self, index: Node<'a>, value: Node<'a>, list: &Shape, cx: &mut Context<'a>) {
+        let position = parse_index(index.text()).unwrap_or(usize::MAX);
+        let predicate = if position > self.length {
+            format!("would leave a gap: the next item is number {}, counting from 0", self.length)
+        } else if position < self.fixed {
+            "is in a set, whose items have no positions".to_owned()
+        } else {
+            if let Strategy::Keyed(name) = cx.strategy() {
+                cx.enter(Step::Index(position), |cx| self.rename(position, name, value, list, cx));
+            }
+            return self.push(position, value);
+        };
+        cx.fail(
+            Problem::about(
+                DiagnosticKind::InvalidValue,
+                cx.key().join([Step::Index(position)]),
+                predicate,
+            )
+            .at(Spot::name(index)),
+        );
+    }
+
+    /// Keeps the keys apart when `item` is merged at `position`.
+    fn rename(
+        &mut self,
+        position: usize,
+        name: &'static str,
+        item: Node<'a>,
+        list: &Shape,
+        cx: &mut Context<'a>,
+    ) {
+        let Some((key, text)) = key_of(name, item, list) else {
+            return self.unnamed.extend((position == self.length).then_some((position, item)));
+        };
+        self.unnamed.remove(&position);
+        match self.find(&text) {
+            Some((other, first)) if other != position => repeats_key(name, key, first, cx),
+            _ => self.name(position, text, key),
+        }
+    }
+
+    fn position_by_key(
+        &mut self,
+        name: &'static str,
+        item: Node<'a>,
+        list: &Shape,
+        cx: &mut Context<'a>,
+    ) -> Option<usize> {
+        if item.entries().is_none() {
+            cx.mismatch(item, &item_shape(list));
+            return None;
+        }
+        let Some((key, text)) = key_of(name, item, list) else {
+            lacks_key(name, item, cx);
+            return None;
+        };
+        let (position, first) = self.find(&text).unwrap_or((self.length, None));
+        if first.is_some_and(|first| first.layer == key.layer) && key.kind != ValueKind::Unknown {
+            repeats_key(name, key, first, cx);
+            return None;
+        }
+        self.name(position, text, key);
+        Some(position)
+    }
+
+    fn find(&self, text: &str) -> Option<(usize, Option<Node<'a>>)> {
+        self.by_key
+            .get(text)
+            .copied()
+            .filter(|(position, _)| self.keys.get(position).is_some_and(|own| own == text))
+    }
+
+    fn name(&mut self, position: usize, text: String, key: Node<'a>) {
+        self.keys.insert(position, text.clone());
+        self.by_key.insert(text, (position, Some(key)));
+    }
+}
+
+fn item_shape(list: &Shape) -> Shape {
+    list.item(0).map_or_else(|| list.clone(), |item| item.shape)
+}
+
+/// The value of the field `name` in `item`, and its text.
+fn key_of<'a>(name: &str, item: Node<'a>, list: &Shape) -> Option<(Node<'a>, String)> {
+    let by_alias = || {
+        let members = item_shape(list).member_list();
+        members
+            .iter()
+            .filter(|member| member.name == name)
+            .flat_map(|member| member.aliases)
+            .find_map(|alias| item.get(alias))
+    };
+    let key = item.get(name).or_else(by_alias).filter(|key| !key.is_null())?;
+    let text = if key.is_textual() {
+        key.text().to_owned()
+    } else {
+        key.scalar(Guess::Nothing).unwrap_or_else(|| key.to_data()).into_text()
+    };
+    Some((key, text))
+}
+
+fn lacks_key<'a>(name: &'static str, item: Node<'a>, cx: &mut Context<'a>) {
+    let problem = Problem::about(
+        DiagnosticKind::Missing,
+        cx.key().join([Step::fixed(name)]),
+        "is required, because items are merged by it",
+    );
+    cx.fail(problem.at(Spot::value(item)));
+}
+
+fn repeats_key<'a>(
+    name: &'static str,
+    key: Node<'a>,
+    first: Option<Node<'a>>,
+    cx: &mut Context<'a>,
+) {
+    let problem = Problem::about(
+        DiagnosticKind::Duplicate,
+        cx.key().join([Step::fixed(name)]),
+        "is the same as that of another item",
+    );
+    cx.fail(first.into_iter().fold(problem.at(Spot::value(key)), |problem, first| {
+        problem.also("first", Spot::value(first))
+    }));
+}

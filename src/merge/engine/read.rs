@@ -1,0 +1,169 @@
+//! Reading the layers' values for a type that is replaced whole, and saying what went wrong.
+
+use super::Context;
+use crate::document::{Expect, Form, Guess, Node, ReadError, Reader, Reading, Role, Unreadable};
+use crate::escape::{alternatives, shorten};
+use crate::key::{Name, Step};
+use crate::layer::Effect;
+use crate::problem::{DiagnosticKind, Problem, Spot};
+use crate::shape::{Leaf, Shape};
+
+pub(crate) type Read<'r> = dyn FnMut(Reader<'_>) -> Result<(), ReadError> + 'r;
+
+/// Calls `read` for the value of each layer, lowest first.
+#[inline]
+pub(crate) fn each<'a>(
+    leaf: &Leaf,
+    is_vacant: bool,
+    inputs: &[Node<'a>],
+    cx: &mut Context<'a>,
+    read: &mut Read<'_>,
+) {
+    match inputs {
+        [] if is_vacant => cx.missing(&Shape::Leaf(*leaf)),
+        [] => {}
+        [_] => drop(one(leaf, inputs, cx, read)),
+        _ => several(leaf, inputs, cx, read),
+    }
+}
+
+fn several<'a>(leaf: &Leaf, inputs: &[Node<'a>], cx: &mut Context<'a>, read: &mut Read<'_>) {
+    // Several variables, or several flattened entries, can make up one table.
+    let is_piece = |node: &Node<'_>| node.form == Form::Implied;
+    let mut values = inputs
+        .chunk_by(|left, right| left.layer == right.layer && is_piece(left) && is_piece(right))
+        .peekable();
+    while let Some(nodes) = values.next() {
+        let is_read = match values.peek() {
+            Some(_) => cx.shadowed(|cx| one(leaf, nodes, cx, read)),
+            None => one(leaf, nodes, cx, read),
+        };
+        if let Some(higher) = values.peek().filter(|_| is_read) {
+            warn_of_loss(leaf, nodes, higher, cx);
+        }
+    }
+}
+
+/// Reads the one value that `nodes` make up, and returns whether that worked.
+fn one<'a>(leaf: &Leaf, nodes: &[Node<'a>], cx: &mut Context<'a>, read: &mut Read<'_>) -> bool {
+    let mut reading = Reading::new(Guess::Natural);
+    let mut result = read(reading.reader(nodes));
+    if result.is_err()
+        && let Some(fitting) =
+            reading.alternatives(nodes[0]).find(|other| read(other.reader(nodes)).is_ok())
+    {
+        (reading, result) = (fitting, Ok(()));
+    }
+    if let Err(error) = result {
+        report(leaf, nodes, error, cx);
+        return false;
+    }
+    for index in reading.ignored.into_inner() {
+        let (steps, value) = locate(nodes, index);
+        if let Some(name) = value.key().filter(|_| !steps.is_empty()) {
+            cx.unknown(steps, name, false);
+        }
+    }
+    for node in nodes {
+        match (node.role == Role::Entry).then(|| node.entries()?.next()).flatten() {
+            Some((name, value)) => {
+                cx.enter(Step::name(name.text()), |cx| cx.write(value, Effect::Whole))
+            }
+            None => cx.write(*node, Effect::Whole),
+        }
+    }
+    true
+}
+
+/// The steps to the key or value at `index`, and that node.
+fn locate<'a>(nodes: &[Node<'a>], index: u32) -> (Vec<Step>, Node<'a>) {
+    let holder = nodes.iter().rfind(|node| node.index <= index).unwrap_or(&nodes[0]);
+    (holder.steps_to(index), holder.sibling(index))
+}
+
+#[cold]
+fn report<'a>(leaf: &Leaf, nodes: &[Node<'a>], error: ReadError, cx: &mut Context<'a>) {
+    let (steps, node) = error.node.map_or((Vec::new(), nodes[0]), |index| locate(nodes, index));
+    let has_checks = steps.is_empty()
+        && cx.scope.field.is_some_and(|field| field.range.is_some() || field.one_of.is_some());
+    let key = cx.key().join(steps);
+    let own = || Shape::Leaf(*leaf).expectation(cx.scope.field);
+    let problem = match *error.reason {
+        Unreadable::Type(expected) if !has_checks => Problem::mismatch(key, node, expected),
+        Unreadable::Type(_) | Unreadable::Unknown => Problem::mismatch(key, node, own()),
+        Unreadable::Value(expected) => {
+            let expected = if has_checks { own().words } else { expected };
+            Problem::must_be(DiagnosticKind::InvalidValue, key, expected).at(Spot::value(node))
+        }
+        Unreadable::Variant(names) => {
+            Problem::must_be(DiagnosticKind::InvalidValue, key, alternatives(names))
+                .at(Spot::value(node))
+                .suggesting(node.text(), names.iter().copied())
+        }
+        Unreadable::UnknownField(_) => {
+            Problem::about(DiagnosticKind::UnknownKey, key, "is not a known key")
+                .at(Spot::name(node))
+        }
+        Unreadable::RepeatedField => {
+            Problem::about(DiagnosticKind::Duplicate, key, "holds one key under two of its names")
+                .at(Spot::value(node))
+        }
+        Unreadable::MissingField(name) => Problem::about(
+            DiagnosticKind::Missing,
+            key.join([Step::fixed(name)]),
+            "is required, but not set",
+        )
+        .at(Spot::value(node))
+        .help("this table is read whole, so each layer that has it has to give all of it")
+        .help(cure(leaf)),
+        Unreadable::Custom(reason) => {
+            Problem::about(DiagnosticKind::InvalidValue, key, "is not valid")
+                .at(Spot::value(node))
+                .quoting(reason)
+        }
+    };
+    cx.fail(problem);
+}
+
+/// The trap of a forgotten derive: a struct with only `Deserialize` drops what lower layers set.
+fn warn_of_loss<'a>(leaf: &Leaf, lower: &[Node<'a>], higher: &[Node<'a>], cx: &mut Context<'a>) {
+    let names = |nodes: &[Node<'a>]| {
+        nodes
+            .iter()
+            .filter_map(|node| node.entries())
+            .flatten()
+            .map(|(name, _)| name)
+            .collect::<Vec<_>>()
+    };
+    if lower[0].entries().is_none() || higher[0].entries().is_none() {
+        return;
+    }
+    let Expect::Struct(fields) = leaf.expect() else { return };
+    let kept = names(higher);
+    let mut lost = names(lower);
+    lost.retain(|name| {
+        fields.contains(&name.text()) && !kept.iter().any(|own| own.text() == name.text())
+    });
+    if let Some(first) = lost.first() {
+        let list: Vec<_> = lost.iter().map(|name| format!("`{}`", Name(name.text()))).collect();
+        let predicate = format!(
+            "is replaced whole, which drops {} from a lower layer",
+            shorten(&list.join(", "), 200)
+        );
+        let problem = cx
+            .problem(DiagnosticKind::Replaced, predicate)
+            .at(Spot::value(higher[0]))
+            .also("dropped", Spot::name(*first));
+        cx.problems
+            .push(problem.help("repeat those keys here to keep them").help(cure(leaf)).warning());
+    }
+}
+
+fn cure(leaf: &Leaf) -> String {
+    let path = leaf.type_name.split('<').next().unwrap_or_default();
+    let name = path.rsplit("::").next().unwrap_or_default();
+    format!(
+        "in the program, `#[derive(Overlay)]` on `{name}` merges it key by key, and \
+         `#[overlay(replace)]` on the field says that replacing is meant"
+    )
+}

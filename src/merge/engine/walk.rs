@@ -1,0 +1,222 @@
+//! One pass over the fields of a struct or variant.
+
+use super::context::{Faults, Scope};
+use super::field::{self, AnyField, FieldPlace};
+use super::groups::{Groups, positions};
+use super::place::State;
+use super::{Codec, Context, Mode, Place, View, check};
+use crate::document::Node;
+use crate::key::Step;
+use crate::layer::Effect;
+use crate::problem::DiagnosticKind;
+use crate::shape::{Field, Info, Layout, Shape, Style, Variant};
+use crate::value::Data;
+
+/// Hands each field, in turn, the nodes that the layers have for it.
+pub struct Walk<'w, 'a> {
+    cx: &'w mut Context<'a>,
+    variant: &'static Variant,
+    /// Of the variant.
+    pub(super) position: usize,
+    inputs: &'w [Node<'a>],
+    groups: Groups<'a>,
+    next: usize,
+    /// The fields that are still to be computed.
+    pending: Vec<usize>,
+    faults_before: Faults,
+    /// An input was of the wrong kind, so the fields that it was to hold are not also missing.
+    is_misshapen: bool,
+    pub(super) state: State,
+    /// The result is thrown away.
+    pub(super) is_discarded: bool,
+    pub(super) defaults_view: Option<&'w mut View>,
+}
+
+impl<'w, 'a> Walk<'w, 'a> {
+    pub(super) fn new(
+        info: &'static Info,
+        position: usize,
+        inputs: &'w [Node<'a>],
+        cx: &'w mut Context<'a>,
+    ) -> Self {
+        let (variant, faults_before) = (&info.variants[position], cx.faults);
+        let groups = match variant.style {
+            Style::Newtype => {
+                Groups::new(1, &inputs.iter().map(|node| (0, *node)).collect::<Vec<_>>())
+            }
+            Style::Tuple => {
+                positions(variant.fields.len(), &|| Shape::Content(info, variant), inputs, cx)
+                    .unwrap_or_default()
+            }
+            Style::Named | Style::Unit => by_name(info, variant, inputs, cx),
+        };
+        let is_misshapen = cx.faults != faults_before;
+        Self {
+            cx,
+            variant,
+            position,
+            inputs,
+            groups,
+            next: 0,
+            pending: Vec::new(),
+            faults_before,
+            is_misshapen,
+            state: State::DEFAULT,
+            is_discarded: false,
+            defaults_view: None,
+        }
+    }
+
+    /// Merges the next field of a value that exists.
+    #[inline(never)]
+    pub fn field<T>(&mut self, codec: impl Codec<T>, held: &mut T, default: Option<&mut T>) {
+        let place = Place { held: Some(held), default, state: self.state };
+        self.merge_next(&mut FieldPlace { codec, place, fresh: None.into() });
+    }
+
+    /// Makes the next field of a value that does not exist yet.
+    #[inline(never)]
+    pub fn build<T>(&mut self, codec: impl Codec<T>, mut default: Option<T>) -> Option<T> {
+        let mut target = FieldPlace {
+            codec,
+            place: Place { held: default.as_mut(), default: None, state: State::DEFAULT },
+            fresh: None.into(),
+        };
+        self.merge_next(&mut target);
+        let fresh = target.fresh.take();
+        drop(target);
+        fresh.or(default)
+    }
+
+    fn merge_next(&mut self, target: &mut dyn AnyField) {
+        let index = self.next;
+        self.next += 1;
+        let (field, inputs) = (&self.variant.fields[index], self.groups.get(index));
+        let is_named = self.variant.style == Style::Named && !field.flatten;
+        let is_silent = self.is_misshapen;
+        let merge = |cx: &mut Context<'a>| {
+            if is_silent && inputs.is_empty() {
+                false
+            } else {
+                field::merge(field, is_named, target, inputs, cx)
+            }
+        };
+        if within(self.variant, index, self.cx, merge) {
+            self.pending.push(index);
+        }
+        if let Some(defaults_view) = &mut self.defaults_view {
+            // A section that lacks a required value still has the defaults of its other keys.
+            defaults_view.push(target.view().or_else(|| (field.shape)().defaults()));
+        }
+    }
+
+    /// Whether the field at `index` is to be computed now. A function never sees a faulty value.
+    pub fn computes(&self, index: usize) -> bool {
+        self.cx.faults == self.faults_before && self.pending.contains(&index)
+    }
+
+    /// Checks the value that the field at `index` was given.
+    pub fn computed<T>(&mut self, index: usize, codec: impl Codec<T>, held: &mut T) {
+        self.pending.retain(|&pending| pending != index);
+        let (field, target) = (
+            &self.variant.fields[index],
+            FieldPlace { codec, place: Place::new(held), fresh: None.into() },
+        );
+        within(self.variant, index, self.cx, |cx| {
+            cx.write_computed();
+            check::field(field, &target, &[], cx);
+        });
+    }
+
+    /// Whether the value is final, with every field read or computed.
+    pub(super) fn is_whole(&self) -> bool {
+        !self.cx.scope.is_partial
+            && self.cx.faults.unread == self.faults_before.unread
+            && self.pending.is_empty()
+    }
+
+    pub(super) fn reject(&mut self, reason: String, view: Data) {
+        let problem = self.cx.problem(DiagnosticKind::Validation, "is not valid");
+        self.cx.reject(problem.at_last(self.inputs).judging(reason, view));
+    }
+
+    pub(super) fn needs_default(&self) -> bool {
+        self.cx.mode == Mode::InPlace { has_null: true }
+            && !self.state.is_default
+            && !self.inputs.is_empty()
+    }
+}
+
+#[inline]
+fn within<'a, R>(
+    variant: &'static Variant,
+    index: usize,
+    cx: &mut Context<'a>,
+    run: impl FnOnce(&mut Context<'a>) -> R,
+) -> R {
+    let field = &variant.fields[index];
+    let step = match variant.style {
+        Style::Named if !field.flatten => Some(Step::fixed(field.name)),
+        Style::Tuple => Some(Step::Index(index)),
+        _ => None,
+    };
+    let is_entered = step.map(|step| cx.trace.enter(step)).is_some();
+    let mut scope: Scope = cx.scope;
+    (scope.field, scope.is_relative) = (Some(field), field.relative);
+    let result = cx.scoped(scope, run);
+    if is_entered {
+        cx.trace.leave();
+    }
+    result
+}
+
+fn by_name<'a>(
+    info: &'static Info,
+    variant: &'static Variant,
+    inputs: &[Node<'a>],
+    cx: &mut Context<'a>,
+) -> Groups<'a> {
+    let mut pairs = Vec::with_capacity(inputs.iter().map(|node| node.child_count()).sum());
+    let tag = if let Layout::Internal { tag } = info.layout { Some(tag) } else { None };
+    for &node in inputs {
+        let Some(entries) = node.entries() else {
+            cx.mismatch(node, &Shape::Content(info, variant));
+            continue;
+        };
+        cx.write(node, Effect::Part);
+
+        let mut likely = 0;
+        for (key, value) in entries {
+            let name = key.text();
+            if let Some(position) = variant.position(name, likely) {
+                likely = position + 1;
+                pairs.push((position, value));
+            } else if tag != Some(name) {
+                match flattened_position(variant.fields, name) {
+                    Some(position) => pairs.push((position, key.into_entry())),
+                    None => cx.unknown(vec![Step::name(name)], key, info.denies_unknown),
+                }
+            }
+        }
+    }
+    Groups::new(variant.fields.len(), &pairs)
+}
+
+/// The flattened field that has a key of this name, or else the first that takes any.
+fn flattened_position(fields: &[Field], name: &str) -> Option<usize> {
+    let mut catch_all = None;
+    for (position, field) in fields
+        .iter()
+        .enumerate()
+        .filter(|(_, field)| field.flatten && !field.rules.skip_deserializing)
+    {
+        let mut is_member = false;
+        let rest = (field.shape)()
+            .members(&mut |member| is_member |= member.names().any(|own| own == name));
+        if is_member {
+            return Some(position);
+        }
+        catch_all = catch_all.or(rest.map(|_| position));
+    }
+    catch_all
+}

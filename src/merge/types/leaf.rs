@@ -1,0 +1,225 @@
+//! Types that are read whole, through `Deserialize`.
+
+use std::any::type_name;
+use std::ffi::OsString;
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, SocketAddrV4, SocketAddrV6};
+use std::num::NonZero;
+use std::path::PathBuf;
+
+use secrecy::{ExposeSecret, SecretString};
+use serde::de::{Deserialize, DeserializeOwned, Error};
+
+use crate::document::{Node, ReadError, Reader};
+use crate::merge::engine::read;
+use crate::merge::{Codec, Context, Overlay, Place};
+use crate::shape::{Leaf, SchemaFn, Shape, Unseen};
+use crate::value::Data;
+
+pub(crate) type ReadFn<T> = fn(Reader<'_>) -> Result<T, ReadError>;
+/// Shows a value. It may read candidate spellings to find one that fits.
+pub(crate) type PrintFn<T> = fn(&T, ReadFn<T>) -> Data;
+
+/// The codec of a type that is read whole.
+pub struct Foreign<T> {
+    read: ReadFn<T>,
+    print: PrintFn<T>,
+    leaf: Leaf,
+    /// Whether what `print` gives can be read again.
+    reads_back: bool,
+}
+
+impl<T> Foreign<T> {
+    /// Reads through the type's own `Deserialize`.
+    #[inline]
+    pub fn new(print: PrintFn<T>, schema: Option<SchemaFn>) -> Self
+    where
+        T: DeserializeOwned,
+    {
+        let leaf = Leaf {
+            check: |reader| T::deserialize(reader).map(drop),
+            type_name: type_name::<T>(),
+            schema,
+            unseen: Vec::new,
+            is_around_all: false,
+        };
+        Self { read: |reader| T::deserialize(reader), print, leaf, reads_back: true }
+    }
+
+    /// Reads through `#[serde(deserialize_with)]`; `check` is `read` without its result.
+    pub fn with(read: ReadFn<T>, check: ReadFn<()>, print: PrintFn<T>) -> Self {
+        Self {
+            read,
+            print,
+            leaf: Leaf {
+                check,
+                type_name: type_name::<T>(),
+                schema: None,
+                unseen: Vec::new,
+                is_around_all: false,
+            },
+            reads_back: false,
+        }
+    }
+
+    /// Says that those of `unseen` which the name of `T` mentions are inside it.
+    #[inline]
+    pub fn within(mut self, unseen: Unseen) -> Self {
+        self.leaf.unseen = unseen;
+        self
+    }
+
+    /// Says that all of `unseen` are inside `T`.
+    pub fn around(mut self, unseen: Unseen) -> Self {
+        self.leaf.is_around_all = true;
+        self.within(unseen)
+    }
+
+    /// For a field that no layer can set.
+    pub(crate) fn unreadable(print: PrintFn<T>) -> Self {
+        Self { reads_back: true, ..Self::with(refuse, refuse, print) }
+    }
+}
+
+pub(super) fn refuse<T>(_: Reader<'_>) -> Result<T, ReadError> {
+    Err(ReadError::custom("it cannot be set"))
+}
+
+impl<T> Codec<T> for Foreign<T> {
+    fn shape(&self) -> Shape {
+        Shape::Leaf(self.leaf)
+    }
+
+    fn merge<'a>(
+        &self,
+        place: Place<'_, T>,
+        inputs: &[Node<'a>],
+        cx: &mut Context<'a>,
+    ) -> Option<T> {
+        let mut value = None;
+        read::each(&self.leaf, place.is_vacant(), inputs, cx, &mut |reader| {
+            (self.read)(reader).map(|read| value = Some(read))
+        });
+        value
+    }
+
+    fn view(&self, value: &T) -> Data {
+        let data = (self.print)(value, self.read);
+        let data = if self.reads_back { data } else { data.opaque() };
+        if self.shape().is_secret() { data.concealed() } else { data }
+    }
+
+    fn is_leaf(&self) -> bool {
+        true
+    }
+}
+
+#[cfg(feature = "schemars")]
+fn schema_of<T: schemars::JsonSchema>() -> Option<SchemaFn> {
+    Some(schemars::SchemaGenerator::subschema_for::<T>)
+}
+
+#[cfg(not(feature = "schemars"))]
+#[expect(clippy::extra_unused_type_parameters, reason = "it mirrors the one with the feature")]
+fn schema_of<T>() -> Option<SchemaFn> {
+    None
+}
+
+macro_rules! leaves {
+    ($schema:expr; $($type:ty),*) => {$(
+        impl Overlay for $type {
+            // So that reading these types is compiled here, and not in each user's crate.
+            #[inline(never)]
+            fn __codec() -> impl Codec<Self> {
+                Foreign::new(|value, _| Data::of(value), $schema)
+            }
+        }
+    )*};
+}
+
+leaves!(None; (), char);
+leaves!(schema_of::<Self>(); std::time::Duration);
+leaves!(schema_of::<Self>(); NonZero<u8>, NonZero<u16>, NonZero<u32>, NonZero<u64>, NonZero<usize>);
+leaves!(schema_of::<Self>(); IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, SocketAddrV4, SocketAddrV6);
+
+impl Overlay for SecretString {
+    fn __codec() -> impl Codec<Self> {
+        let read: ReadFn<Self> = |reader| String::deserialize(reader).map(Self::from);
+        let print: PrintFn<Self> = |value, _| Data::String(value.expose_secret().to_owned());
+        Foreign {
+            reads_back: true,
+            ..Foreign::with(read, |reader| String::deserialize(reader).map(drop), print)
+        }
+    }
+}
+
+/// Text is what people write, though serde's own form is a table of bytes.
+impl Overlay for OsString {
+    fn __codec() -> impl Codec<Self> {
+        let read: ReadFn<Self> = |reader| match reader.os_text() {
+            Some(text) => Ok(text.into()),
+            None => String::deserialize(reader)
+                .map(Self::from)
+                .or_else(|error| Self::deserialize(reader).or(Err(error))),
+        };
+        let print: PrintFn<Self> = |text, _| Data::String(text.display().to_string());
+        Foreign {
+            reads_back: true,
+            ..Foreign::with(read, |reader| String::deserialize(reader).map(drop), print)
+        }
+    }
+}
+
+impl Overlay for PathBuf {
+    fn __codec() -> impl Codec<Self> {
+        let read: ReadFn<Self> = |reader| {
+            reader.os_text().map_or_else(|| Self::deserialize(reader), |text| Ok(text.into()))
+        };
+        // So that an empty variable leaves a path unset.
+        let check: ReadFn<()> = |reader| {
+            if String::deserialize(reader)?.is_empty() {
+                Err(ReadError::custom("the path is empty"))
+            } else {
+                Ok(())
+            }
+        };
+        let print: PrintFn<Self> = |path, _| Data::String(path.display().to_string());
+        Paths(Foreign { reads_back: true, ..Foreign::with(read, check, print) })
+    }
+}
+
+/// Adds `#[overlay(relative)]`.
+struct Paths(Foreign<PathBuf>);
+
+impl Codec<PathBuf> for Paths {
+    fn shape(&self) -> Shape {
+        self.0.shape()
+    }
+
+    fn merge<'a>(
+        &self,
+        place: Place<'_, PathBuf>,
+        inputs: &[Node<'a>],
+        cx: &mut Context<'a>,
+    ) -> Option<PathBuf> {
+        let path = self.0.merge(place, inputs, cx)?;
+        let file = inputs
+            .last()
+            .filter(|_| cx.scope.is_relative && !path.as_os_str().is_empty())
+            .and_then(|node| cx.file_of(*node));
+        // Absolute, so that it keeps its meaning when the program changes its directory.
+        let folder =
+            file.and_then(|file| Some(std::path::absolute(file).ok()?.parent()?.to_owned()));
+        Some(match folder {
+            Some(folder) => folder.join(path.strip_prefix(".").unwrap_or(&path)),
+            None => path,
+        })
+    }
+
+    fn view(&self, value: &PathBuf) -> Data {
+        self.0.view(value)
+    }
+
+    fn is_leaf(&self) -> bool {
+        true
+    }
+}

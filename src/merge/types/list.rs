@@ -1,0 +1,166 @@
+//! Lists, sets and arrays.
+
+use std::collections::HashMap;
+
+use crate::document::Node;
+use crate::key::Step;
+use crate::layer::Effect;
+use crate::merge::engine::groups::Groups;
+use crate::merge::engine::items::Positions;
+use crate::merge::{Codec, Context, Place};
+use crate::shape::Shape;
+use crate::value::{Data, Strategy};
+
+/// What the merge needs of a list.
+pub(super) trait Sequence: Sized {
+    type Item;
+    const LENGTH: Option<usize> = None;
+    /// Whether an item stays at the position that it was written at.
+    const KEEPS_POSITIONS: bool = true;
+    /// Whether iterating gives the same order on every run.
+    const IS_ORDERED: bool = true;
+
+    fn build(items: Vec<Self::Item>) -> Option<Self>;
+    fn add(&mut self, items: Vec<Self::Item>);
+    fn items(&self) -> impl ExactSizeIterator<Item = &Self::Item>;
+    fn item_mut(&mut self, index: usize) -> Option<&mut Self::Item>;
+}
+
+pub(super) struct List<C>(pub(super) C);
+
+impl<L: Sequence, C: Codec<L::Item>> Codec<L> for List<C> {
+    #[inline(never)]
+    fn shape(&self) -> Shape {
+        Shape::List { item: Box::new(self.0.shape()), length: L::LENGTH }
+    }
+
+    fn merge<'a>(
+        &self,
+        place: Place<'_, L>,
+        inputs: &[Node<'a>],
+        cx: &mut Context<'a>,
+    ) -> Option<L> {
+        let accumulates = matches!(cx.strategy(), Strategy::Append | Strategy::Keyed(_));
+        let replaces = |node: Node<'_>| !accumulates && !node.edits_items();
+        place.merge_runs(
+            inputs,
+            cx,
+            |_, node| replaces(node),
+            |place, run, cx| match run {
+                [] if place.is_vacant() => {
+                    cx.missing(&Codec::<L>::shape(self));
+                    None
+                }
+                [] if self.0.is_leaf() => None,
+                [node] if replaces(*node) => self.read(*node, cx),
+                [node, ..] if replaces(*node) => self.combine(Place::vacant(), run, cx),
+                _ => self.combine(place, run, cx),
+            },
+        )
+    }
+
+    fn view(&self, list: &L) -> Data {
+        let mut items: Vec<Data> = list.items().map(|item| self.0.view(item)).collect();
+        if !L::IS_ORDERED {
+            items.sort_by_cached_key(|item| {
+                (item.unwrapped().as_integer(), item.unwrapped().to_text())
+            });
+        }
+        Data::List(items)
+    }
+}
+
+impl<C> List<C> {
+    /// Reads one list as it stands, which needs no bookkeeping for its items.
+    fn read<'a, L: Sequence>(&self, node: Node<'a>, cx: &mut Context<'a>) -> Option<L>
+    where
+        C: Codec<L::Item>,
+    {
+        let Some(nodes) =
+            node.items().filter(|nodes| L::LENGTH.is_none_or(|length| length == nodes.len()))
+        else {
+            cx.mismatch(node, &Codec::<L>::shape(self));
+            return None;
+        };
+        let effect =
+            if self.0.is_leaf() && L::KEEPS_POSITIONS { Effect::Whole } else { part_effect::<L>() };
+        cx.write(node, effect);
+        let count = nodes.len();
+        let mut items = Vec::with_capacity(count);
+        cx.untraced(effect != Effect::Part, |cx| {
+            for (index, node) in nodes.enumerate() {
+                items.extend(self.merge_item(index, Place::vacant(), &[node], cx));
+            }
+        });
+        (items.len() == count).then(|| L::build(items))?
+    }
+
+    /// Merges appended lists, keyed lists and edits of single items.
+    fn combine<'a, L: Sequence>(
+        &self,
+        mut place: Place<'_, L>,
+        run: &[Node<'a>],
+        cx: &mut Context<'a>,
+    ) -> Option<L>
+    where
+        C: Codec<L::Item>,
+    {
+        let held = place.held.as_deref().map_or(0, |held| held.items().len());
+        let mut keys = HashMap::new();
+        if let (Strategy::Keyed(name), Some(list)) =
+            (cx.strategy(), place.held.as_deref().filter(|_| !run.is_empty()))
+        {
+            let key_of =
+                |item| Some(self.0.view(item).child(&Step::fixed(name))?.unwrapped().to_text());
+            keys.extend(
+                list.items().enumerate().filter_map(|(index, item)| Some((index, key_of(item)?))),
+            );
+        }
+        let mut positions = Positions::new(held, if L::KEEPS_POSITIONS { 0 } else { held }, keys);
+        for node in run {
+            positions.add(*node, &Codec::<L>::shape(self), cx);
+            cx.write(*node, part_effect::<L>());
+        }
+        positions.finish(cx);
+        if let (Some(length), Some(last)) = (L::LENGTH, run.last())
+            && length != positions.length
+        {
+            cx.mismatch(*last, &Codec::<L>::shape(self));
+            return None;
+        }
+        let groups = Groups::new(positions.length, &positions.pairs);
+        let mut added = Vec::new();
+        cx.untraced(!L::KEEPS_POSITIONS, |cx| {
+            for index in positions.fixed..positions.length {
+                let item = place.part(|list| list.item_mut(index));
+                added.extend(
+                    item.update(|item| self.merge_item(index, item, groups.get(index), cx)),
+                );
+            }
+        });
+        if place.is_vacant() {
+            return L::build(added);
+        }
+        place.writable()?.add(added);
+        None
+    }
+
+    fn merge_item<'a, T>(
+        &self,
+        index: usize,
+        place: Place<'_, T>,
+        inputs: &[Node<'a>],
+        cx: &mut Context<'a>,
+    ) -> Option<T>
+    where
+        C: Codec<T>,
+    {
+        cx.enter(Step::Index(index), |cx| {
+            cx.given(!place.is_vacant(), |cx| self.0.merge(place, inputs, cx))
+        })
+    }
+}
+
+fn part_effect<L: Sequence>() -> Effect {
+    if L::KEEPS_POSITIONS { Effect::Part } else { Effect::Mixed }
+}

@@ -1,0 +1,230 @@
+//! Matching a name such as `HTTP_POOL_MAX_IDLE` against the keys of a type.
+
+use std::cell::LazyCell;
+use std::cmp::Reverse;
+
+use super::ExistingKeys;
+use crate::document::Expect;
+use crate::key::{Key, Step, parse_index};
+use crate::limits;
+use crate::shape::{Rest, Shape};
+use crate::spelling::strip_name;
+
+/// Ways to split one name that are tried. Maps inside maps multiply them.
+const ATTEMPTS: usize = 10_000;
+/// Bytes of a name.
+const LENGTH: usize = 1024;
+
+#[derive(Clone)]
+pub(crate) struct Target {
+    pub(crate) key: Key,
+    pub(crate) shape: Shape,
+    /// The last step is a map's key that no lower layer has.
+    pub(crate) is_new_entry: bool,
+}
+
+pub(crate) enum Fit {
+    None,
+    One(Target),
+    Several(Vec<Key>),
+    TooComplex,
+}
+
+pub(crate) struct Matcher<'m> {
+    shape: &'m Shape,
+    /// Whether a name may add a key to a map at the root.
+    adds_root_keys: bool,
+    /// Few names lead into a map, so these are only gathered on demand.
+    existing_keys: LazyCell<ExistingKeys, Box<dyn FnOnce() -> ExistingKeys + 'm>>,
+}
+
+/// Of the keys that fit a name, the cheapest wins. Fields compare in order.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Cost {
+    /// The key is a table, and the value is not.
+    is_misfit: bool,
+    new_entries: usize,
+    /// Single underscores taken for separators, in a name that has double ones.
+    loose_separators: usize,
+    old_entries: Reverse<usize>,
+}
+
+struct NameSearch<'s, 'm> {
+    matcher: &'s Matcher<'m>,
+    is_inline: bool,
+    has_double: bool,
+    steps: Vec<Step>,
+    best: Vec<Target>,
+    cost: Cost,
+    attempts: usize,
+}
+
+impl<'m> Matcher<'m> {
+    pub(crate) fn new(
+        shape: &'m Shape,
+        adds_root_keys: bool,
+        existing_keys: impl FnOnce() -> ExistingKeys + 'm,
+    ) -> Self {
+        Self { shape, adds_root_keys, existing_keys: LazyCell::new(Box::new(existing_keys)) }
+    }
+
+    /// `name` may start with the separator that followed a prefix.
+    pub(crate) fn find(&self, name: &str, is_inline: bool) -> Fit {
+        if name.len() > LENGTH {
+            return Fit::TooComplex;
+        }
+        let mut search = NameSearch {
+            matcher: self,
+            is_inline,
+            has_double: name.contains("__"),
+            steps: Vec::new(),
+            best: Vec::new(),
+            cost: Cost::default(),
+            attempts: 0,
+        };
+        search.inside(
+            self.shape,
+            name.strip_prefix("__").or_else(|| name.strip_prefix('_')).unwrap_or(name),
+            Cost::default(),
+        );
+        match search.best.len() {
+            _ if search.attempts > ATTEMPTS => Fit::TooComplex,
+            0 | 1 => search.best.pop().map_or(Fit::None, Fit::One),
+            _ => Fit::Several(search.best.into_iter().take(8).map(|target| target.key).collect()),
+        }
+    }
+}
+
+impl NameSearch<'_, '_> {
+    /// Looks for `name` among the keys inside `shape`.
+    fn inside(&mut self, shape: &Shape, name: &str, cost: Cost) {
+        self.attempts += if self.steps.len() < limits::DEPTH - 1 { 1 } else { ATTEMPTS };
+        if self.attempts > ATTEMPTS || name.is_empty() {
+            return;
+        }
+        let (digits, after) = name.split_at(name.find('_').unwrap_or(name.len()));
+        if let Some((index, item)) =
+            parse_index(digits).and_then(|index| Some((index, shape.item(index)?)))
+        {
+            let is_schemaless = matches!(shape.core(), Shape::Any { .. });
+            if !is_schemaless
+                || self
+                    .matcher
+                    .existing_keys
+                    .at(&self.steps)
+                    .is_some_and(|existing_keys| existing_keys.is_list)
+            {
+                return self.follow(Step::Index(index), item.shape, after, cost, false);
+            }
+        }
+        let rest = shape.members(&mut |member| {
+            let mut attempt = |own| {
+                if let Some(after) = strip_name(name, own) {
+                    self.follow(Step::fixed(member.name), member.shape(), after, cost, false);
+                }
+            };
+            attempt(member.name);
+            member.aliases.iter().copied().for_each(attempt);
+        });
+        if let Some(rest) = rest {
+            self.entries(&rest, name, cost);
+        }
+    }
+
+    /// Tries each start of `name` as the key of a map.
+    fn entries(&mut self, map: &Rest, name: &str, cost: Cost) {
+        if let Some(keys) = map.key.as_ref().and_then(fixed_keys) {
+            for (key, after) in
+                keys.into_iter().filter_map(|key| Some((key, strip_name(name, key)?)))
+            {
+                self.follow(Step::fixed(key), map.item.clone(), after, cost, false);
+            }
+            return;
+        }
+        let existing_keys = self.matcher.existing_keys.at(&self.steps);
+        let is_schemaless = matches!(map.item.core(), Shape::Any { .. });
+        let first_double = name.find("__").unwrap_or(name.len());
+        for end in
+            name.match_indices('_').map(|(at, _)| at).chain([name.len()]).filter(|end| *end > 0)
+        {
+            let (start, after) = name.split_at(end);
+            let existing = existing_keys
+                .map(|existing_keys| existing_keys.matching(start))
+                .unwrap_or_default();
+            // With no schema, only `__` or an existing table says where a key ends.
+            let may_end = |is_container: bool| {
+                !is_schemaless || is_container || after.is_empty() || after.starts_with("__")
+            };
+            for (key, _) in existing.iter().filter(|(_, inner)| may_end(inner.is_container())) {
+                self.follow(
+                    Step::name(*key),
+                    map.item.clone(),
+                    after,
+                    Cost { old_entries: Reverse(cost.old_entries.0 + 1), ..cost },
+                    false,
+                );
+            }
+            if existing.is_empty()
+                && end <= first_double
+                && may_end(false)
+                && (self.matcher.adds_root_keys || !self.steps.is_empty())
+            {
+                self.follow(
+                    Step::name(start.to_lowercase()),
+                    map.item.clone(),
+                    after,
+                    Cost { new_entries: cost.new_entries + 1, ..cost },
+                    true,
+                );
+            }
+        }
+    }
+
+    /// Takes `step`, after which `after` is left of the name.
+    fn follow(&mut self, step: Step, shape: Shape, after: &str, cost: Cost, is_new_entry: bool) {
+        self.steps.push(step);
+        if let Some(name) = after.strip_prefix("__") {
+            self.inside(&shape, name, cost);
+        } else if let Some(name) = after.strip_prefix('_') {
+            self.inside(
+                &shape,
+                name,
+                Cost {
+                    loose_separators: cost.loose_separators + usize::from(self.has_double),
+                    ..cost
+                },
+            );
+        } else if after.is_empty() {
+            let cost = Cost { is_misfit: !self.is_inline && shape.is_table(), ..cost };
+            // Without a prefix, `HOME` or `USER` is not meant for a section of that name.
+            if !cost.is_misfit || !is_new_entry && self.matcher.adds_root_keys {
+                self.offer(Target { key: Key(self.steps.clone()), shape, is_new_entry }, cost);
+            }
+        }
+        self.steps.pop();
+    }
+
+    fn offer(&mut self, target: Target, cost: Cost) {
+        if self.best.is_empty() || cost < self.cost {
+            self.best.clear();
+            self.cost = cost;
+        }
+        if cost == self.cost
+            && self.best.len() < 16
+            && self.best.iter().all(|other| other.key != target.key)
+        {
+            self.best.push(target);
+        }
+    }
+}
+
+/// The keys of a map whose key is an enum.
+fn fixed_keys(key: &Shape) -> Option<Vec<&'static str>> {
+    match (key.core(), key.expect()) {
+        (Shape::Enum(info), _) => {
+            Some(info.readable_variants().map(|(_, variant)| variant.name).collect())
+        }
+        (_, Some(Expect::Choice(names))) => Some(names.to_vec()),
+        _ => None,
+    }
+}

@@ -1,0 +1,146 @@
+//! What only another crate's words or type names can tell us. No other file decides by either, and
+//! each guess here has a test against the crate that it is about.
+
+use std::any::type_name;
+
+/// How toml and serde_json name the structs that carry a date and an exact number.
+pub(crate) const TOML_DATETIME: &str = "$__toml_private_Datetime";
+pub(crate) const TOML_DATETIME_FIELD: &str = "$__toml_private_datetime";
+pub(crate) const JSON_NUMBER: &str = "$serde_json::private::Number";
+
+/// `words` are what a serde visitor says that it expects.
+pub(crate) fn expects_string(words: &str) -> bool {
+    words.starts_with("a string")
+}
+
+pub(crate) fn expects_nonzero(words: &str) -> bool {
+    words.starts_with("a nonzero")
+}
+
+/// Whether the format with the error `E` makes a large integer a float, unless asked for 128 bits.
+pub(crate) fn rounds_wide_integers<E>() -> bool {
+    type_name::<E>().starts_with("serde_json::")
+}
+
+/// To most formats a unit is null. RON has `None` for that, and gives a unit for any bare name.
+pub(crate) fn gives_unit_for_names<E>() -> bool {
+    type_name::<E>().starts_with("ron::")
+}
+
+/// Whether the type of this name is, or is written with, one of the `secrecy` crate.
+pub(crate) fn is_of_secrecy(type_name: &str) -> bool {
+    type_name.contains("secrecy::")
+}
+
+/// Whether the type of the name `outer` is written with that of the name `inner`.
+pub(crate) fn is_written_with(outer: &str, inner: &str) -> bool {
+    outer.contains(inner)
+}
+
+/// Whether the `Debug` of a value shows that there is a secret in it.
+pub(crate) fn is_redacted(debug: &str) -> bool {
+    debug.contains("REDACTED")
+}
+
+/// Whether annotate-snippets wrote this line as the header of a further file.
+pub(crate) fn is_snippet_header(line: &str) -> bool {
+    line.contains("::: ")
+}
+
+#[cfg(feature = "toml")]
+pub(crate) fn is_toml_duplicate(message: &str) -> bool {
+    message == "duplicate key"
+}
+
+#[cfg(feature = "toml")]
+pub(crate) fn is_toml_too_deep(message: &str) -> bool {
+    message.contains("recurs")
+}
+
+#[cfg(feature = "yaml")]
+pub(crate) fn is_yaml_too_deep(reason: &str) -> bool {
+    reason.contains("recursion") || reason.contains("nesting")
+}
+
+#[cfg(test)]
+mod tests {
+    use serde::de::DeserializeOwned;
+
+    use super::*;
+
+    fn expected_of<T: DeserializeOwned + std::fmt::Debug>(json: &str) -> String {
+        let message = serde_json::from_str::<T>(json).unwrap_err().to_string();
+        message.split_once("expected ").unwrap().1.to_owned()
+    }
+
+    #[test]
+    fn serde_says_what_it_expects() {
+        assert!(expects_string(&expected_of::<String>("1")));
+        assert!(expects_nonzero(&expected_of::<std::num::NonZeroU8>("0")));
+        let number = expected_of::<u8>("-1");
+        assert!(!expects_string(&number) && !expects_nonzero(&number));
+    }
+
+    #[test]
+    fn formats_are_known_by_their_errors() {
+        assert!(rounds_wide_integers::<serde_json::Error>());
+        assert!(!rounds_wide_integers::<ron::Error>());
+        assert_eq!(ron::from_str::<serde_json::Value>("Name"), Ok(serde_json::Value::Null));
+        assert!(gives_unit_for_names::<ron::Error>());
+        assert!(!gives_unit_for_names::<serde_json::Error>());
+    }
+
+    #[test]
+    fn private_structs_have_their_names() {
+        let date: toml::value::Datetime = "2030-01-02".parse().unwrap();
+        let written = ron::ser::PrettyConfig::new().struct_names(true);
+        let refusal = ron::ser::to_string_pretty(&date, written).unwrap_err();
+        assert!(format!("{refusal:?}").contains(TOML_DATETIME));
+        assert_eq!(serde_json::to_value(date).unwrap()[TOML_DATETIME_FIELD], "2030-01-02");
+        // Only with `arbitrary_precision` is a number a struct.
+        let number = toml::Value::try_from(serde_json::Number::from(7)).unwrap();
+        assert!(number.is_integer() || number[JSON_NUMBER].as_str() == Some("7"));
+    }
+
+    #[test]
+    fn secrecy_is_known_by_its_types_and_its_debug() {
+        assert!(is_of_secrecy(type_name::<Option<secrecy::SecretBox<u8>>>()));
+        assert!(!is_of_secrecy(type_name::<String>()));
+        assert!(is_redacted(&format!("{:?}", secrecy::SecretString::from("hunter2"))));
+    }
+
+    #[test]
+    fn a_type_is_written_with_its_arguments() {
+        let outer = type_name::<std::sync::Mutex<std::net::IpAddr>>();
+        assert!(is_written_with(outer, type_name::<std::net::IpAddr>()));
+        assert!(!is_written_with(outer, type_name::<String>()));
+    }
+
+    #[test]
+    fn a_snippet_after_an_origin_has_a_header() {
+        use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+        let snippet = Snippet::source("a").annotation(AnnotationKind::Primary.span(0..1));
+        let group = Group::with_title(Level::ERROR.primary_title("title"));
+        let text = Renderer::plain().render(&[group.element(Origin::path("b")).element(snippet)]);
+        assert_eq!(text.lines().position(is_snippet_header), Some(3));
+    }
+
+    #[cfg(feature = "toml")]
+    #[test]
+    fn toml_says_what_is_wrong() {
+        let message = |text: &str| text.parse::<toml::Table>().unwrap_err().message().to_owned();
+        assert!(is_toml_duplicate(&message("a = 1\na = 2")));
+        assert!(is_toml_too_deep(&message(&format!("a = {}", "[".repeat(999)))));
+        assert!(!is_toml_duplicate(&message("a")) && !is_toml_too_deep(&message("a")));
+    }
+
+    #[cfg(feature = "yaml")]
+    #[test]
+    fn yaml_says_what_is_wrong() {
+        let reason = |text: &str| {
+            granit_parser::Parser::new_from_str(text).find_map(Result::err).unwrap().info()
+        };
+        assert!(is_yaml_too_deep(&reason(&"[".repeat(9999))));
+        assert!(!is_yaml_too_deep(&reason("a: 'b")));
+    }
+}

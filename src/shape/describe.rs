@@ -1,0 +1,54 @@
+//! What a value has to be, in plain words.
+
+use super::{Field, Layout, Shape, Style};
+use crate::document::{Expect, Expectation};
+use crate::escape::alternatives;
+use crate::value::Data;
+
+impl Shape {
+    pub(crate) fn expectation(&self, field: Option<&Field>) -> Expectation {
+        Expectation {
+            words: self.describe(field),
+            is_string: self.expect() == Some(Expect::String),
+        }
+    }
+
+    /// What a value of this shape has to be, given the checks of the `field` that holds it.
+    pub(crate) fn describe(&self, field: Option<&Field>) -> String {
+        let (core, wrappers) = self.unwrapped();
+        let mut fields = field.into_iter().chain(wrappers);
+        if let Some(values) = fields.clone().find_map(|field| field.one_of) {
+            return alternatives(values().iter().map(|value| value.unwrapped().to_text()));
+        }
+        let length = fields.clone().find_map(|field| field.length).map(|length| length());
+        let counted = |noun: &str, unit: &str| {
+            let (count, last) = match length.as_ref().map(|length| (&length.min, &length.max)) {
+                Some((Some(min), Some(max))) if min == max => (max.to_string(), max),
+                Some((Some(min), Some(max))) => (format!("{min} to {max}"), max),
+                Some((Some(min), None)) => (format!("at least {min}"), min),
+                Some((None, Some(max))) => (format!("at most {max}"), max),
+                _ => return noun.to_owned(),
+            };
+            format!("{noun} of {count} {unit}{}", if *last == Data::Integer(1) { "" } else { "s" })
+        };
+        match &core {
+            Self::Leaf(leaf) => match leaf.expect() {
+                expect @ (Expect::Integer { .. } | Expect::Float) => {
+                    expect.number(fields.find_map(|field| field.range).map(|range| range()))
+                }
+                Expect::String => counted("a string", "character"),
+                expect => expect.to_string(),
+            },
+            Self::List { length: Some(length), .. } => format!("a list of {length} items"),
+            Self::Tuple(items) => format!("a list of {} items", items.len()),
+            Self::Content(_, variant) if variant.style == Style::Tuple => {
+                format!("a list of {} items", variant.fields.len())
+            }
+            Self::List { .. } => counted("a list", "item"),
+            Self::Tag(info) => info.choices(),
+            Self::Enum(info) if info.layout == Layout::External => info.choices(),
+            Self::Any { .. } => Expect::Any.to_string(),
+            _ => counted("a table", "key"),
+        }
+    }
+}

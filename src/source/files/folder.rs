@@ -1,0 +1,111 @@
+//! A folder of files that are each a layer.
+
+use std::path::{Path, PathBuf};
+
+use super::File;
+use crate::format::Format;
+use crate::layer::Layer;
+use crate::problem::{DiagnosticKind, Problem};
+use crate::source::loader::{is_missing, no_such};
+use crate::source::{Loader, Read, Source};
+
+/// What editors and package managers leave beside a file.
+const LEFTOVERS: [&str; 14] = [
+    "~",
+    "#",
+    ".bak",
+    ".old",
+    ".orig",
+    ".tmp",
+    ".swp",
+    ".swo",
+    ".disabled",
+    ".dpkg-old",
+    ".dpkg-new",
+    ".dpkg-dist",
+    ".rpmnew",
+    ".rpmsave",
+];
+
+/// The files of a `conf.d` folder, each a layer, in the byte order of their names.
+///
+/// Dot files, editors' backups and subfolders are passed over. Any other file whose format is not
+/// known gives a warning.
+///
+/// ```
+/// use overlaid::{File, Layers, source::Folder};
+///
+/// let layers = Layers::new()
+///     .with(File::new("/etc/myapp/config.toml"))
+///     .with(Folder::new("/etc/myapp/conf.d").optional());
+/// ```
+#[derive(Clone, Debug)]
+pub struct Folder {
+    pub(super) path: PathBuf,
+    is_optional: bool,
+}
+
+impl Folder {
+    /// A folder that has to exist.
+    pub fn new(path: impl AsRef<Path>) -> Self {
+        Self { path: path.as_ref().to_owned(), is_optional: false }
+    }
+
+    /// Skips the folder if it does not exist.
+    #[must_use]
+    pub fn optional(self) -> Self {
+        Self { is_optional: true, ..self }
+    }
+
+    /// The entries that count, in order. Reports why there are none.
+    pub(super) fn list(&self, loader: &mut Loader<'_>) -> Vec<PathBuf> {
+        loader.search.folders.push(self.path.clone());
+        let listed = std::fs::read_dir(&self.path).and_then(|entries| {
+            entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>, _>>()
+        });
+        let mut paths = listed.unwrap_or_else(|error| {
+            match is_missing(&error) && !self.path.exists() {
+                true if self.is_optional => loader.skip(&self.path),
+                true => loader.push(Layer::of_file(&self.path), [no_such("folder")]),
+                false => loader.push(
+                    Layer::of_file(&self.path),
+                    [Problem::new(
+                        DiagnosticKind::Io,
+                        format!("this folder cannot be read: {error}"),
+                    )],
+                ),
+            }
+            Vec::new()
+        });
+        paths.retain(|path| {
+            !name_of(path).starts_with('.')
+                && !LEFTOVERS.iter().any(|end| name_of(path).ends_with(end))
+        });
+        paths.sort();
+        paths
+    }
+}
+
+pub(super) fn name_of(path: &Path) -> std::borrow::Cow<'_, str> {
+    path.file_name().unwrap_or_default().to_string_lossy()
+}
+
+impl Source for Folder {}
+
+impl Read for Folder {
+    fn read(&self, loader: &mut Loader<'_>) {
+        for path in self.list(loader).into_iter().filter(|path| !path.is_dir()) {
+            match Format::of_path(&path) {
+                Some(_) => File::new(path).read(loader),
+                None => loader.push(
+                    Layer::of_file(&path),
+                    [Problem::new(
+                        DiagnosticKind::Unsupported,
+                        "this file is not read, because its format is not known",
+                    )
+                    .warning()],
+                ),
+            }
+        }
+    }
+}

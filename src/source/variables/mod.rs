@@ -1,0 +1,16 @@
+//! Sources of single names with their texts: variables, overrides and arguments.
+
+#[cfg(feature = "clap")]
+mod arguments;
+mod assignments;
+mod env;
+mod named;
+mod overrides;
+mod service_links;
+
+#[cfg(feature = "clap")]
+pub use arguments::Arguments;
+pub(crate) use assignments::{Assignments, Given};
+pub use env::Env;
+pub(super) use named::{Variable, Variables, file_text, from_dotenv};
+pub use overrides::Overrides;

@@ -1,0 +1,362 @@
+//! Named texts to a document: variables from the process or a `.env` file, and files named for
+//! keys.
+
+use std::cell::OnceCell;
+use std::collections::HashMap;
+use std::path::Path;
+
+use super::{Assignments, Given, service_links};
+use crate::document::{Document, Expect, Guess, Label, LabelName, Reading, Span, looks_inline};
+use crate::escape::{alternatives, shorten};
+use crate::format::{self, dotenv, encoding};
+use crate::key::{Key, Step};
+use crate::naming::{self, Fit, Matcher, Target};
+use crate::problem::{DiagnosticKind, Problem, Spot};
+use crate::shape::{FixedKey, Shape, harmless_start};
+use crate::source::loader::{Loader, no_such};
+use crate::spelling;
+
+/// Unknown names that get a suggestion, which takes a search of all keys.
+const ADVISED: usize = 50;
+
+pub(in crate::source) struct Variable {
+    pub(in crate::source) name: String,
+    pub(in crate::source) value: Given,
+    pub(in crate::source) label: Label,
+}
+
+pub(in crate::source) struct Variables {
+    prefix: String,
+    reads_files: bool,
+    /// Names that fit no key are ours all the same, and are reported.
+    owns_all: bool,
+    /// The fields with `env = "NAME"`.
+    extra: Vec<(&'static str, Target)>,
+    secret_names: OnceCell<Vec<&'static str>>,
+}
+
+/// Which of two variables for one key counts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    Extra,
+    Matched,
+}
+
+pub(in crate::source) fn from_dotenv(
+    prefix: &str,
+    text: &str,
+    loader: &mut Loader<'_>,
+    problems: &mut Vec<Problem>,
+) -> Document {
+    let (lines, faults) = dotenv::parse(text);
+    if !faults.is_empty() {
+        problems.extend(faults.into_iter().map(|problem| format::explain(problem, text)));
+        return Document::default();
+    }
+    let variables = Variables::new(prefix, false, loader);
+    let found =
+        lines.into_iter().filter(|line| variables.concerns(line.name.as_bytes())).map(|line| {
+            Variable {
+                name: line.name.to_owned(),
+                value: Given::Text(line.value),
+                label: Label {
+                    span: line.value_range.into(),
+                    name_span: line.name_range.into(),
+                    ..Label::new(LabelName::Variable(line.name.to_owned()))
+                },
+            }
+        });
+    let found = found.collect();
+    variables.into_document(found, loader, problems)
+}
+
+/// The text of a file that holds one value, without the line end that editors and `echo` add.
+pub(in crate::source) fn file_text(path: &Path, loader: &Loader<'_>) -> Result<String, Problem> {
+    let bytes = loader.bytes(path)?.ok_or_else(|| no_such("file"))?;
+    let text = encoding::decode(bytes).map_err(|fault| fault.problem)?;
+    let text = text.strip_prefix('\u{feff}').unwrap_or(&text);
+    Ok(text
+        .strip_suffix('\n')
+        .map_or(text, |line| line.strip_suffix('\r').unwrap_or(line))
+        .to_owned())
+}
+
+impl Variables {
+    pub(in crate::source) fn new(prefix: &str, reads_files: bool, loader: &mut Loader<'_>) -> Self {
+        let prefix = prefix.trim_end_matches('_').to_owned();
+        if !loader.search.prefixes.contains(&prefix) {
+            loader.search.prefixes.push(prefix.clone());
+        }
+        let mut extra = Vec::new();
+        extra_names(loader.shape, &mut Vec::new(), &mut Vec::new(), &mut extra);
+        Self { owns_all: !prefix.is_empty(), prefix, reads_files, extra, ..Self::of_keys() }
+    }
+
+    /// For names that are keys, with no prefix.
+    pub(in crate::source) fn of_keys() -> Self {
+        Self {
+            prefix: String::new(),
+            reads_files: false,
+            owns_all: true,
+            extra: Vec::new(),
+            secret_names: OnceCell::new(),
+        }
+    }
+
+    fn has_prefix(&self, name: &[u8]) -> bool {
+        name.split_at_checked(self.prefix.len()).is_some_and(|(prefix, rest)| {
+            prefix.is_empty()
+                || rest.starts_with(b"_") && prefix.eq_ignore_ascii_case(self.prefix.as_bytes())
+        })
+    }
+
+    /// What follows the prefix, from its separator on.
+    fn after_prefix<'n>(&self, name: &'n str) -> Option<&'n str> {
+        name.get(self.prefix.len()..).filter(|_| self.has_prefix(name.as_bytes()))
+    }
+
+    /// It takes bytes, because a name that is not UTF-8 fits no key, but may be meant for us.
+    pub(in crate::source) fn concerns(&self, name: &[u8]) -> bool {
+        let is_extra =
+            |own: &str| matches!(name.strip_prefix(own.as_bytes()), Some(b"" | b"_FILE"));
+        self.has_prefix(name) || self.extra.iter().any(|(own, _)| is_extra(own))
+    }
+
+    pub(in crate::source) fn into_document(
+        self,
+        mut variables: Vec<Variable>,
+        loader: &mut Loader<'_>,
+        problems: &mut Vec<Problem>,
+    ) -> Document {
+        // The order of variables never matters, not even to the order of messages.
+        variables.sort_by(|left, right| {
+            (left.label.span, &left.name).cmp(&(right.label.span, &right.name))
+        });
+        problems.extend(service_links::remove(&mut variables));
+        let mut assignments = Assignments::default();
+        let mut chosen: HashMap<Key, (Rank, usize)> = HashMap::with_capacity(variables.len());
+        let mut files = Vec::new();
+        let matcher = loader.matcher(self.owns_all);
+        for mut variable in variables {
+            let targets = self.targets(&mut variable, &matcher, loader, problems.len() < ADVISED);
+            files.extend(variable.label.path.clone());
+            let span = assignments.label(variable.label);
+            let targets = targets.unwrap_or_else(|problem| {
+                problems.push(problem.at(Spot::label(span)));
+                Vec::new()
+            });
+            for (rank, target) in targets {
+                if variable.value.as_text() != Some("") || takes_empty(&target.shape) {
+                    problems.extend(assign(
+                        &mut assignments,
+                        &mut chosen,
+                        rank,
+                        (target.key, variable.value.clone(), span),
+                    ));
+                }
+            }
+        }
+        drop(matcher);
+        files.iter().for_each(|path| loader.search.note(path, path.exists()));
+        assignments.sort();
+        assignments.into_document(problems)
+    }
+
+    /// The keys that `variable` sets. One that names a file gets that file's text as its value.
+    fn targets(
+        &self,
+        variable: &mut Variable,
+        matcher: &Matcher<'_>,
+        loader: &Loader<'_>,
+        advises: bool,
+    ) -> Result<Vec<(Rank, Target)>, Problem> {
+        let is_inline = variable.value.as_text().is_some_and(looks_inline);
+        let direct = self.find(&variable.name, is_inline, matcher);
+        let is_real = direct
+            .as_ref()
+            .is_ok_and(|targets| targets.iter().any(|(_, target)| !target.is_new_entry));
+        let stem = variable
+            .name
+            .strip_suffix("_FILE")
+            .filter(|_| self.reads_files && !is_real)
+            .map(|stem| stem.trim_end_matches('_'));
+        let indirect = stem.map_or(Ok(Vec::new()), |stem| self.find(stem, false, matcher))?;
+        if !indirect.is_empty() {
+            let path = match &variable.value {
+                Given::Os(path) => Path::new(path),
+                value => Path::new(value.as_text().unwrap_or_default()),
+            };
+            if path.as_os_str().is_empty() {
+                return Ok(Vec::new());
+            }
+            // If it cannot be read, it may be the secret itself, put in the wrong variable.
+            let text = file_text(path, loader);
+            variable.label.name = LabelName::FileVariable(variable.name.clone());
+            variable.label.path =
+                (text.is_ok() || !loader.shape.holds_secret()).then(|| path.to_owned());
+            variable.value = Given::Text(text?);
+            return Ok(indirect);
+        }
+        let direct = direct?;
+        if direct.is_empty() && self.owns_all && self.after_prefix(&variable.name).is_some() {
+            let secrets = self.secret_names.get_or_init(|| loader.shape.secret_names());
+            if let Some(start) = harmless_start(&variable.name, secrets)
+                .filter(|_| !secrets.is_empty() && variable.label.span != Span::NOWHERE)
+            {
+                (variable.label.name, variable.name) = (LabelName::Variable(start.clone()), start);
+            }
+            return Err(self.unknown(&variable.name, loader.shape, advises));
+        }
+        Ok(direct)
+    }
+
+    fn find(
+        &self,
+        name: &str,
+        is_inline: bool,
+        matcher: &Matcher<'_>,
+    ) -> Result<Vec<(Rank, Target)>, Problem> {
+        let mut targets: Vec<_> = self
+            .extra
+            .iter()
+            .filter(|(own, _)| *own == name)
+            .map(|(_, target)| (Rank::Extra, target.clone()))
+            .collect();
+        let shown = || shorten(name, 100);
+        match self.after_prefix(name).map(|rest| matcher.find(rest, is_inline)) {
+            _ if name.contains(char::REPLACEMENT_CHARACTER) && self.owns_all => {
+                return Err(Problem::new(
+                    DiagnosticKind::Encoding,
+                    format!("the name `{}` is not valid UTF-8", shown()),
+                ));
+            }
+            Some(Fit::One(target)) if targets.is_empty() || !target.is_new_entry => {
+                targets.push((Rank::Matched, target))
+            }
+            Some(Fit::Several(keys)) if targets.is_empty() => {
+                let problem = Problem::new(
+                    DiagnosticKind::Conflict,
+                    format!("`{}` fits more than one key: {}", shown(), alternatives(&keys)),
+                );
+                return Err(keys.iter().fold(problem, |problem, key| {
+                    problem.help(format!(
+                        "write `{}` for `{key}`",
+                        naming::exact_name(&self.prefix, key)
+                    ))
+                }));
+            }
+            Some(Fit::TooComplex) if self.owns_all => {
+                return Err(Problem::new(
+                    DiagnosticKind::Limit,
+                    format!("`{}` has too many parts", shown()),
+                ));
+            }
+            _ => {}
+        }
+        Ok(targets)
+    }
+
+    fn unknown(&self, name: &str, shape: &Shape, advises: bool) -> Problem {
+        let problem = Problem::new(
+            DiagnosticKind::UnknownKey,
+            format!("`{}` fits no key", shorten(name, 100)),
+        )
+        .warning();
+        let fixed_keys = advises.then(|| FixedKey::root(shape));
+        let keys = fixed_keys
+            .iter()
+            .flat_map(FixedKey::all)
+            .filter(|item| item.children.is_empty() && !item.is_computed)
+            .map(|item| &item.key);
+        let rest = self.after_prefix(name).unwrap_or(name);
+        let near = spelling::nearest(rest, keys.clone().map(|key| naming::plain_name("", key)));
+        match near.and_then(|near| keys.into_iter().find(|key| naming::plain_name("", key) == near))
+        {
+            Some(key) => problem.help(format!(
+                "did you mean `{}`?",
+                naming::variable_name(shape, &self.prefix, key)
+            )),
+            None => problem,
+        }
+    }
+}
+
+/// Adds an assignment, unless another variable for the same key outranks it or conflicts with it.
+fn assign(
+    assignments: &mut Assignments,
+    chosen: &mut HashMap<Key, (Rank, usize)>,
+    rank: Rank,
+    assignment: (Key, Given, Span),
+) -> Option<Problem> {
+    let (earlier_rank, position) =
+        chosen.entry(assignment.0.clone()).or_insert((rank, assignments.values.len()));
+    let Some((key, value, span)) = assignments.values.get(*position) else {
+        assignments.values.push(assignment);
+        return None;
+    };
+    let (earlier, later) = (assignments.label_at(*span), assignments.label_at(assignment.2));
+    let repeat = |kind, predicate| {
+        Problem::about(kind, key.clone(), predicate)
+            .at(Spot::label(assignment.2))
+            .also("first", Spot::label(*span))
+    };
+    let problem = match rank.cmp(earlier_rank) {
+        std::cmp::Ordering::Less => return None,
+        std::cmp::Ordering::Greater => None,
+        _ if earlier.path == later.path
+            && value.as_text().is_some_and(|text| Some(text) == assignment.1.as_text()) =>
+        {
+            return None;
+        }
+        _ if earlier.name == later.name && earlier.path == later.path => Some(
+            repeat(DiagnosticKind::Duplicate, "is set twice").help("the last one counts").warning(),
+        ),
+        _ => {
+            return Some(
+                repeat(DiagnosticKind::Conflict, "is set under two names").help("keep one of them"),
+            );
+        }
+    };
+    *earlier_rank = rank;
+    assignments.values[*position] = assignment;
+    problem
+}
+
+/// Whether an empty text is a value. Otherwise it leaves the key unset.
+fn takes_empty(shape: &Shape) -> bool {
+    match shape.core() {
+        Shape::List { length, .. } => length.is_none(),
+        Shape::Any { .. } => true,
+        Shape::Leaf(leaf) => {
+            let empty = Document::of_text("");
+            matches!(leaf.expect(), Expect::String | Expect::List | Expect::Any)
+                && (leaf.check)(Reading::new(Guess::Natural).reader(&[empty.node(0, 0)])).is_ok()
+        }
+        _ => false,
+    }
+}
+
+/// Finds the fields with `env = "NAME"`. `enclosing` names the types above, so that a recursive one
+/// ends.
+fn extra_names(
+    shape: &Shape,
+    steps: &mut Vec<Step>,
+    enclosing: &mut Vec<(&'static str, &'static str)>,
+    found: &mut Vec<(&'static str, Target)>,
+) {
+    let Some(id) = shape.record_id().filter(|id| !enclosing.contains(id)) else { return };
+    enclosing.push(id);
+    shape.members(&mut |member| {
+        let (shape, name) = (member.shape(), member.field().and_then(|field| field.env));
+        if name.is_none() && shape.record_id().is_none() {
+            return;
+        }
+        steps.push(Step::fixed(member.name));
+        extra_names(&shape, steps, enclosing, found);
+        if let Some(name) = name {
+            found.push((name, Target { key: Key(steps.clone()), shape, is_new_entry: false }));
+        }
+        steps.pop();
+    });
+    enclosing.pop();
+}

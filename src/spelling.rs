@@ -1,0 +1,72 @@
+//! When two spellings are one name, and which name was probably meant.
+
+/// The candidate closest to `name`, if one is close. Case, `-` and `_` make no difference.
+pub(crate) fn nearest<T: AsRef<str>>(
+    name: &str,
+    candidates: impl IntoIterator<Item = T>,
+) -> Option<T> {
+    // A name this long is no typo, and comparing it would be slow.
+    let name = fold(Some(name).filter(|name| name.len() <= 256)?);
+    let allowed = (name.chars().count() / 3).clamp(1, 3);
+    let scored = candidates
+        .into_iter()
+        .map(|candidate| (strsim::osa_distance(&name, &fold(candidate.as_ref())), candidate));
+    let close =
+        scored.filter(|(distance, _)| *distance <= allowed && *distance < name.chars().count());
+    close.min_by_key(|(distance, _)| *distance).map(|(_, candidate)| candidate)
+}
+
+/// `name` in lower case, without the `-` and `_` between its words.
+pub(crate) fn fold(name: &str) -> String {
+    let is_joint = |at: usize, c: char| at > 0 && matches!(c, '-' | '_');
+    name.char_indices()
+        .filter(|(at, c)| !is_joint(*at, *c))
+        .flat_map(|(_, c)| c.to_lowercase())
+        .collect()
+}
+
+/// `name` in lower case with `_` for `-`. Unlike [`fold`], it keeps every byte at its offset.
+pub(crate) fn snake(name: &str) -> String {
+    name.to_ascii_lowercase().replace('-', "_")
+}
+
+/// The name of a file or an argument, as a variable would spell it.
+pub(crate) fn as_variable(name: &str) -> String {
+    name.replace('.', "__").replace('-', "_")
+}
+
+/// What is left of `name` after `key`. Case makes no difference, any punctuation in `key` may be
+/// written `_`, and so may the boundary between two words of `camelCase`.
+#[inline]
+pub(crate) fn strip_name<'n>(name: &'n str, key: &str) -> Option<&'n str> {
+    // Most keys are ruled out by the first byte that differs in more than the bit of its case.
+    let rest =
+        match name.bytes().zip(key.bytes()).find(|(own, expected)| (own ^ expected) & !0x20 != 0) {
+            Some((own, expected)) if own.is_ascii_alphanumeric() && expected.is_ascii() => {
+                return None;
+            }
+            None if name.get(..key.len())?.eq_ignore_ascii_case(key) => &name[key.len()..],
+            _ => strip_respelt(name, key)?,
+        };
+    (rest.is_empty() || rest.starts_with('_')).then_some(rest)
+}
+
+fn strip_respelt<'n>(name: &'n str, key: &str) -> Option<&'n str> {
+    let mut rest = name;
+    let mut previous = None;
+    for expected in key.chars() {
+        let starts_word = previous.is_some_and(|previous: char| {
+            previous.is_alphanumeric()
+                && (expected.is_uppercase() || expected.is_numeric() && !previous.is_numeric())
+        });
+        let mut chars = rest.strip_prefix('_').filter(|_| starts_word).unwrap_or(rest).chars();
+        let found = chars.next()?;
+        let is_same = found.eq_ignore_ascii_case(&expected)
+            || !expected.is_ascii() && found.to_lowercase().eq(expected.to_lowercase());
+        if !(is_same || found == '_' && !expected.is_alphanumeric()) {
+            return None;
+        }
+        (rest, previous) = (chars.as_str(), Some(expected));
+    }
+    Some(rest)
+}
