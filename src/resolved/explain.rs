@@ -55,7 +55,7 @@ fn lines(
     let winner = history.events.iter().rposition(|event| event.is_live);
     let line = |(position, event): (usize, &Event<'_>)| {
         let Some(node) = event.node else { return "computed from other keys".to_owned() };
-        let place = history.place(node);
+        let place = history.origin_of(node);
         match event.effect {
             Effect::Reset | Effect::Removed if Some(position) == winner => {
                 format!("reset by null at {place}")

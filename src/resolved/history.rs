@@ -130,12 +130,12 @@ impl<'p> History<'p> {
 
     pub(crate) fn origin(&self) -> Origin {
         match (self.kind(), self.winner().and_then(|event| event.node)) {
-            (Kind::Set, Some(node)) => self.place(node),
+            (Kind::Set, Some(node)) => self.origin_of(node),
             (kind, _) => Origin::unset(kind),
         }
     }
 
-    pub(super) fn place(&self, node: Node<'_>) -> Origin {
+    pub(super) fn origin_of(&self, node: Node<'_>) -> Origin {
         Origin::set(&self.provenance.layers[node.layer as usize], node.span(), false)
     }
 
