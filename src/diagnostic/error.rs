@@ -47,7 +47,7 @@ impl Error {
         Self::new(vec![Diagnostic::placeless(kind, key, message)], 0)
     }
 
-    #[cfg(feature = "edit")]
+    #[cfg_attr(not(feature = "edit"), expect(dead_code))]
     pub(crate) fn of(problem: Problem, shape: &Shape, layers: &[Layer]) -> Self {
         Self::new(Report::diagnostics(vec![problem], shape, layers, &Default::default()), 0)
     }

@@ -5,6 +5,7 @@ use std::fmt;
 
 use serde::{Serialize, Serializer};
 
+use super::memory::Memory;
 use crate::value::UNKNOWN_MARKER;
 
 /// A value that is known, null, or not known until apply.
@@ -93,24 +94,34 @@ impl<T: Serialize> Serialize for Attribute<T> {
 
 /// The pair of attributes, in a plan or in state.
 ///
+/// It also has a [private](Self::private) part, to be stored with them, which `==` passes over.
 /// `Debug` shows only the keys of `settings`, whose values may be secrets.
-#[derive(Clone, Default, PartialEq, Eq)]
+#[derive(Clone, Default)]
 #[non_exhaustive]
 pub struct State {
     /// Exactly what the author wrote.
     pub settings: Map,
     /// All that is in effect, but for secrets.
     pub all_settings: Map,
-    /// The keys that `default_settings` has given to the remote. Keep them in the resource's
-    /// private state: unless the provider knows the defaults, nothing else tells that a key which
-    /// left `default_settings` has to be reset.
+    /// The keys that `default_settings` has given to the remote, and in a plan also those that it
+    /// is about to give. They are part of [`private`](Self::private).
     pub inherited: BTreeSet<String>,
+    pub(super) memory: Memory,
 }
 
+impl PartialEq for State {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.settings, &self.all_settings, &self.inherited)
+            == (&other.settings, &other.all_settings, &other.inherited)
+    }
+}
+
+impl Eq for State {}
+
 impl State {
-    /// The state with these two attributes, and no [`inherited`](Self::inherited) keys.
+    /// The state with these two attributes, and no private part.
     pub fn new(settings: Map, all_settings: Map) -> Self {
-        Self { settings, all_settings, inherited: BTreeSet::new() }
+        Self { settings, all_settings, ..Self::default() }
     }
 }
 
@@ -136,6 +147,8 @@ impl fmt::Debug for State {
 pub struct Remote {
     pub(super) values: BTreeMap<String, String>,
     pub(super) overridden: BTreeSet<String>,
+    pub(super) pending: BTreeSet<String>,
+    pub(super) stored: BTreeMap<String, String>,
 }
 
 impl Remote {
@@ -143,7 +156,7 @@ impl Remote {
     pub fn new(values: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>) -> Self {
         Self {
             values: values.into_iter().map(|(key, value)| (key.into(), value.into())).collect(),
-            overridden: BTreeSet::new(),
+            ..Self::default()
         }
     }
 
@@ -151,6 +164,28 @@ impl Remote {
     #[must_use]
     pub fn overridden(self, keys: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { overridden: keys.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// The keys with a change that it has accepted, and that does not show yet, as before a
+    /// restart. Such a key is neither a failure nor drift.
+    #[must_use]
+    pub fn pending(self, keys: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { pending: keys.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// The overrides as it has stored them, if it can tell them apart from the values in effect.
+    /// Drift is then judged by these, so it is also seen in a key that is pending.
+    #[must_use]
+    pub fn stored(
+        self,
+        values: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
+    ) -> Self {
+        Self { stored: Self::new(values).values, ..self }
+    }
+
+    /// The keys that were given to [`pending`](Self::pending).
+    pub fn pending_keys(&self) -> impl Iterator<Item = &str> {
+        self.pending.iter().map(String::as_str)
     }
 }
 
@@ -160,6 +195,7 @@ impl fmt::Debug for Remote {
         f.debug_struct("Remote")
             .field("keys", &self.values.keys())
             .field("overridden", &self.overridden)
+            .field("pending", &self.pending)
             .finish()
     }
 }

@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use super::keys::KeySet;
 use super::model::Evaluation;
-use super::rules::{KeySet, Rules};
-use super::{Attribute, Map, Remote};
+use super::rules::Rules;
+use super::{Attribute, Keys, Map, State};
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Error};
 use crate::escape::shorten;
 use crate::key::Key;
@@ -30,10 +31,38 @@ pub(super) struct Item {
     pub(super) replaces: bool,
     /// `None` while it is unknown.
     pub(super) text: Option<String>,
+    /// What the remote shows, if `text` is what it was given for that.
+    pub(super) shown: Option<String>,
     /// What all spellings of this value have in common, if the type tells.
     pub(super) normal: Option<String>,
     /// A `computed` or `default_with` function gave it.
     pub(super) is_derived: bool,
+}
+
+impl Item {
+    pub(super) fn unknown(self) -> Self {
+        Self { text: None, shown: None, ..self }
+    }
+
+    /// Takes the text that the remote shows to stand for `sent`.
+    pub(super) fn stand_for(&mut self, sent: &str) {
+        let seen = self.text.replace(sent.to_owned());
+        self.shown = self.shown.take().or(seen);
+    }
+
+    pub(super) fn in_effect(&self) -> Option<&String> {
+        self.shown.as_ref().or(self.text.as_ref())
+    }
+
+    /// Whether both have one known text, or one value of their type.
+    pub(super) fn is_identical(left: Option<&Self>, right: Option<&Self>) -> bool {
+        let (Some(left), Some(right)) = (left, right) else {
+            return left.is_none() && right.is_none();
+        };
+        left.text.is_some()
+            && right.text.is_some()
+            && (left.text == right.text || left.normal.is_some() && left.normal == right.normal)
+    }
 }
 
 /// By key, as the remote spells it.
@@ -58,15 +87,27 @@ impl<'r> ActiveRules<'r> {
             .iter()
             .filter(|_| rules.key_function.is_some())
             .flat_map(|model| model.fixed_keys());
-        Self {
+        let mut active = Self {
             rules,
-            ignored: rules.key_set(&rules.ignored),
-            secret: rules.key_set(&rules.secret),
-            computed: rules.key_set(&[&rules.computed[..], &rules.volatile].concat()),
-            volatile: rules.key_set(&rules.volatile),
-            replacing: rules.key_set(&rules.replacing),
+            ignored: KeySet::default(),
+            secret: KeySet::default(),
+            computed: KeySet::default(),
+            volatile: KeySet::default(),
+            replacing: KeySet::default(),
             names: names.map(|name| (rules.fold(&name), name)).collect(),
-        }
+        };
+        let computed = [&rules.computed[..], &rules.volatile].concat();
+        let key_set =
+            |keys: &[Keys]| KeySet::new(keys, &|key| active.id(key), &|part| rules.fold(part));
+        [active.ignored, active.secret, active.computed, active.volatile, active.replacing] =
+            [&rules.ignored, &rules.secret, &computed, &rules.volatile, &rules.replacing]
+                .map(|keys| key_set(keys));
+        active
+    }
+
+    /// `key` as the remote spells it.
+    pub(super) fn id(&self, key: &str) -> String {
+        self.item(key, None).0
     }
 
     pub(super) fn item(&self, key: &str, text: Option<&String>) -> (String, Item) {
@@ -76,13 +117,14 @@ impl<'r> ActiveRules<'r> {
             role: Role::Plain,
             replaces: self.replacing.contains(&id),
             text: text.cloned(),
+            shown: None,
             normal: None,
             is_derived: false,
         };
         if let Some(model) = &self.rules.model {
             let name;
             (name, item.role, item.replaces) = model.classify(self.names.get(&id).unwrap_or(&id));
-            id = self.rules.fold(&name);
+            id = self.rules.fold(model.plain_name(&name));
             item.name = (name != id).then_some(name);
         }
         let declared = [
@@ -108,15 +150,14 @@ impl<'r> ActiveRules<'r> {
             .collect()
     }
 
-    /// What the remote has, but for masked secrets and for keys that are none of our business.
-    pub(super) fn observed(&self, remote: &Remote) -> Items {
-        let keeps_foreign = self.rules.adds_keys || !self.rules.knows_defaults();
-        let mut items = self.items(&remote.values);
-        items.retain(|_, item| match item.role {
-            Role::Secret => !item.text.as_ref().is_some_and(|text| self.rules.is_mask(text)),
-            Role::Foreign => keeps_foreign,
-            _ => true,
-        });
+    /// What the remote had when `state` was stored. Secrets are only in `settings`.
+    pub(super) fn current(&self, state: &State) -> Items {
+        let mut items = self.items(state.all_settings.known_elements());
+        for (id, echo) in &state.memory.echoes {
+            items.get_mut(id).into_iter().for_each(|item| item.stand_for(&echo.sent));
+        }
+        let written = self.items(state.settings.known_elements());
+        items.extend(written.into_iter().filter(|(_, item)| item.role == Role::Secret));
         items
     }
 
@@ -172,6 +213,12 @@ impl<'r> ActiveRules<'r> {
     pub(super) fn validate(&self, settings: &Map) -> Result<Vec<Diagnostic>, Error> {
         let mut diagnostics = Vec::new();
         let own = self.admit(SETTINGS, settings, &mut diagnostics);
+        diagnostics.extend(self.faults_of(&own));
+        Error::check(diagnostics)
+    }
+
+    /// What is wrong with each element on its own.
+    pub(super) fn faults_of(&self, own: &Items) -> Vec<Diagnostic> {
         let names: std::collections::HashSet<&str> =
             own.iter().map(|(id, item)| item.name.as_deref().unwrap_or(id)).collect();
         // `default_settings` may yet supply a required key, or satisfy a check across keys.
@@ -183,10 +230,7 @@ impl<'r> ActiveRules<'r> {
             }
             _ => true,
         };
-        diagnostics.extend(
-            self.evaluate(&[(SETTINGS, &own)]).diagnostics.into_iter().filter(stands_alone),
-        );
-        Error::check(diagnostics)
+        self.evaluate(&[(SETTINGS, own)]).diagnostics.into_iter().filter(stands_alone).collect()
     }
 
     /// All that is in effect with `layers` over the defaults.
@@ -213,16 +257,23 @@ impl<'r> ActiveRules<'r> {
         items
     }
 
-    /// Whether two values are known to be the same.
-    pub(super) fn is_same(&self, id: &str, left: Option<&Item>, right: Option<&Item>) -> bool {
-        let (Some(left), Some(right)) = (left, right) else {
-            return left.is_none() && right.is_none();
+    /// Whether the `remote` value is known to be the `written` one.
+    pub(super) fn is_same(&self, id: &str, written: Option<&Item>, remote: Option<&Item>) -> bool {
+        let is_equal = |written: &String, remote: &String| {
+            self.rules.spelling.as_ref().is_some_and(|spell| spell(id, written) == *remote)
+                || self.rules.equality.as_ref().is_some_and(|equal| equal(id, written, remote))
         };
-        let (Some(left_text), Some(right_text)) = (&left.text, &right.text) else { return false };
-        left_text == right_text
-            || left.normal.is_some() && left.normal == right.normal
-            || self.rules.equality.as_ref().is_some_and(|equal| equal(id, left_text, right_text))
+        let texts = written
+            .and_then(|item| item.text.as_ref())
+            .zip(remote.and_then(|item| item.text.as_ref()));
+        Item::is_identical(written, remote)
+            || texts.is_some_and(|(written, remote)| is_equal(written, remote))
     }
+}
+
+/// Whether `key` is `outer`, or a key inside it.
+pub(super) fn is_within(key: &str, outer: &str) -> bool {
+    key.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
 }
 
 fn is_in_item(key: &str) -> bool {
@@ -234,6 +285,8 @@ pub(super) fn published(items: impl IntoIterator<Item = (String, Item)>) -> Map 
     items
         .into_iter()
         .filter(|(_, item)| item.role != Role::Secret)
-        .map(|(id, item)| (id, item.text.map_or(Attribute::Unknown, Attribute::Known)))
+        .map(|(id, item)| {
+            (id, item.shown.or(item.text).map_or(Attribute::Unknown, Attribute::Known))
+        })
         .collect()
 }

@@ -30,7 +30,7 @@ pub fn check_laws(configured: &Map, planned: &State, applied: &State) -> Result<
         configured,
         &planned.settings,
         "in the plan differs from the configuration",
-        false,
+        |_, _| false,
         &mut faults,
     );
     for (attribute, planned, applied) in [
@@ -49,7 +49,42 @@ pub fn check_laws(configured: &Map, planned: &State, applied: &State) -> Result<
                 planned,
                 applied,
                 "after apply differs from the plan",
-                true,
+                |planned, applied| [planned, applied].contains(&&Attribute::Unknown),
+                &mut faults,
+            );
+        }
+    }
+    Error::check(faults).map(drop)
+}
+
+/// Checks, as Terraform would, that the plan which is made again during apply agrees with all that
+/// the `first` one knew.
+///
+/// ```
+/// use overlaid::provider::{Attribute, Map, State, check_final_plan};
+///
+/// let plan = |volume: Attribute<String>| State::new(Map::Null, Map::from_iter([("volume", volume)]));
+/// assert!(check_final_plan(&plan(Attribute::Unknown), &plan("30".into())).is_ok());
+/// assert!(check_final_plan(&plan("20".into()), &plan("30".into())).is_err());
+/// ```
+///
+/// # Errors
+///
+/// With one diagnostic for each key at fault.
+pub fn check_final_plan(first: &State, last: &State) -> Result<(), Error> {
+    let mut faults = Vec::new();
+    for (attribute, first, last) in [
+        ("settings", &first.settings, &last.settings),
+        ("all_settings", &first.all_settings, &last.all_settings),
+    ] {
+        if *first != Map::Unknown {
+            let predicate = "in the final plan differs from the first";
+            compare(
+                attribute,
+                first,
+                last,
+                predicate,
+                |first, _| *first == Attribute::Unknown,
                 &mut faults,
             );
         }
@@ -62,7 +97,7 @@ fn compare(
     earlier: &Map,
     later: &Map,
     predicate: &str,
-    may_become_known: bool,
+    may_differ: fn(&Attribute<String>, &Attribute<String>) -> bool,
     faults: &mut Vec<Diagnostic>,
 ) {
     if std::mem::discriminant(earlier) != std::mem::discriminant(later) {
@@ -73,9 +108,7 @@ fn compare(
         ));
     }
     let is_kept = |key: &str, value: &Attribute<String>| {
-        later.get(key).is_some_and(|own| {
-            own == value || may_become_known && [own, value].contains(&&Attribute::Unknown)
-        })
+        later.get(key).is_some_and(|own| own == value || may_differ(value, own))
     };
     let changed = earlier.elements().filter(|(key, value)| !is_kept(key, value));
     let added = later.elements().filter(|(key, _)| earlier.get(key).is_none());

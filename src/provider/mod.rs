@@ -30,17 +30,22 @@
 
 mod apply;
 mod attribute;
+mod draft;
 mod items;
+mod keys;
 mod laws;
+mod memory;
 mod model;
+mod observation;
 mod plan;
 mod read;
 mod rules;
 mod schema;
 
 pub use attribute::{Attribute, Map, Remote, State};
-pub use laws::check_laws;
+pub use keys::Keys;
+pub use laws::{check_final_plan, check_laws};
 pub use plan::{Changes, Plan};
 pub use read::{Refresh, Supplier};
-pub use rules::{Keys, ReadMode};
+pub use rules::ReadMode;
 pub use schema::{Schema, Untyped};

@@ -3,11 +3,11 @@
 use std::collections::{HashMap, HashSet};
 
 use super::Map;
-use super::items::{ActiveRules, DEFAULT_SETTINGS, Item, Items, Role, SETTINGS};
+use super::items::{ActiveRules, DEFAULT_SETTINGS, Item, Items, Role, SETTINGS, is_within};
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Error, Report};
 use crate::document::{Label, LabelName};
 use crate::escape::Quoted;
-use crate::key::{Key, Step, Steps};
+use crate::key::{Key, Name, Step, Steps};
 use crate::layer::{Layer, Trace};
 use crate::layers::resolve;
 use crate::limits::Limits;
@@ -16,12 +16,14 @@ use crate::problem::{Problem, Problems, Spot};
 use crate::resolved::{History, Kind, Provenance, Resolved};
 use crate::shape::{FixedKey, Secrecy, Shape, Style};
 use crate::source::{Assignments, Given, Loader};
-use crate::value::{Data, FieldRules, Supply};
+use crate::value::{Data, FieldRules, Strategy, Supply};
 
 #[derive(Clone)]
 pub(super) struct Model {
     shape: Shape,
     has_secrets: bool,
+    /// Pairs of a fixed key that needs quotes, such as `"retention.ms"`, and the same without.
+    unquoted: Vec<(String, String)>,
     /// Merges, and gives the view even if some values were refused.
     merge: fn(&[Layer], Problems, Mode) -> Merged,
 }
@@ -43,27 +45,33 @@ struct Flat<'f> {
     history: &'f History<'f>,
 }
 
+/// Says whether the `replace` table at a key is one setting.
+type IsDocument<'i> = &'i dyn Fn(&[Step]) -> bool;
+
 fn flatten(
     steps: &mut Vec<Step>,
     value: &Data,
     field: Option<&'static FieldRules>,
     history: &History<'_>,
+    is_document: IsDocument<'_>,
     visit: &mut dyn FnMut(Flat<'_>),
 ) {
+    let is_replaced = field.is_some_and(|field| field.strategy == Strategy::Replace);
     match value {
+        Data::Table(_) if is_replaced && is_document(steps) => {
+            // As it was written, because the merge takes a null for a removal.
+            let written = history.written().filter(|_| history.kind() == Kind::Set);
+            let value = &written.unwrap_or_else(|| value.clone()).sorted();
+            visit(Flat { name: Steps(steps).to_string(), value, field, history });
+        }
         Data::Table(table) if table.is_section => {
             for entry in &table.entries {
                 let step = Step::Name(entry.name.clone());
                 let history = history.child(&step);
                 steps.push(step);
                 // All inside a derived section is derived.
-                flatten(
-                    steps,
-                    &entry.value,
-                    field.filter(|field| field.is_derived()).or(entry.rules),
-                    &history,
-                    visit,
-                );
+                let field = field.filter(|field| field.is_derived()).or(entry.rules);
+                flatten(steps, &entry.value, field, &history, is_document, visit);
                 steps.pop();
             }
         }
@@ -75,6 +83,23 @@ fn normal_form(value: &Data) -> Option<String> {
     (!value.any(&mut Data::is_unprintable)).then(|| value.to_string())
 }
 
+/// A key keeps its quotes if it would name another key without them.
+fn unquoted(shape: &Shape) -> Vec<(String, String)> {
+    let is_taken = |plain: &str| {
+        let path =
+            Key::parse(plain).map(|key| (shape.path(&key.0), key.0.len())).unwrap_or_default();
+        path.0.len() == path.1 && path.0.last().is_some_and(|child| child.field.is_some())
+    };
+    let pair = |item: &FixedKey| {
+        let names: Vec<_> = item.key.0.iter().filter_map(Step::as_name).collect();
+        let needs_quotes = !names.iter().all(|name| Name(name).is_bare());
+        needs_quotes
+            .then(|| (item.key.to_string(), names.join(".")))
+            .filter(|(_, plain)| !is_taken(plain))
+    };
+    FixedKey::root(shape).all().into_iter().filter_map(pair).collect()
+}
+
 impl Model {
     pub(super) fn of<T: Overlay>() -> Self {
         let merge = |layers: &[Layer], problems, mode| {
@@ -83,7 +108,23 @@ impl Model {
             (value.map(|value| Own.view(&value)), cx.trace, cx.problems)
         };
         let shape = Codec::<T>::shape(&Own);
-        Self { has_secrets: shape.holds_secret(), shape, merge }
+        Self { has_secrets: shape.holds_secret(), unquoted: unquoted(&shape), shape, merge }
+    }
+
+    /// The remote's name for what the struct spells `name`.
+    pub(super) fn plain_name<'n>(&'n self, name: &'n str) -> &'n str {
+        self.unquoted.iter().find(|(quoted, _)| quoted == name).map_or(name, |(_, plain)| plain)
+    }
+
+    /// Whether the value at `steps` has no schema, and none of `layers` names a key inside it.
+    fn is_document(&self, steps: &[Step], layers: &[(&str, &Items)]) -> bool {
+        let name = Steps(steps).to_string();
+        let mut names = layers
+            .iter()
+            .flat_map(|(_, items)| items.iter())
+            .map(|(id, item)| item.name.as_ref().unwrap_or(id));
+        self.shape.at(steps).is_some_and(|shape| matches!(shape.core(), Shape::Any { .. }))
+            && !names.any(|own| *own != name && is_within(own, &name))
     }
 
     pub(super) fn fixed_keys(&self) -> Vec<String> {
@@ -91,12 +132,14 @@ impl Model {
             .all()
             .iter()
             .filter(|item| item.children.is_empty())
-            .map(|item| item.key.to_string())
+            .map(|item| self.plain_name(&item.key.to_string()).to_owned())
             .collect()
     }
 
     /// The key as the struct spells it, its role, and whether it requires a replacement.
     pub(super) fn classify(&self, key: &str) -> (String, Role, bool) {
+        let quoted = self.unquoted.iter().find(|(_, plain)| plain == key);
+        let key = quoted.map_or(key, |(quoted, _)| quoted);
         let Ok(Key(steps)) = Key::parse(key) else { return (key.to_owned(), Role::Foreign, false) };
         let path = self.shape.path(&steps);
         let mut fields = path.iter().filter_map(|child| child.field);
@@ -148,11 +191,15 @@ impl Model {
         has_variants(&self.shape) || path.iter().any(|child| has_variants(&child.shape))
     }
 
-    fn gather(&self, layers: &[(&str, &Items)], admits: fn(&Item) -> bool) -> Loader<'_> {
+    fn gather(
+        &self,
+        layers: &[(&str, &Items)],
+        admits: &dyn Fn(&str, &str, &Item) -> bool,
+    ) -> Loader<'_> {
         let mut loader = Loader::new(&self.shape, Limits::default());
         for (attribute, items) in layers {
             let (mut assignments, mut problems) = (Assignments::default(), Vec::new());
-            for (id, item) in items.iter().filter(|(_, item)| admits(item)) {
+            for (id, item) in items.iter().filter(|(id, item)| admits(attribute, id, item)) {
                 let name = item.name.as_ref().unwrap_or(id);
                 let span = assignments.label(Label::new(LabelName::Argument(format!(
                     "{attribute}[{}]",
@@ -189,7 +236,13 @@ impl Model {
         active: &ActiveRules<'_>,
         layers: &[(&str, &Items)],
     ) -> Evaluation {
-        let Loader { layers: gathered, problems, search, .. } = self.gather(layers, |_| true);
+        // An unknown value would stop the merge of its enum, though a higher layer settles that.
+        let counts = |attribute: &str, id: &str, item: &Item| {
+            let higher = layers.last().filter(|(top, _)| *top != attribute);
+            item.text.is_some()
+                || !higher.is_some_and(|(_, top)| top.keys().any(|own| is_within(own, id)))
+        };
+        let Loader { layers: gathered, problems, search, .. } = self.gather(layers, &counts);
         let (view, trace, mut problems) =
             (self.merge)(&gathered, problems, Mode::Load { is_strict: true, is_complete: true });
         problems.kept.retain(|problem| problem.0.kind != DiagnosticKind::UnknownValue);
@@ -202,7 +255,8 @@ impl Model {
             .or_else(|| self.shape.defaults())
             .unwrap_or_else(|| Data::section(Vec::new()))
             .revealed();
-        flatten(&mut Vec::new(), &view, None, &provenance.root(), &mut |flat| {
+        let is_document = |steps: &[Step]| self.is_document(steps, layers);
+        flatten(&mut Vec::new(), &view, None, &provenance.root(), &is_document, &mut |flat| {
             let (kind, supply) =
                 (flat.history.kind(), flat.field.map_or(Supply::Default, |field| field.supply));
             let is_derived =
@@ -220,31 +274,45 @@ impl Model {
             }
         });
         evaluation.items = items.into_iter().collect();
-        let mut written = layers.iter().flat_map(|(_, items)| items.iter());
-        evaluation.is_open |= written.any(|(id, item)| {
-            item.text.is_none() && self.picks_variant(item.name.as_ref().unwrap_or(id))
-        });
+        for (attribute, items) in layers {
+            let mut unknown = items
+                .iter()
+                .filter(|(id, item)| item.text.is_none() && counts(attribute, id, item));
+            // A section or a variant that lacks a value is not made, so its other keys are missing too.
+            evaluation.is_open |= unknown.any(|(id, item)| {
+                !settings.contains(id) || self.picks_variant(item.name.as_ref().unwrap_or(id))
+            });
+        }
         evaluation.complete(self, layers, &settings);
         evaluation
     }
 
     pub(super) fn normalize(&self, items: &mut Items, context: &Items) {
-        let is_readable =
-            |item: &Item| item.text.is_some() && matches!(item.role, Role::Plain | Role::Secret);
-        let Loader { layers, .. } =
-            self.gather(&[(DEFAULT_SETTINGS, context), (SETTINGS, items)], is_readable);
+        let is_readable = |_: &str, _: &str, item: &Item| {
+            item.text.is_some() && matches!(item.role, Role::Plain | Role::Secret)
+        };
+        let given = [(DEFAULT_SETTINGS, context), (SETTINGS, &*items)];
+        let Loader { layers, .. } = self.gather(&given, &is_readable);
         let (Some(view), trace, _) = (self.merge)(&layers, Problems::default(), Mode::Inspect)
         else {
             return;
         };
         let provenance = Provenance::new(self.shape.clone(), layers, trace, None);
         let mut forms = HashMap::new();
-        flatten(&mut Vec::new(), &view.revealed(), None, &provenance.root(), &mut |flat| {
-            // A text that the type refuses has no normal form.
-            if flat.history.origin().layer() == Some(SETTINGS) {
-                forms.insert(flat.name, normal_form(flat.value));
-            }
-        });
+        let is_document = |steps: &[Step]| self.is_document(steps, &given);
+        flatten(
+            &mut Vec::new(),
+            &view.revealed(),
+            None,
+            &provenance.root(),
+            &is_document,
+            &mut |flat| {
+                // A text that the type refuses has no normal form.
+                if flat.history.origin().layer() == Some(SETTINGS) {
+                    forms.insert(flat.name, normal_form(flat.value));
+                }
+            },
+        );
         for (id, item) in items {
             item.normal = forms.remove(item.name.as_ref().unwrap_or(id)).flatten();
         }
@@ -295,7 +363,8 @@ impl ActiveRules<'_> {
         diagnostics.extend(self.unknown_maps(settings));
         Error::check(diagnostics)?;
         resolve(
-            Model::of::<T>().gather(&[(DEFAULT_SETTINGS, &inherited), (SETTINGS, &own)], |_| true),
+            Model::of::<T>()
+                .gather(&[(DEFAULT_SETTINGS, &inherited), (SETTINGS, &own)], &|_, _, _| true),
             None,
             true,
         )

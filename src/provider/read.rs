@@ -3,6 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::items::{ActiveRules, DEFAULT_SETTINGS, Item, Items, Role, SETTINGS, published};
+use super::memory::{Echo, Memory};
+use super::observation::Observation;
 use super::{Attribute, Map, ReadMode, Remote, State};
 
 /// What [`Schema::read`](super::Schema::read) gives.
@@ -30,98 +32,51 @@ pub enum Supplier {
     Computed,
 }
 
-/// What the remote has now, beside what it had.
-pub(super) struct Observation<'r> {
-    active: &'r ActiveRules<'r>,
-    pub(super) actual: Items,
-    before: Items,
-    inherited: Items,
-    marked: BTreeSet<String>,
-}
-
-impl<'r> Observation<'r> {
-    pub(super) fn new(active: &'r ActiveRules<'r>, prior: &State, remote: &Remote) -> Self {
-        let (before, mut actual) = (active.current(prior), active.observed(remote));
-        if active.rules.knows_defaults() {
-            // A remote may leave out what is at its default.
-            let mut settable = Items::new();
-            if active.rules.model.is_some() {
-                settable.extend(
-                    actual
-                        .iter()
-                        .filter(|(_, item)| matches!(item.role, Role::Plain | Role::Secret))
-                        .map(|(id, item)| (id.clone(), item.clone())),
-                );
-            }
-            let mut defaults = active.evaluate(&[(SETTINGS, &settable)]).items;
-            defaults.retain(|_, item| item.role == Role::Plain && item.text.is_some());
-            defaults.append(&mut actual);
-            actual = defaults;
-        }
-        let actual = active.normalized(actual, &before);
-        let marked = remote.overridden.iter().map(|key| active.item(key, None).0).collect();
-        Self {
-            active,
-            before: active.normalized(before, &actual),
-            inherited: active.normalized(active.provider_defaults(), &actual),
-            actual,
-            marked,
-        }
-    }
-
-    /// The elements of `settings` by the remote's spelling of their keys, with their normal forms.
-    pub(super) fn written(&self, settings: &Map) -> Items {
-        self.active.normalized(self.active.items(settings.known_elements()), &self.actual)
-    }
-
-    pub(super) fn has(&self, id: &str, item: Option<&Item>) -> bool {
-        self.active.is_same(id, self.actual.get(id), item)
-    }
-
-    /// Whether the remote shows that nobody has set the key.
-    pub(super) fn is_unset(&self, id: &str, defaults: &Items) -> bool {
-        match self.active.rules.mode {
-            ReadMode::KnownDefaults => self.has(id, defaults.get(id)),
-            ReadMode::Marked => !self.marked.contains(id),
-            ReadMode::ManagedOnly => !self.actual.contains_key(id),
-        }
-    }
-
+impl Observation<'_> {
     /// Keeps the author's spelling of what has not changed, and takes the remote's value of the
     /// rest.
     pub(super) fn refresh(self, prior: &State) -> Refresh {
         let mut written = self.written(&prior.settings);
-        let mut settings = BTreeMap::new();
-        let mut null_keys = BTreeMap::new();
-        let mut drifted = BTreeSet::new();
+        let mut memory = Memory {
+            echoes: self.echoes.clone(),
+            masked: prior.memory.masked.clone(),
+            doubtful: prior.memory.doubtful.clone(),
+            ..Memory::default()
+        };
+        let is_unmarked =
+            |id: &String| prior.memory.marked.contains(id) && !self.marked.contains(id);
+        let mut inherited = prior.inherited.clone();
+        let is_taken =
+            |(id, item): &(&String, &Item)| !written.contains_key(*id) && self.has(id, Some(item));
+        inherited.extend(self.inherited.iter().filter(is_taken).map(|(id, _)| id.clone()));
+
+        let (mut settings, mut null_keys, mut drifted) =
+            (BTreeMap::new(), BTreeMap::new(), BTreeSet::new());
         for (key, value) in prior.settings.elements() {
-            let (id, _) = self.active.item(key, None);
-            let value = match (written.get(&id), self.actual.get(&id)) {
-                (None, _) => {
-                    null_keys.insert(id, key);
-                    Some(if *value == Attribute::Unknown { Attribute::Null } else { value.clone() })
-                }
-                (Some(item), actual)
-                    if self.has(&id, Some(item))
-                        || item.role == Role::Secret && actual.is_none() =>
-                {
-                    Some(value.clone())
-                }
-                (Some(item), actual) => {
-                    // Someone else's secret is not ours to store. Null differs from the
-                    // configuration too.
-                    let value = if item.role == Role::Secret {
-                        Some(Attribute::Null)
-                    } else {
-                        actual.map(|actual| actual.text.clone().into())
-                    };
-                    written.remove(&id);
-                    written.extend(actual.map(|actual| (id.clone(), actual.clone())));
-                    drifted.insert(id);
-                    value
-                }
+            let id = self.active.id(key);
+            let Some(item) = written.get(&id) else {
+                null_keys.insert(id, key);
+                settings.insert(key.clone(), value.known().cloned().into());
+                continue;
             };
-            settings.extend(value.map(|value| (key.clone(), value)));
+            let (actual, is_secret) = (self.actual.get(&id), item.role == Role::Secret);
+            let is_kept = self.has(&id, Some(item)) || is_secret && actual.is_none();
+            if is_kept && !is_unmarked(&id) {
+                settings.insert(key.clone(), value.clone());
+                if let Some(echo) = self.first_echo(&id, item) {
+                    memory.echoes.entry(id).or_insert(echo);
+                }
+                continue;
+            }
+            // Someone else's secret is not ours to store. Null differs from the configuration too,
+            // and so does the lack of a key whose value is now only the default.
+            let now = actual.filter(|_| !is_kept).map(|actual| actual.text.clone().into());
+            settings.extend(
+                if is_secret { Some(Attribute::Null) } else { now }.map(|now| (key.clone(), now)),
+            );
+            written.remove(&id);
+            written.extend(actual.map(|actual| (id.clone(), actual.clone())));
+            drifted.insert(id);
         }
         for (id, item) in self.overrides(written, prior) {
             settings.insert(
@@ -130,29 +85,44 @@ impl<'r> Observation<'r> {
             );
             drifted.insert(id);
         }
+
         let has_changed =
             |id: &&String| self.before.contains_key(*id) && !self.has(id, self.before.get(*id));
         drifted.extend(
             prior.inherited.iter().chain(self.inherited.keys()).filter(has_changed).cloned(),
         );
-        let taken =
-            self.inherited.iter().filter(|(id, item)| self.has(id, Some(item))).map(|(id, _)| id);
-        let set: BTreeSet<String> = if self.inherited.is_empty() {
-            BTreeSet::new()
-        } else {
-            self.active.items(prior.settings.known_elements()).into_keys().collect()
-        };
-        let inherited =
-            prior.inherited.iter().chain(taken.filter(|id| !set.contains(*id))).cloned().collect();
-        let settings = if settings.is_empty() && prior.settings.known().is_none() {
-            Map::Null
-        } else {
-            Map::Known(settings)
-        };
+        for id in prior.inherited.iter().filter(|id| is_unmarked(id)) {
+            drifted.insert(id.clone());
+            memory.doubtful.insert(id.clone());
+        }
+        memory.marked = self.marked_overrides();
+
+        let is_null = settings.is_empty() && prior.settings.known().is_none();
+        let settings = if is_null { Map::Null } else { Map::Known(settings) };
         Refresh {
-            state: State { settings, all_settings: published(self.actual), inherited },
+            state: State { settings, all_settings: published(self.actual), inherited, memory },
             drifted: drifted.into_iter().collect(),
         }
+    }
+
+    pub(super) fn marked_overrides(&self) -> BTreeSet<String> {
+        if self.active.rules.mode == ReadMode::Marked {
+            self.marked.clone()
+        } else {
+            BTreeSet::new()
+        }
+    }
+
+    /// For a pending key of a state that has no private part.
+    fn first_echo(&self, id: &str, written: &Item) -> Option<Echo> {
+        let is_needed = self.waiting.contains(id)
+            && written.role != Role::Secret
+            && !self.active.is_same(id, Some(written), self.before.get(id));
+        written
+            .text
+            .as_ref()
+            .filter(|_| is_needed)
+            .map(|sent| Echo { sent: sent.clone(), seen: None })
     }
 
     /// The keys that someone else has overridden, which enter `settings`.

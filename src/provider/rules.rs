@@ -1,10 +1,10 @@
 //! What a provider says about its remote.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::Map;
 use super::model::Model;
+use super::{Keys, Map};
 
 /// Who knows the defaults, which decides what Read can see.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -19,51 +19,8 @@ pub enum ReadMode {
     ManagedOnly,
 }
 
-/// One key, or all keys with a prefix. A string converts to one key.
-///
-/// ```
-/// use overlaid::provider::{Keys, Schema};
-///
-/// let tags = Schema::untyped().ignore(Keys::prefix("aws:")).ignore("LastScanned");
-/// ```
-#[derive(Clone, Debug)]
-pub struct Keys {
-    text: String,
-    is_prefix: bool,
-}
-
-impl Keys {
-    /// All keys that start with `prefix`.
-    pub fn prefix(prefix: impl Into<String>) -> Self {
-        Self { text: prefix.into(), is_prefix: true }
-    }
-}
-
-impl From<String> for Keys {
-    fn from(text: String) -> Self {
-        Self { text, is_prefix: false }
-    }
-}
-
-impl From<&str> for Keys {
-    fn from(text: &str) -> Self {
-        text.to_owned().into()
-    }
-}
-
-/// Many [`Keys`], spelled as the remote spells them.
-pub(super) struct KeySet {
-    pub(super) exact: BTreeSet<String>,
-    pub(super) prefixes: Vec<String>,
-}
-
-impl KeySet {
-    pub(super) fn contains(&self, key: &str) -> bool {
-        self.exact.contains(key) || self.prefixes.iter().any(|prefix| key.starts_with(prefix))
-    }
-}
-
 type Equality = dyn Fn(&str, &str, &str) -> bool + Send + Sync;
+type Spelling = dyn Fn(&str, &str) -> String + Send + Sync;
 type KeyFunction = dyn Fn(&str) -> String + Send + Sync;
 
 #[derive(Clone)]
@@ -74,7 +31,12 @@ pub(super) struct Rules {
     pub(super) default_settings: Map,
     pub(super) equality: Option<Arc<Equality>>,
     pub(super) key_function: Option<Arc<KeyFunction>>,
+    pub(super) spelling: Option<Arc<Spelling>>,
     pub(super) adds_keys: bool,
+    pub(super) has_fixed_keys: bool,
+    pub(super) respells: bool,
+    pub(super) preexists: bool,
+    pub(super) empty_is_unset: bool,
     pub(super) mask: Option<String>,
     pub(super) ignored: Vec<Keys>,
     pub(super) secret: Vec<Keys>,
@@ -92,7 +54,12 @@ impl Rules {
             default_settings: Map::Null,
             equality: None,
             key_function: None,
+            spelling: None,
             adds_keys: false,
+            has_fixed_keys: false,
+            respells: false,
+            preexists: false,
+            empty_is_unset: false,
             mask: None,
             ignored: Vec::new(),
             secret: Vec::new(),
@@ -107,13 +74,9 @@ impl Rules {
         self.key_function.as_ref().map_or_else(|| key.to_owned(), |fold| fold(key))
     }
 
-    pub(super) fn key_set(&self, keys: &[Keys]) -> KeySet {
-        let folded = |is_prefix| {
-            keys.iter()
-                .filter(move |keys| keys.is_prefix == is_prefix)
-                .map(|keys| self.fold(&keys.text))
-        };
-        KeySet { exact: folded(false).collect(), prefixes: folded(true).collect() }
+    /// `text` as it is sent.
+    pub(super) fn spell(&self, id: &str, text: &str) -> String {
+        self.spelling.as_ref().map_or_else(|| text.to_owned(), |spell| spell(id, text))
     }
 
     pub(super) fn knows_defaults(&self) -> bool {
@@ -122,6 +85,7 @@ impl Rules {
 
     /// Whether `text` stands in for a secret that the remote will not tell.
     pub(super) fn is_mask(&self, text: &str) -> bool {
-        self.mask.as_deref() == Some(text) || text.chars().all(|c| matches!(c, '*' | '•'))
+        let is_blank = text.chars().all(|c| matches!(c, '*' | '•'));
+        self.mask.as_deref() == Some(text) || is_blank && !(self.empty_is_unset && text.is_empty())
     }
 }

@@ -5,7 +5,7 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::items::ActiveRules;
+use super::items::{ActiveRules, Role};
 use super::model::Model;
 use super::rules::Rules;
 use super::{Changes, Keys, Map, Plan, ReadMode, Refresh, Remote, State, Supplier};
@@ -81,11 +81,6 @@ impl Schema<Untyped> {
             .read_mode(ReadMode::KnownDefaults)
     }
 
-    /// Keys whose values never appear in `all_settings`.
-    pub fn secret(self, keys: impl Into<Keys>) -> Self {
-        self.with(|rules| rules.secret.push(keys.into()))
-    }
-
     /// Keys that the remote gives a value once, such as a serial number. Setting one is refused.
     pub fn computed(self, keys: impl Into<Keys>) -> Self {
         self.with(|rules| rules.computed.push(keys.into()))
@@ -113,7 +108,12 @@ impl<T> Schema<T> {
         self.with(|rules| rules.mode = mode)
     }
 
-    /// Also takes two texts for the same value if `equal(key, a, b)` holds.
+    /// Keys whose values never appear in `all_settings`, besides those that the struct names.
+    pub fn secret(self, keys: impl Into<Keys>) -> Self {
+        self.with(|rules| rules.secret.push(keys.into()))
+    }
+
+    /// Also takes two texts for the same value if `equal(key, written, remote)` holds.
     pub fn equality(
         self,
         equal: impl Fn(&str, &str, &str) -> bool + Send + Sync + 'static,
@@ -141,6 +141,45 @@ impl<T> Schema<T> {
     /// They are kept in `all_settings`, which is then unknown as a whole on create.
     pub fn remote_adds_keys(self) -> Self {
         self.with(|rules| rules.adds_keys = true)
+    }
+
+    /// For a remote that gives values back in a spelling of its own, such as `65536` for `64MB`.
+    /// What it shows after an apply is [remembered](State::private) to stand for what was sent, and
+    /// anything else is drift. So it has to refuse a bad value with an error.
+    pub fn remote_respells(self) -> Self {
+        self.with(|rules| rules.respells = true)
+    }
+
+    /// For a remote that always has the same keys. Removing one from `settings` then makes that
+    /// element of `all_settings` unknown, and not the whole map.
+    pub fn remote_has_fixed_keys(self) -> Self {
+        self.with(|rules| rules.has_fixed_keys = true)
+    }
+
+    /// For an object that is there before its resource, and so may not be at its defaults.
+    /// `all_settings` is unknown as a whole on create.
+    pub fn remote_preexists(self) -> Self {
+        self.with(|rules| rules.preexists = true)
+    }
+
+    /// Sends `spell(key, text)` for each value, such as `yes` for `true`.
+    pub fn send_as(self, spell: impl Fn(&str, &str) -> String + Send + Sync + 'static) -> Self {
+        self.with(|rules| rules.spelling = Some(Arc::new(spell)))
+    }
+
+    /// Takes an empty secret on the remote to be unset, and not masked.
+    pub fn empty_secret_is_unset(self) -> Self {
+        self.with(|rules| rules.empty_is_unset = true)
+    }
+
+    /// `key` as the remote spells it, and as `all_settings` and [`Changes`] have it.
+    pub fn remote_key(&self, key: &str) -> String {
+        ActiveRules::new(&self.rules).id(key)
+    }
+
+    /// Whether the value of `key` is kept out of `all_settings`.
+    pub fn is_secret(&self, key: &str) -> bool {
+        ActiveRules::new(&self.rules).item(key, None).1.role == Role::Secret
     }
 
     /// What the remote returns in place of a secret, besides asterisks, bullets or nothing.
@@ -181,8 +220,8 @@ impl<T> Schema<T> {
     ///
     /// # Errors
     ///
-    /// If a managed key does not have its planned value. Report that, and store
-    /// [`failed`](Self::failed).
+    /// If a managed key does not have its planned value, or a reset had no effect, and the key is
+    /// not [pending](Remote::pending). Report that, and store [`failed`](Self::failed).
     pub fn applied(&self, planned: &State, remote: &Remote) -> Result<State, Error> {
         ActiveRules::new(&self.rules).applied(planned, remote)
     }
@@ -191,6 +230,11 @@ impl<T> Schema<T> {
     /// plan holds the rest.
     pub fn failed(&self, prior: Option<&State>, planned: &State, remote: &Remote) -> State {
         ActiveRules::new(&self.rules).failed(prior, planned, remote)
+    }
+
+    /// What to send on destroy, to an object that outlives its resource: a reset of each managed key.
+    pub fn released(&self, state: &State) -> Changes {
+        ActiveRules::new(&self.rules).released(state)
     }
 
     /// Refreshes `prior` from the remote.

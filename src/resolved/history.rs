@@ -173,7 +173,7 @@ impl<'p> History<'p> {
     }
 
     /// The live nodes as one value, if they can be put together without knowing the type.
-    fn written(&self) -> Option<Data> {
+    pub(crate) fn written(&self) -> Option<Data> {
         let live = self
             .events
             .iter()

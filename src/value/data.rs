@@ -137,6 +137,15 @@ impl Data {
         self.map_children(Self::without_skipped)
     }
 
+    /// With the entries of each table in the order of their names.
+    pub(crate) fn sorted(mut self) -> Self {
+        if let Self::Table(table) = &mut self {
+            table.entries.sort_by(|left, right| left.name.cmp(&right.name));
+            table.by_name = OnceLock::new();
+        }
+        self.map_children(Self::sorted)
+    }
+
     /// Two tables as one. Anything else is replaced.
     pub(crate) fn merged(self, higher: Self) -> Self {
         let (mut entries, higher) = match (self, higher) {

@@ -22,6 +22,7 @@ mod merge_rules;
 mod properties;
 mod provider;
 mod provider_model;
+mod provider_remotes;
 mod provider_types;
 mod released;
 #[cfg(feature = "schemars")]

@@ -4,7 +4,9 @@
 use std::collections::BTreeMap;
 
 use overlaid::Overlay;
-use overlaid::provider::{Attribute, Changes, Map, ReadMode, Remote, Schema, State, check_laws};
+use overlaid::provider::{
+    Attribute, Changes, Map, ReadMode, Remote, Schema, State, check_final_plan, check_laws,
+};
 use proptest::prelude::*;
 
 use crate::support::seeded;
@@ -159,6 +161,7 @@ fn run<T>(base: &Schema<T>, mode: ReadMode, events: &[Event]) {
                     _ if device.receive(&changes, *limit) => {
                         let applied = schema.applied(&planned, &device.report()).unwrap();
                         check_laws(&early, &first, &applied).unwrap();
+                        check_final_plan(&first, &planned).unwrap();
                         check_laws(&settings, &planned, &applied).unwrap();
                         given.extend(changes.set.into_keys());
                         applied

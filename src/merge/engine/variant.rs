@@ -33,12 +33,13 @@ fn merge_enum<'a>(
     inputs: &[Node<'a>],
     cx: &mut Context<'a>,
 ) {
-    let before = cx.faults;
+    let mut is_in_doubt = false;
     let mut run = Run { variant: target.variant(), is_afresh: false, inputs: Vec::new() };
     for layer in inputs.chunk_by(|left, right| left.layer == right.layer) {
         let faults = cx.faults;
         let picked = pick(info, layer, cx);
         if cx.faults != faults {
+            is_in_doubt = true;
             continue;
         }
         if picked.is_some() && run.variant.is_some() && picked != run.variant {
@@ -53,7 +54,7 @@ fn merge_enum<'a>(
     }
     match (run.variant, info.layout.tag()) {
         // Which variant was meant is not known, so its fields would only add noise.
-        _ if cx.faults != before => cx.shadowed(|cx| run.merge(info, target, true, cx)),
+        _ if is_in_doubt => cx.shadowed(|cx| run.merge(info, target, true, cx)),
         (None, Some(tag)) => cx.enter(Step::fixed(tag), |cx| cx.missing(&Shape::Tag(info))),
         (None, None) => cx.missing(&Shape::Enum(info)),
         _ => run.merge(info, target, false, cx),
