@@ -22,8 +22,8 @@ impl Device {
         Ok(())
     }
 
-    pub fn new(directory: &Path, name: &str) -> Result<Self> {
-        Self::check_name(name).map(|()| Self(directory.join(format!("{name}.json"))))
+    pub fn new(directory: &Path, name: &str) -> Self {
+        Self(directory.join(format!("{name}.json")))
     }
 
     fn values(&self) -> Result<Option<BTreeMap<String, String>>> {
