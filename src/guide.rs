@@ -6,6 +6,8 @@ macro_rules! pages {
         $(#[$attribute])*
         #[doc = ""]
         #[doc = "[errors]: crate::guide::errors"]
+        #[doc = "[extracting]: crate::guide::extracting"]
+        #[doc = "[merging]: crate::guide::merging"]
         #[doc = "[performance]: crate::guide::performance"]
         #[doc = "[providers]: crate::guide::providers"]
         #[doc = ""]
@@ -18,8 +20,7 @@ pages! {
     architecture,
     attributes,
     comparison,
-    errors,
-    limits,
+    errors, extracting, limits,
     merging,
     #[cfg(any(not(doctest), feature = "figment"))]
     migrating,

@@ -2,14 +2,18 @@
 
 use std::sync::Arc;
 
+use serde::de::DeserializeOwned;
+
 use crate::diagnostic::{Diagnostic, Error, Report};
-use crate::layer::{Layer, Trace};
+use crate::key::Key;
+use crate::layer::{Layer, Search, Trace};
 use crate::limits::Limits;
-use crate::merge::{Codec, Context, Mode, Overlay, Own, Place};
+use crate::merge::{Codec, Context, Extracted, Mode, Overlay, Own, Place};
 use crate::problem::Problems;
 use crate::resolved::{Provenance, Resolved};
 use crate::shape::Shape;
-use crate::source::{Loader, Read, Source};
+use crate::source::{Loader, Marked, Read, Section, Source};
+use crate::value::Data;
 
 /// A stack of sources, of which a later one wins.
 ///
@@ -34,6 +38,10 @@ use crate::source::{Loader, Read, Source};
 #[must_use]
 pub struct Layers {
     sources: Vec<Arc<dyn Source>>,
+    /// How many of the first sources are defaults.
+    defaults: usize,
+    /// The key that the loaded value has in the sources.
+    pub(crate) section: Key,
     is_strict: bool,
     limits: Limits,
 }
@@ -48,6 +56,58 @@ impl Layers {
     pub fn with(mut self, source: impl Source) -> Self {
         self.sources.push(Arc::new(source));
         self
+    }
+
+    /// Adds a source whose values count as defaults, such as a file that is compiled in, or values
+    /// that are found at run time. They are not in [`settings`](Resolved::settings), and null goes
+    /// back to them. It stands below all other sources, and above earlier defaults.
+    ///
+    /// ```
+    /// use overlaid::{Kind, Layers, Text};
+    ///
+    /// let config = Layers::new()
+    ///     .defaults(Text::toml("built in", "port = 80\nworkers = 2"))
+    ///     .with(Text::toml("user", "port = 8080"))
+    ///     .load::<toml::Table>()?;
+    /// assert_eq!(config.origin("workers").unwrap().kind(), Kind::Default);
+    /// assert_eq!(config.settings().len(), 1);
+    /// # Ok::<(), overlaid::Error>(())
+    /// ```
+    pub fn defaults(mut self, source: impl Source) -> Self {
+        self.sources
+            .insert(self.defaults, Arc::new(Marked(source, |layer| layer.is_default = true)));
+        self.defaults += 1;
+        self
+    }
+
+    /// The stack of what each source has under `key`, for a module that reads a type of its own.
+    ///
+    /// Diagnostics name full keys, and say nothing of other sections. A source that is added to the
+    /// result holds the section alone.
+    ///
+    /// ```
+    /// use overlaid::{Env, Layers, Text};
+    ///
+    /// #[derive(serde::Deserialize)]
+    /// struct Database {
+    ///     url: String,
+    ///     pool: u8,
+    /// }
+    ///
+    /// let layers = Layers::new()
+    ///     .with(Text::toml("app", "db.url = 'sqlite://'\nweb.port = 80"))
+    ///     .with(Env::prefixed("APP").vars([("APP_DB_POOL", "4"), ("APP_WEB_PORT", "8080")]));
+    /// let db = layers.section("db").extract::<Database>()?;
+    /// assert_eq!((&*db.url, db.pool, db.warnings().len()), ("sqlite://", 4, 0));
+    /// # Ok::<(), overlaid::Error>(())
+    /// ```
+    pub fn section(&self, key: &str) -> Self {
+        Self {
+            sources: vec![Arc::new(Section { key: key.to_owned(), sources: self.sources.clone() })],
+            defaults: 0,
+            section: self.section.join(Section::key(key).unwrap_or_default().0),
+            ..*self
+        }
     }
 
     /// Makes an unknown key an error. One in the environment, which others write to as well, stays
@@ -68,8 +128,57 @@ impl Layers {
     /// If a source cannot be read, a value does not fit or fails a check, or a required key is not
     /// set. The error holds every problem that was found.
     pub fn load<T: Overlay>(&self) -> Result<Resolved<T>, Error> {
+        self.load_noting(&mut |_| {})
+    }
+
+    /// Loads a type that has only `Deserialize`. Tables merge key by key, and serde's own defaults
+    /// fill the rest. [The guide](crate::guide::extracting) says what cannot be known this way.
+    ///
+    /// ```
+    /// use overlaid::{Env, Layers, Text};
+    ///
+    /// #[derive(serde::Deserialize)]
+    /// struct Mail {
+    ///     host: String,
+    ///     ports: Vec<u16>,
+    /// }
+    ///
+    /// let mail = Layers::new()
+    ///     .with(Text::toml("app", "host = 'localhost'\nports = [25]"))
+    ///     .with(Env::prefixed("MAIL").vars([("MAIL_PORTS", "25,587")]))
+    ///     .extract::<Mail>()?;
+    /// assert_eq!((&*mail.host, &*mail.ports), ("localhost", &[25, 587][..]));
+    /// assert_eq!(mail.origin("host").unwrap().to_string(), "app:1:8");
+    /// # Ok::<(), overlaid::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`load`](Self::load).
+    pub fn extract<T: DeserializeOwned>(&self) -> Result<Resolved<T>, Error> {
+        self.extract_noting(&mut |_| {})
+    }
+
+    /// `note` learns where the load looked, even if it fails.
+    pub(crate) fn extract_noting<T: DeserializeOwned>(
+        &self,
+        note: &mut dyn FnMut(&Search),
+    ) -> Result<Resolved<T>, Error> {
+        let codec = Extracted::<T>::of_deserialize();
+        let shape = codec.shape();
+        let loader = self.gather(self.loader(&shape));
+        note(&loader.search);
+        resolve_with(&codec, |_| Data::unprintable(), loader, None, self.is_strict)
+    }
+
+    pub(crate) fn load_noting<T: Overlay>(
+        &self,
+        note: &mut dyn FnMut(&Search),
+    ) -> Result<Resolved<T>, Error> {
         let shape = Codec::<T>::shape(&Own);
-        resolve(self.gather(self.loader(&shape)), None, self.is_strict)
+        let loader = self.gather(self.loader(&shape));
+        note(&loader.search);
+        resolve(loader, None, self.is_strict)
     }
 
     /// Loads as [`load`](Self::load) does, with `base` in place of the defaults.
@@ -99,17 +208,13 @@ impl Layers {
         )
     }
 
-    #[cfg(feature = "watch")]
-    pub(crate) fn is_strict(&self) -> bool {
-        self.is_strict
-    }
-
     pub(crate) fn loader<'l>(&self, shape: &'l Shape) -> Loader<'l> {
         Loader::new(shape, self.limits)
     }
 
     pub(crate) fn gather<'l>(&self, mut loader: Loader<'l>) -> Loader<'l> {
         self.read(&mut loader);
+        loader.search.section = self.section.clone();
         loader
     }
 }
@@ -125,6 +230,16 @@ impl Read for Layers {
 
 /// Merges the layers that `loader` has gathered.
 pub(crate) fn resolve<T: Overlay>(
+    loader: Loader<'_>,
+    base: Option<T>,
+    is_strict: bool,
+) -> Result<Resolved<T>, Error> {
+    resolve_with(&Own, |value| Own.view(value), loader, base, is_strict)
+}
+
+fn resolve_with<T>(
+    codec: &impl Codec<T>,
+    viewer: fn(&T) -> Data,
     mut loader: Loader<'_>,
     mut base: Option<T>,
     is_strict: bool,
@@ -133,11 +248,11 @@ pub(crate) fn resolve<T: Overlay>(
     let mode = Mode::Load { is_strict, is_complete: !problems.has_errors() };
     let mut cx = Context::new(&loader.layers, problems, mode);
     let place = base.as_mut().map_or_else(Place::vacant, Place::new);
-    let value = Own.merge(place, &Layer::roots(&loader.layers), &mut cx).or(base);
+    let value = codec.merge(place, &Layer::roots(&loader.layers), &mut cx).or(base);
     let (trace, problems) = (cx.trace, cx.problems);
     let warnings = report(&loader, problems)?;
     let value = value.ok_or_else(nothing_to_load)?;
-    Ok(Resolved::new(value, provenance(&mut loader, trace), warnings, loader.search))
+    Ok(Resolved::new(value, viewer, provenance(&mut loader, trace), warnings, loader.search))
 }
 
 /// The warnings, or all diagnostics if there is an error.

@@ -1,4 +1,4 @@
-//! Layered configuration from one derive on a plain struct. Each layer overwrites only the keys
+//! Layered configuration on a plain struct. Each layer overwrites only the keys
 //! that it holds, and afterwards every key can say whether it was set, left at its default or
 //! computed, and where.
 //!
@@ -25,8 +25,9 @@
 //! # Ok::<(), overlaid::Error>(())
 //! ```
 //!
-//! Derive [`Overlay`](macro@Overlay), stack [sources](source) in [`Layers`], and ask the
-//! [`Resolved`] value. The [`guide`] has a page for each topic.
+//! Stack [sources](source) in [`Layers`]. Derive [`Overlay`](macro@Overlay) and load, or
+//! [extract](Layers::extract) any type that has `Deserialize`. Then ask the [`Resolved`] value.
+//! The [`guide`] has a page for each topic.
 //!
 //! The features `toml` and `json` are on by default. `yaml`, `schemars`, `edit`, `watch`, `clap`,
 //! `figment`, `indexmap` and `tracing` are on request.

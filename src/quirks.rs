@@ -8,6 +8,16 @@ pub(crate) const TOML_DATETIME: &str = "$__toml_private_Datetime";
 pub(crate) const TOML_DATETIME_FIELD: &str = "$__toml_private_datetime";
 pub(crate) const JSON_NUMBER: &str = "$serde_json::private::Number";
 
+/// How figment names its path that is relative to a file, and the fields for the file and the path.
+pub(crate) const FIGMENT_PATH: &str = "___figment_relative_path_buf";
+pub(crate) const FIGMENT_PATH_FIELDS: [&str; 2] =
+    ["___figment_relative_metadata_path", "___figment_relative_path"];
+
+/// Whether a struct of this name is a format's way to pass one value, and no table of settings.
+pub(crate) fn is_private_struct(name: &str) -> bool {
+    name.starts_with('$') || name.starts_with("___figment_")
+}
+
 /// `words` are what a serde visitor says that it expects.
 pub(crate) fn expects_string(words: &str) -> bool {
     words.starts_with("a string")
@@ -15,6 +25,19 @@ pub(crate) fn expects_string(words: &str) -> bool {
 
 pub(crate) fn expects_nonzero(words: &str) -> bool {
     words.starts_with("a nonzero")
+}
+
+/// Whether the integer type that `words` name is signed, and its bits.
+pub(crate) fn integer_named(words: &str) -> Option<(bool, u32)> {
+    let bits = match words.strip_prefix(['i', 'u'])? {
+        "size" => usize::BITS,
+        bits => bits.parse().ok().filter(|bits| [8, 16, 32, 64, 128].contains(bits))?,
+    };
+    Some((words.starts_with('i'), bits))
+}
+
+pub(crate) fn expects_adjacent_tag(words: &str) -> bool {
+    words.starts_with("adjacently tagged enum")
 }
 
 /// Whether the format with the error `E` makes a large integer a float, unless asked for 128 bits.
@@ -29,12 +52,25 @@ pub(crate) fn gives_unit_for_names<E>() -> bool {
 
 /// Whether the type of this name is, or is written with, one of the `secrecy` crate.
 pub(crate) fn is_of_secrecy(type_name: &str) -> bool {
-    type_name.contains("secrecy::")
+    crates_of(type_name).any(|name| name == "secrecy")
+}
+
+/// Whether the type of this name is written with the standard library's alone.
+pub(crate) fn is_of_std(type_name: &str) -> bool {
+    crates_of(type_name).all(|name| matches!(name, "core" | "alloc" | "std"))
+}
+
+fn crates_of(type_name: &str) -> impl Iterator<Item = &str> {
+    paths_of(type_name).filter_map(|path| Some(path.split_once("::")?.0))
+}
+
+fn paths_of(type_name: &str) -> impl Iterator<Item = &str> {
+    type_name.split(|c: char| !c.is_alphanumeric() && !"_:{}".contains(c))
 }
 
 /// Whether the type of the name `outer` is written with that of the name `inner`.
 pub(crate) fn is_written_with(outer: &str, inner: &str) -> bool {
-    outer.contains(inner)
+    paths_of(inner).all(|path| path.is_empty() || paths_of(outer).any(|own| own == path))
 }
 
 /// Whether the `Debug` of a value shows that there is a secret in it.
@@ -77,7 +113,14 @@ mod tests {
     fn serde_says_what_it_expects() {
         assert!(expects_string(&expected_of::<String>("1")));
         assert!(expects_nonzero(&expected_of::<std::num::NonZeroU8>("0")));
+        #[derive(Debug, serde::Deserialize)]
+        #[serde(tag = "type", content = "value")]
+        enum Adjacent {
+            Only,
+        }
+        assert!(expects_adjacent_tag(&expected_of::<Adjacent>("[]")));
         let number = expected_of::<u8>("-1");
+        assert_eq!(integer_named(&number), Some((false, 8)));
         assert!(!expects_string(&number) && !expects_nonzero(&number));
     }
 
@@ -97,6 +140,18 @@ mod tests {
         let refusal = ron::ser::to_string_pretty(&date, written).unwrap_err();
         assert!(format!("{refusal:?}").contains(TOML_DATETIME));
         assert_eq!(serde_json::to_value(date).unwrap()[TOML_DATETIME_FIELD], "2030-01-02");
+        let path = figment::value::magic::RelativePathBuf::from("a");
+        assert!(
+            ron::ser::to_string_pretty(&path, ron::ser::PrettyConfig::new().struct_names(true))
+                .unwrap()
+                .starts_with(FIGMENT_PATH)
+        );
+        let fields = serde_json::to_value(path).unwrap();
+        assert_eq!(
+            FIGMENT_PATH_FIELDS.map(|name| fields.get(name).map(|own| own.is_null())),
+            [Some(true), Some(false)]
+        );
+        assert!(is_private_struct(FIGMENT_PATH) && is_private_struct(TOML_DATETIME));
         // Only with `arbitrary_precision` is a number a struct.
         let number = toml::Value::try_from(serde_json::Number::from(7)).unwrap();
         assert!(number.is_integer() || number[JSON_NUMBER].as_str() == Some("7"));
@@ -105,7 +160,13 @@ mod tests {
     #[test]
     fn secrecy_is_known_by_its_types_and_its_debug() {
         assert!(is_of_secrecy(type_name::<Option<secrecy::SecretBox<u8>>>()));
-        assert!(!is_of_secrecy(type_name::<String>()));
+        assert!(
+            !is_of_secrecy(type_name::<String>()) && !is_of_secrecy("app::forward_secrecy::Curve")
+        );
+        assert!(
+            is_of_std(type_name::<Option<std::path::PathBuf>>())
+                && !is_of_std(type_name::<Vec<url::Url>>())
+        );
         assert!(is_redacted(&format!("{:?}", secrecy::SecretString::from("hunter2"))));
     }
 

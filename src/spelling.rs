@@ -70,3 +70,39 @@ fn strip_respelt<'n>(name: &'n str, key: &str) -> Option<&'n str> {
     }
     Some(rest)
 }
+
+/// The keys that a part of a variable's name may spell, in each of serde's cases.
+pub(crate) fn key_spellings(name: &str) -> Vec<String> {
+    let snake = name.to_lowercase();
+    let capitalized = |word: &str| {
+        let (first, rest) = word.split_at_checked(1).unwrap_or(("", word));
+        first.to_uppercase() + rest
+    };
+    let (first, rest) = snake.split_once('_').unwrap_or((&snake, ""));
+    let rest: String = rest.split('_').map(capitalized).collect();
+    let upper = name.to_uppercase();
+    let (camel, pascal) = (format!("{first}{rest}"), capitalized(first) + &rest);
+    let mut spellings =
+        vec![snake.clone(), snake.replace('_', "-"), camel, pascal, upper.replace('_', "-"), upper];
+    spellings.dedup();
+    spellings
+}
+
+/// All that one slip of a finger makes of `name`.
+pub(crate) fn slips(name: &str) -> Vec<String> {
+    let letters = || ('a'..='z').chain(['_', '-']);
+    let mut slips = key_spellings(&name.replace('-', "_"));
+    for at in (0..=name.len()).filter(|at| name.is_char_boundary(*at)) {
+        let (before, after) = name.split_at(at);
+        let mut chars = after.chars();
+        let (first, rest) = (chars.next(), chars.as_str());
+        if let Some((first, second)) = first.zip(chars.next()) {
+            slips.push(format!("{before}{second}{first}{}", chars.as_str()));
+        }
+        slips.push(format!("{before}{rest}"));
+        slips.extend(
+            letters().flat_map(|c| [format!("{before}{c}{after}"), format!("{before}{c}{rest}")]),
+        );
+    }
+    slips
+}

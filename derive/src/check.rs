@@ -11,7 +11,8 @@ use crate::Errors;
 use crate::parse::{Attr, Field, Item, Style, Variant};
 
 /// Of the attributes in one group, a field may have one.
-const EXCLUSIVE: [&[&str]; 5] = [
+const EXCLUSIVE: [&[&str]; 6] = [
+    &["computed", "merge", "replace"],
     &["required", "computed", "default_with"],
     &["required", "default"],
     &["computed", "replace", "append", "key", "merge_with"],
@@ -20,7 +21,7 @@ const EXCLUSIVE: [&[&str]; 5] = [
 ];
 
 /// These work on the layers' text, which a function of the user's would read in their place.
-const NEED_OUR_READING: &[&str] = &["append", "key", "relative", "range", "length"];
+const NEED_OUR_READING: &[&str] = &["merge", "append", "key", "relative", "range", "length"];
 /// These are about a key, which a flattened field does not have.
 const NEED_A_KEY: &[&str] = &[
     "required",
@@ -95,6 +96,13 @@ pub(crate) fn item(item: &Item<'_>, errors: &mut Errors) {
         item.is_enum || item.fields().filter(|field| field.is_listed()).count() != 1,
         "`transparent` needs a struct with exactly one field that is not skipped",
     );
+    // A derive sees only the `derive` attributes after its own.
+    if let Some(span) = item.derived_default().filter(|_| item.writes_default()) {
+        errors.add(
+            span,
+            "`#[overlay(default = …)]` writes `Default` for this struct; remove it here",
+        );
+    }
     if item.is_enum && item.variants.is_empty() {
         errors.add(item.input.ident.span(), "`Overlay` needs an enum with at least one variant");
     }
@@ -235,6 +243,16 @@ fn field(field: &Field<'_>, style: Style, is_internally_tagged: bool, errors: &m
         }),
         "this is not the name of a variable",
     );
+    if field.is_readable()
+        && attrs.computed.is_none()
+        && attrs.serde.deserialize_with.is_none()
+        && let syn::Type::Reference(reference) = field.ty
+        && matches!(&*reference.elem.to_token_stream().to_string(), "str" | "Path" | "[u8]")
+    {
+        let message = "a field cannot borrow from its layers; write an owned type, such as \
+                       `String` or `Cow<'static, str>` for `&str`";
+        errors.add(reference.and_token.span, message);
+    }
     if attrs.flatten.is_some() {
         among(NEED_A_KEY).for_each(|name| {
             errors.add(
@@ -247,7 +265,7 @@ fn field(field: &Field<'_>, style: Style, is_internally_tagged: bool, errors: &m
     }
     if attrs.serde.deserialize_with.is_some() || attrs.serde.serialize_with.is_some() {
         let cure = |name: &syn::Ident| match &*name.to_string() {
-            "append" | "key" => "use `merge_with`",
+            "merge" | "append" | "key" => "use `merge_with`",
             "relative" => "resolve the path against its origin",
             _ => "use `validate`",
         };

@@ -6,7 +6,7 @@ use super::excerpt::{self, Disclosure};
 use super::{Diagnostic, DiagnosticKind};
 use crate::document::{Form, Span};
 use crate::escape::{Printable, Quoted, shorten};
-use crate::key::{Key, Name, Step, Steps};
+use crate::key::{Key, Name, Step};
 use crate::layer::{Layer, Origin, Search};
 use crate::naming::variable_name;
 use crate::problem::{At, Facts, Problem, Reason, Spot};
@@ -40,7 +40,9 @@ impl<'r> Report<'r> {
             shape,
             layers,
             search,
-            secrets: shape.holds_secret().then(|| shape.secret_names()),
+            // Nothing is known of the other sections.
+            secrets: (shape.holds_secret() || layers.iter().any(|layer| !layer.section.is_root()))
+                .then(|| shape.secret_names()),
             fixed_keys: OnceCell::new(),
         };
         problems.sort_by_key(|problem| {
@@ -57,6 +59,10 @@ impl<'r> Report<'r> {
 
     fn fixed_keys(&self) -> &FixedKey {
         self.fixed_keys.get_or_init(|| FixedKey::root(self.shape))
+    }
+
+    fn in_full(&self, key: &Key) -> Key {
+        self.search.section.join(key.0.iter().cloned())
     }
 
     fn span(&self, spot: Spot) -> Option<Span> {
@@ -79,16 +85,15 @@ impl<'r> Report<'r> {
 
     fn diagnose(&self, mut facts: Facts, is_advised: bool) -> Diagnostic {
         let disclosure = self.disclosure(&mut facts);
-        let key = facts.key.take().filter(|key| {
-            if key.is_root() {
-                facts.message.insert_str(0, "the configuration ");
-            }
-            !key.is_root()
-        });
-        let mut message = match &key {
+        let key = facts.key.take();
+        let full_key = key.as_ref().map(|key| self.in_full(key));
+        let mut message = match &full_key {
+            Some(key) if key.is_root() => format!("the configuration {}", facts.message),
             Some(key) => format!("`{}` {}", shorten(&key.to_string(), 200), facts.message),
             None => facts.message,
         };
+        let full_key = full_key.filter(|key| !key.is_root());
+        let key = key.filter(|_| full_key.is_some());
         match facts.reason.map(|reason| self.safe(reason, disclosure)) {
             Some(Some(reason)) => message = format!("{message}: {}", shorten(reason.trim(), 500)),
             Some(None) => {
@@ -126,7 +131,7 @@ impl<'r> Report<'r> {
         Diagnostic {
             severity: facts.severity,
             kind: facts.kind,
-            key: key.map(|key| key.to_string()),
+            key: full_key.map(|key| key.to_string()),
             message: Printable(&message).to_string(),
             expected: facts.expected,
             origin: facts.spot.map(|spot| self.origin(spot)),
@@ -233,7 +238,7 @@ impl<'r> Report<'r> {
             spelling::nearest(&joined(key), items.iter().map(|item| joined(&item.key)))
                 .and_then(|near| items.iter().find(|item| joined(&item.key) == near))
         };
-        by_name.or_else(by_key).map(|item| format!("did you mean `{}`?", Steps(&item.key.0)))
+        by_name.or_else(by_key).map(|item| format!("did you mean `{}`?", self.in_full(&item.key)))
     }
 
     fn ways_to_set(&self, key: &Key, expected: Option<&str>) -> Vec<String> {
@@ -243,11 +248,12 @@ impl<'r> Report<'r> {
             .last()
             .and_then(|child| child.field?.env)
             .filter(|_| !self.search.prefixes.is_empty());
+        let (shape, key) = (self.shape.clone().under(&self.search.section), &self.in_full(key));
         let variables = self
             .search
             .prefixes
             .iter()
-            .map(|prefix| variable_name(self.shape, prefix, key))
+            .map(|prefix| variable_name(&shape, prefix, key))
             .chain(own.map(str::to_owned));
         let variables = crate::escape::alternatives(variables);
         let mut ways = vec![format!("set `{key}` to {}", expected.unwrap_or("a value"))];

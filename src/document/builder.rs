@@ -118,8 +118,7 @@ impl<'s> Builder<'s> {
         self.push_text(ValueKind::Untyped, Role::Key, name, span);
     }
 
-    /// A key from a parser that refuses repeats itself.
-    #[cfg(feature = "toml")]
+    /// A key that is not checked for repeats.
     #[inline]
     pub(crate) fn unique_key(&mut self, name: &str, span: Span) {
         self.push_text(ValueKind::Untyped, Role::Key, name, span);
@@ -238,6 +237,33 @@ impl<'s> Builder<'s> {
         }
     }
 
+    /// The slot that the next key or value gets.
+    pub(crate) fn next_slot(&self) -> usize {
+        self.document.slots.len()
+    }
+
+    /// Copies a value of another document slot by slot, with each way to read its texts.
+    pub(crate) fn copy(&mut self, node: Node<'_>) {
+        self.count_child();
+        for index in node.index..node.end() {
+            let part = node.sibling(index);
+            match part.os_text() {
+                Some(text) => {
+                    self.push_text(
+                        part.kind,
+                        part.role,
+                        &self.document.os_texts.len().to_string(),
+                        Span::NOWHERE,
+                    );
+                    self.document.os_texts.push(text.to_owned());
+                }
+                None if part.slot().is_container() => self.document.slots.push(*part.slot()),
+                None => self.push_text(part.kind, part.role, part.text(), Span::NOWHERE),
+            }
+            self.written_as(part.form);
+        }
+    }
+
     /// Copies a value of another document, all at one place.
     pub(crate) fn graft(&mut self, node: Node<'_>, span: Span) -> Result<(), TooDeep> {
         match node.kind {
@@ -295,11 +321,6 @@ impl<'s> Builder<'s> {
 /// Repeating earlier values, for YAML's aliases and merge keys.
 #[cfg(feature = "yaml")]
 impl Builder<'_> {
-    /// The slot that the next key or value gets.
-    pub(crate) fn next_slot(&self) -> usize {
-        self.document.slots.len()
-    }
-
     /// What a copy of the finished value at `slot` costs: its slots, and its text in units of 64
     /// bytes.
     pub(crate) fn weight(&self, slot: usize) -> usize {

@@ -7,7 +7,7 @@ use crate::value::{Bounds, Data};
 
 /// What a type asks its deserializer for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Expect {
+pub enum Expect {
     Bool,
     Integer { signed: bool, bits: u32 },
     Float,
@@ -82,7 +82,7 @@ impl fmt::Display for Expect {
 }
 
 /// What a value has to be.
-#[derive(Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Expectation {
     pub(crate) words: String,
     /// Quotes would make a boolean or a number fit.

@@ -18,7 +18,8 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use builder::{Builder, Repeat, TooDeep};
-pub(crate) use expect::{Expect, Expectation};
+pub use expect::Expect;
+pub(crate) use expect::Expectation;
 pub(crate) use lines::Position;
 pub use node::Node;
 pub use read_error::ReadError;

@@ -26,7 +26,7 @@ impl Document {
 }
 
 impl<'a> Node<'a> {
-    fn slot(self) -> &'a Slot {
+    pub(super) fn slot(self) -> &'a Slot {
         &self.document.slots[self.index as usize]
     }
 
@@ -34,7 +34,7 @@ impl<'a> Node<'a> {
         self.document.node(self.layer, index)
     }
 
-    fn end(self) -> u32 {
+    pub(super) fn end(self) -> u32 {
         skip(&self.document.slots, self.index as usize) as u32
     }
 

@@ -17,7 +17,7 @@ pub struct ReadError {
     pub(crate) node: Option<u32>,
 }
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub(crate) enum Unreadable {
     #[error("expected {}", .0.words)]
     Type(Expectation),
@@ -30,7 +30,7 @@ pub(crate) enum Unreadable {
     #[error("`{0}` is missing")]
     MissingField(&'static str),
     #[error("a key is set twice")]
-    RepeatedField,
+    RepeatedField(&'static str),
     #[error("the value is not known yet")]
     Unknown,
     /// The type's own words, which may quote the value.
@@ -81,7 +81,7 @@ impl de::Error for ReadError {
         Unreadable::MissingField(field).into()
     }
 
-    fn duplicate_field(_: &'static str) -> Self {
-        Unreadable::RepeatedField.into()
+    fn duplicate_field(field: &'static str) -> Self {
+        Unreadable::RepeatedField(field).into()
     }
 }

@@ -5,7 +5,7 @@ use serde::de::{self, DeserializeSeed, Deserializer, Visitor};
 
 use super::node::Items;
 use super::{Expect, Guess, Node, ReadError, Reading, Role, Unreadable, ValueKind};
-use crate::quirks::{TOML_DATETIME, TOML_DATETIME_FIELD};
+use crate::quirks::{FIGMENT_PATH, FIGMENT_PATH_FIELDS, TOML_DATETIME, TOML_DATETIME_FIELD};
 use crate::value::{Data, scalar};
 use crate::{quirks, spelling};
 
@@ -38,7 +38,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn of(self, node: Node<'a>) -> Self {
+    pub(super) fn of(self, node: Node<'a>) -> Self {
         Self { node: Some(node), more: &[], ..self }
     }
 
@@ -186,6 +186,7 @@ impl<'de> Deserializer<'de> for Reader<'de> {
             None if node.kind == ValueKind::List => reader.list(visitor),
             None => reader.table(Expect::Map, visitor),
             Some(Data::Null) => visitor.visit_unit(),
+            Some(Data::Unknown) if self.reading.is_trial => visitor.visit_bytes(&[0xff]),
             Some(Data::Unknown) => Err(Unreadable::Unknown.into()),
             Some(Data::Bool(value)) => visitor.visit_bool(value),
             Some(Data::Float(value)) => visitor.visit_f64(value),
@@ -313,13 +314,16 @@ impl<'de> Deserializer<'de> for Reader<'de> {
         fields: &'static [&'static str],
         visitor: V,
     ) -> Read<V::Value> {
-        if name != TOML_DATETIME {
-            return self.table(Expect::Struct(fields), visitor);
-        }
-        match self.node(Expect::Datetime)? {
-            node if node.kind == ValueKind::Datetime || node.is_textual() => visitor
-                .visit_map(MapDeserializer::new([(TOML_DATETIME_FIELD, node.text())].into_iter())),
-            node => self.mismatch(node, Expect::Datetime, visitor),
+        let (expect, field) = match name {
+            TOML_DATETIME => (Expect::Datetime, TOML_DATETIME_FIELD),
+            FIGMENT_PATH => (Expect::String, FIGMENT_PATH_FIELDS[1]),
+            _ => return self.table(Expect::Struct(fields), visitor),
+        };
+        match self.node(expect)? {
+            node if node.kind == ValueKind::Datetime || node.is_textual() => {
+                visitor.visit_map(MapDeserializer::new([(field, node.text())].into_iter()))
+            }
+            node => self.mismatch(node, expect, visitor),
         }
     }
 

@@ -14,6 +14,10 @@ pub(crate) struct Reading {
     guess: Guess,
     /// The nodes that stay strings, whatever `guess` is.
     strings: Vec<u32>,
+    /// By node, the guesses that are settled already.
+    pub(crate) settled: Vec<Option<Guess>>,
+    /// An unknown value is given as one that no type takes, to see whether any type looks at it.
+    pub(crate) is_trial: bool,
     /// The untyped texts for which the type took any value.
     guessed: RefCell<Vec<u32>>,
     /// The values that the type had no use for.
@@ -29,6 +33,8 @@ impl Reading {
         Self {
             guess,
             strings: Vec::new(),
+            settled: Vec::new(),
+            is_trial: false,
             guessed: RefCell::default(),
             ignored: RefCell::default(),
             asked: Cell::new(None),
@@ -42,6 +48,10 @@ impl Reading {
         Reader::new(nodes, self)
     }
 
+    pub(crate) fn reader_of<'a>(&'a self, node: Node<'a>) -> Reader<'a> {
+        self.probe().of(node)
+    }
+
     /// A reader of nothing, which only notes what the type asks for.
     pub(crate) fn probe(&self) -> Reader<'_> {
         self.reader(&[])
@@ -50,10 +60,19 @@ impl Reading {
     /// What to make of the untyped text at `node`.
     pub(super) fn guess(&self, node: Node<'_>) -> Guess {
         let mut guessed = self.guessed.borrow_mut();
-        if guessed.len() <= MIXED_TEXTS {
+        if guessed.len() <= MIXED_TEXTS && self.settled(node.index).is_none() {
             guessed.push(node.index);
         }
-        if self.strings.contains(&node.index) { Guess::Nothing } else { self.guess }
+        self.guess_at(node.index)
+    }
+
+    fn settled(&self, index: u32) -> Option<Guess> {
+        *self.settled.get(index as usize)?
+    }
+
+    pub(crate) fn guess_at(&self, index: u32) -> Guess {
+        let own = if self.strings.contains(&index) { Guess::Nothing } else { self.guess };
+        self.settled(index).unwrap_or(own)
     }
 
     /// A type that takes any value cannot say what untyped text should be. These are the other
@@ -81,7 +100,11 @@ impl Reading {
         }
         let mixed =
             sets.into_iter().skip(1).map(|strings| Self { strings, ..Self::new(Guess::Eager) });
-        uniform.map(Self::new).chain(mixed)
+        let settled = self.settled.clone();
+        uniform
+            .map(Self::new)
+            .chain(mixed)
+            .map(move |other| Self { settled: settled.clone(), ..other })
     }
 }
 

@@ -27,7 +27,10 @@ pub(super) fn draft<T: Overlay>(
     below.layers.truncate(below.layers.iter().rposition(is_ours).map_or(0, |last| last + 1));
     below.problems = Problems::default();
     let concerns_key = |diagnostic: &Diagnostic| {
-        let Some(own) = diagnostic.key().and_then(|own| Key::parse(own).ok()) else { return false };
+        let Some(mut own) = diagnostic.key().and_then(|own| Key::parse(own).ok()) else {
+            return false;
+        };
+        own.0.drain(..layers.section.0.len().min(own.0.len()));
         let is_in_file = diagnostic
             .origin()
             .and_then(|origin| origin.path())
@@ -66,7 +69,9 @@ pub(super) fn is_of(file: &File, layer: &Layer) -> bool {
 pub(super) fn gather<'l>(layers: &Layers, file: &File, loader: Loader<'l>) -> Loader<'l> {
     let mut loader = layers.gather(loader);
     if !loader.layers.iter().any(|layer| is_of(file, layer)) {
-        file.clone().optional().read(&mut loader);
+        let own = Layers::new().with(file.clone().optional());
+        if layers.section.is_root() { own } else { own.section(&layers.section.to_string()) }
+            .read(&mut loader);
     }
     loader
 }

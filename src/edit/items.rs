@@ -33,7 +33,8 @@ pub(super) fn key_in_file<T: Overlay>(
     let own = gathered.iter().rposition(|layer| is_of(file, layer));
     let node = provenance.at(item).nodes().find(|node| Some(node.layer as usize) == own);
     let steps = node.and_then(|node| {
-        Some(node.sibling(gathered[node.layer as usize].root?).steps_to(node.index))
+        let layer = &gathered[node.layer as usize];
+        Some(node.sibling(layer.root?).steps_to(node.index).get(layer.section.0.len()..)?.to_vec())
     });
     steps.map(|steps| Key([&steps[..], rest].concat())).ok_or_else(|| {
         Problem::about(DiagnosticKind::Unsupported, key.clone(), super::splice::NO_ITEM)

@@ -148,6 +148,7 @@ impl<T: Overlay> Editor<T> {
     fn draft(&self, shape: &Shape, change: &Change<'_>) -> Result<Option<Vec<u8>>, Error> {
         let fail = |problem| self.fail(problem, Document::default(), shape);
         let (format, prefix) = self.file.layout().map_err(fail)?;
+        let prefix = prefix.join(self.layers.section.0.iter().cloned());
         if !matches!(format.0, Syntax::Toml | Syntax::Json) {
             let problem = Problem::new(
                 DiagnosticKind::Unsupported,

@@ -1,33 +1,113 @@
 //! Results as figment providers.
 
-use figment::value::{Dict, Map, Value};
-use figment::{Metadata, Profile, Provider};
+use figment::value::{Dict, Map, Tag, Value};
+use figment::{Figment, Metadata, Profile, Provider};
 
-use crate::merge::Overlay;
-use crate::resolved::{Purpose, Resolved, Settings};
+use crate::key::Step;
+use crate::layer::Layer;
+use crate::resolved::{History, Provenance, Purpose, Resolved, Settings};
 
-/// Gives the settings in the default profile. Secrets are left out, unless they were
-/// [revealed](Settings::reveal_secrets).
-impl Provider for Settings {
+const NAME: &str = "overlaid settings";
+
+/// A layer as a provider of one value, for which figment then makes a tag.
+struct Described<'l>(&'l Layer);
+
+impl Provider for Described<'_> {
     fn metadata(&self) -> Metadata {
-        Metadata::named("overlaid settings")
+        let metadata = match &self.0.path {
+            Some(path) => Metadata::from("file", &**path),
+            None => Metadata::named(self.0.name.to_string()),
+        };
+        metadata.interpolater(|_, keys| keys.join("."))
     }
 
     fn data(&self) -> figment::Result<Map<Profile, Dict>> {
-        let dict = Value::serialize(self.nest(Purpose::HandOver))?
-            .into_dict()
-            .ok_or("the settings are not a table")?;
-        Ok(Profile::Default.collect(dict))
+        Ok(Profile::Default.collect(Dict::from([("tag".to_owned(), true.into())])))
+    }
+}
+
+impl Provenance {
+    fn tags(&self) -> &[Tag] {
+        let tag = |layer| {
+            Figment::from(Described(layer))
+                .find_value("tag")
+                .map_or(Tag::Default, |value| value.tag())
+        };
+        self.tags.get_or_init(|| self.layers.iter().map(tag).collect())
+    }
+
+    fn metadata_by_tag(&self) -> Map<Tag, Metadata> {
+        self.tags()
+            .iter()
+            .copied()
+            .zip(self.layers.iter().map(|layer| Described(layer).metadata()))
+            .collect()
+    }
+
+    fn profile(&self) -> Option<Profile> {
+        self.layers.iter().rev().find_map(|layer| layer.profile.as_deref()).map(Profile::new)
+    }
+}
+
+/// Marks each part of `value` with the layer that gave it.
+fn tag(value: &mut Value, history: &History<'_>, tags: &[Tag]) {
+    let (Value::String(own, _)
+    | Value::Char(own, _)
+    | Value::Bool(own, _)
+    | Value::Num(own, _)
+    | Value::Empty(own, _)
+    | Value::Dict(own, _)
+    | Value::Array(own, _)) = value;
+    *own = history.source().map_or(Tag::Default, |node| tags[node.layer as usize]);
+    match value {
+        Value::Dict(_, dict) => dict
+            .iter_mut()
+            .for_each(|(name, inner)| tag(inner, &history.child(&Step::name(name)), tags)),
+        Value::Array(_, items) => (0..)
+            .zip(items)
+            .for_each(|(index, item)| tag(item, &history.child(&Step::Index(index)), tags)),
+        _ => {}
+    }
+}
+
+/// Gives the settings in the default profile, each with its file, and selects the profile that the
+/// files were read with. Secrets are left out, unless they were [revealed](Settings::reveal_secrets).
+impl Provider for Settings {
+    fn metadata(&self) -> Metadata {
+        Metadata::named(NAME)
+    }
+
+    fn data(&self) -> figment::Result<Map<Profile, Dict>> {
+        let mut value = Value::serialize(self.nest(Purpose::HandOver))?;
+        tag(&mut value, &self.provenance.root(), self.provenance.tags());
+        Ok(Profile::Default.collect(value.into_dict().ok_or("the settings are not a table")?))
+    }
+
+    fn profile(&self) -> Option<Profile> {
+        self.provenance.profile()
+    }
+
+    // This is how a `Figment` passes on its own providers, and there is no other way to.
+    fn __metadata_map(&self) -> Option<Map<Tag, Metadata>> {
+        Some(self.provenance.metadata_by_tag())
     }
 }
 
 /// Gives [`all_settings`](Resolved::all_settings).
-impl<T: Overlay> Provider for Resolved<T> {
+impl<T> Provider for Resolved<T> {
     fn metadata(&self) -> Metadata {
-        Metadata::named("overlaid settings")
+        Metadata::named(NAME)
     }
 
     fn data(&self) -> figment::Result<Map<Profile, Dict>> {
         self.all_settings().data()
+    }
+
+    fn profile(&self) -> Option<Profile> {
+        self.provenance.profile()
+    }
+
+    fn __metadata_map(&self) -> Option<Map<Tag, Metadata>> {
+        Some(self.provenance.metadata_by_tag())
     }
 }

@@ -3,7 +3,7 @@
 use super::facts;
 use crate::escape::Printable;
 use crate::naming::variable_name;
-use crate::shape::{FixedKey, Shape};
+use crate::shape::{FixedKey, RecordId, Shape};
 use crate::value::Data;
 
 pub(super) fn write(shape: &Shape, prefix: Option<&str>) -> String {
@@ -20,7 +20,7 @@ fn add_rows(
     shape: &Shape,
     parent: &str,
     variable: &dyn Fn(&FixedKey) -> Option<String>,
-    enclosing: &mut Vec<(&'static str, &'static str)>,
+    enclosing: &mut Vec<RecordId>,
 ) {
     let Some(id) = shape.core().record_id().filter(|id| !enclosing.contains(id)) else { return };
     enclosing.push(id);

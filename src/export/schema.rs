@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 use crate::document::Expect;
 use crate::key::Step;
 use crate::resolved::reloadable;
-use crate::shape::{Field, Info, Layout, Leaf, Shape, Style, Variant};
+use crate::shape::{Field, Info, InfoId, Layout, Leaf, Shape, Style, Variant};
 use crate::value::{Bounds, Data, Strategy, Supply};
 
 /// What holds for one value, beyond its shape.
@@ -23,7 +23,7 @@ struct Surroundings<'p> {
     keyed_by: Option<&'static str>,
 }
 
-type Id = (&'static str, bool, bool);
+type Id = (InfoId, bool, bool);
 
 #[derive(Default)]
 struct Writer {
@@ -108,7 +108,12 @@ impl Writer {
                     json!({ "not": { "type": "null" } })
                 }
             }
-            Shape::Leaf(leaf) => self.leaf(leaf, around),
+            Shape::Leaf(Leaf { schema: Some(own), .. }) if !around.is_secret => {
+                own(&mut self.generator).to_value()
+            }
+            Shape::Leaf(leaf) => of_kind(leaf.expect()),
+            Shape::Learned(learned) => of_kind(learned.expect()),
+            Shape::Section(_, inner) => self.value(inner, field, around),
             Shape::List { item, length } => {
                 let keyed_by = field.and_then(|field| {
                     if let Strategy::Keyed(name) = field.rules.strategy { Some(name) } else { None }
@@ -164,40 +169,39 @@ impl Writer {
         );
         schema.into()
     }
+}
 
-    fn leaf(&mut self, leaf: &Leaf, around: Surroundings<'_>) -> Value {
-        if let Some(own) = leaf.schema.filter(|_| !around.is_secret) {
-            return own(&mut self.generator).to_value();
+fn of_kind(expect: Expect) -> Value {
+    match expect {
+        Expect::Bool => json!({ "type": "boolean" }),
+        expect @ Expect::Integer { .. } => {
+            let mut schema = object(json!({ "type": "integer" }));
+            add_bounds(&mut schema, ["minimum", "maximum"], expect.bounds(None));
+            schema.into()
         }
-        match leaf.expect() {
-            Expect::Bool => json!({ "type": "boolean" }),
-            expect @ Expect::Integer { .. } => {
-                let mut schema = object(json!({ "type": "integer" }));
-                add_bounds(&mut schema, ["minimum", "maximum"], expect.bounds(None));
-                schema.into()
-            }
-            Expect::Float => json!({ "type": "number" }),
-            Expect::Char => json!({ "type": "string", "minLength": 1, "maxLength": 1 }),
-            Expect::String | Expect::Datetime => json!({ "type": "string" }),
-            Expect::Choice(names) => {
-                let table = json!({
-                    "type": "object",
-                    "propertyNames": { "enum": names },
-                    "minProperties": 1,
-                    "maxProperties": 1,
-                });
-                json!({ "anyOf": [{ "enum": names }, table] })
-            }
-            Expect::Struct(names) => {
-                json!({ "type": "object", "propertyNames": { "enum": names } })
-            }
-            Expect::List => json!({ "type": "array" }),
-            Expect::Map => json!({ "type": "object" }),
-            Expect::Nothing => json!({ "type": "null" }),
-            Expect::Any => json!({}),
+        Expect::Float => json!({ "type": "number" }),
+        Expect::Char => json!({ "type": "string", "minLength": 1, "maxLength": 1 }),
+        Expect::String | Expect::Datetime => json!({ "type": "string" }),
+        Expect::Choice(names) => {
+            let table = json!({
+                "type": "object",
+                "propertyNames": { "enum": names },
+                "minProperties": 1,
+                "maxProperties": 1,
+            });
+            json!({ "anyOf": [{ "enum": names }, table] })
         }
+        Expect::Struct(names) => {
+            json!({ "type": "object", "propertyNames": { "enum": names } })
+        }
+        Expect::List => json!({ "type": "array" }),
+        Expect::Map => json!({ "type": "object" }),
+        Expect::Nothing => json!({ "type": "null" }),
+        Expect::Any => json!({}),
     }
+}
 
+impl Writer {
     fn tuple(
         &mut self,
         items: Vec<(Shape, Option<&'static Field>)>,
@@ -216,7 +220,7 @@ impl Writer {
     /// Written in place, so that each use has its own defaults. Only a type inside itself gets a
     /// definition.
     fn record(&mut self, info: &'static Info, shape: &Shape, around: Surroundings<'_>) -> Value {
-        let id = ((info.id)(), around.is_complete, around.is_secret);
+        let id = (info.id(), around.is_complete, around.is_secret);
         if !self.enclosing.contains(&id) {
             self.enclosing.push(id);
             let schema = self.body(shape, around);
@@ -316,10 +320,10 @@ impl Writer {
     ) -> Value {
         let shape = Shape::Content(info, variant);
         match (variant.style, variant.fields) {
-            (Style::Newtype, [field]) => return self.value(&(field.shape)(), Some(field), around),
+            (Style::Newtype, [field]) => return self.value(&field.shape(), Some(field), around),
             (Style::Tuple, fields) => {
                 return self.tuple(
-                    fields.iter().map(|field| ((field.shape)(), Some(field))).collect(),
+                    fields.iter().map(|field| (field.shape(), Some(field))).collect(),
                     around,
                 );
             }
@@ -337,7 +341,10 @@ impl Writer {
             let is_own = variant.owns(member.name);
             let is_needed = field.is_some_and(|field| {
                 field.rules.supply == Supply::Required
-                    || is_own && default.is_none() && !field.rules.is_derived()
+                    || is_own
+                        && default.is_none()
+                        && field.learned.is_none()
+                        && !field.rules.is_derived()
             });
             let is_required =
                 is_needed && around.is_complete || around.keyed_by == Some(member.name);

@@ -8,9 +8,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use origin::{Kind, Origin};
-pub(crate) use trace::{Effect, Trace, TraceIndex};
+pub(crate) use trace::{Effect, LayersView, Trace, TraceIndex};
 
-use crate::document::{Document, Node};
+use crate::document::{Document, Form, Node};
+use crate::key::{Key, Step};
+use crate::shape::learn::Documents;
 
 /// One document, or one table of it, as a step of the stack.
 #[derive(Clone)]
@@ -20,6 +22,12 @@ pub(crate) struct Layer {
     pub(crate) document: Arc<Document>,
     /// The value that is merged. A layer that is empty or could not be read has none.
     pub(crate) root: Option<u32>,
+    /// The key below the root that is merged in its place.
+    pub(crate) section: Key,
+    /// The profile that was asked for.
+    pub(crate) profile: Option<Arc<str>>,
+    /// Its values count as defaults.
+    pub(crate) is_default: bool,
     /// Others write here too, so an unknown key is never an error.
     pub(crate) is_environment: bool,
     /// Its values are those in effect, so `append`, `key` and `merge_with` add nothing to them.
@@ -33,6 +41,9 @@ impl Layer {
             path: path.map(Arc::from),
             document: Arc::default(),
             root: None,
+            section: Key::default(),
+            profile: None,
+            is_default: false,
             is_environment: false,
             is_literal: false,
         }
@@ -46,12 +57,45 @@ impl Layer {
         Self { root: (!document.is_empty()).then_some(0), document: Arc::new(document), ..self }
     }
 
-    /// The root of each layer that has one.
+    /// What there is to merge, lowest first.
     pub(crate) fn roots(layers: &[Self]) -> Vec<Node<'_>> {
-        (0..)
-            .zip(layers)
-            .filter_map(|(index, layer)| Some(layer.document.node(index, layer.root?)))
-            .collect()
+        let mut roots: Vec<Node<'_>> = Vec::with_capacity(layers.len());
+        for is_default in [true, false] {
+            let floor = roots.len();
+            for (index, layer) in
+                (0..).zip(layers).filter(|(_, layer)| layer.is_default == is_default)
+            {
+                if let Some(root) = layer.root {
+                    add_section(
+                        layer.document.node(index, root),
+                        &layer.section.0,
+                        floor,
+                        &mut roots,
+                    );
+                }
+            }
+        }
+        roots
+    }
+}
+
+impl Documents for &[Layer] {
+    fn node(&self, (layer, index): (u32, u32)) -> Option<Node<'_>> {
+        Some(self.get(layer as usize)?.document.node(layer, index))
+    }
+}
+
+/// Null on the way to the section takes `roots` back to the first `floor`.
+fn add_section<'l>(node: Node<'l>, section: &[Step], floor: usize, roots: &mut Vec<Node<'l>>) {
+    let Some((step, rest)) = section.split_first() else { return roots.push(node) };
+    for (_, value) in
+        node.entries().into_iter().flatten().filter(|(key, _)| Some(key.text()) == step.as_name())
+    {
+        match value.form {
+            Form::Bare => {}
+            _ if value.is_null() => roots.truncate(floor),
+            _ => add_section(value, rest, floor, roots),
+        }
     }
 }
 
@@ -82,6 +126,8 @@ pub(crate) struct Search {
     pub(crate) folders: Vec<PathBuf>,
     /// Of variables.
     pub(crate) prefixes: Vec<String>,
+    /// The key that the loaded value has in the sources.
+    pub(crate) section: Key,
 }
 
 impl Search {

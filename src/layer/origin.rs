@@ -13,7 +13,7 @@ use crate::escape::Printable;
 /// How a key got its value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
-    /// No layer set it, or null reset it.
+    /// No layer set it but one of [defaults](crate::Layers::defaults), or null reset it.
     Default,
     /// A layer set it, perhaps to a value that equals the default.
     Set,
@@ -61,7 +61,7 @@ impl Origin {
     pub(crate) fn set(layer: &Layer, span: Span, is_name: bool) -> Self {
         let label = layer.document.label(span);
         Self {
-            kind: Kind::Set,
+            kind: if layer.is_default { Kind::Default } else { Kind::Set },
             layer: Some(Arc::clone(&layer.name)),
             path: label
                 .and_then(|label| label.path.as_deref().map(Arc::from))

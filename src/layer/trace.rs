@@ -1,9 +1,12 @@
 //! The log that the merge writes: which node of which layer did what to which key.
 
 use std::collections::HashMap;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
+use super::Layer;
 use crate::document::Node;
 use crate::key::{Key, Step};
+use crate::value::Data;
 
 const ROOT: u32 = 0;
 
@@ -34,7 +37,13 @@ pub(crate) struct Write {
     pub(crate) is_live: bool,
 }
 
+/// Shows a value by what the layers gave.
+pub(crate) type LayersView =
+    Box<dyn Fn(&[Layer]) -> Data + Send + Sync + RefUnwindSafe + UnwindSafe>;
+
 pub(crate) struct Trace {
+    /// Of the values that cannot show themselves.
+    pub(crate) views: Vec<(Key, LayersView)>,
     /// Keys, each as its parent and one step, after the root. A key may be here more than once.
     entries: Vec<(u32, Step)>,
     writes: Vec<Write>,
@@ -47,7 +56,7 @@ impl Trace {
         let capacity = values.min(4096);
         let mut entries = Vec::with_capacity(capacity + 1);
         entries.push((ROOT, Step::Index(0)));
-        Self { entries, writes: Vec::with_capacity(capacity), current: ROOT }
+        Self { views: Vec::new(), entries, writes: Vec::with_capacity(capacity), current: ROOT }
     }
 
     #[inline]

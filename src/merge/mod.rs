@@ -9,4 +9,4 @@ mod types;
 
 pub(crate) use engine::Mode;
 pub use engine::{Codec, Context, Fields, Overlay, Own, Place, Record, View, Walk, defaults};
-pub use types::{Converted, Foreign, Hooks};
+pub use types::{Converted, Extracted, Foreign, Hooks, StartFn};

@@ -6,6 +6,7 @@
 
 use std::fmt::Debug;
 use std::marker::PhantomData;
+use std::sync::Arc;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -13,7 +14,8 @@ use serde::de::DeserializeOwned;
 use super::types::container::{CloneFn, Container};
 use super::types::leaf::PrintFn;
 use super::types::print;
-use super::{Codec, Foreign, Overlay, Own};
+use super::{Codec, Extracted, Foreign, Overlay, Own, StartFn};
+use crate::shape::learn::Learned;
 use crate::shape::{SchemaFn, Unseen};
 use crate::value::Data;
 
@@ -64,6 +66,9 @@ rung!(PrintWithoutTraits for [] { fn printer() -> PrintFn<T> { print::without_tr
 
 rung!(ByClone for [&] where T: Clone { fn cloner() -> CloneFn<T> { Some(T::clone) } });
 rung!(NoClone for [] { fn cloner() -> CloneFn<T> { None } });
+
+rung!(ByDefault for [&] where T: Default { fn starter() -> StartFn<T> { || Some(T::default()) } });
+rung!(NoStart for [] { fn starter() -> StartFn<T> { || None } });
 
 #[cfg(feature = "schemars")]
 rung!(BySchema for [&] where T: schemars::JsonSchema {
@@ -122,6 +127,23 @@ macro_rules! for_both_modes {
 
 for_both_modes!(read, shown);
 
+/// `merged` is `read` under `#[overlay(merge)]`.
+impl<T: Container> FromParts<T> {
+    pub fn merged<F: Codec<T::First>, I: Codec<T::Item>>(
+        self,
+        found: Found<T, F, I, CloneFn<T::Item>>,
+        _: StartFn<T>,
+    ) -> impl Codec<T> + use<T, F, I> {
+        self.read(found)
+    }
+}
+
+impl<T> FromOverlay<T> {
+    pub fn merged<F, I, C>(self, _: Found<T, F, I, C>, _: StartFn<T>) -> Own {
+        Own
+    }
+}
+
 impl<T> FromSerde<T> {
     #[inline]
     pub fn read<F, I, C>(self, found: Found<T, F, I, C>) -> Foreign<T>
@@ -129,6 +151,13 @@ impl<T> FromSerde<T> {
         T: Readable,
     {
         T::codec(found.print, found.schema).within(found.unseen)
+    }
+
+    pub fn merged<F, I, C>(self, found: Found<T, F, I, C>, start: StartFn<T>) -> Extracted<T>
+    where
+        T: Readable,
+    {
+        Extracted::new(self.read(found), T::learned, start)
     }
 
     #[inline]
@@ -145,12 +174,17 @@ impl<T> FromSerde<T> {
 )]
 pub trait Readable: Sized {
     fn codec(print: PrintFn<Self>, schema: Option<SchemaFn>) -> Foreign<Self>;
+    fn learned() -> &'static Arc<Learned>;
 }
 
 #[diagnostic::do_not_recommend]
 impl<T: DeserializeOwned> Readable for T {
     fn codec(print: PrintFn<Self>, schema: Option<SchemaFn>) -> Foreign<Self> {
         Foreign::new(print, schema)
+    }
+
+    fn learned() -> &'static Arc<Learned> {
+        Learned::of::<T>()
     }
 }
 

@@ -6,9 +6,9 @@ use std::cmp::Reverse;
 use super::ExistingKeys;
 use crate::document::Expect;
 use crate::key::{Key, Step, parse_index};
-use crate::limits;
-use crate::shape::{Rest, Shape};
+use crate::shape::{Answer, Rest, Shape, Unlisted};
 use crate::spelling::strip_name;
+use crate::{limits, spelling};
 
 /// Ways to split one name that are tried. Maps inside maps multiply them.
 const ATTEMPTS: usize = 10_000;
@@ -102,6 +102,12 @@ impl NameSearch<'_, '_> {
         if self.attempts > ATTEMPTS || name.is_empty() {
             return;
         }
+        if let Shape::Section(own, inner) = shape {
+            if let Some(after) = strip_name(name, own) {
+                self.follow(Step::name(&**own), (**inner).clone(), after, cost, false);
+            }
+            return;
+        }
         let (digits, after) = name.split_at(name.find('_').unwrap_or(name.len()));
         if let Some((index, item)) =
             parse_index(digits).and_then(|index| Some((index, shape.item(index)?)))
@@ -142,7 +148,6 @@ impl NameSearch<'_, '_> {
             return;
         }
         let existing_keys = self.matcher.existing_keys.at(&self.steps);
-        let is_schemaless = matches!(map.item.core(), Shape::Any { .. });
         let first_double = name.find("__").unwrap_or(name.len());
         for end in
             name.match_indices('_').map(|(at, _)| at).chain([name.len()]).filter(|end| *end > 0)
@@ -151,6 +156,22 @@ impl NameSearch<'_, '_> {
             let existing = existing_keys
                 .map(|existing_keys| existing_keys.matching(start))
                 .unwrap_or_default();
+            let spellings = || {
+                existing.iter().map(|(key, _)| (*key).clone()).chain(spelling::key_spellings(start))
+            };
+            let item = match map.unlisted.as_ref().map(|unlisted| ask(&**unlisted, spellings())) {
+                Some(Answer::Yes((key, shape))) => {
+                    self.follow(Step::name(key), shape, after, cost, false);
+                    continue;
+                }
+                Some(Answer::No) => continue,
+                Some(Answer::Any((_, shape))) => shape,
+                Some(Answer::Unsure) | None => map.item.clone(),
+            };
+            let is_schemaless = match item.core() {
+                Shape::Learned(learned) => learned.expect() == Expect::Any,
+                core => matches!(core, Shape::Any { .. }),
+            };
             // With no schema, only `__` or an existing table says where a key ends.
             let may_end = |is_container: bool| {
                 !is_schemaless || is_container || after.is_empty() || after.starts_with("__")
@@ -158,7 +179,7 @@ impl NameSearch<'_, '_> {
             for (key, _) in existing.iter().filter(|(_, inner)| may_end(inner.is_container())) {
                 self.follow(
                     Step::name(*key),
-                    map.item.clone(),
+                    item.clone(),
                     after,
                     Cost { old_entries: Reverse(cost.old_entries.0 + 1), ..cost },
                     false,
@@ -171,7 +192,7 @@ impl NameSearch<'_, '_> {
             {
                 self.follow(
                     Step::name(start.to_lowercase()),
-                    map.item.clone(),
+                    item,
                     after,
                     Cost { new_entries: cost.new_entries + 1, ..cost },
                     true,
@@ -216,6 +237,22 @@ impl NameSearch<'_, '_> {
             self.best.push(target);
         }
     }
+}
+
+/// The best answer for any of `spellings`.
+fn ask(
+    unlisted: &dyn Unlisted,
+    spellings: impl Iterator<Item = String>,
+) -> Answer<(String, Shape)> {
+    let mut best = Answer::No;
+    for answer in spellings.map(|spelling| unlisted.key(&spelling)) {
+        match answer {
+            Answer::Yes(_) => return answer,
+            Answer::No => {}
+            _ => best = answer,
+        }
+    }
+    best
 }
 
 /// The keys of a map whose key is an enum.

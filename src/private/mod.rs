@@ -9,6 +9,7 @@ use std::fmt::Display;
 pub use std::option::Option::{self, None, Some};
 
 pub use serde::de::{Deserialize, DeserializeOwned, Deserializer};
+pub use typeid::of as type_id;
 
 pub use crate::__overlaid_codec as codec;
 use crate::document::ReadError;
@@ -108,6 +109,24 @@ macro_rules! __overlaid_codec {
     (@ untagged $probe:ident $unseen:ident $levels:tt) => {
         $probe.untagged((&&&$probe).printer(), (&&$probe).schema_fn()).around($unseen)
     };
+    (@ merged $probe:ident $unseen:ident []) => {
+        (&&$probe).whole_maker().merged(
+            $probe.whole((&&&$probe).printer(), (&&$probe).schema_fn(), $unseen),
+            (&&$probe).starter(),
+        )
+    };
+    (@ merged $probe:ident $unseen:ident [. $($levels:tt)*]) => {{
+        let (first, item) = (&&$probe).parts();
+        let found = Found {
+            print: (&&&$probe).printer(),
+            schema: (&&$probe).schema_fn(),
+            unseen: $unseen,
+            first: $crate::__overlaid_codec!(@ merged first $unseen []),
+            item: $crate::__overlaid_codec!(@ merged item $unseen [$($levels)*]),
+            clone: (&&item).cloner(),
+        };
+        (&&&&$probe).maker().merged(found, (&&$probe).starter())
+    }};
     (@ $mode:ident $probe:ident $unseen:ident []) => {
         (&&$probe).whole_maker().$mode(
             $probe.whole((&&&$probe).printer(), (&&$probe).schema_fn(), $unseen)

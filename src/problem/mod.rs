@@ -243,6 +243,16 @@ impl Problems {
         }
     }
 
+    pub(crate) fn mark(&self) -> [usize; 3] {
+        [self.kept.len(), self.errors, self.warnings]
+    }
+
+    /// Forgets the problems since `mark`.
+    pub(crate) fn rewind(&mut self, [kept, errors, warnings]: [usize; 3]) {
+        self.kept.truncate(kept);
+        (self.errors, self.warnings) = (errors, warnings);
+    }
+
     pub(crate) fn has_errors(&self) -> bool {
         self.errors > 0
     }

@@ -60,6 +60,12 @@ fn lines(
             Effect::Reset | Effect::Removed if Some(position) == winner => {
                 format!("reset by null at {place}")
             }
+            _ if Some(position) == winner && history.is_default(node) => {
+                format!("left at its default from {place}")
+            }
+            _ if history.is_default(node) && !event.is_live => {
+                format!("over the default {} from {place}", show(node.to_data()))
+            }
             _ if Some(position) == winner => format!("set by {place}"),
             Effect::Part | Effect::Mixed | Effect::Whole if event.is_live => {
                 format!("merged with {} from {place}", show(node.to_data()))
@@ -70,7 +76,9 @@ fn lines(
     let mut lines: Vec<String> = history.events.iter().enumerate().rev().map(line).collect();
     match (history.kind(), default) {
         (Kind::Default, _) if winner.is_none() => lines.insert(0, "left at its default".to_owned()),
-        (Kind::Set, Some(default)) => lines.push(format!("over the default {}", show(default))),
+        (Kind::Set, Some(default)) if !history.has_default() => {
+            lines.push(format!("over the default {}", show(default)))
+        }
         _ => {}
     }
     lines

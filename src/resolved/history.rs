@@ -12,8 +12,11 @@ use crate::value::{Data, Entry};
 /// All that a load keeps besides the value.
 pub(crate) struct Provenance {
     pub(super) shape: Shape,
-    layers: Vec<Layer>,
-    trace: Trace,
+    pub(crate) layers: Vec<Layer>,
+    pub(super) trace: Trace,
+    /// For each layer, how figment knows it.
+    #[cfg(feature = "figment")]
+    pub(crate) tags: OnceLock<Vec<figment::value::Tag>>,
     index: OnceLock<TraceIndex>,
     defaults: OnceLock<Option<Data>>,
 }
@@ -25,6 +28,8 @@ impl Provenance {
             shape,
             layers,
             trace,
+            #[cfg(feature = "figment")]
+            tags: OnceLock::new(),
             index: OnceLock::new(),
             defaults: base.map_or_else(OnceLock::new, |base| Some(base).into()),
         }
@@ -40,6 +45,43 @@ impl Provenance {
 
     pub(crate) fn at(&self, steps: &[Step]) -> History<'_> {
         steps.iter().fold(self.root(), |history, step| history.child(step))
+    }
+
+    /// `view`, with what the layers gave in the place of each value that cannot show itself.
+    pub(super) fn completed(&self, mut view: Data) -> Data {
+        for (key, show) in &self.trace.views {
+            if let Some(place) = view.at_mut(&key.0) {
+                let (shown, is_secret) = (
+                    show(&self.layers),
+                    self.shape.path(&key.0).last().is_some_and(|child| child.is_secret),
+                );
+                *place = if is_secret { shown.concealed() } else { shown };
+            }
+        }
+        view
+    }
+
+    /// Whether `steps` name a field that serde gave its default, of which `view` knows nothing.
+    pub(super) fn is_unshown_default(&self, view: &Data, steps: &[Step]) -> bool {
+        let shown =
+            (0..steps.len()).rfind(|&length| view.at(&steps[..length]).is_some()).unwrap_or(0);
+        let is_field = |depth: usize| {
+            let parent = self
+                .shape
+                .at(&steps[..depth])
+                .filter(|parent| depth == shown || !parent.is_nullable());
+            match (parent.map(|parent| parent.core()), steps[depth].as_name()) {
+                (Some(Shape::Learned(learned)), Some(name)) => {
+                    learned.has(name, view.at(&steps[..depth]).as_deref().unwrap_or(&Data::Null))
+                }
+                (Some(Shape::Content(info, variant)), Some(name)) => {
+                    info.type_id.is_none() && variant.owns(name)
+                }
+                _ => false,
+            }
+        };
+        view.at(&steps[..shown]).is_some_and(|parent| *parent != Data::Null)
+            && (shown..steps.len()).all(is_field)
     }
 
     /// What the key would be if no layer set it. Inside a section that a layer made, that is the
@@ -84,7 +126,9 @@ impl<'p> History<'p> {
             effect: write.effect,
             is_live: write.is_live,
         }));
-        events.sort_by_key(|event| event.node.map_or(u32::MAX, |node| node.layer));
+        let rank =
+            |node: Node<'_>| (!provenance.layers[node.layer as usize].is_default, node.layer);
+        events.sort_by_key(|event| event.node.map_or((true, u32::MAX), rank));
         let has_inheritance = events.iter().any(|event| event.effect != Effect::Part);
         Self { provenance, key, events, has_inheritance }
     }
@@ -124,15 +168,43 @@ impl<'p> History<'p> {
         match self.winner().map(|event| event.effect) {
             None | Some(Effect::Reset | Effect::Removed) => Kind::Default,
             Some(Effect::Computed) => Kind::Computed,
+            Some(_)
+                if self
+                    .winner()
+                    .and_then(|event| event.node)
+                    .is_some_and(|node| self.is_default(node)) =>
+            {
+                Kind::Default
+            }
             Some(_) => Kind::Set,
         }
     }
 
     pub(crate) fn origin(&self) -> Origin {
-        match (self.kind(), self.winner().and_then(|event| event.node)) {
-            (Kind::Set, Some(node)) => self.origin_of(node),
-            (kind, _) => Origin::unset(kind),
+        self.source().map_or_else(|| Origin::unset(self.kind()), |node| self.origin_of(node))
+    }
+
+    /// The node that gave the value.
+    pub(crate) fn source(&self) -> Option<Node<'p>> {
+        let is_reset = |event: &Event<'_>| matches!(event.effect, Effect::Reset | Effect::Removed);
+        let winner = self.winner()?;
+        if !is_reset(&winner) {
+            return winner.node;
         }
+        let given = self.events.iter().filter(|event| event.is_live && !is_reset(event));
+        given.filter_map(|event| event.node).rfind(|node| self.is_default(*node))
+    }
+
+    pub(super) fn is_default(&self, node: Node<'_>) -> bool {
+        self.provenance.layers[node.layer as usize].is_default
+    }
+
+    /// Whether a layer of defaults has a value for the key.
+    pub(super) fn has_default(&self) -> bool {
+        self.events
+            .iter()
+            .filter_map(|event| event.node)
+            .any(|node| self.is_default(node) && !node.is_null())
     }
 
     pub(super) fn origin_of(&self, node: Node<'_>) -> Origin {
@@ -148,7 +220,7 @@ impl<'p> History<'p> {
         let is_whole = self.winner().is_some_and(|event| event.effect != Effect::Part)
             && !value.holds_secret();
         match value {
-            _ if self.kind() != Kind::Set
+            _ if self.source().is_none()
                 || !value.any(&mut |part| matches!(part, Data::Opaque(_))) =>
             {
                 value.clone()

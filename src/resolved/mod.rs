@@ -21,7 +21,6 @@ use crate::diagnostic::Diagnostic;
 use crate::key::Key;
 pub use crate::layer::{Kind, Origin};
 use crate::layer::{Lookup, Search};
-use crate::merge::{Codec, Overlay, Own};
 use crate::value::{Data, Value};
 
 /// A loaded value that knows where each of its keys comes from. It dereferences to the value.
@@ -56,7 +55,9 @@ use crate::value::{Data, Value};
 #[derive(Clone)]
 pub struct Resolved<T> {
     value: T,
-    provenance: Arc<Provenance>,
+    /// Shows the value, as far as it can by itself.
+    viewer: fn(&T) -> Data,
+    pub(crate) provenance: Arc<Provenance>,
     warnings: Vec<Diagnostic>,
     search: Search,
     view: OnceLock<Arc<Data>>,
@@ -65,11 +66,19 @@ pub struct Resolved<T> {
 impl<T> Resolved<T> {
     pub(crate) fn new(
         value: T,
+        viewer: fn(&T) -> Data,
         provenance: Provenance,
         warnings: Vec<Diagnostic>,
         search: Search,
     ) -> Self {
-        Self { value, provenance: Arc::new(provenance), warnings, search, view: OnceLock::new() }
+        Self {
+            value,
+            viewer,
+            provenance: Arc::new(provenance),
+            warnings,
+            search,
+            view: OnceLock::new(),
+        }
     }
 
     /// The plain value. The text of the layers, which origins refer to, is freed.
@@ -87,16 +96,26 @@ impl<T> Resolved<T> {
     pub fn files(&self) -> &[Lookup] {
         &self.search.files
     }
-}
-
-impl<T: Overlay> Resolved<T> {
     pub(crate) fn view(&self) -> &Arc<Data> {
-        self.view.get_or_init(|| Arc::new(Own.view(&self.value)))
+        self.view.get_or_init(|| Arc::new(self.provenance.completed((self.viewer)(&self.value))))
+    }
+
+    /// In a section, a key may also be given in full.
+    fn spellings(&self, key: &str) -> Vec<Key> {
+        let Ok(Key(steps)) = Key::parse(key) else { return Vec::new() };
+        let section = &self.search.section.0[..];
+        let inside = steps.strip_prefix(section).filter(|_| !section.is_empty()).map(<[_]>::to_vec);
+        [steps]
+            .into_iter()
+            .chain(inside)
+            .map(|steps| Key(self.provenance.shape.canonical(steps)))
+            .collect()
     }
 
     fn find(&self, key: &str) -> Option<(Key, Cow<'_, Data>)> {
-        let key = Key(self.provenance.shape.canonical(Key::parse(key).ok()?.0));
-        self.view().at(&key.0).map(|value| (key, value))
+        self.spellings(key)
+            .into_iter()
+            .find_map(|key| self.view().at(&key.0).map(|value| (key, value)))
     }
 
     /// The value of a key or a whole section, with its secrets hidden.
@@ -117,7 +136,13 @@ impl<T: Overlay> Resolved<T> {
     /// Where the value of `key` comes from; `None` if the result has no such key. For a section,
     /// that is the highest layer that holds any of it.
     pub fn origin(&self, key: &str) -> Option<Origin> {
-        self.find(key).map(|(key, _)| self.provenance.at(&key.0).origin())
+        let unshown = || {
+            self.spellings(key)
+                .into_iter()
+                .find(|key| self.provenance.is_unshown_default(self.view(), &key.0))
+        };
+        let key = self.find(key).map(|(key, _)| key).or_else(unshown)?;
+        Some(self.provenance.at(&key.0).origin())
     }
 
     /// The value of `key` and each one that it shadows, with their places.
@@ -169,7 +194,7 @@ impl<T> AsRef<T> for Resolved<T> {
 
 /// Shows [`all_settings`](Self::all_settings), and not the value's own `Debug`, which may print
 /// secrets.
-impl<T: Overlay> fmt::Debug for Resolved<T> {
+impl<T> fmt::Debug for Resolved<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Resolved").field(&self.all_settings()).finish()
     }

@@ -35,11 +35,13 @@ impl Nest<'_> {
         matches!(self.purpose, Purpose::Reload { .. })
     }
 
-    fn has_default(&self) -> bool {
-        self.settings
-            .provenance
-            .default_at(&self.steps)
-            .is_some_and(|default| default != Data::Null)
+    fn has_default(&self, history: &History<'_>) -> bool {
+        history.has_default()
+            || self
+                .settings
+                .provenance
+                .default_at(&self.steps)
+                .is_some_and(|default| default != Data::Null)
     }
 
     fn names_variant(&self) -> bool {
@@ -76,7 +78,7 @@ impl Nest<'_> {
             }
             _ if !filter.admits(history) || is_appended && history.kind() != Kind::Set => None,
             Data::Null => (self.purpose == Purpose::Reload { has_null: true }
-                || self.reloads() && (self.has_default() || self.names_variant()))
+                || self.reloads() && (self.has_default(history) || self.names_variant()))
             .then_some(Data::Null),
             Data::List(items)
                 if history.winner().is_some_and(|event| event.effect == Effect::Part) =>
@@ -113,14 +115,18 @@ impl Nest<'_> {
             for (step, name) in
                 history.removed().iter().filter_map(|step| Some((step, step.as_name()?)))
             {
-                if !names.contains(name) && self.within(step.clone(), |nest| nest.has_default()) {
+                if !names.contains(name)
+                    && self.within(step.clone(), |nest| nest.has_default(&history.child(step)))
+                {
                     kept.push(Entry::new(name.to_owned(), Data::Null));
                 }
             }
         }
         // An empty table is what makes an option `Some`, adds an entry or picks a variant.
-        let is_needed =
-            || filter.admits(history) && (is_replaced || entries.is_empty() || !self.has_default());
+        let is_needed = || {
+            filter.admits(history)
+                && (is_replaced || entries.is_empty() || !self.has_default(history))
+        };
         (!kept.is_empty() || is_needed()).then(|| Data::section(kept))
     }
 

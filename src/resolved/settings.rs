@@ -37,7 +37,7 @@ use crate::value::{Data, Entry, Value};
 pub struct Settings {
     settings: Vec<Setting>,
     by_key: OnceLock<Vec<usize>>,
-    pub(super) provenance: Arc<Provenance>,
+    pub(crate) provenance: Arc<Provenance>,
     pub(super) view: Arc<Data>,
     pub(super) filter: Filter,
 }

@@ -39,6 +39,7 @@ impl Shape {
                 Expect::String => counted("a string", "character"),
                 expect => expect.to_string(),
             },
+            Self::Learned(learned) => learned.expect().to_string(),
             Self::List { length: Some(length), .. } => format!("a list of {length} items"),
             Self::Tuple(items) => format!("a list of {} items", items.len()),
             Self::Content(_, variant) if variant.style == Style::Tuple => {

@@ -1,9 +1,9 @@
 //! A shape, unfolded for listing: each fixed key with its default, and what it inherits from above.
 
 use super::members::{Member, Role};
-use super::{Field, Layout, Shape, Style};
+use super::{Field, Layout, RecordId, Shape, Style};
 use crate::key::{Key, Step};
-use crate::value::{Data, Supply};
+use crate::value::{Data, Entry, Supply};
 
 pub(crate) struct FixedKey {
     pub(crate) key: Key,
@@ -28,8 +28,9 @@ impl FixedKey {
     }
 
     pub(crate) fn root(shape: &Shape) -> Self {
+        let (key, shape) = shape.section();
         let mut root = Self {
-            key: Key::default(),
+            key,
             field: None,
             docs: "",
             shape: shape.clone(),
@@ -45,7 +46,7 @@ impl FixedKey {
     }
 
     /// `enclosing` names the types above, so that a recursive type ends.
-    fn inside(parent: &FixedKey, enclosing: &mut Vec<(&'static str, &'static str)>) -> Vec<Self> {
+    fn inside(parent: &FixedKey, enclosing: &mut Vec<RecordId>) -> Vec<Self> {
         let Some(id) = parent.shape.core().record_id().filter(|id| !enclosing.contains(id)) else {
             return Vec::new();
         };
@@ -117,6 +118,9 @@ impl Shape {
     pub(crate) fn defaults(&self) -> Option<Data> {
         match self {
             Self::Option(inner) => inner.defaults(),
+            Self::Section(name, inner) => {
+                Some(Data::section(vec![Entry::new(name.to_string(), inner.defaults()?)]))
+            }
             Self::Enum(info) => (info.defaults)(None),
             Self::Content(info, variant) => {
                 let whole =

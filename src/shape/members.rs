@@ -1,6 +1,8 @@
 //! The keys directly inside a shape, as a layer sees them: flattened, and across all variants.
 
-use super::{Field, Info, Layout, Shape, Style, Variant};
+use std::sync::Arc;
+
+use super::{Answer, Field, Info, Layout, Shape, Style, Unlisted, Variant};
 use crate::document::Expect;
 use crate::key::Step;
 
@@ -26,7 +28,7 @@ pub(crate) enum Role {
 impl Member {
     pub(crate) fn shape(&self) -> Shape {
         match self.role {
-            Role::Field(field) => (field.shape)(),
+            Role::Field(field) => field.shape(),
             Role::Tag(info) => Shape::Tag(info),
             Role::Content(info, variant) => Shape::Content(info, variant),
             Role::Foreign => Shape::Any { has_null: true },
@@ -50,6 +52,8 @@ pub(crate) struct Rest {
     pub(crate) key: Option<Shape>,
     pub(crate) item: Shape,
     pub(crate) is_secret: bool,
+    /// Knows better than `item`, if it is asked by name.
+    pub(crate) unlisted: Option<Arc<dyn Unlisted>>,
 }
 
 /// What a step leads to.
@@ -72,14 +76,24 @@ impl Shape {
         visit: &mut dyn FnMut(Member),
     ) -> Option<Rest> {
         let member = |name, aliases, role| Member { name, aliases, role, is_secret };
-        let any = || Some(Rest { key: None, item: Self::Any { has_null: true }, is_secret });
+        let any = || {
+            Some(Rest { key: None, item: Self::Any { has_null: true }, is_secret, unlisted: None })
+        };
         match self {
             // Only a type that flattens itself gets here.
             _ if depth > crate::limits::DEPTH => None,
             Self::Option(inner) => inner.visit_members(is_secret, depth + 1, visit),
             Self::Any { .. } => any(),
-            Self::Map { key, item } => {
-                Some(Rest { key: Some((**key).clone()), item: (**item).clone(), is_secret })
+            Self::Map { key, item } => Some(Rest {
+                key: Some((**key).clone()),
+                item: (**item).clone(),
+                is_secret,
+                unlisted: None,
+            }),
+            Self::Learned(learned)
+                if matches!(learned.expect(), Expect::Map | Expect::Any | Expect::Struct(_)) =>
+            {
+                Some(Rest { unlisted: Some(Arc::clone(learned)), ..any()? })
             }
             Self::Leaf(leaf) => match leaf.expect() {
                 Expect::Struct(names) | Expect::Choice(names) => {
@@ -93,7 +107,7 @@ impl Shape {
                 let mut rest = None;
                 for field in variant.fields.iter().filter(|field| !field.rules.skip_deserializing) {
                     if field.flatten || variant.style == Style::Newtype {
-                        rest = rest.or((field.shape)().visit_members(
+                        rest = rest.or(field.shape().visit_members(
                             is_secret || field.secret,
                             depth + 1,
                             visit,
@@ -143,13 +157,18 @@ impl Shape {
             Self::Tuple(items) => items.into_iter().nth(index).map(plain),
             Self::Content(_, variant) if variant.style == Style::Tuple => {
                 variant.fields.get(index).map(|field| Child {
-                    shape: (field.shape)(),
+                    shape: field.shape(),
                     field: Some(field),
                     is_secret: field.secret,
                 })
             }
             Self::Leaf(leaf) if leaf.expect() != Expect::List => None,
-            Self::Leaf(_) | Self::Any { .. } => Some(plain(Self::Any { has_null: true })),
+            Self::Learned(learned) if !matches!(learned.expect(), Expect::List | Expect::Any) => {
+                None
+            }
+            Self::Leaf(_) | Self::Learned(_) | Self::Any { .. } => {
+                Some(plain(Self::Any { has_null: true }))
+            }
             _ => None,
         }
     }
@@ -160,6 +179,10 @@ impl Shape {
             Step::Index(index) => return self.item(*index).into_iter().collect(),
             Step::Name(name) => name,
         };
+        if let Self::Section(own, inner) = self {
+            let child = Child { shape: (**inner).clone(), field: None, is_secret: false };
+            return Vec::from_iter((**own == **name).then_some(child));
+        }
         let mut children = Vec::new();
         let rest = self.members(&mut |member| {
             if member.names().any(|own| own == name) {
@@ -171,12 +194,15 @@ impl Shape {
                 });
             }
         });
-        if children.is_empty() {
-            children.extend(rest.map(|rest| Child {
-                shape: rest.item,
-                field: None,
-                is_secret: rest.is_secret,
-            }));
+        if let Some(rest) = rest.filter(|_| children.is_empty()) {
+            let (shape, is_secret) =
+                match rest.unlisted.map(|unlisted| (unlisted.key(name), unlisted)) {
+                    Some((Answer::Yes((_, shape)) | Answer::Any((_, shape)), _)) => (shape, false),
+                    Some((Answer::No, _)) => return children,
+                    Some((Answer::Unsure, unlisted)) => (rest.item, unlisted.may_hold_secret()),
+                    None => (rest.item, false),
+                };
+            children.push(Child { shape, field: None, is_secret: is_secret || rest.is_secret });
         }
         children
     }
@@ -209,6 +235,10 @@ impl Shape {
         for (step, child) in steps.iter_mut().zip(path) {
             if let (Step::Name(_), Some(field)) = (&step, child.field) {
                 *step = Step::fixed(field.name);
+            } else if let Shape::Content(info, variant) = child.shape
+                && info.layout == Layout::External
+            {
+                *step = Step::fixed(variant.name);
             }
         }
         steps

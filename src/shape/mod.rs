@@ -2,16 +2,26 @@
 
 mod describe;
 mod fixed_keys;
+pub(crate) mod learn;
 mod members;
 mod secrecy;
 mod table;
 
+use std::any::TypeId;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
+
 pub(crate) use fixed_keys::FixedKey;
 pub(crate) use members::Rest;
 pub(crate) use secrecy::{Secrecy, harmless_start, may_have_run_on};
+#[cfg(feature = "schemars")]
+pub(crate) use table::InfoId;
+pub(crate) use table::RecordId;
 pub use table::{Field, Info, Layout, Style, Variant};
 
 use crate::document::{Expect, Guess, ReadError, Reader, Reading};
+use crate::key::{Key, Step};
+use crate::value::Data;
 use crate::{limits, quirks};
 
 /// What a layer may hold at one key.
@@ -38,6 +48,47 @@ pub enum Shape {
     Enum(&'static Info),
     /// The key that names an enum's variant.
     Tag(&'static Info),
+    /// A type without the derive that is no list, map, struct or enum in plain sight.
+    Learned(Arc<dyn Unlisted>),
+    /// One key of a table whose other keys are for others to read.
+    Section(Box<str>, Box<Shape>),
+}
+
+/// A type whose keys, if it has any, cannot be listed, but can be asked for by name.
+pub trait Unlisted: Send + Sync + RefUnwindSafe {
+    /// What it is written as.
+    fn expect(&self) -> Expect;
+    /// Whether it reads this value.
+    fn accepts(&self, value: Data) -> bool;
+    /// Whether its text may be that of a secret.
+    fn may_be_secret(&self) -> bool;
+    /// Whether any of its keys may be.
+    fn may_hold_secret(&self) -> bool;
+    /// Whether it has a key of this name, in the variant that `table` is of.
+    fn has(&self, name: &str, table: &Data) -> bool;
+    /// What it makes of a key, in any variant.
+    fn key(&self, name: &str) -> Answer<(String, Shape)>;
+}
+
+/// Whether a type has a key.
+#[derive(Clone)]
+pub enum Answer<T> {
+    /// It has, under this name.
+    Yes(T),
+    /// It takes this key as it takes any other.
+    Any(T),
+    /// It passes over the key, or refuses it.
+    No,
+    /// It cannot be asked.
+    Unsure,
+}
+
+/// The type of a field, which is learned when it is first needed.
+pub trait LearnedField: Send + Sync + RefUnwindSafe {
+    /// Its shape.
+    fn shape(&self) -> Shape;
+    /// All that is known of it.
+    fn learned(&self) -> &Arc<learn::Learned>;
 }
 
 /// A type that is read and replaced whole.
@@ -45,6 +96,7 @@ pub enum Shape {
 pub struct Leaf {
     /// Reads a value and drops it.
     pub(crate) check: fn(Reader<'_>) -> Result<(), ReadError>,
+    pub(crate) type_id: TypeId,
     pub(crate) type_name: &'static str,
     #[cfg_attr(not(feature = "schemars"), expect(dead_code))]
     pub(crate) schema: Option<SchemaFn>,
@@ -93,12 +145,28 @@ impl Shape {
         }
     }
 
+    /// This shape at `key` of a larger table.
+    pub(crate) fn under(self, key: &Key) -> Self {
+        let names = key.0.iter().rev().filter_map(Step::as_name);
+        names.fold(self, |inner, name| Self::Section(name.into(), Box::new(inner)))
+    }
+
+    /// The reverse of [`under`](Self::under).
+    pub(crate) fn section(&self) -> (Key, &Self) {
+        let (mut steps, mut shape) = (Vec::new(), self);
+        while let Self::Section(name, inner) = shape {
+            steps.push(Step::name(&**name));
+            shape = inner;
+        }
+        (Key(steps), shape)
+    }
+
     /// This shape, and those inside it that are written no differently: options and newtypes.
     fn wrappers(&self) -> impl Iterator<Item = (Self, Option<&'static Field>)> {
         let inner = |(shape, _): &(Self, _)| match shape {
             Self::Option(inner) => Some(((**inner).clone(), None)),
             Self::Content(_, Variant { style: Style::Newtype, fields: [field], .. }) => {
-                Some(((field.shape)(), Some(field)))
+                Some((field.shape(), Some(field)))
             }
             _ => None,
         };
@@ -117,11 +185,11 @@ impl Shape {
     }
 
     /// Tells one struct, enum or variant from another, so that a walk of a recursive type can end.
-    pub(crate) fn record_id(&self) -> Option<(&'static str, &'static str)> {
+    pub(crate) fn record_id(&self) -> Option<RecordId> {
         match self {
             Self::Option(inner) => inner.record_id(),
-            Self::Content(info, variant) => Some(((info.id)(), variant.name)),
-            Self::Enum(info) => Some(((info.id)(), "")),
+            Self::Content(info, variant) => Some((info.id(), variant.name)),
+            Self::Enum(info) => Some((info.id(), "")),
             _ => None,
         }
     }
@@ -130,6 +198,7 @@ impl Shape {
     pub(crate) fn expect(&self) -> Option<Expect> {
         match self.core() {
             Self::Leaf(leaf) => Some(leaf.expect()),
+            Self::Learned(learned) => Some(learned.expect()),
             _ => None,
         }
     }
@@ -140,6 +209,7 @@ impl Shape {
             Self::Option(_) => true,
             Self::Any { has_null } => has_null,
             Self::Leaf(leaf) => leaf.probe().asked_option.get(),
+            Self::Learned(learned) => learned.accepts(Data::Null),
             _ => false,
         })
     }
@@ -147,7 +217,8 @@ impl Shape {
     /// Whether it is always written as a table.
     pub(crate) fn is_table(&self) -> bool {
         match self.core() {
-            Self::Map { .. } => true,
+            Self::Map { .. } | Self::Section(..) => true,
+            Self::Learned(learned) => learned.expect() == Expect::Map,
             Self::Content(_, variant) => matches!(variant.style, Style::Named | Style::Unit),
             Self::Enum(info) => info.layout != Layout::External,
             Self::Leaf(leaf) => matches!(leaf.expect(), Expect::Struct(_) | Expect::Map),
@@ -158,6 +229,7 @@ impl Shape {
     /// Whether `test` holds for this shape or one inside it, each with the field that holds it.
     pub(crate) fn any(&self, test: &mut dyn FnMut(&Self, Option<&'static Field>) -> bool) -> bool {
         let mut seen = std::collections::HashSet::new();
+        let mut seen_leaves = Vec::new();
         let mut pending = vec![(self.clone(), None)];
         while let Some((shape, field)) = pending.pop() {
             if test(&shape, field) {
@@ -165,20 +237,21 @@ impl Shape {
             }
             match shape {
                 Self::Leaf(leaf)
-                    if !(leaf.unseen)().is_empty() && seen.insert((leaf.type_name, "unseen")) =>
+                    if !(leaf.unseen)().is_empty() && !seen_leaves.contains(&leaf.type_id) =>
                 {
+                    seen_leaves.push(leaf.type_id);
                     pending.extend(leaf.unseen().map(|shape| (shape, None)))
                 }
-                Self::Option(item) | Self::List { item, .. } | Self::Map { item, .. } => {
-                    pending.push((*item, None))
-                }
+                Self::Option(item)
+                | Self::Section(_, item)
+                | Self::List { item, .. }
+                | Self::Map { item, .. } => pending.push((*item, None)),
                 Self::Tuple(items) => pending.extend(items.into_iter().map(|item| (item, None))),
                 Self::Enum(info) => pending.extend(
                     info.variants.iter().map(|variant| (Self::Content(info, variant), None)),
                 ),
-                Self::Content(info, variant) if seen.insert(((info.id)(), variant.name)) => {
-                    pending
-                        .extend(variant.fields.iter().map(|field| ((field.shape)(), Some(field))));
+                Self::Content(info, variant) if seen.insert((info.id(), variant.name)) => {
+                    pending.extend(variant.fields.iter().map(|field| (field.shape(), Some(field))));
                 }
                 _ => {}
             }

@@ -26,7 +26,12 @@ impl Shape {
     }
 
     pub(crate) fn holds_secret(&self) -> bool {
-        self.any(&mut is_secret)
+        self.any(&mut |shape, field| match shape {
+            Self::Learned(learned) if learned.may_hold_secret() => true,
+            // Nothing is known of the other sections.
+            Self::Section(..) => true,
+            _ => is_secret(shape, field),
+        })
     }
 
     /// The names of all fields that are secrets, or lists or maps of them.
@@ -149,4 +154,5 @@ pub(crate) fn may_have_run_on(text: &str, secrets: &[&str]) -> bool {
 fn is_secret(shape: &Shape, field: Option<&'static Field>) -> bool {
     field.is_some_and(|field| field.secret)
         || matches!(shape, Shape::Leaf(leaf) if quirks::is_of_secrecy(leaf.type_name))
+        || matches!(shape, Shape::Learned(learned) if learned.may_be_secret())
 }

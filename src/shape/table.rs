@@ -1,13 +1,15 @@
 //! The static table that the derive writes for a struct or an enum.
 #![expect(missing_docs, reason = "not public API")]
 
-use super::Shape;
+use std::any::TypeId;
+
+use super::{LearnedField, Shape};
 use crate::value::{Bounds, Data, FieldRules};
 
 /// A struct or an enum. A struct has one variant.
 pub struct Info {
-    /// The full name of the type, which tells a recursive type from a nested one.
-    pub id: fn() -> &'static str,
+    /// Tells a recursive type from a nested one. A learned type has none, but only one `Info`.
+    pub type_id: Option<fn() -> TypeId>,
     pub name: &'static str,
     pub docs: &'static str,
     pub layout: Layout,
@@ -60,6 +62,8 @@ pub struct Field {
     pub name: &'static str,
     pub docs: &'static str,
     pub shape: fn() -> Shape,
+    /// In place of `shape`, for a type without the derive.
+    pub learned: Option<&'static dyn LearnedField>,
     pub aliases: &'static [&'static str],
     pub rules: FieldRules,
     pub flatten: bool,
@@ -73,12 +77,26 @@ pub struct Field {
     pub one_of: Option<fn() -> Vec<Data>>,
 }
 
+/// A struct or an enum.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum InfoId {
+    Derived(TypeId),
+    Learned(usize),
+}
+
+/// The same, with the name of one variant or none.
+pub(crate) type RecordId = (InfoId, &'static str);
+
 impl Field {
+    pub(crate) fn shape(&self) -> Shape {
+        self.learned.map_or_else(self.shape, LearnedField::shape)
+    }
     pub const fn new(name: &'static str, docs: &'static str, shape: fn() -> Shape) -> Self {
         Self {
             name,
             docs,
             shape,
+            learned: None,
             aliases: &[],
             rules: FieldRules::PLAIN,
             flatten: false,
@@ -126,6 +144,10 @@ impl Variant {
 }
 
 impl Info {
+    pub(crate) fn id(&'static self) -> InfoId {
+        let address = std::ptr::from_ref(self).addr();
+        self.type_id.map_or(InfoId::Learned(address), |id| InfoId::Derived(id()))
+    }
     pub(crate) fn readable_variants(
         &self,
     ) -> impl Iterator<Item = (usize, &'static Variant)> + Clone + use<> {

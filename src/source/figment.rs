@@ -70,11 +70,9 @@ impl Read for Provided {
                 );
             }
         };
-        for profile in [
-            Profile::Default,
-            self.profile.clone().unwrap_or_else(|| figment.profile().clone()),
-            Profile::Global,
-        ] {
+        let selected = self.profile.clone().unwrap_or_else(|| figment.profile().clone());
+        let asked = selected.is_custom().then(|| selected.as_str().as_str().into());
+        for profile in [Profile::Default, selected, Profile::Global] {
             let Some(dict) = profiles.remove(&profile) else { continue };
             // A `Figment` is itself a provider, whose values come from several others.
             for metadata in figment.metadata() {
@@ -90,7 +88,11 @@ impl Read for Provided {
                     let document = Data::try_of(&own)
                         .map_err(|error| error.to_string())
                         .and_then(|data| custom::to_document(&data));
-                    custom::push(Layer::new(&name, path_of(metadata)), document, loader);
+                    let layer = Layer {
+                        profile: Option::clone(&asked),
+                        ..Layer::new(&name, path_of(metadata))
+                    };
+                    custom::push(layer, document, loader);
                 }
             }
         }

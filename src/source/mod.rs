@@ -8,6 +8,7 @@ mod figment;
 mod files;
 mod loader;
 mod variables;
+mod wrapped;
 
 pub use custom::{Serialized, from_fn};
 pub use files::{Discover, File, Folder, KeyFiles, Text};
@@ -16,6 +17,7 @@ pub(crate) use loader::{Loader, is_same_file};
 pub use variables::Arguments;
 pub(crate) use variables::{Assignments, Given};
 pub use variables::{Env, Overrides};
+pub(crate) use wrapped::{Marked, Section};
 
 #[cfg(feature = "figment")]
 pub use self::figment::Provided;

@@ -65,8 +65,12 @@ impl Entry {
 
 impl Table {
     pub(crate) fn get(&self, name: &str) -> Option<&Entry> {
+        self.position(name).map(|position| &self.entries[position])
+    }
+
+    fn position(&self, name: &str) -> Option<usize> {
         if self.entries.len() <= 16 {
-            return self.entries.iter().find(|entry| entry.name == name);
+            return self.entries.iter().position(|entry| entry.name == name);
         }
         let by_name = self.by_name.get_or_init(|| {
             let mut order: Box<[usize]> = (0..self.entries.len()).collect();
@@ -74,7 +78,7 @@ impl Table {
             order
         });
         let found = by_name.binary_search_by(|&index| (*self.entries[index].name).cmp(name));
-        found.ok().map(|position| &self.entries[by_name[position]])
+        found.ok().map(|position| by_name[position])
     }
 }
 
@@ -212,6 +216,19 @@ impl Data {
         match (self.unwrapped(), step) {
             (Self::Table(table), Step::Name(name)) => table.get(name).map(|entry| &entry.value),
             (Self::List(items), Step::Index(index)) => items.get(*index),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn at_mut(&mut self, steps: &[Step]) -> Option<&mut Self> {
+        let Some((step, rest)) = steps.split_first() else { return Some(self) };
+        match (self, step) {
+            (Self::Secret(inner), _) => inner.at_mut(steps),
+            (Self::Table(table), Step::Name(name)) => {
+                let position = table.position(name)?;
+                table.entries[position].value.at_mut(rest)
+            }
+            (Self::List(items), Step::Index(index)) => items.get_mut(*index)?.at_mut(rest),
             _ => None,
         }
     }

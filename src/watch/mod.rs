@@ -11,8 +11,10 @@ use std::thread::JoinHandle;
 use std::time::SystemTime;
 
 use arc_swap::ArcSwap;
+use serde::de::DeserializeOwned;
 
 use crate::diagnostic::Error;
+use crate::layer::Search;
 use crate::layers::Layers;
 use crate::merge::Overlay;
 use crate::problem::DiagnosticKind;
@@ -59,8 +61,26 @@ impl Layers {
     ///
     /// If this first load fails, or the thread cannot be started.
     pub fn watch<T: Overlay + Send + Sync + 'static>(&self) -> Result<Watch<T>, Error> {
-        let started = SystemTime::now();
-        let (search, first) = worker::load::<T>(self);
+        self.watch_with(Self::load_noting)
+    }
+
+    /// As [`watch`](Self::watch), for a type that [`extract`](Self::extract) loads.
+    ///
+    /// # Errors
+    ///
+    /// As for [`watch`](Self::watch).
+    pub fn watch_extract<T: DeserializeOwned + Send + Sync + 'static>(
+        &self,
+    ) -> Result<Watch<T>, Error> {
+        self.watch_with(Self::extract_noting)
+    }
+
+    fn watch_with<T: Send + Sync + 'static>(
+        &self,
+        load: worker::Load<T>,
+    ) -> Result<Watch<T>, Error> {
+        let (started, mut search) = (SystemTime::now(), Search::default());
+        let first = load(self, &mut |found| search.clone_from(found));
         let shared = Arc::new(Shared {
             current: ArcSwap::from_pointee(first?),
             subscribers: Mutex::default(),
@@ -69,7 +89,7 @@ impl Layers {
         // One pending signal is as good as many.
         let (wake, woken) = mpsc::sync_channel(1);
         let worker = worker::Worker::new(
-            self.clone(),
+            (self.clone(), load),
             Arc::clone(&shared),
             &search,
             started,

@@ -14,8 +14,7 @@ use super::Shared;
 use super::stamps::Stamps;
 use crate::diagnostic::Error;
 use crate::layer::Search;
-use crate::layers::{Layers, resolve};
-use crate::merge::{Codec, Overlay, Own};
+use crate::layers::Layers;
 use crate::problem::DiagnosticKind;
 use crate::resolved::Resolved;
 
@@ -26,15 +25,12 @@ const SETTLE_EMPTY: Duration = Duration::from_secs(2);
 /// How often files are looked at without any event.
 const POLL: Duration = Duration::from_secs(1);
 
-/// Where the load looked is needed even if it fails.
-pub(super) fn load<T: Overlay>(layers: &Layers) -> (Search, Result<Resolved<T>, Error>) {
-    let shape = Codec::<T>::shape(&Own);
-    let loader = layers.gather(layers.loader(&shape));
-    (loader.search.clone(), resolve(loader, None, layers.is_strict()))
-}
+/// Loads, and tells where it looked, which is needed even if it fails.
+pub(super) type Load<T> = fn(&Layers, &mut dyn FnMut(&Search)) -> Result<Resolved<T>, Error>;
 
 pub(super) struct Worker<T> {
     layers: Layers,
+    load: Load<T>,
     shared: Arc<Shared<T>>,
     woken: Receiver<()>,
     /// Without one, polling finds the changes.
@@ -47,9 +43,9 @@ pub(super) struct Worker<T> {
     failure: Option<String>,
 }
 
-impl<T: Overlay> Worker<T> {
+impl<T> Worker<T> {
     pub(super) fn new(
-        layers: Layers,
+        (layers, load): (Layers, Load<T>),
         shared: Arc<Shared<T>>,
         search: &Search,
         started: SystemTime,
@@ -66,6 +62,7 @@ impl<T: Overlay> Worker<T> {
         let is_stale = stamps.may_differ(search, started - SETTLE);
         Self {
             layers,
+            load,
             shared,
             woken,
             watcher: notify::recommended_watcher(on_event).ok(),
@@ -132,17 +129,17 @@ impl<T: Overlay> Worker<T> {
     fn reload(&mut self, settled: Stamps) {
         // One of the program's own functions may panic on a bad value, and the next edit may mend
         // it.
-        let (search, result) = match catch_unwind(AssertUnwindSafe(|| load::<T>(&self.layers))) {
-            Ok((search, result)) => (Some(search), result),
-            Err(_) => (
+        let mut search = None;
+        let load = AssertUnwindSafe(|| {
+            (self.load)(&self.layers, &mut |found| search = Some(found.clone()))
+        });
+        let result = catch_unwind(load).unwrap_or_else(|_| {
+            Err(Error::single(
+                DiagnosticKind::Validation,
                 None,
-                Err(Error::single(
-                    DiagnosticKind::Validation,
-                    None,
-                    "the program panicked on this configuration",
-                )),
-            ),
-        };
+                "the program panicked on this configuration",
+            ))
+        });
         // A save that began during the load may have been read halfway.
         self.is_stale = settled.again() != settled;
         if self.is_stale || self.is_stopped() {

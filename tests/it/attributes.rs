@@ -343,3 +343,15 @@ fn a_string_default_is_converted_or_else_parsed() {
         json!({"listen": "127.0.0.1:80", "url": "pg://db", "name": "web"})
     );
 }
+
+#[test]
+#[deny(deprecated)]
+fn a_deprecated_field_makes_no_warning() {
+    #[derive(Overlay)]
+    struct Old {
+        #[deprecated]
+        #[overlay(default = 1, range(max = 5))]
+        size: u8,
+    }
+    assert_eq!(load::<Old>(&[]).all_settings().len(), 1);
+}

@@ -12,6 +12,7 @@ mod edit;
 mod enums;
 mod env;
 mod export;
+mod extract;
 mod files;
 mod hygiene;
 mod in_place;
@@ -28,6 +29,7 @@ mod released;
 #[cfg(feature = "schemars")]
 mod schema;
 mod secrets;
+mod sections;
 mod serde_attributes;
 mod shared;
 mod sources;

@@ -38,7 +38,7 @@ pub fn flat(settings: Settings) -> Value {
 }
 
 #[track_caller]
-pub fn origin<T: Overlay>(resolved: &Resolved<T>, key: &str) -> String {
+pub fn origin<T>(resolved: &Resolved<T>, key: &str) -> String {
     resolved.origin(key).unwrap_or_else(|| panic!("no origin for {key}")).to_string()
 }
 

@@ -157,3 +157,18 @@ fn a_panic_in_the_program_is_an_error_like_any_other() {
     }
     assert_eq!(watch.current().n, 2);
 }
+
+#[test]
+fn a_type_without_the_derive_is_watched() {
+    #[derive(serde::Deserialize)]
+    struct Database {
+        pool: u8,
+    }
+    let scratch = Scratch::new();
+    let layers = Layers::new().with(File::new(scratch.write("a.toml", "db.pool = 1")));
+    let watch = layers.section("db").watch_extract::<Database>().unwrap();
+    let updates = watch.subscribe();
+    scratch.write("a.toml", "db.pool = 22");
+    assert_eq!(updates.recv().unwrap().unwrap().changes()[0].key(), "pool");
+    assert_eq!(watch.current().pool, 22);
+}

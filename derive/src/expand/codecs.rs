@@ -98,7 +98,10 @@ fn expression(field: &Field<'_>, generics: &Generics) -> Option<TokenStream> {
         }),
         None if is_primitive(ty) => None,
         None if field.is_readable() && attrs.computed.is_none() => {
-            let mode = respan(quote!(read), ty.span());
+            let mode = respan(
+                if attrs.merge.is_some() { quote!(merged) } else { quote!(read) },
+                ty.span(),
+            );
             Some(quote!(__overlaid::codec!(#mode #ty, #unseen)))
         }
         None => Some(quote!(__overlaid::codec!(shown #ty, #unseen))),

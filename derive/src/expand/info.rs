@@ -21,7 +21,7 @@ pub(super) fn table(item: &Item<'_>, codecs: &Codecs) -> TokenStream {
     let variants = item.variants.iter().map(|own| variant(own, codecs));
     quote! {
         &__overlaid::Info {
-            id: ::core::any::type_name::<Self>,
+            type_id: __overlaid::Some(__overlaid::type_id::<Self>),
             name: #name,
             docs: #docs,
             layout: __overlaid::Layout::#layout,

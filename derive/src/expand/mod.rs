@@ -35,7 +35,7 @@ pub(crate) fn item(item: &Item<'_>) -> TokenStream {
 pub(crate) fn fallback(item: &Item<'_>) -> TokenStream {
     let generics = &item.input.generics;
     let overlay = overlay(item, generics, &quote!(__overlaid::codec!(shown Self)));
-    let default = item.writes_default().then(|| {
+    let default = (item.writes_default() && item.derived_default().is_none()).then(|| {
         implement(
             item,
             generics,

@@ -9,6 +9,7 @@ use crate::Errors;
 #[derive(Default)]
 pub(crate) struct TypeAttrs {
     pub(crate) deserialize: Attr,
+    pub(crate) merge: Attr,
     pub(crate) validate: Attr<Expr>,
     pub(crate) crate_path: Attr<Path>,
     pub(crate) rename_all: Attr<Case>,
@@ -53,6 +54,7 @@ pub(crate) struct FieldAttrs {
     pub(crate) required: Attr,
     pub(crate) computed: Attr<Expr>,
     pub(crate) default_with: Attr<Expr>,
+    pub(crate) merge: Attr,
     pub(crate) replace: Attr,
     pub(crate) append: Attr,
     pub(crate) key: Attr<LitStr>,
@@ -70,7 +72,7 @@ pub(crate) struct FieldAttrs {
     pub(crate) written: Vec<syn::Ident>,
 }
 
-const OVERLAY_ON_TYPE: &[&str] = &["deserialize", "validate", "crate"];
+const OVERLAY_ON_TYPE: &[&str] = &["deserialize", "merge", "validate", "crate"];
 const SERDE_ON_TYPE: &[&str] = &[
     "rename_all",
     "rename_all_fields",
@@ -89,6 +91,7 @@ const OVERLAY_ON_FIELD: &[&str] = &[
     "required",
     "computed",
     "default_with",
+    "merge",
     "replace",
     "append",
     "key",
@@ -133,6 +136,7 @@ impl TypeAttrs {
         let mut this = Self::default();
         meta::each(attrs, errors, |name, entry| {
             match (entry.is_serde, name) {
+                (false, "merge") => entry.flag(&mut this.merge),
                 (false, "deserialize") => entry.flag(&mut this.deserialize),
                 (false, "validate") => entry.set(&mut this.validate, entry.function()?),
                 (false, "crate") => {
@@ -244,6 +248,7 @@ impl FieldAttrs {
             (false, "required") => entry.flag(&mut self.required),
             (false, "computed") => entry.set(&mut self.computed, entry.function()?),
             (false, "default_with") => entry.set(&mut self.default_with, entry.function()?),
+            (false, "merge") => entry.flag(&mut self.merge),
             (false, "replace") => entry.flag(&mut self.replace),
             (false, "append") => entry.flag(&mut self.append),
             (false, "key") => entry.set(&mut self.key, entry.string()?),

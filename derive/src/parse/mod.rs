@@ -58,6 +58,15 @@ impl Item<'_> {
             || self.variants.iter().any(|variant| variant.attrs.untagged.is_some())
     }
 
+    /// Where `Default` is derived, if that can be seen from here.
+    pub(crate) fn derived_default(&self) -> Option<proc_macro2::Span> {
+        let lists = self.input.attrs.iter().filter(|attr| attr.path().is_ident("derive"));
+        let mut tokens = lists
+            .filter_map(|attr| attr.meta.require_list().ok())
+            .flat_map(|list| list.tokens.clone());
+        tokens.find(|token| token.to_string() == "Default").map(|token| token.span())
+    }
+
     pub(crate) fn writes_default(&self) -> bool {
         !self.is_enum
             && self.fields().any(|field| field.attrs.written.iter().any(|name| name == "default"))
@@ -97,7 +106,7 @@ impl Field<'_> {
 
 pub(crate) fn item<'a>(input: &'a DeriveInput, errors: &mut Errors) -> Item<'a> {
     let attrs = TypeAttrs::parse(&input.attrs, errors);
-    let variants = match &input.data {
+    let mut variants: Vec<Variant<'a>> = match &input.data {
         Data::Struct(data) => vec![of_struct(&data.fields, &attrs, errors)],
         Data::Enum(data) => {
             data.variants.iter().map(|variant| of_variant(variant, &attrs, errors)).collect()
@@ -107,6 +116,11 @@ pub(crate) fn item<'a>(input: &'a DeriveInput, errors: &mut Errors) -> Item<'a> 
             Vec::new()
         }
     };
+    if let Some(merge) = &attrs.merge {
+        for field in variants.iter_mut().flat_map(|variant| &mut variant.fields) {
+            field.attrs.merge.get_or_insert(meta::Set { value: (), span: merge.span });
+        }
+    }
     Item {
         input,
         attrs,

@@ -21,7 +21,7 @@ pub(super) fn field(
         Problem::must_be(
             DiagnosticKind::InvalidValue,
             cx.key(),
-            (field.shape)().describe(Some(field)),
+            field.shape().describe(Some(field)),
         )
     } else if let Err(reason) = target.validate() {
         cx.problem(DiagnosticKind::Validation, "is not valid")

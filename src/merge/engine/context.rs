@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::document::{Node, Role};
 use crate::key::{Key, Step};
-use crate::layer::{Effect, Layer, Trace};
+use crate::layer::{Effect, Layer, LayersView, Trace};
 use crate::limits;
 use crate::problem::{DiagnosticKind, Problem, Problems, Spot};
 use crate::shape::{Field, Shape};
@@ -101,6 +101,28 @@ impl<'a> Context<'a> {
         result
     }
 
+    pub(crate) fn within(&mut self, steps: &[Step], run: &mut dyn FnMut(&mut Self)) {
+        match steps.split_first() {
+            Some((step, rest)) => self.enter(step.clone(), |cx| cx.within(rest, run)),
+            None => run(self),
+        }
+    }
+
+    pub(crate) fn nodes(&self) -> &'a [Layer] {
+        self.layers
+    }
+
+    pub(crate) fn is_default(&self, node: Node<'_>) -> bool {
+        self.layers[node.layer as usize].is_default
+    }
+
+    /// For a value that cannot show itself.
+    pub(crate) fn show_as(&mut self, view: LayersView) {
+        if !self.scope.is_untraced {
+            self.trace.views.push((self.key(), view));
+        }
+    }
+
     /// Guards the stack against a type that holds itself without reading any deeper.
     pub(crate) fn nested(&mut self, inputs: &[Node<'a>], run: impl FnOnce(&mut Self)) {
         if usize::from(self.scope.depth) > 2 * limits::DEPTH {
@@ -178,6 +200,17 @@ impl<'a> Context<'a> {
     /// Reports a key, `steps` below the current one, that the type has no use for.
     #[cold]
     pub(crate) fn unknown(&mut self, steps: Vec<Step>, name: Node<'_>, is_denied: bool) {
+        self.unknown_with(steps, name, is_denied, None);
+    }
+
+    #[cold]
+    pub(crate) fn unknown_with(
+        &mut self,
+        steps: Vec<Step>,
+        name: Node<'_>,
+        is_denied: bool,
+        help: Option<String>,
+    ) {
         let is_strict = is_denied || matches!(self.mode, Mode::Load { is_strict: true, .. });
         let problem = Problem::about(
             DiagnosticKind::UnknownKey,
@@ -185,6 +218,7 @@ impl<'a> Context<'a> {
             "is not a known key",
         )
         .at(Spot::name(name));
+        let problem = help.into_iter().fold(problem, Problem::help);
         let is_error = is_strict && !self.layers[name.layer as usize].is_environment;
         self.problems.push(if is_error { problem } else { problem.warning() });
     }

@@ -123,9 +123,10 @@ fn merge_in_runs<'a>(
     cx: &mut Context<'a>,
 ) -> bool {
     let before = cx.faults;
-    let inputs = without_bare(admitted(field, inputs, cx), &field.shape, &|| target.view());
+    let inputs = without_bare(admitted(field, inputs, cx), &|| field.shape(), &|| target.view());
     let resets =
-        is_named && inputs.iter().any(|node| node.is_null()) && !(field.shape)().is_nullable();
+        is_named && inputs.iter().any(|node| node.is_null()) && !field.shape().is_nullable();
+    let inputs = if resets { defaults_after_null(inputs, cx) } else { inputs };
     let replaces =
         |node: &Node<'_>| field.rules.strategy == Strategy::Replace && !node.edits_items();
     let mut runs = inputs.chunk_by(|lower, higher| {
@@ -141,7 +142,7 @@ fn merge_in_runs<'a>(
     let run = after_reset(resets, target, last, cx);
     if run.is_empty() && !cx.scope.is_partial {
         if field.rules.supply == Supply::Required && !cx.scope.is_given {
-            cx.missing(&(field.shape)());
+            cx.missing(&field.shape());
             return false;
         }
         if field.rules.is_derived() {
@@ -151,6 +152,22 @@ fn merge_in_runs<'a>(
     }
     settle(field, run.first().is_some_and(replaces), before, target, run, cx);
     false
+}
+
+/// Null goes back to the layers of defaults, so these start the run after it.
+fn defaults_after_null<'r, 'a>(
+    mut inputs: Cow<'r, [Node<'a>]>,
+    cx: &Context<'a>,
+) -> Cow<'r, [Node<'a>]> {
+    let defaults = inputs.iter().take_while(|node| cx.is_default(**node)).count();
+    if let Some(null) = inputs
+        .iter()
+        .rposition(|node| node.is_null())
+        .filter(|null| (1..=*null).contains(&defaults))
+    {
+        inputs.to_mut()[..=null].rotate_left(defaults);
+    }
+    inputs
 }
 
 /// The rest of `run` after the null that it may start with.

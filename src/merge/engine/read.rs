@@ -1,9 +1,11 @@
 //! Reading the layers' values for a type that is replaced whole, and saying what went wrong.
 
 use super::Context;
-use crate::document::{Expect, Form, Guess, Node, ReadError, Reader, Reading, Role, Unreadable};
+use crate::document::{
+    Expect, Expectation, Form, Guess, Node, ReadError, Reader, Reading, Role, Unreadable,
+};
 use crate::escape::{alternatives, shorten};
-use crate::key::{Name, Step};
+use crate::key::{Key, Name, Step};
 use crate::layer::Effect;
 use crate::problem::{DiagnosticKind, Problem, Spot};
 use crate::shape::{Leaf, Shape};
@@ -86,13 +88,33 @@ fn report<'a>(leaf: &Leaf, nodes: &[Node<'a>], error: ReadError, cx: &mut Contex
     let (steps, node) = error.node.map_or((Vec::new(), nodes[0]), |index| locate(nodes, index));
     let has_checks = steps.is_empty()
         && cx.scope.field.is_some_and(|field| field.range.is_some() || field.one_of.is_some());
-    let key = cx.key().join(steps);
     let own = || Shape::Leaf(*leaf).expectation(cx.scope.field);
-    let problem = match *error.reason {
-        Unreadable::Type(expected) if !has_checks => Problem::mismatch(key, node, expected),
-        Unreadable::Type(_) | Unreadable::Unknown => Problem::mismatch(key, node, own()),
+    let is_partial = matches!(*error.reason, Unreadable::MissingField(_));
+    let reason = match *error.reason {
+        Unreadable::Type(_) if has_checks => Unreadable::Type(own()),
+        Unreadable::Value(_) if has_checks => Unreadable::Value(own().words),
+        reason => reason,
+    };
+    let mut problem = problem(cx.key().join(steps), node, reason, &own);
+    if is_partial {
+        problem = problem
+            .help("this table is read whole, so each layer that has it has to give all of it")
+            .help(cure(leaf));
+    }
+    cx.fail(problem);
+}
+
+/// Why `node` could not be read as `key`, which has to be as `own` says.
+pub(crate) fn problem(
+    key: Key,
+    node: Node<'_>,
+    reason: Unreadable,
+    own: &dyn Fn() -> Expectation,
+) -> Problem {
+    match reason {
+        Unreadable::Type(expected) => Problem::mismatch(key, node, expected),
+        Unreadable::Unknown => Problem::mismatch(key, node, own()),
         Unreadable::Value(expected) => {
-            let expected = if has_checks { own().words } else { expected };
             Problem::must_be(DiagnosticKind::InvalidValue, key, expected).at(Spot::value(node))
         }
         Unreadable::Variant(names) => {
@@ -104,7 +126,7 @@ fn report<'a>(leaf: &Leaf, nodes: &[Node<'a>], error: ReadError, cx: &mut Contex
             Problem::about(DiagnosticKind::UnknownKey, key, "is not a known key")
                 .at(Spot::name(node))
         }
-        Unreadable::RepeatedField => {
+        Unreadable::RepeatedField(_) => {
             Problem::about(DiagnosticKind::Duplicate, key, "holds one key under two of its names")
                 .at(Spot::value(node))
         }
@@ -113,16 +135,13 @@ fn report<'a>(leaf: &Leaf, nodes: &[Node<'a>], error: ReadError, cx: &mut Contex
             key.join([Step::fixed(name)]),
             "is required, but not set",
         )
-        .at(Spot::value(node))
-        .help("this table is read whole, so each layer that has it has to give all of it")
-        .help(cure(leaf)),
+        .at(Spot::value(node)),
         Unreadable::Custom(reason) => {
             Problem::about(DiagnosticKind::InvalidValue, key, "is not valid")
                 .at(Spot::value(node))
                 .quoting(reason)
         }
-    };
-    cx.fail(problem);
+    }
 }
 
 /// The trap of a forgotten derive: a struct with only `Deserialize` drops what lower layers set.
@@ -163,7 +182,7 @@ fn cure(leaf: &Leaf) -> String {
     let path = leaf.type_name.split('<').next().unwrap_or_default();
     let name = path.rsplit("::").next().unwrap_or_default();
     format!(
-        "in the program, `#[derive(Overlay)]` on `{name}` merges it key by key, and \
-         `#[overlay(replace)]` on the field says that replacing is meant"
+        "in the program, `#[derive(Overlay)]` on `{name}` or `#[overlay(merge)]` on the field \
+         merges it key by key, and `#[overlay(replace)]` says that replacing is meant"
     )
 }

@@ -87,7 +87,7 @@ impl<T: Record> Shown for T {
 }
 
 /// A record's place, with its type out of sight.
-pub(super) trait AnyRecord {
+pub(crate) trait AnyRecord {
     /// The variant that is held, or else the default one.
     fn variant(&self) -> Option<usize>;
 

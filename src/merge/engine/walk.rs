@@ -17,7 +17,7 @@ pub struct Walk<'w, 'a> {
     cx: &'w mut Context<'a>,
     variant: &'static Variant,
     /// Of the variant.
-    pub(super) position: usize,
+    pub(crate) position: usize,
     inputs: &'w [Node<'a>],
     groups: Groups<'a>,
     next: usize,
@@ -28,7 +28,7 @@ pub struct Walk<'w, 'a> {
     is_misshapen: bool,
     pub(super) state: State,
     /// The result is thrown away.
-    pub(super) is_discarded: bool,
+    pub(crate) is_discarded: bool,
     pub(super) defaults_view: Option<&'w mut View>,
 }
 
@@ -106,7 +106,7 @@ impl<'w, 'a> Walk<'w, 'a> {
         }
         if let Some(defaults_view) = &mut self.defaults_view {
             // A section that lacks a required value still has the defaults of its other keys.
-            defaults_view.push(target.view().or_else(|| (field.shape)().defaults()));
+            defaults_view.push(target.view().or_else(|| field.shape().defaults()));
         }
     }
 
@@ -211,8 +211,8 @@ fn flattened_position(fields: &[Field], name: &str) -> Option<usize> {
         .filter(|(_, field)| field.flatten && !field.rules.skip_deserializing)
     {
         let mut is_member = false;
-        let rest = (field.shape)()
-            .members(&mut |member| is_member |= member.names().any(|own| own == name));
+        let rest =
+            field.shape().members(&mut |member| is_member |= member.names().any(|own| own == name));
         if is_member {
             return Some(position);
         }

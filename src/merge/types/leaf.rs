@@ -21,7 +21,7 @@ pub(crate) type PrintFn<T> = fn(&T, ReadFn<T>) -> Data;
 
 /// The codec of a type that is read whole.
 pub struct Foreign<T> {
-    read: ReadFn<T>,
+    pub(super) read: ReadFn<T>,
     print: PrintFn<T>,
     leaf: Leaf,
     /// Whether what `print` gives can be read again.
@@ -37,6 +37,7 @@ impl<T> Foreign<T> {
     {
         let leaf = Leaf {
             check: |reader| T::deserialize(reader).map(drop),
+            type_id: typeid::of::<T>(),
             type_name: type_name::<T>(),
             schema,
             unseen: Vec::new,
@@ -52,6 +53,7 @@ impl<T> Foreign<T> {
             print,
             leaf: Leaf {
                 check,
+                type_id: typeid::of::<T>(),
                 type_name: type_name::<T>(),
                 schema: None,
                 unseen: Vec::new,

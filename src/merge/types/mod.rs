@@ -4,6 +4,7 @@ pub(super) mod container;
 mod convert;
 #[cfg(any(feature = "json", feature = "toml"))]
 mod dynamic;
+mod extract;
 mod hooks;
 pub(super) mod leaf;
 mod list;
@@ -14,5 +15,6 @@ mod tuple;
 mod wrapper;
 
 pub use convert::Converted;
+pub use extract::{Extracted, StartFn};
 pub use hooks::Hooks;
 pub use leaf::Foreign;

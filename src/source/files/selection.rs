@@ -104,7 +104,12 @@ impl Selection {
         problems.collect()
     }
 
-    pub(super) fn push(&self, Parsed { layer, mut problems, .. }: Parsed, loader: &mut Loader<'_>) {
+    pub(super) fn push(
+        &self,
+        Parsed { mut layer, mut problems, .. }: Parsed,
+        loader: &mut Loader<'_>,
+    ) {
+        layer.profile = self.profile.as_deref().map(Into::into);
         let root = layer.root.map(|root| layer.document.node(0, root));
         let Some((profile, entries)) = self
             .profile

@@ -35,12 +35,13 @@ pub struct Env {
     prefix: String,
     vars: Option<Vec<(OsString, OsString)>>,
     reads_files: bool,
+    ignored: Vec<String>,
 }
 
 impl Env {
     /// The variables that start with `prefix` and `_`. One that fits no key gives a warning.
     pub fn prefixed(prefix: impl Into<String>) -> Self {
-        Self { prefix: prefix.into(), vars: None, reads_files: false }
+        Self { prefix: prefix.into(), vars: None, reads_files: false, ignored: Vec::new() }
     }
 
     /// All variables that fit a key. The others are left alone without a warning.
@@ -62,6 +63,14 @@ impl Env {
         }
     }
 
+    /// Passes over the variables with these full names, such as `APP_CONFIG`, which have the prefix
+    /// but are no settings.
+    #[must_use]
+    pub fn ignore(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.ignored.extend(names.into_iter().map(Into::into));
+        self
+    }
+
     /// Lets `APP_TOKEN_FILE` name a file that holds the value of `token`. A field that is really
     /// named `token_file` wins, and setting both forms is an error.
     #[must_use]
@@ -80,8 +89,10 @@ impl Source for Env {}
 impl Read for Env {
     fn read(&self, loader: &mut Loader<'_>) {
         let variables = Variables::new(&self.prefix, self.reads_files, loader);
-        let is_ours =
-            |(name, _): &(OsString, OsString)| variables.concerns(name.as_encoded_bytes());
+        let is_ours = |(name, _): &(OsString, OsString)| {
+            variables.concerns(name.as_encoded_bytes())
+                && !self.ignored.iter().any(|own| name.eq_ignore_ascii_case(own))
+        };
         let found = match &self.vars {
             Some(vars) => vars.iter().filter(|pair| is_ours(pair)).cloned().map(variable).collect(),
             None => std::env::vars_os().filter(is_ours).map(variable).collect(),

@@ -10,11 +10,13 @@ use crate::document::{Document, Expect, Guess, Label, LabelName, Reading, Span, 
 use crate::escape::{alternatives, shorten};
 use crate::format::{self, dotenv, encoding};
 use crate::key::{Key, Step};
+use crate::layer::Layer;
 use crate::naming::{self, Fit, Matcher, Target};
 use crate::problem::{DiagnosticKind, Problem, Spot};
-use crate::shape::{FixedKey, Shape, harmless_start};
+use crate::shape::{FixedKey, RecordId, Shape, harmless_start};
 use crate::source::loader::{Loader, no_such};
 use crate::spelling;
+use crate::value::Data;
 
 /// Unknown names that get a suggestion, which takes a search of all keys.
 const ADVISED: usize = 50;
@@ -88,7 +90,8 @@ impl Variables {
             loader.search.prefixes.push(prefix.clone());
         }
         let mut extra = Vec::new();
-        extra_names(loader.shape, &mut Vec::new(), &mut Vec::new(), &mut extra);
+        let (Key(mut section), shape) = loader.shape.section();
+        extra_names(shape, &mut section, &mut Vec::new(), &mut extra);
         Self { owns_all: !prefix.is_empty(), prefix, reads_files, extra, ..Self::of_keys() }
     }
 
@@ -198,7 +201,10 @@ impl Variables {
             return Ok(indirect);
         }
         let direct = direct?;
-        if direct.is_empty() && self.owns_all && self.after_prefix(&variable.name).is_some() {
+        if direct.is_empty()
+            && self.owns_all
+            && self.after_prefix(&variable.name).is_some_and(|name| is_in_section(name, loader))
+        {
             let secrets = self.secret_names.get_or_init(|| loader.shape.secret_names());
             if let Some(start) = harmless_start(&variable.name, secrets)
                 .filter(|_| !secrets.is_empty() && variable.label.span != Span::NOWHERE)
@@ -281,6 +287,28 @@ impl Variables {
     }
 }
 
+/// Whether `name` starts with the section that is loaded, and not with another of a longer name.
+fn is_in_section(name: &str, loader: &Loader<'_>) -> bool {
+    let (mut name, mut tables) = (name, Layer::roots(&loader.layers));
+    for own in loader.shape.section().0.0.iter().filter_map(Step::as_name) {
+        let start = name.trim_start_matches('_');
+        let Some(rest) = spelling::strip_name(start, own) else { return false };
+        let entries: Vec<_> = tables.iter().filter_map(|table| table.entries()).flatten().collect();
+        if entries.iter().any(|(key, _)| {
+            spelling::strip_name(start, key.text()).is_some_and(|other| other.len() < rest.len())
+        }) {
+            return false;
+        }
+        tables = entries
+            .into_iter()
+            .filter(|(key, _)| key.text() == own)
+            .map(|(_, value)| value)
+            .collect();
+        name = rest;
+    }
+    true
+}
+
 /// Adds an assignment, unless another variable for the same key outranks it or conflicts with it.
 fn assign(
     assignments: &mut Assignments,
@@ -327,6 +355,9 @@ fn takes_empty(shape: &Shape) -> bool {
     match shape.core() {
         Shape::List { length, .. } => length.is_none(),
         Shape::Any { .. } => true,
+        Shape::Learned(learned) => {
+            learned.accepts(Data::String(String::new())) || learned.expect() == Expect::List
+        }
         Shape::Leaf(leaf) => {
             let empty = Document::of_text("");
             matches!(leaf.expect(), Expect::String | Expect::List | Expect::Any)
@@ -341,7 +372,7 @@ fn takes_empty(shape: &Shape) -> bool {
 fn extra_names(
     shape: &Shape,
     steps: &mut Vec<Step>,
-    enclosing: &mut Vec<(&'static str, &'static str)>,
+    enclosing: &mut Vec<RecordId>,
     found: &mut Vec<(&'static str, Target)>,
 ) {
     let Some(id) = shape.record_id().filter(|id| !enclosing.contains(id)) else { return };

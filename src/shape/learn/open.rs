@@ -1,0 +1,246 @@
+//! A table that does not list its keys: a struct with a flattened field, an enum with a tag, and
+//! all inside those. It is asked for each key by name.
+
+use std::borrow::Cow;
+use std::sync::{Arc, OnceLock};
+
+use super::draft::{Draft, Entries, Part};
+use super::guide::{Ask, Hop};
+use super::site::{JUNK, Site, samples};
+use super::{Cache, Kind, Learned};
+use crate::document::{Document, Guess, Reading, Unreadable};
+use crate::shape::Answer;
+use crate::value::Data;
+use crate::{quirks, spelling};
+
+type Member = Answer<(String, Arc<Learned>)>;
+
+pub(crate) struct Open {
+    /// All of the table is one enum.
+    pub(crate) is_enum: bool,
+    /// The tags that have their variants.
+    chosen: Entries,
+    sample: OnceLock<Sample>,
+    members: Cache<String, Member>,
+    variants: Cache<&'static str, Arc<Learned>>,
+}
+
+/// The least that the table has to hold.
+struct Sample {
+    entries: Arc<Entries>,
+    /// What it fails with even so.
+    baseline: Option<Unreadable>,
+    tag: Option<Tag>,
+}
+
+/// The key that names a variant.
+#[derive(Clone)]
+pub(crate) struct Tag {
+    pub(crate) name: String,
+    /// None are known of an enum that takes any name.
+    pub(crate) variants: &'static [&'static str],
+}
+
+fn with(entries: &[(Cow<'static, str>, Draft)], name: &str, values: &[Data]) -> Part {
+    let others = entries.iter().filter(|(own, _)| own != name).cloned();
+    Part::Table(
+        others
+            .chain(values.iter().map(|value| (name.to_owned().into(), value.clone().into())))
+            .collect(),
+    )
+}
+
+/// The name of the field that `name` may be an alias of. A field that is given twice says it.
+pub(super) fn own_name(
+    site: &Site,
+    entries: &[(Cow<'static, str>, Draft)],
+    name: &str,
+) -> Option<&'static str> {
+    let mut values = samples().into_iter().chain([Data::Null, Data::Unknown]);
+    values.find_map(|value| match site.refusal(with(entries, name, &[value.clone(), value]))? {
+        Unreadable::RepeatedField(own) => Some(own),
+        _ => None,
+    })
+}
+
+impl Open {
+    pub(super) fn new(is_enum: bool) -> Self {
+        Self {
+            is_enum,
+            chosen: Vec::new(),
+            sample: OnceLock::new(),
+            members: Cache::new(),
+            variants: Cache::new(),
+        }
+    }
+
+    /// An enum with a tag can also be read from a list, which starts with the tag.
+    pub(super) fn is_enum(site: &Site) -> bool {
+        match site.refusal(Data::List(Vec::new())) {
+            Some(Unreadable::Value(words)) => quirks::expects_adjacent_tag(&words),
+            Some(reason @ Unreadable::MissingField(_)) => Some(reason) != site.baseline,
+            _ => false,
+        }
+    }
+
+    fn sample(&self, site: &Site) -> &Sample {
+        self.sample.get_or_init(|| {
+            let (entries, baseline) = site.completed(self.chosen.clone());
+            let tag = |(position, (name, _)): (usize, &(Cow<'static, str>, Draft))| {
+                let refusal = |value| site.refusal(with(&entries, name, &[value]));
+                let is_first = self.is_enum && position == 0;
+                let variants = match refusal(Data::String(JUNK.to_owned())) {
+                    Some(Unreadable::Variant(variants)) => variants,
+                    _ if is_first => &[],
+                    _ => return None,
+                };
+                // A tag can be given as a number, and the value of a field cannot.
+                let takes_number =
+                    || refusal(Data::Integer(0)).is_none_or(|reason| site.excuses(&reason));
+                (is_first || takes_number()).then(|| Tag { name: name.to_string(), variants })
+            };
+            let tag = entries.iter().enumerate().skip(self.chosen.len()).find_map(tag);
+            Sample { entries: Arc::new(entries), baseline, tag }
+        })
+    }
+
+    fn member(&self, site: &Site, name: &str) -> Member {
+        let Sample { entries, baseline, .. } = self.sample(site);
+        let in_sight = |name: &str| {
+            let route = site.route.then(Hop::entry(name));
+            let is_hidden =
+                || matches!(route.follow(None).ask, Ask::Buffer | Ask::Ignored | Ask::NotReached);
+            (site.around.is_empty() && !self.is_enum && !is_hidden()).then_some(route)
+        };
+        if in_sight(name).is_none() {
+            // No type takes this value, and a field that does is given twice.
+            match site.refusal(with(entries, name, &[Data::Unknown, Data::Unknown])) {
+                None | Some(Unreadable::UnknownField(_)) => return Answer::No,
+                same if same == *baseline => return Answer::Unsure,
+                _ => {}
+            }
+        }
+
+        let own = own_name(site, entries, name);
+        let name = own.unwrap_or(name);
+        let learned = in_sight(name).map(|route| Learned::at(route, 0)).unwrap_or_else(|| {
+            let around = site
+                .around
+                .iter()
+                .cloned()
+                .chain([(Arc::clone(entries), name.to_owned())])
+                .collect();
+            Learned::by_trial(Site {
+                route: site.route.clone(),
+                around,
+                baseline: baseline.clone(),
+            })
+        });
+        let is_like_any =
+            own.is_none() && (name == JUNK || matches!(self.cached(site, JUNK), Answer::Any(_)));
+        if is_like_any {
+            Answer::Any((name.to_owned(), learned))
+        } else {
+            Answer::Yes((name.to_owned(), learned))
+        }
+    }
+
+    /// Only names of the type's own are kept, so that no input makes the cache grow.
+    fn cached(&self, site: &Site, name: &str) -> Member {
+        self.members.get(
+            name.to_owned(),
+            || self.member(site, name),
+            |member| name == JUNK || matches!(member, Answer::Yes(_)),
+        )
+    }
+}
+
+impl Learned {
+    fn open(&self) -> Option<(&Open, &Site)> {
+        let Kind::Open(open) = &self.kind else { return None };
+        Some((open, self.site.as_ref()?))
+    }
+
+    /// The first tag that has no variant yet.
+    pub(crate) fn tag(&self) -> Option<&Tag> {
+        self.open().and_then(|(open, site)| open.sample(site).tag.as_ref())
+    }
+
+    /// This table, with `variant` for its first tag.
+    pub(crate) fn with_variant(&self, variant: &str) -> Option<Arc<Self>> {
+        let ((open, _), tag) = (self.open()?, self.tag()?);
+        let make = || {
+            let choice = (tag.name.clone().into(), Data::String(variant.to_owned()).into());
+            let chosen = open.chosen.iter().cloned().chain([choice]).collect();
+            Arc::new(Self::new(
+                Kind::Open(Open { chosen, ..Open::new(open.is_enum) }),
+                self.site.clone(),
+                self.type_name,
+            ))
+        };
+        Some(match tag.variants.iter().find(|own| **own == variant) {
+            Some(variant) => open.variants.get(variant, make, |_| true),
+            None => make(),
+        })
+    }
+
+    /// Whether two texts for the first tag name one variant, as an alias does.
+    pub(crate) fn is_same_variant(&self, left: &str, right: &str) -> bool {
+        let identity = |name| {
+            let (open, site) =
+                self.open().filter(|(open, site)| open.is_enum && site.around.is_empty())?;
+            let route =
+                site.route.then(Hop::entry(&self.tag().filter(|_| open.chosen.is_empty())?.name));
+            let (text, reading) = (Document::of_text(name), Reading::new(Guess::Nothing));
+            route.follow(Some(reading.reader_of(text.node(0, 0)))).identity
+        };
+        left == right || identity(left).is_some_and(|own| Some(own) == identity(right))
+    }
+
+    /// Whether `variant` is one that `#[serde(other)]` stands for.
+    pub(crate) fn is_other_variant(&self, variant: &str) -> bool {
+        self.is_same_variant(variant, JUNK)
+    }
+
+    pub(crate) fn member(&self, name: &str) -> Member {
+        self.open().map_or(Answer::Unsure, |(open, site)| open.cached(site, name))
+    }
+
+    pub(crate) fn denies_unknown(&self) -> bool {
+        self.open().is_some_and(|(open, site)| {
+            let refusal = site.refusal(with(&open.sample(site).entries, JUNK, &[Data::Null]));
+            matches!(refusal, Some(Unreadable::UnknownField(_)))
+        })
+    }
+
+    pub(super) fn member_of_any_variant(&self, name: &str) -> Member {
+        let Some(tag) = self.tag().filter(|tag| tag.name != name) else { return self.member(name) };
+        let mut best = if tag.variants.is_empty() { Answer::Unsure } else { Answer::No };
+        for variant in tag.variants.iter().filter_map(|variant| self.with_variant(variant)) {
+            match variant.member_of_any_variant(name) {
+                Answer::Yes(member) => return Answer::Yes(member),
+                Answer::No => {}
+                other => best = other,
+            }
+        }
+        best
+    }
+
+    /// The key that `name` is a typo of. With no list of the keys, each likely one is tried.
+    pub(crate) fn nearest(&self, name: &str) -> Option<String> {
+        let slips = if name.len() <= 40 { spelling::slips(name) } else { Vec::new() };
+        slips.into_iter().find(|slip| matches!(self.member(slip), Answer::Yes(_)))
+    }
+
+    /// Whether the table `higher` is of another variant than `lower`, in an enum without a tag: it
+    /// can stand alone, and would not have its way if the two were merged.
+    pub(crate) fn starts_afresh(&self, lower: &Data, higher: &Data) -> bool {
+        let (Some(site), Data::Table(table)) = (&self.site, higher) else { return false };
+        let merged = Draft::from(lower.clone().merged(higher.clone()));
+        let is_passed_over =
+            |name: &str| site.accepts(with(merged.entries(), name, &[Data::Unknown]));
+        site.accepts(higher.clone())
+            && (!site.accepts(merged.clone())
+                || table.entries.iter().take(64).any(|entry| is_passed_over(&entry.name)))
+    }
+}

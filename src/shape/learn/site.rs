@@ -1,0 +1,271 @@
+//! Trying values on one place in a type.
+//!
+//! For `flatten` and for tags, serde first copies a table, and reads the copy where no deserializer
+//! can watch. There, only the outcome of reading the whole table tells anything. So a site can have
+//! tables around it, with sample values for the keys that those require.
+
+use std::sync::Arc;
+
+use super::draft::{Draft, Entries, Nodes, Part};
+use super::guide::Route;
+use crate::document::{
+    Builder, Document, Guess, ReadError, Reader, Reading, Span, TooDeep, Unreadable, ValueKind,
+    choose,
+};
+use crate::key::Step;
+use crate::value::Data;
+
+/// Keys that are found missing in one value. Each takes a few more readings of all of it.
+const MISSING: usize = 100;
+
+/// No key, and no valid text of a type that checks its text.
+pub(super) const JUNK: &str = "\u{1} %";
+
+#[derive(Clone)]
+pub(crate) struct Site {
+    pub(super) route: Route,
+    /// The tables around it, outermost first, each with the key that leads on.
+    pub(super) around: Vec<(Arc<Entries>, String)>,
+    /// What those fail with, if their samples fall short.
+    pub(super) baseline: Option<Unreadable>,
+}
+
+#[derive(PartialEq)]
+pub(crate) struct Failure {
+    pub(crate) steps: Vec<Step>,
+    pub(crate) reason: Unreadable,
+}
+
+pub(crate) type Read<'r> = &'r mut dyn FnMut(Reader<'_>) -> Result<(), ReadError>;
+
+/// One of these is a value of nearly any type.
+pub(super) fn samples() -> Vec<Data> {
+    let texts = ["a", "1", "1s", "127.0.0.1", "127.0.0.1:1", "http://a/", "2000-01-01T00:00:00Z"];
+    let others =
+        [Data::table(Vec::new()), Data::Integer(1), Data::Bool(false), Data::List(Vec::new())];
+    let texts = texts.map(|text| Data::String(text.to_owned()));
+    let (table, others) = others.split_at(1);
+    [table, &texts[..1], others, &texts[1..]].concat()
+}
+
+/// The document of a site, whose own value starts at the slot `first`.
+struct Trial {
+    document: Document,
+    reading: Reading,
+    first: u32,
+}
+
+impl Site {
+    pub(super) fn at(route: Route) -> Self {
+        Self { route, around: Vec::new(), baseline: None }
+    }
+
+    pub(crate) fn is_in_sight(&self) -> bool {
+        self.around.is_empty()
+    }
+
+    fn trial(&self, draft: &Draft, nodes: Nodes<'_>) -> Result<Trial, Failure> {
+        let (mut builder, mut reading) = (Builder::new(""), Reading::new(Guess::Natural));
+        let mut write = || -> Result<usize, TooDeep> {
+            for (entries, key) in &self.around {
+                builder.open(ValueKind::Table, Span::NOWHERE)?;
+                for (name, value) in
+                    entries.iter().filter(|(name, value)| name != key && value.is_there())
+                {
+                    builder.unique_key(name, Span::NOWHERE);
+                    value.write(&mut builder, &mut reading.settled, nodes)?;
+                }
+                builder.unique_key(key, Span::NOWHERE);
+            }
+            let first = builder.next_slot();
+            draft.write(&mut builder, &mut reading.settled, nodes).map(|()| first)
+        };
+        let too_deep = |error: TooDeep| Failure {
+            steps: Vec::new(),
+            reason: Unreadable::Custom(error.to_string()),
+        };
+        let first = write().map_err(too_deep)? as u32;
+        self.around.iter().for_each(|_| builder.close());
+        reading.is_trial = true;
+        Ok(Trial { document: builder.finish(), reading, first })
+    }
+
+    /// Reads `draft` once, through `read`.
+    pub(crate) fn read(
+        &self,
+        draft: &Draft,
+        nodes: Nodes<'_>,
+        read: Read<'_>,
+    ) -> Result<(), Failure> {
+        let trial = self.trial(draft, nodes)?;
+        trial.run(&trial.reading, read)
+    }
+
+    fn attempt(&self, draft: &Draft, nodes: Nodes<'_>) -> Result<(), Failure> {
+        self.read(draft, nodes, &mut |reader| self.route.read(reader))
+    }
+
+    pub(super) fn refusal(&self, value: impl Into<Draft>) -> Option<Unreadable> {
+        self.attempt(&value.into(), &()).err().map(|failure| failure.reason)
+    }
+
+    /// Whether `reason` leaves the value at this site without fault, as far as it goes.
+    pub(super) fn excuses(&self, reason: &Unreadable) -> bool {
+        matches!(reason, Unreadable::MissingField(_)) || Some(reason) == self.baseline.as_ref()
+    }
+
+    pub(super) fn accepts(&self, value: impl Into<Draft>) -> bool {
+        self.refusal(value).is_none_or(|reason| self.excuses(&reason))
+    }
+
+    /// Checks `draft`, and settles how its untyped texts are to be read.
+    pub(crate) fn fit(&self, draft: &mut Draft, nodes: Nodes<'_>) -> Result<(), Failure> {
+        let trial = self.trial(draft, nodes)?;
+        let run = |reading: &Reading| {
+            let result = trial.run(reading, &mut |reader| self.route.read(reader));
+            result.or_else(
+                |failure| if self.excuses(&failure.reason) { Ok(()) } else { Err(failure) },
+            )
+        };
+        let mut other = None;
+        if let Err(failure) = run(&trial.reading) {
+            if let (Unreadable::Variant(names), Part::Written) = (&failure.reason, &draft.part)
+                && let Some(position) = draft
+                    .source
+                    .and_then(|source| nodes.node(source))
+                    .and_then(|node| choose(node, names.iter().copied()))
+            {
+                draft.part = Part::Scalar(Data::String(names[position].to_owned()));
+                return Ok(());
+            }
+            other = trial
+                .reading
+                .alternatives(trial.document.node(0, 0))
+                .find(|other| run(other).is_ok());
+            if other.is_none() {
+                return self.fit_as_list(draft, nodes).ok_or(failure);
+            }
+        }
+        let reading = other.as_ref().unwrap_or(&trial.reading);
+        draft.guesses = (trial.first..trial.document.slot_count() as u32)
+            .map(|slot| reading.guess_at(slot))
+            .collect();
+        Ok(())
+    }
+
+    /// Out of sight, a list cannot say that it takes text without a comma as one item, or none.
+    fn fit_as_list(&self, draft: &mut Draft, nodes: Nodes<'_>) -> Option<()> {
+        let text = draft
+            .source
+            .and_then(|source| nodes.node(source))
+            .filter(|node| node.is_untyped() && matches!(draft.part, Part::Written))?;
+        let item = |item: crate::document::Node<'_>| Draft {
+            source: Some((item.layer, item.index)),
+            ..Part::Written.into()
+        };
+        let mut list =
+            Draft { part: Part::List(text.items()?.map(item).collect()), ..draft.clone() };
+        (!self.around.is_empty() && self.fit(&mut list, nodes).is_ok()).then(|| *draft = list)
+    }
+
+    /// Gives each key that is missing in `draft` a sample, so that the next shows. Returns those
+    /// keys, and what is still wrong. A table that needs none of its keys is not missing.
+    pub(crate) fn complete(
+        &self,
+        draft: &mut Draft,
+        nodes: Nodes<'_>,
+    ) -> (Vec<Vec<Step>>, Option<Failure>) {
+        let mut missing = Vec::new();
+        loop {
+            let Err(failure) = self.attempt(draft, nodes) else { return (missing, None) };
+            let Unreadable::MissingField(name) = failure.reason else {
+                return (missing, Some(failure));
+            };
+            let table = (missing.len() < MISSING)
+                .then(|| self.table_lacking(name, &failure, draft, nodes))
+                .flatten();
+            let Some(table) = table else { return (missing, Some(failure)) };
+
+            let is_reported = draft.at_mut(&table).is_some_and(|table| {
+                table.get(name).is_some_and(|own| matches!(own.part, Part::Faulty))
+            });
+            let sample = if is_reported && !table.is_empty() {
+                None
+            } else {
+                self.sample(name, &table, draft, nodes)
+            };
+            if !is_reported && !matches!(sample, Some(Data::Table(_))) {
+                missing.push([&table[..], &[Step::fixed(name)]].concat());
+            }
+            match (sample, table.last()) {
+                (Some(Data::Table(_)), _) if is_reported => return (missing, Some(failure)),
+                (Some(_), _) => {}
+                // Without this table, the type goes on to those beside it.
+                (None, Some(Step::Name(_))) => {
+                    draft.at_mut(&table).into_iter().for_each(|table| table.part = Part::Faulty)
+                }
+                (None, _) => return (missing, Some(failure)),
+            }
+        }
+    }
+
+    /// Out of sight, it is the one where a value of that name makes a difference.
+    fn table_lacking(
+        &self,
+        name: &'static str,
+        failure: &Failure,
+        draft: &mut Draft,
+        nodes: Nodes<'_>,
+    ) -> Option<Vec<Step>> {
+        let mut tables = Vec::new();
+        draft.at_mut(&failure.steps)?.tables(&failure.steps, &mut tables);
+        tables.into_iter().take(MISSING).find(|steps| {
+            let mut trial = draft.clone();
+            let table =
+                trial.at_mut(steps).filter(|table| !table.get(name).is_some_and(Draft::is_there));
+            table.map(|table| table.put(name, Data::Unknown.into())).is_some()
+                && self.attempt(&trial, nodes).err().as_ref() != Some(failure)
+        })
+    }
+
+    /// Leaves a value that the type takes for `name` in the table at `steps`, if there is one.
+    fn sample(
+        &self,
+        name: &'static str,
+        steps: &[Step],
+        draft: &mut Draft,
+        nodes: Nodes<'_>,
+    ) -> Option<Data> {
+        let mut samples = samples();
+        let mut next = 0;
+        while let Some(sample) = samples.get(next).cloned() {
+            next += 1;
+            draft.at_mut(steps)?.put(name, sample.clone().into());
+            match self.attempt(draft, nodes).map_err(|failure| failure.reason) {
+                Err(Unreadable::Variant([first, ..])) if sample == Data::String("a".to_owned()) => {
+                    samples.insert(next, Data::String((*first).to_owned()));
+                }
+                Err(reason) if !self.excuses(&reason) => {}
+                _ => return Some(sample),
+            }
+        }
+        draft.at_mut(steps)?.put(name, Part::Faulty.into());
+        None
+    }
+
+    pub(super) fn completed(&self, entries: Entries) -> (Entries, Option<Unreadable>) {
+        let mut table = Draft::from(Part::Table(entries));
+        let (_, failure) = self.complete(&mut table, &());
+        (table.entries().to_vec(), failure.map(|failure| failure.reason))
+    }
+}
+
+impl Trial {
+    fn run(&self, reading: &Reading, read: Read<'_>) -> Result<(), Failure> {
+        read(reading.reader_of(self.document.node(0, 0))).map_err(|error| {
+            let inside = error.node.filter(|node| *node > self.first);
+            let steps = inside.map(|node| self.document.node(0, self.first).steps_to(node));
+            Failure { steps: steps.unwrap_or_default(), reason: *error.reason }
+        })
+    }
+}

@@ -1,0 +1,8 @@
+use overlaid::Overlay;
+
+#[derive(Overlay)]
+struct Server {
+    host: &'static str,
+}
+
+fn main() {}
