@@ -6,7 +6,7 @@ use crate::diagnostic::Error;
 use crate::document::{Document, Expect};
 use crate::key::Step;
 use crate::layer::Layer;
-use crate::layers::{report, resolve};
+use crate::layers::{Loading, report, resolve};
 use crate::limits::Limits;
 use crate::merge::{Codec, Context, Mode, Overlay, Own, Place};
 use crate::problem::Problems;
@@ -51,6 +51,9 @@ pub fn deserialize_in_place<'de, D: Deserializer<'de>, T: Overlay>(
 
 /// A whole load of one layer, for `#[overlay(deserialize)]`.
 pub fn deserialize<'de, D: Deserializer<'de>, T: Overlay>(deserializer: D) -> Result<T, D::Error> {
+    // The value may be inside one of its own type that is read whole.
+    let _loading =
+        Loading::start(crate::limits::DEPTH).map_err(|error| D::Error::custom(summary(&error)))?;
     let shape = Codec::<T>::shape(&Own);
     let loader = gather(&shape, deserializer)?;
     resolve(loader, None, false)

@@ -6,6 +6,9 @@ use std::fmt;
 use crate::escape::Quoted;
 use crate::limits;
 
+/// The key at the top of a file by which an editor finds its JSON Schema.
+pub(crate) const SCHEMA: &str = "$schema";
+
 /// One step from a value to a value inside it.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Step {

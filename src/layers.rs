@@ -1,5 +1,6 @@
 //! The stack of sources, and loading it.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
@@ -164,6 +165,7 @@ impl Layers {
         &self,
         note: &mut dyn FnMut(&Search),
     ) -> Result<Resolved<T>, Error> {
+        let _loading = Loading::start(NESTED_LOADS)?;
         let codec = Extracted::<T>::of_deserialize();
         let shape = codec.shape();
         let loader = self.gather(self.loader(&shape));
@@ -175,6 +177,7 @@ impl Layers {
         &self,
         note: &mut dyn FnMut(&Search),
     ) -> Result<Resolved<T>, Error> {
+        let _loading = Loading::start(NESTED_LOADS)?;
         let shape = Codec::<T>::shape(&Own);
         let loader = self.gather(self.loader(&shape));
         note(&loader.search);
@@ -200,12 +203,11 @@ impl Layers {
     ///
     /// As for [`load`](Self::load).
     pub fn load_onto<T: Overlay>(&self, base: T) -> Result<Resolved<T>, Error> {
+        let _loading = Loading::start(NESTED_LOADS)?;
         let (shape, view) = (Codec::<T>::shape(&Own), Own.view(&base));
-        resolve(
-            self.gather(Loader { base: Some(&view), ..self.loader(&shape) }),
-            Some(base),
-            self.is_strict,
-        )
+        let mut loader = self.loader(&shape);
+        loader.base = Some(&view);
+        resolve(self.gather(loader), Some(base), self.is_strict)
     }
 
     pub(crate) fn loader<'l>(&self, shape: &'l Shape) -> Loader<'l> {
@@ -214,6 +216,7 @@ impl Layers {
 
     pub(crate) fn gather<'l>(&self, mut loader: Loader<'l>) -> Loader<'l> {
         self.read(&mut loader);
+        loader.finish();
         loader.search.section = self.section.clone();
         loader
     }
@@ -225,6 +228,32 @@ impl Source for Layers {}
 impl Read for Layers {
     fn read(&self, loader: &mut Loader<'_>) {
         self.sources.iter().for_each(|source| source.read(loader));
+    }
+}
+
+/// Loads inside each other, through the program's own functions.
+const NESTED_LOADS: usize = 8;
+
+/// Counts the loads under way on this thread. A `Default` that loads its own type would never end.
+pub(crate) struct Loading(());
+
+thread_local!(static LOADS: Cell<usize> = const { Cell::new(0) });
+
+impl Loading {
+    pub(crate) fn start(limit: usize) -> Result<Self, Error> {
+        if LOADS.get() >= limit {
+            let message = "a load starts from the type's `Default`, which here loads the type again; \
+                           in the program, give the built-in file to `Layers::defaults`";
+            return Err(Error::single(crate::diagnostic::DiagnosticKind::Limit, None, message));
+        }
+        LOADS.set(LOADS.get() + 1);
+        Ok(Self(()))
+    }
+}
+
+impl Drop for Loading {
+    fn drop(&mut self) {
+        LOADS.set(LOADS.get() - 1);
     }
 }
 

@@ -50,6 +50,7 @@ mod layers;
 mod limits;
 mod merge;
 mod naming;
+mod paths;
 mod problem;
 pub mod provider;
 mod quirks;

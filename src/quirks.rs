@@ -8,6 +8,9 @@ pub(crate) const TOML_DATETIME: &str = "$__toml_private_Datetime";
 pub(crate) const TOML_DATETIME_FIELD: &str = "$__toml_private_datetime";
 pub(crate) const JSON_NUMBER: &str = "$serde_json::private::Number";
 
+pub(crate) const JSON_RAW: &str = "$serde_json::private::RawValue";
+pub(crate) const SPANNED: &str = "$__serde_spanned_private_Spanned";
+
 /// How figment names its path that is relative to a file, and the fields for the file and the path.
 pub(crate) const FIGMENT_PATH: &str = "___figment_relative_path_buf";
 pub(crate) const FIGMENT_PATH_FIELDS: [&str; 2] =
@@ -140,6 +143,8 @@ mod tests {
         let refusal = ron::ser::to_string_pretty(&date, written).unwrap_err();
         assert!(format!("{refusal:?}").contains(TOML_DATETIME));
         assert_eq!(serde_json::to_value(date).unwrap()[TOML_DATETIME_FIELD], "2030-01-02");
+        let raw = serde_json::value::RawValue::from_string("1".to_owned()).unwrap();
+        assert_eq!(toml::Value::try_from(raw).unwrap()[JSON_RAW].as_str(), Some("1"));
         let path = figment::value::magic::RelativePathBuf::from("a");
         assert!(
             ron::ser::to_string_pretty(&path, ron::ser::PrettyConfig::new().struct_names(true))

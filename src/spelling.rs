@@ -16,6 +16,14 @@ pub(crate) fn nearest<T: AsRef<str>>(
     close.min_by_key(|(distance, _)| *distance).map(|(_, candidate)| candidate)
 }
 
+/// Whether `name` is so close to `own` that it is hardly a name in its own right.
+pub(crate) fn is_slip(name: &str, own: &str) -> bool {
+    let [name, own] = [name, own].map(|text| fold(text).replace(|c: char| c.is_ascii_digit(), ""));
+    let allowed =
+        if own.len() < 5 || name.len() > 256 { 0 } else { 1 + usize::from(own.len() >= 16) };
+    allowed > 0 && (1..=allowed).contains(&strsim::osa_distance(&name, &own))
+}
+
 /// `name` in lower case, without the `-` and `_` between its words.
 pub(crate) fn fold(name: &str) -> String {
     let is_joint = |at: usize, c: char| at > 0 && matches!(c, '-' | '_');

@@ -8,7 +8,7 @@ use syn::spanned::Spanned;
 use syn::{Expr, LitStr, Member};
 
 use crate::Errors;
-use crate::parse::{Attr, Field, Item, Style, Variant};
+use crate::parse::{Attr, Field, Item, Style, Variant, names_function};
 
 /// Of the attributes in one group, a field may have one.
 const EXCLUSIVE: [&[&str]; 6] = [
@@ -82,8 +82,7 @@ pub(crate) fn item(item: &Item<'_>, errors: &mut Errors) {
         item.is_enum,
         "`default` goes on a struct; for an enum, derive `Default`",
     );
-    let has_default_fn =
-        attrs.serde_default.as_ref().is_some_and(|default| default.value.is_some());
+    let has_default_fn = names_function(&attrs.serde_default);
     refuse(
         errors,
         &attrs.serde_default,
@@ -215,8 +214,7 @@ fn field(field: &Field<'_>, style: Style, is_internally_tagged: bool, errors: &m
             errors.add(second.span(), format!("`{second}` cannot be combined with `{first}`"));
         }
     }
-    let has_default_fn =
-        attrs.serde_default.as_ref().is_some_and(|default| default.value.is_some());
+    let has_default_fn = names_function(&attrs.serde_default);
     refuse(
         errors,
         &attrs.default,

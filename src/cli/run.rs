@@ -12,9 +12,10 @@ use crate::key::Key;
 use crate::layer::{Kind, Search};
 use crate::layers::Layers;
 use crate::merge::{Codec, Overlay, Own};
+use crate::paths::is_same_file;
 use crate::problem::{DiagnosticKind, Problem};
 use crate::resolved::Resolved;
-use crate::source::{File, is_same_file};
+use crate::source::File;
 use crate::value::Value;
 
 /// What goes to stdout, and what to stderr.

@@ -227,7 +227,8 @@ impl<'r> Report<'r> {
         if let Some(sibling) = spelling::nearest(name, names) {
             return Some(format!("did you mean `{sibling}`?"));
         }
-        let items = self.fixed_keys().all();
+        let mut items = self.fixed_keys().all();
+        items.retain(|item| !key.0.starts_with(&item.key.0));
         // `"picture.contrast"` and `picture_contrast` are tried as whole keys.
         let joined = |key: &Key| {
             key.0.iter().filter_map(|step| step.as_name()).collect::<String>().replace('.', "")

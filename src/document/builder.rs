@@ -105,6 +105,7 @@ impl<'s> Builder<'s> {
         if let Some(last) = self.document.slots.last_mut() {
             last.form = form;
         }
+        self.document.has_bare |= form == Form::Bare;
     }
 
     pub(crate) fn os_text(&mut self, text: OsString, span: Span) {
@@ -258,7 +259,12 @@ impl<'s> Builder<'s> {
                     self.document.os_texts.push(text.to_owned());
                 }
                 None if part.slot().is_container() => self.document.slots.push(*part.slot()),
-                None => self.push_text(part.kind, part.role, part.text(), Span::NOWHERE),
+                None => self.push_text(
+                    part.kind,
+                    part.role,
+                    part.text(),
+                    part.range().map_or(Span::NOWHERE, Span::from),
+                ),
             }
             self.written_as(part.form);
         }

@@ -1,9 +1,11 @@
 //! One compact tree for every format, with positions, and the one serde `Deserializer` over it.
 
 mod builder;
+mod doubt;
 mod expect;
 mod lines;
 mod node;
+mod private_structs;
 mod read_error;
 mod reader;
 mod reading;
@@ -18,6 +20,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use builder::{Builder, Repeat, TooDeep};
+pub(crate) use doubt::{Doubt, is_mangled_path};
 pub use expect::Expect;
 pub(crate) use expect::Expectation;
 pub(crate) use lines::Position;
@@ -30,6 +33,8 @@ pub(crate) use reading::Reading;
 use slot::Slot;
 pub(crate) use slot::{Form, Role, ValueKind};
 pub(crate) use untyped::{Guess, looks_inline};
+
+use crate::value::Data;
 
 /// What one layer holds, in no particular format.
 ///
@@ -53,6 +58,7 @@ pub struct Document {
     /// If there are any, spans index these instead of `source`.
     labels: Vec<Label>,
     lines: OnceLock<lines::Lines>,
+    has_bare: bool,
     pub(crate) repeats: Vec<Repeat>,
 }
 
@@ -69,26 +75,13 @@ impl Document {
         builder.finish()
     }
 
-    pub(crate) fn has_null(&self) -> bool {
-        self.slots.iter().any(|slot| slot.kind == ValueKind::Null && slot.form != Form::Bare)
+    pub(crate) fn of_data(data: &Data) -> Result<Self, TooDeep> {
+        let mut builder = Builder::new("");
+        builder.data(data, Span::NOWHERE).map(|()| builder.finish())
     }
 
-    /// Strings like `"C:\temp"`, which parse, but with a control character for the backslash.
-    pub(crate) fn mangled_paths(&self) -> impl Iterator<Item = Span> {
-        let slots = if self.decoded.is_empty() { &[] } else { &self.slots[..] };
-        let is_mangled = |slot: &&Slot| {
-            slot.kind == ValueKind::String
-                && slot.is_decoded
-                && matches!(
-                    slot.text("", &self.decoded).as_bytes(),
-                    [b'A'..=b'Z' | b'a'..=b'z', b':', 0..0x20, b'a'..=b'z', ..]
-                )
-        };
-        slots
-            .iter()
-            .filter(is_mangled)
-            .map(|slot| slot.span)
-            .filter(|span| self.source.get(span.range()).is_some_and(|raw| raw.starts_with('"')))
+    pub(crate) fn has_null(&self) -> bool {
+        self.slots.iter().any(|slot| slot.kind == ValueKind::Null && slot.form != Form::Bare)
     }
 
     /// Hides the key at `index`, with its value, from the merge.

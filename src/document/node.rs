@@ -47,6 +47,16 @@ impl<'a> Node<'a> {
         self.slot().span
     }
 
+    /// Where it is in the source text, if that has positions.
+    pub(crate) fn range(self) -> Option<std::ops::Range<usize>> {
+        self.document.range(self.span(), self.role == Role::Key)
+    }
+
+    /// The source text that it was made from.
+    pub(crate) fn raw(self) -> Option<&'a str> {
+        self.document.source().get(self.range()?)
+    }
+
     /// A scalar's or a key's text.
     #[inline]
     pub(crate) fn text(self) -> &'a str {

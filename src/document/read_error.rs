@@ -33,6 +33,8 @@ pub(crate) enum Unreadable {
     RepeatedField(&'static str),
     #[error("the value is not known yet")]
     Unknown,
+    #[error("it cannot be set")]
+    ReadOnly,
     /// The type's own words, which may quote the value.
     #[error("{0}")]
     Custom(String),

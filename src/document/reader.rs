@@ -1,6 +1,6 @@
 //! The one serde `Deserializer`. Every foreign type is compiled against it alone.
 
-use serde::de::value::{BorrowedStrDeserializer, MapDeserializer};
+use serde::de::value::BorrowedStrDeserializer;
 use serde::de::{self, DeserializeSeed, Deserializer, Visitor};
 
 use super::node::Items;
@@ -16,6 +16,9 @@ pub struct Reader<'a> {
     more: &'a [Node<'a>],
     reading: &'a Reading,
 }
+
+use super::private_structs::{Spanned, one_field, raw_json};
+use crate::quirks::{JSON_RAW, SPANNED};
 
 type Read<T> = Result<T, ReadError>;
 
@@ -75,6 +78,10 @@ impl<'a> Reader<'a> {
         visit: fn(V, N) -> Read<V::Value>,
     ) -> Read<V::Value> {
         let node = self.node(expect)?;
+        if matches!(self.reading.way(node), Guess::Signed | Guess::Unsigned) {
+            return self.deserialize_any(visitor);
+        }
+        self.reading.note(node, node.doubt_as_integer());
         let is_number = node.is_number();
         let value = match (is_number || node.is_textual())
             .then(|| scalar::integer(node.text()))
@@ -100,6 +107,11 @@ impl<'a> Reader<'a> {
         visit: fn(V, F) -> Read<V::Value>,
     ) -> Read<V::Value> {
         let node = self.node(Expect::Float)?;
+        if node.kind == ValueKind::Integer
+            && matches!(self.reading.way(node), Guess::Signed | Guess::Unsigned)
+        {
+            return self.deserialize_any(visitor);
+        }
         let is_number = node.is_number();
         match (is_number || node.is_textual()).then(|| scalar::float(node.text())).flatten() {
             Some(value) => visit(visitor, value),
@@ -110,7 +122,9 @@ impl<'a> Reader<'a> {
 
     fn text<V: Visitor<'a>>(self, expect: Expect, visitor: V) -> Read<V::Value> {
         match self.node(expect)? {
-            node if node.is_textual() => visitor.visit_borrowed_str(node.text()),
+            node if node.is_textual() || node.kind == ValueKind::Datetime => {
+                visitor.visit_borrowed_str(node.text())
+            }
             _ => self.deserialize_any(visitor),
         }
     }
@@ -120,6 +134,7 @@ impl<'a> Reader<'a> {
         let Some(items) = node.items() else {
             return self.mismatch(node, Expect::List, visitor);
         };
+        self.reading.note(node, node.doubt_as_list());
         let length = items.len();
         let mut access = ItemAccess { reader: self, items, list: node.index };
         let value = visitor.visit_seq(&mut access)?;
@@ -133,7 +148,12 @@ impl<'a> Reader<'a> {
         let node = self.node(expect)?;
         let Some(first) = node.entries() else { return self.mismatch(node, expect, visitor) };
         let entries = first.chain(self.more.iter().filter_map(|entry| entry.entries()).flatten());
-        visitor.visit_map(EntryAccess { reader: self, entries, value: node })
+        visitor.visit_map(EntryAccess {
+            reader: self,
+            entries,
+            value: node,
+            fields: if let Expect::Struct(fields) = expect { fields } else { &[] },
+        })
     }
 }
 
@@ -192,10 +212,17 @@ impl<'de> Deserializer<'de> for Reader<'de> {
             Some(Data::Float(value)) => visitor.visit_f64(value),
             Some(Data::Huge(value)) => visitor.visit_u128(value),
             Some(Data::Integer(value)) => match (u64::try_from(value), i64::try_from(value)) {
-                (Ok(value), _) => visitor.visit_u64(value),
+                (Ok(value), Err(_)) => visitor.visit_u64(value),
+                (Ok(value), _) if self.reading.way(node) != Guess::Signed => {
+                    visitor.visit_u64(value)
+                }
                 (_, Ok(value)) => visitor.visit_i64(value),
                 _ => visitor.visit_i128(value),
             },
+            // As the toml crate gives it. A type that refuses this gets the text.
+            Some(Data::Datetime(text)) if self.reading.way(node) == Guess::Natural => {
+                one_field(TOML_DATETIME_FIELD, &text, visitor)
+            }
             Some(_) if node.is_number() => Err(too_large()),
             Some(_) if node.kind == ValueKind::OsText => {
                 Err(Unreadable::Value("text that is valid UTF-8".to_owned()).into())
@@ -283,7 +310,11 @@ impl<'de> Deserializer<'de> for Reader<'de> {
         self.deserialize_unit(visitor)
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &str, visitor: V) -> Read<V::Value> {
+    #[inline]
+    fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &str, visitor: V) -> Read<V::Value> {
+        if name == JSON_RAW {
+            return raw_json(self.node(Expect::Any)?, visitor);
+        }
         visitor.visit_newtype_struct(self)
     }
 
@@ -308,6 +339,7 @@ impl<'de> Deserializer<'de> for Reader<'de> {
         self.table(Expect::Map, visitor)
     }
 
+    #[inline]
     fn deserialize_struct<V: Visitor<'de>>(
         self,
         name: &str,
@@ -317,11 +349,15 @@ impl<'de> Deserializer<'de> for Reader<'de> {
         let (expect, field) = match name {
             TOML_DATETIME => (Expect::Datetime, TOML_DATETIME_FIELD),
             FIGMENT_PATH => (Expect::String, FIGMENT_PATH_FIELDS[1]),
+            SPANNED => {
+                let range = self.node.and_then(Node::range).unwrap_or_default();
+                return visitor.visit_map(Spanned { fields: fields.iter(), range, value: self });
+            }
             _ => return self.table(Expect::Struct(fields), visitor),
         };
         match self.node(expect)? {
             node if node.kind == ValueKind::Datetime || node.is_textual() => {
-                visitor.visit_map(MapDeserializer::new([(field, node.text())].into_iter()))
+                one_field(field, node.text(), visitor)
             }
             node => self.mismatch(node, expect, visitor),
         }
@@ -388,6 +424,8 @@ struct EntryAccess<'a, I> {
     reader: Reader<'a>,
     entries: I,
     value: Node<'a>,
+    /// A value that is ignored under one of these names is meant to be.
+    fields: &'static [&'static str],
 }
 
 impl<'de, I: Iterator<Item = (Node<'de>, Node<'de>)>> de::MapAccess<'de> for EntryAccess<'de, I> {
@@ -400,7 +438,9 @@ impl<'de, I: Iterator<Item = (Node<'de>, Node<'de>)>> de::MapAccess<'de> for Ent
     }
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Read<S::Value> {
-        self.reader.seed(self.value, seed)
+        let value = self.reader.seed(self.value, seed);
+        self.reader.reading.excuse(self.value, self.fields);
+        value
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use super::{Expect, Guess, Node, Reader};
+use super::{Doubt, Expect, Guess, Node, Reader};
 
 /// With more texts in one value, they are all guessed in the same way.
 const MIXED_TEXTS: usize = 64;
@@ -20,6 +20,9 @@ pub(crate) struct Reading {
     pub(crate) is_trial: bool,
     /// The untyped texts for which the type took any value.
     guessed: RefCell<Vec<u32>>,
+    /// An integer or a date was given in one of the ways that formats have for it.
+    has_other_ways: Cell<bool>,
+    pub(crate) doubts: RefCell<Vec<(u32, Doubt)>>,
     /// The values that the type had no use for.
     pub(crate) ignored: RefCell<Vec<u32>>,
     /// What a probe was asked for, and whether as an option.
@@ -36,6 +39,8 @@ impl Reading {
             settled: Vec::new(),
             is_trial: false,
             guessed: RefCell::default(),
+            has_other_ways: Cell::new(false),
+            doubts: RefCell::default(),
             ignored: RefCell::default(),
             asked: Cell::new(None),
             asked_option: Cell::new(false),
@@ -64,6 +69,28 @@ impl Reading {
             guessed.push(node.index);
         }
         self.guess_at(node.index)
+    }
+
+    /// How to give the integer or the date at `node`.
+    #[inline]
+    pub(super) fn way(&self, node: Node<'_>) -> Guess {
+        self.has_other_ways.set(true);
+        self.settled(node.index).unwrap_or(self.guess)
+    }
+
+    #[inline]
+    pub(super) fn note(&self, node: Node<'_>, doubt: Option<Doubt>) {
+        if let Some(doubt) = doubt {
+            self.doubts.borrow_mut().push((node.index, doubt));
+        }
+    }
+
+    /// Takes back that `value` was ignored, if its key is one of `fields`.
+    pub(super) fn excuse(&self, value: Node<'_>, fields: &[&str]) {
+        let is_meant = |last: &mut u32| {
+            *last == value.index && value.key().is_some_and(|key| fields.contains(&key.text()))
+        };
+        self.ignored.borrow_mut().pop_if(is_meant);
     }
 
     fn settled(&self, index: u32) -> Option<Guess> {
@@ -101,7 +128,11 @@ impl Reading {
         let mixed =
             sets.into_iter().skip(1).map(|strings| Self { strings, ..Self::new(Guess::Eager) });
         let settled = self.settled.clone();
+        let ways = [Guess::Signed, Guess::Unsigned]
+            .into_iter()
+            .take(if self.has_other_ways.get() { 2 } else { 0 });
         uniform
+            .chain(ways)
             .map(Self::new)
             .chain(mixed)
             .map(move |other| Self { settled: settled.clone(), ..other })

@@ -2,7 +2,7 @@
 
 use super::Form;
 use crate::value::Data;
-use crate::value::scalar::{boolean, number};
+use crate::value::scalar::{boolean, number, ungrouped};
 
 /// Whether `text` is meant as an inline list or table. If it is and does not parse, splitting it
 /// at commas would hide the mistake. `[::1]:80` is not.
@@ -27,13 +27,18 @@ pub(crate) enum Guess {
     Nothing,
     /// Whatever a boolean or a number field accepts.
     Eager,
+    /// As `Natural`, but any integer is an `i64`, whatever was asked for, as the toml crate gives it.
+    Signed,
+    /// The same with `u64`, as serde_json gives it.
+    Unsigned,
 }
 
 impl Guess {
     pub(super) fn apply(self, form: Form, text: &str) -> Option<Data> {
         match (self, text) {
+            (Self::Signed | Self::Unsigned, _) => Self::Natural.apply(form, text),
             (Self::Nothing, _) => None,
-            (Self::Eager, _) => number(text).or_else(|| boolean(text).map(Data::Bool)),
+            (Self::Eager, _) => number(&ungrouped(text)).or_else(|| boolean(text).map(Data::Bool)),
             (_, "true" | "false") => Some(Data::Bool(text == "true")),
             (Self::Natural, "True" | "TRUE" | "False" | "FALSE") if form == Form::Plain => {
                 boolean(text).map(Data::Bool)

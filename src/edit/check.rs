@@ -6,8 +6,9 @@ use crate::key::Key;
 use crate::layer::Layer;
 use crate::layers::resolve;
 use crate::merge::{Codec, Overlay, Own};
+use crate::paths::is_same_file;
 use crate::problem::Problems;
-use crate::source::{Loader, Read, is_same_file};
+use crate::source::{Loader, Read};
 
 /// Refuses `bytes` as the new content of `file` if `key` is at fault in it, or if it breaks a stack
 /// that loaded.
@@ -19,7 +20,11 @@ pub(super) fn draft<T: Overlay>(
 ) -> Result<(), Error> {
     let shape = Codec::<T>::shape(&Own);
     let is_ours = |layer: &Layer| is_of(file, layer);
-    let gather = |draft| gather(layers, file, Loader { draft, ..layers.loader(&shape) });
+    let gather = |draft| {
+        let mut loader = layers.loader(&shape);
+        loader.draft = draft;
+        gather(layers, file, loader)
+    };
     let draft = Some((file.path(), bytes));
 
     // Without the layers above it, the new value is the final one, and gets every check.

@@ -41,6 +41,9 @@ pub(super) fn write(shape: &Shape) -> schemars::Schema {
         root.insert("title".into(), info.name.into());
         root.extend((!info.docs.is_empty()).then(|| ("description".into(), info.docs.into())));
     }
+    if let Some(properties) = root.get_mut("properties").and_then(Value::as_object_mut) {
+        properties.entry(crate::key::SCHEMA).or_insert(json!({ "type": "string" }));
+    }
     let definitions = writer.generator.take_definitions(true);
     root.extend((!definitions.is_empty()).then(|| ("$defs".into(), definitions.into())));
     root.into()

@@ -21,6 +21,19 @@ pub(crate) fn inline(data: &Data, syntax: &Syntax) -> Option<String> {
                 (_, word) => Quoted(&word).to_string(),
             }
         }
+        // YAML 1.1 takes `1e21` for a string.
+        Data::Float(_) if matches!(syntax, Syntax::Yaml) => {
+            match data.to_string().split_once('e') {
+                Some((digits, exponent)) => {
+                    let (point, sign) = (
+                        if digits.contains('.') { "" } else { ".0" },
+                        if exponent.starts_with('-') { "" } else { "+" },
+                    );
+                    format!("{digits}{point}e{sign}{exponent}")
+                }
+                None => data.to_string(),
+            }
+        }
         // TOML's integers end at 64 bits, and a quoted number is read exactly.
         Data::Integer(_) | Data::Huge(_)
             if is_toml && data.as_integer().is_none_or(|value| i64::try_from(value).is_err()) =>
@@ -50,11 +63,20 @@ pub(crate) fn inline(data: &Data, syntax: &Syntax) -> Option<String> {
 pub(crate) fn assignment(name: &str, value: &str, syntax: &Syntax) -> String {
     match syntax {
         Syntax::Toml => format!("{} = {value}", Name(name)),
-        Syntax::Yaml if name.starts_with(|c: char| c.is_ascii_alphabetic()) => {
+        Syntax::Yaml
+            if name.starts_with(|c: char| c.is_ascii_alphabetic()) && !is_yaml_word(name) =>
+        {
             format!("{}: {value}", Name(name))
         }
         _ => format!("{}: {value}", Quoted(name)),
     }
+}
+
+/// Whether some reader of YAML takes `name` for a boolean or for null.
+fn is_yaml_word(name: &str) -> bool {
+    ["y", "n", "yes", "no", "on", "off", "true", "false", "null"]
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(name))
 }
 
 /// A value as a `.env` file holds it.

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::hints;
+use crate::document::is_mangled_path;
 use crate::key::code_point;
 use crate::problem::Problem;
 
@@ -11,6 +12,10 @@ pub(crate) struct Line<'s> {
     pub(crate) value: String,
     pub(crate) name_range: Range<usize>,
     pub(crate) value_range: Range<usize>,
+    /// It has a `${` that a shell would expand.
+    pub(crate) has_reference: bool,
+    /// It is a relative Windows path with a backslash that was taken for an escape.
+    pub(crate) is_mangled_path: bool,
 }
 
 const BLANK: [char; 2] = [' ', '\t'];
@@ -94,7 +99,18 @@ impl<'s> Cursor<'s> {
                 (value.to_owned(), start + value.len())
             }
         };
-        Ok(Line { name, value, name_range, value_range: start..end })
+        let raw = &self.text[start..end];
+        let has_reference = !raw.starts_with('\'')
+            && raw.match_indices("${").any(|(at, _)| !raw[..at].ends_with('\\'));
+        let is_mangled_path = is_mangled_path(raw) && value.contains(char::is_control);
+        Ok(Line {
+            has_reference,
+            is_mangled_path,
+            name,
+            value,
+            name_range,
+            value_range: start..end,
+        })
     }
 
     /// The value, and where its closing quote ends.

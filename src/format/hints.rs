@@ -4,20 +4,52 @@ use std::ops::Range;
 
 use crate::document::Span;
 use crate::escape::char_start;
-use crate::problem::{DiagnosticKind, Problem, Spot};
+use crate::key::code_point;
+use crate::problem::{BACKSLASH, DiagnosticKind, Problem, Spot};
 
 const NO_BREAK_SPACES: [char; 4] = ['\u{a0}', '\u{2007}', '\u{202f}', '\u{3000}'];
 const CURLY_QUOTES: [char; 5] = ['“', '”', '„', '‘', '’'];
 const NO_BREAK_SPACE: &str =
     "this line has a no-break space, which only looks like a space; type it again";
 const CURLY: &str = "this line has curly quotes; use straight ones (\")";
-const BACKSLASH: &str = concat!(
-    "in double quotes a backslash starts an escape, ",
-    r#"so write a Windows path as "C:\\dir" or "C:/dir""#,
-);
 
 /// Bytes on each side of a syntax error in which its cause is looked for.
 const REACH: usize = 400;
+
+/// What matters of the strings of a line. Inside one, any character is at home.
+#[derive(Default)]
+struct Quoting {
+    /// The line without its strings and its comment.
+    outside: String,
+    has_bad_escape: bool,
+    /// A curly quote stands where a string lacks its closing one.
+    ends_in_curly: bool,
+}
+
+impl Quoting {
+    fn of(line: &str) -> Self {
+        let (mut found, mut quote, mut chars) = (Self::default(), None, line.trim_end().chars());
+        while let Some(c) = chars.next() {
+            match (quote, c) {
+                (None, '#') => break,
+                (None, '"' | '\'') => quote = Some(c),
+                (None, _) => found.outside.push(c),
+                (Some('"'), '\\') => {
+                    found.has_bad_escape |= match chars.next() {
+                        Some('u') => code_point(&mut chars, 4).is_none(),
+                        Some('U') => code_point(&mut chars, 8).is_none(),
+                        Some('"') => !chars.as_str().contains('"'),
+                        other => other.is_some_and(|c| !r"\/bfnrt".contains(c)),
+                    }
+                }
+                (Some(open), _) => quote = quote.filter(|_| c != open),
+            }
+        }
+        found.ends_in_curly =
+            quote.is_some() && line.trim_end().trim_end_matches(',').ends_with(CURLY_QUOTES);
+        found
+    }
+}
 
 /// Adds the likely cause to a syntax error in `text`.
 pub(crate) fn explain(problem: Problem, text: &str) -> Problem {
@@ -34,17 +66,16 @@ pub(crate) fn explain(problem: Problem, text: &str) -> Problem {
     let after =
         text[offset..char_start(text, offset + REACH)].split('\n').next().unwrap_or_default();
     let line = [before, after].concat();
-    let has_bare_backslash =
-        line.contains('"') && line.replace(r"\\", "").replace("\\\"", "").contains('\\');
+    let Quoting { outside, has_bad_escape, ends_in_curly } = Quoting::of(&line);
     let causes = [
         (
             line.trim_start().starts_with("```"),
             "this line is a Markdown code fence; remove it, and the one that pairs with it",
         ),
-        (line.contains(NO_BREAK_SPACES), NO_BREAK_SPACE),
-        (line.contains(CURLY_QUOTES), CURLY),
+        (outside.contains(NO_BREAK_SPACES), NO_BREAK_SPACE),
+        (outside.contains(CURLY_QUOTES) || ends_in_curly, CURLY),
         (
-            line.contains(['\u{200b}', '\u{feff}']),
+            outside.contains(['\u{200b}', '\u{feff}']),
             "this line has an invisible character; type it again",
         ),
         (
@@ -55,7 +86,7 @@ pub(crate) fn explain(problem: Problem, text: &str) -> Problem {
             line.trim_end_matches('\r').contains('\r'),
             "lines end in a carriage return alone; save the file with LF or CRLF line ends",
         ),
-        (has_bare_backslash, BACKSLASH),
+        (has_bad_escape, BACKSLASH),
     ];
     match causes.into_iter().find(|(applies, _)| *applies) {
         Some((_, help)) => problem.help(help),
@@ -89,7 +120,7 @@ pub(super) fn misread(text: &str, range: Range<usize>) -> Option<Problem> {
     )
 }
 
-pub(crate) fn mangled_path(span: Span) -> Problem {
+pub(super) fn mangled_path(span: Span) -> Problem {
     Problem::new(
         DiagnosticKind::Syntax,
         "this looks like a Windows path, but a backslash in it is read as a control character",

@@ -15,7 +15,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-pub(crate) use hints::{explain, mangled_path};
+pub(crate) use hints::explain;
 pub(crate) use untyped::add_untyped;
 
 use crate::document::{Document, TooDeep};

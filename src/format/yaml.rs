@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use granit_parser::{ErrorKind, Event, Parser, ScalarStyle, ScanError};
+use granit_parser::{ErrorKind, Event, Parser, ScalarStyle, ScanError, Tag};
 
 use super::{add_untyped, hints};
 use crate::document::{Builder, Document, Form, TooDeep, ValueKind};
@@ -50,6 +50,35 @@ enum Next {
     Value,
     /// The value of `<<`.
     Merged,
+    /// A key of a `!!set`, which is read as an item of a list.
+    Member,
+    /// The null after such a key.
+    Nothing,
+}
+
+const STANDARD: &str = "tag:yaml.org,2002:";
+const STANDARD_TAGS: [&str; 14] = [
+    "binary",
+    "bool",
+    "float",
+    "int",
+    "map",
+    "merge",
+    "null",
+    "omap",
+    "pairs",
+    "seq",
+    "set",
+    "str",
+    "timestamp",
+    "value",
+];
+
+/// The name of a standard tag. The tag `!` says as much as `!!str` does.
+fn standard(tag: &Tag) -> Option<&'static str> {
+    let name =
+        if tag.original() == "!" { "str".into() } else { tag.suffix_in_namespace(STANDARD)? };
+    STANDARD_TAGS.into_iter().find(|own| *own == name)
 }
 
 impl Writer<'_> {
@@ -57,8 +86,8 @@ impl Writer<'_> {
         let too_deep = |error: TooDeep| error.at(range.clone());
         let (slot, span) = (self.builder.next_slot(), range.clone().into());
         let wants_key = self.open.last().is_some_and(|open| open.next == Next::Key);
-        if event.tag().is_some_and(|tag| !tag.is_yaml_core_schema() && tag.suffix() != "timestamp")
-        {
+        let tag = event.tag().and_then(standard);
+        if event.tag().is_some_and(|own| tag.is_none() && own.suffix() != "timestamp") {
             return Err(Problem::syntax("YAML tags are not supported", range).help(
                 "put a value that starts with `!` in quotes; write a variant as `name: value`",
             ));
@@ -78,8 +107,18 @@ impl Writer<'_> {
                     .help("remove the `---` between them, or give each a file of its own"));
             }
         }
+        if self.open.last().is_some_and(|open| open.next == Next::Nothing) {
+            self.expect(Next::Member);
+            let is_null = is_nothing
+                || matches!(&event, Event::Scalar { value, .. } if matches!(&**value, "~" | "null"));
+            return if is_null {
+                Ok(())
+            } else {
+                Err(Problem::syntax("a member of a set has no value", range))
+            };
+        }
         match event {
-            Event::Scalar { value, style, anchor_id, tag, .. } => {
+            Event::Scalar { value, style, anchor_id, .. } => {
                 let is_plain = matches!(style, ScalarStyle::Plain { .. });
                 if let Some(problem) = hints::misread(&value, range.clone()).filter(|_| is_plain) {
                     return Err(problem);
@@ -87,11 +126,22 @@ impl Writer<'_> {
                 if wants_key {
                     self.builder.key(&value, span);
                     self.anchors.insert(anchor_id, (slot, None));
-                    self.expect(if is_plain && value == "<<" { Next::Merged } else { Next::Value });
+                    self.expect(if tag.map_or(is_plain && value == "<<", |tag| tag == "merge") {
+                        Next::Merged
+                    } else {
+                        Next::Value
+                    });
                     return Ok(());
                 }
-                match (tag.as_ref().and_then(|tag| tag.core_suffix()), &*value) {
-                    (Some("str"), _) => self.builder.scalar(ValueKind::String, &value, span),
+                match (tag.filter(|tag| *tag != "timestamp"), &*value) {
+                    (Some("binary"), _) => self.builder.scalar(
+                        ValueKind::String,
+                        &value.replace(char::is_whitespace, ""),
+                        span,
+                    ),
+                    (Some("str" | "value"), _) => {
+                        self.builder.scalar(ValueKind::String, &value, span)
+                    }
                     (None, _) if !is_plain => self.builder.scalar(ValueKind::String, &value, span),
                     _ if is_nothing => {
                         self.builder.scalar(ValueKind::Null, "", span);
@@ -134,6 +184,11 @@ impl Writer<'_> {
                 .open(ValueKind::List, span)
                 .map(|()| self.open.push(Open { slot, anchor, next: Next::Item }))
                 .map_err(too_deep),
+            Event::MappingStart { anchor_id: anchor, .. } if tag == Some("set") => self
+                .builder
+                .open(ValueKind::List, span)
+                .map(|()| self.open.push(Open { slot, anchor, next: Next::Member }))
+                .map_err(too_deep),
             Event::MappingStart { anchor_id: anchor, .. } => self
                 .builder
                 .open(ValueKind::Table, span)
@@ -166,6 +221,10 @@ impl Writer<'_> {
         }
         match self.open.last().map(|open| open.next) {
             None | Some(Next::Item) => return Ok(()),
+            Some(Next::Member) => {
+                self.expect(Next::Nothing);
+                return Ok(());
+            }
             Some(Next::Merged) => {
                 self.spend(self.builder.weight(slot), range.clone())?;
                 if !self.builder.merge_last_entry(slot).map_err(|error| error.at(range.clone()))? {

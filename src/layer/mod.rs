@@ -26,6 +26,8 @@ pub(crate) struct Layer {
     pub(crate) section: Key,
     /// The profile that was asked for.
     pub(crate) profile: Option<Arc<str>>,
+    /// It is a further part of the layer before it, and only apart for the sake of its origins.
+    pub(crate) continues: bool,
     /// Its values count as defaults.
     pub(crate) is_default: bool,
     /// Others write here too, so an unknown key is never an error.
@@ -43,6 +45,7 @@ impl Layer {
             root: None,
             section: Key::default(),
             profile: None,
+            continues: false,
             is_default: false,
             is_environment: false,
             is_literal: false,

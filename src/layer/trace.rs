@@ -25,6 +25,8 @@ pub(crate) enum Effect {
     /// Null removed a map's entry.
     Removed,
     Computed,
+    /// The value was computed, and layers were then merged onto it.
+    ComputedBase,
 }
 
 #[derive(Clone, Copy)]

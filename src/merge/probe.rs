@@ -58,11 +58,30 @@ macro_rules! rung {
     };
 }
 
+pub trait Comparable: Serialize + PartialEq {}
+impl<T: Serialize + PartialEq> Comparable for T {}
+pub trait Debuggable: Serialize + Debug {}
+impl<T: Serialize + Debug> Debuggable for T {}
+
+rung!(PrintAndCompare for [&&&&] where T: Comparable {
+    fn printer() -> PrintFn<T> { |value, read| print::verified(Data::of(value), value, read, T::eq) }
+});
+rung!(PrintAndCompareDebug for [&&&] where T: Debuggable {
+    fn printer() -> PrintFn<T> {
+        |value, read| print::verified(Data::of(value), value, read, print::same_debug)
+    }
+});
 rung!(PrintBySerialize for [&&] where T: Serialize {
-    fn printer() -> PrintFn<T> { |value, _| Data::of(value) }
+    fn printer() -> PrintFn<T> {
+        |value, read| print::verified(Data::of(value), value, read, |_, _| true)
+    }
 });
 rung!(PrintByDebug for [&] where T: Debug { fn printer() -> PrintFn<T> { print::by_debug } });
 rung!(PrintWithoutTraits for [] { fn printer() -> PrintFn<T> { print::without_traits } });
+
+rung!(SameByEq for [&&] where T: PartialEq { fn comparer() -> print::SameFn<T> { T::eq } });
+rung!(SameByDebug for [&] where T: Debug { fn comparer() -> print::SameFn<T> { print::same_debug } });
+rung!(SameOnTrust for [] { fn comparer() -> print::SameFn<T> { |_, _| true } });
 
 rung!(ByClone for [&] where T: Clone { fn cloner() -> CloneFn<T> { Some(T::clone) } });
 rung!(NoClone for [] { fn cloner() -> CloneFn<T> { None } });

@@ -51,8 +51,8 @@ pub fn views<T>(codec: impl Codec<T>, values: &[T]) -> Vec<Data> {
     values.iter().map(|value| codec.view(value)).collect()
 }
 
-pub fn is_same<T>(codec: impl Codec<T>, left: &T, right: &T) -> bool {
-    codec.view(left) == codec.view(right)
+pub fn is_record<T: Record>(value: &T, other: Option<T>) -> bool {
+    other.is_some_and(|other| Fields.view(value) == Fields.view(&other))
 }
 
 pub fn convert<R, T: From<R>>(raw: R) -> Result<T, String> {
@@ -104,21 +104,24 @@ macro_rules! __overlaid_codec {
         }
     }};
     (@ printer $probe:ident $unseen:ident $levels:tt) => {
-        (&&&$probe).printer()
+        (&&&&&$probe).printer()
+    };
+    (@ comparer $probe:ident $unseen:ident $levels:tt) => {
+        (&&&$probe).comparer()
     };
     (@ untagged $probe:ident $unseen:ident $levels:tt) => {
-        $probe.untagged((&&&$probe).printer(), (&&$probe).schema_fn()).around($unseen)
+        $probe.untagged((&&&&&$probe).printer(), (&&$probe).schema_fn()).around($unseen)
     };
     (@ merged $probe:ident $unseen:ident []) => {
         (&&$probe).whole_maker().merged(
-            $probe.whole((&&&$probe).printer(), (&&$probe).schema_fn(), $unseen),
+            $probe.whole((&&&&&$probe).printer(), (&&$probe).schema_fn(), $unseen),
             (&&$probe).starter(),
         )
     };
     (@ merged $probe:ident $unseen:ident [. $($levels:tt)*]) => {{
         let (first, item) = (&&$probe).parts();
         let found = Found {
-            print: (&&&$probe).printer(),
+            print: (&&&&&$probe).printer(),
             schema: (&&$probe).schema_fn(),
             unseen: $unseen,
             first: $crate::__overlaid_codec!(@ merged first $unseen []),
@@ -129,13 +132,13 @@ macro_rules! __overlaid_codec {
     }};
     (@ $mode:ident $probe:ident $unseen:ident []) => {
         (&&$probe).whole_maker().$mode(
-            $probe.whole((&&&$probe).printer(), (&&$probe).schema_fn(), $unseen)
+            $probe.whole((&&&&&$probe).printer(), (&&$probe).schema_fn(), $unseen)
         )
     };
     (@ $mode:ident $probe:ident $unseen:ident [. $($levels:tt)*]) => {{
         let (first, item) = (&&$probe).parts();
         (&&&&$probe).maker().$mode(Found {
-            print: (&&&$probe).printer(),
+            print: (&&&&&$probe).printer(),
             schema: (&&$probe).schema_fn(),
             unseen: $unseen,
             first: $crate::__overlaid_codec!(@ $mode first $unseen []),

@@ -66,4 +66,6 @@ kinds! {
     UnknownValue = "unknown-value",
     /// A provider's plan or state breaks a rule of Terraform's.
     Inconsistent = "inconsistent",
+    /// Text is read as the manual says, but may have been meant otherwise.
+    Ambiguous = "ambiguous",
 }

@@ -6,10 +6,15 @@ use std::ops::Range;
 
 pub use kind::{DiagnosticKind, Severity};
 
-use crate::document::{Expectation, Form, Node, Repeat, Role, Span, ValueKind};
+use crate::document::{Doubt, Expectation, Form, Node, Repeat, Role, Span, ValueKind};
 use crate::key::Key;
 use crate::value::Data;
 use crate::{limits, spelling};
+
+pub(crate) const BACKSLASH: &str = concat!(
+    "in double quotes a backslash starts an escape, ",
+    r#"so write a Windows path as "C:\\dir" or "C:/dir""#,
+);
 
 pub(crate) struct Problem(pub(crate) Box<Facts>);
 
@@ -151,6 +156,38 @@ impl Problem {
         }
     }
 
+    #[cold]
+    pub(crate) fn doubt(key: Key, node: Node<'_>, doubt: Doubt) -> Self {
+        let (kind, predicate, help) = match doubt {
+            Doubt::LeadingZero => (
+                DiagnosticKind::Ambiguous,
+                "starts with a zero, but is read as a decimal number",
+                "for an octal number, start with `0o`; otherwise leave out the zero",
+            ),
+            Doubt::Commas => (
+                DiagnosticKind::Ambiguous,
+                "is split into items at its commas",
+                r#"write the list in brackets, as `["a,b"]` for one item or `[a, b]` for two"#,
+            ),
+            Doubt::Comment => (
+                DiagnosticKind::Ambiguous,
+                "has no value, because `#` starts a comment",
+                "put a value that starts with `#` in quotes, or a space after the `#` of a comment",
+            ),
+            Doubt::BareEntry => (
+                DiagnosticKind::Ambiguous,
+                "has no value, which removes the entry",
+                "give it a value to keep it, or write `null` to remove it",
+            ),
+            Doubt::Backslash => (
+                DiagnosticKind::Syntax,
+                "looks like a Windows path, but a backslash in it is read as a control character",
+                BACKSLASH,
+            ),
+        };
+        Self::about(kind, key, predicate).at(Spot::value(node)).help(help).warning()
+    }
+
     pub(crate) fn repeated(key: Key, repeat: &Repeat, is_error: bool) -> Self {
         let problem = Self::about(DiagnosticKind::Duplicate, key, "is set twice")
             .at(Spot::text(repeat.second))
@@ -245,6 +282,10 @@ impl Problems {
 
     pub(crate) fn mark(&self) -> [usize; 3] {
         [self.kept.len(), self.errors, self.warnings]
+    }
+
+    pub(crate) fn has_errors_since(&self, [_, errors, _]: [usize; 3]) -> bool {
+        self.errors > errors
     }
 
     /// Forgets the problems since `mark`.

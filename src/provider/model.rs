@@ -80,7 +80,7 @@ fn flatten(
 }
 
 fn normal_form(value: &Data) -> Option<String> {
-    (!value.any(&mut Data::is_unprintable)).then(|| value.to_string())
+    (!value.any(&mut |part| part.is_unprintable() || part.is_inexact())).then(|| value.to_string())
 }
 
 /// A key keeps its quotes if it would name another key without them.

@@ -19,7 +19,7 @@ pub(super) fn explain(provenance: &Provenance, key: Key, value: &Data) -> String
     let mut text = String::new();
     let has_secrets = provenance.shape.holds_secret();
     let history = provenance.at(&key.0);
-    each_setting(&mut { key.0 }, value, &history, &mut |steps, value, history| {
+    each_setting(&mut { key.0 }, value, &history, &|_, _| false, &mut |steps, value, history| {
         let is_secret = value.holds_secret()
             || has_secrets && provenance.shape.secrecy(steps) != Secrecy::Clear;
         let show = |value: Data| {

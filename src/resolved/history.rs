@@ -128,7 +128,10 @@ impl<'p> History<'p> {
         }));
         let rank =
             |node: Node<'_>| (!provenance.layers[node.layer as usize].is_default, node.layer);
-        events.sort_by_key(|event| event.node.map_or((true, u32::MAX), rank));
+        events.sort_by_key(|event| {
+            (event.effect != Effect::ComputedBase)
+                .then(|| event.node.map_or((true, u32::MAX), rank))
+        });
         let has_inheritance = events.iter().any(|event| event.effect != Effect::Part);
         Self { provenance, key, events, has_inheritance }
     }
@@ -145,7 +148,7 @@ impl<'p> History<'p> {
             (Effect::Whole | Effect::Mixed, _) => {
                 event.is_live.then_some(Event { effect: Effect::Mixed, ..*event })
             }
-            (Effect::Computed, _) => Some(*event),
+            (Effect::Computed | Effect::ComputedBase, _) => Some(*event),
             (Effect::Cleared | Effect::Reset | Effect::Removed, _) => {
                 Some(Event { effect: Effect::Reset, ..*event })
             }
@@ -167,7 +170,7 @@ impl<'p> History<'p> {
     pub(crate) fn kind(&self) -> Kind {
         match self.winner().map(|event| event.effect) {
             None | Some(Effect::Reset | Effect::Removed) => Kind::Default,
-            Some(Effect::Computed) => Kind::Computed,
+            Some(Effect::Computed | Effect::ComputedBase) => Kind::Computed,
             Some(_)
                 if self
                     .winner()
@@ -197,6 +200,18 @@ impl<'p> History<'p> {
 
     pub(super) fn is_default(&self, node: Node<'_>) -> bool {
         self.provenance.layers[node.layer as usize].is_default
+    }
+
+    /// Whether the layers that set the key gave it nothing but empty tables.
+    pub(super) fn is_empty_table(&self) -> bool {
+        let mut given = self
+            .events
+            .iter()
+            .filter(|event| event.is_live)
+            .filter_map(|event| event.node)
+            .filter(|node| !node.is_null());
+        self.kind() == Kind::Set
+            && given.all(|node| node.entries().is_some_and(|mut entries| entries.next().is_none()))
     }
 
     /// Whether a layer of defaults has a value for the key.

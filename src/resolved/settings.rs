@@ -8,6 +8,7 @@ use serde::{Serialize, Serializer};
 
 use super::{History, Kind, Origin, Provenance};
 use crate::key::{Key, Step, Steps};
+use crate::shape::Shape;
 use crate::value::{Data, Entry, Value};
 
 /// Keys with their values and origins, flat, and in the order of the struct. A list is one value.
@@ -95,9 +96,13 @@ pub(super) fn each_setting(
     steps: &mut Vec<Step>,
     value: &Data,
     history: &History<'_>,
+    is_only_made: &dyn Fn(&[Step], &History<'_>) -> bool,
     visit: &mut dyn FnMut(&[Step], &Data, &History<'_>),
 ) {
     match value {
+        Data::Table(table) if table.is_section && is_only_made(steps, history) => {
+            visit(steps, &Data::section(Vec::new()), history)
+        }
         Data::Table(table)
             if table.is_section && (!table.entries.is_empty() || steps.is_empty()) =>
         {
@@ -106,7 +111,7 @@ pub(super) fn each_setting(
                 let history = history.child(&step);
                 if is_shown(entry, &history) {
                     steps.push(step);
-                    each_setting(steps, &entry.value, &history, visit);
+                    each_setting(steps, &entry.value, &history, is_only_made, visit);
                     steps.pop();
                 }
             }
@@ -118,17 +123,30 @@ pub(super) fn each_setting(
 impl Settings {
     pub(super) fn new(provenance: Arc<Provenance>, view: Arc<Data>, filter: Filter) -> Self {
         let mut settings = Vec::new();
-        each_setting(&mut Vec::new(), &view, &provenance.root(), &mut |steps, value, history| {
-            if filter.admits(history) {
-                let value = history.as_written(value).without_skipped();
-                let value = Value(if filter.reveals { value.revealed() } else { value });
-                settings.push(Setting {
-                    key: Steps(steps).to_string(),
-                    value,
-                    origin: history.origin(),
-                });
-            }
-        });
+        // An empty table is what makes an option `Some`.
+        let is_made = |steps: &[Step], history: &History<'_>| {
+            filter.is_set_only
+                && history.is_empty_table()
+                && matches!(provenance.shape.at(steps), Some(Shape::Option(_)))
+                && provenance.default_at(steps).is_none_or(|default| default == Data::Null)
+        };
+        each_setting(
+            &mut Vec::new(),
+            &view,
+            &provenance.root(),
+            &is_made,
+            &mut |steps, value, history| {
+                if filter.admits(history) {
+                    let value = history.as_written(value).without_skipped();
+                    let value = Value(if filter.reveals { value.revealed() } else { value });
+                    settings.push(Setting {
+                        key: Steps(steps).to_string(),
+                        value,
+                        origin: history.origin(),
+                    });
+                }
+            },
+        );
         Self { settings, by_key: OnceLock::new(), provenance, view, filter }
     }
 

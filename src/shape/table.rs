@@ -66,6 +66,8 @@ pub struct Field {
     pub learned: Option<&'static dyn LearnedField>,
     pub aliases: &'static [&'static str],
     pub rules: FieldRules,
+    /// An attribute gives its default.
+    pub states_default: bool,
     pub flatten: bool,
     pub secret: bool,
     pub relative: bool,
@@ -99,6 +101,7 @@ impl Field {
             learned: None,
             aliases: &[],
             rules: FieldRules::PLAIN,
+            states_default: false,
             flatten: false,
             secret: false,
             relative: false,

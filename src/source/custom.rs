@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Serialize;
 
 use super::{Loader, Read, Source};
-use crate::document::{Builder, Document, Repeat, Span};
+use crate::document::{Document, Repeat};
 use crate::layer::Layer;
 use crate::problem::{DiagnosticKind, Problem};
 use crate::value::Data;
@@ -63,11 +63,11 @@ pub(super) fn push(layer: Layer, document: Result<Document, String>, loader: &mu
 }
 
 pub(super) fn to_document(data: &Data) -> Result<Document, String> {
-    let mut builder = Builder::new("");
-    if *data != Data::Null {
-        builder.data(data, Span::NOWHERE).map_err(|error| error.to_string())?;
+    if *data == Data::Null {
+        Ok(Document::default())
+    } else {
+        Document::of_data(data).map_err(|error| error.to_string())
     }
-    Ok(builder.finish())
 }
 
 /// A layer from any `Serialize` value, in which `None` says nothing: the key falls through to the

@@ -74,6 +74,7 @@ impl Read for Provided {
         let asked = selected.is_custom().then(|| selected.as_str().as_str().into());
         for profile in [Profile::Default, selected, Profile::Global] {
             let Some(dict) = profiles.remove(&profile) else { continue };
+            let first = loader.layers.len();
             // A `Figment` is itself a provider, whose values come from several others.
             for metadata in figment.metadata() {
                 let own = only(&dict, &|value| {
@@ -89,6 +90,7 @@ impl Read for Provided {
                         .map_err(|error| error.to_string())
                         .and_then(|data| custom::to_document(&data));
                     let layer = Layer {
+                        continues: loader.layers.len() > first,
                         profile: Option::clone(&asked),
                         ..Layer::new(&name, path_of(metadata))
                     };

@@ -3,11 +3,12 @@
 use std::io::{self, Read};
 use std::path::Path;
 
-use crate::document::Node;
+use crate::document::{Node, Span};
 use crate::layer::{Layer, Search};
 use crate::limits::Limits;
 use crate::naming::{ExistingKeys, Matcher};
-use crate::problem::{DiagnosticKind, Problem, Problems};
+use crate::paths::is_same_file;
+use crate::problem::{DiagnosticKind, Problem, Problems, Spot};
 use crate::shape::Shape;
 use crate::value::Data;
 
@@ -22,6 +23,8 @@ pub struct Loader<'l> {
     pub(crate) layers: Vec<Layer>,
     pub(crate) problems: Problems,
     pub(crate) search: Search,
+    /// The names in `.env` files that fit no key, each with its layer and its label.
+    pub(super) strays: Vec<(u32, Span, String)>,
 }
 
 impl<'l> Loader<'l> {
@@ -34,6 +37,7 @@ impl<'l> Loader<'l> {
             layers: Vec::new(),
             problems: Problems::default(),
             search: Search::default(),
+            strays: Vec::new(),
         }
     }
 
@@ -46,6 +50,15 @@ impl<'l> Loader<'l> {
         }
         log(&layer, if is_faulty { "could not read layer" } else { "read layer" });
         self.layers.push(layer);
+    }
+
+    /// Reports what only shows once all sources are read.
+    pub(crate) fn finish(&mut self) {
+        for (layer, label, name) in std::mem::take(&mut self.strays) {
+            let problem =
+                super::variables::stray(&name, self).map(|problem| problem.at(Spot::label(label)));
+            problem.into_iter().for_each(|problem| self.problems.push(problem.in_layer(layer)));
+        }
     }
 
     /// Matches names against the type, and against the keys of the layers so far.
@@ -97,12 +110,6 @@ pub(super) fn is_missing(error: &io::Error) -> bool {
 
 pub(super) fn no_such(what: &str) -> Problem {
     Problem::new(DiagnosticKind::Io, format!("this {what} does not exist"))
-}
-
-/// Whether two paths lead to one file, which need not exist yet.
-pub(crate) fn is_same_file(left: &Path, right: &Path) -> bool {
-    let identity = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    identity(left).is_some_and(|left| Some(left) == identity(right))
 }
 
 #[cfg_attr(not(feature = "tracing"), expect(unused_variables))]

@@ -12,7 +12,7 @@ mod wrapped;
 
 pub use custom::{Serialized, from_fn};
 pub use files::{Discover, File, Folder, KeyFiles, Text};
-pub(crate) use loader::{Loader, is_same_file};
+pub(crate) use loader::Loader;
 #[cfg(feature = "clap")]
 pub use variables::Arguments;
 pub(crate) use variables::{Assignments, Given};

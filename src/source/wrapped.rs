@@ -61,6 +61,7 @@ impl Read for Section {
         whole.search = std::mem::take(&mut loader.search);
         self.sources.iter().for_each(|source| source.read(&mut whole));
 
+        whole.finish();
         let first = loader.layers.len() as u32;
         for mut problem in whole.problems.kept {
             if let Some(Key(steps)) = &mut problem.0.key {

@@ -109,6 +109,15 @@ impl Data {
         }
     }
 
+    /// The picture of a value whose `Serialize` has been seen to lose some of it.
+    pub(crate) fn inexact(self) -> Self {
+        Self::Opaque(Box::new(Self::Opaque(Box::new(self))))
+    }
+
+    pub(crate) fn is_inexact(&self) -> bool {
+        matches!(self, Self::Opaque(inner) if matches!(**inner, Self::Opaque(_)))
+    }
+
     /// Hides the value. A struct keeps its keys, which are no secret; a map does not.
     pub(crate) fn concealed(self) -> Self {
         match self {

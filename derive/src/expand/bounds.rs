@@ -4,7 +4,7 @@ use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::{Generics, Ident, WherePredicate, parse_quote};
 
-use crate::parse::Item;
+use crate::parse::{Item, names_function};
 
 pub(super) fn for_overlay(item: &Item<'_>) -> Generics {
     let own = &item.input.generics;
@@ -34,8 +34,7 @@ pub(super) fn for_overlay(item: &Item<'_>) -> Generics {
     }
     // Inside a generic impl, a `Default` that depends on the parameters cannot be detected. Asking
     // for it is better than passing it over.
-    let has_default_fn =
-        item.attrs.serde_default.as_ref().is_some_and(|default| default.value.is_some());
+    let has_default_fn = names_function(&item.attrs.serde_default);
     let is_required = item.fields().any(|field| field.attrs.required.is_some());
     let needs_default = if item.is_enum {
         item.variants.iter().any(|variant| variant.is_default)

@@ -112,7 +112,7 @@ fn expression(field: &Field<'_>, generics: &Generics) -> Option<TokenStream> {
     });
     let merge_with = attrs.merge_with.as_ref().map(|function| &function.value);
     let serialize_with = attrs.serde.serialize_with.as_ref().map(|function| &function.value).map(
-        |write| quote!(|value| __overlaid::captured(#write(value, __overlaid::DataSerializer))),
+        |write| quote!((|value| __overlaid::captured(#write(value, __overlaid::DataSerializer)), __overlaid::codec!(comparer #ty))),
     );
     let omits = attrs
         .skip_serializing_if

@@ -5,7 +5,7 @@ use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Expr, ExprLit, GenericArgument, Lit, PathArguments, Type, parse_quote};
 
-use super::codecs::{Codecs, is_primitive};
+use super::codecs::is_primitive;
 use super::{implement, respan};
 use crate::parse::{Field, Item, Style, Variant};
 
@@ -126,7 +126,7 @@ pub(super) fn start_of(field: &Field<'_>, variant: &Variant<'_>) -> TokenStream 
 }
 
 /// The items of `Record` that say what a value starts from.
-pub(super) fn start(item: &Item<'_>, codecs: &Codecs) -> TokenStream {
+pub(super) fn start(item: &Item<'_>) -> TokenStream {
     let (is_assembled, start) =
         match item.attrs.serde_default.as_ref().map(|default| &default.value) {
             Some(Some(function)) => (quote!(false), quote!(__overlaid::Some(#function()))),
@@ -139,7 +139,7 @@ pub(super) fn start(item: &Item<'_>, codecs: &Codecs) -> TokenStream {
                 quote!(__overlaid::codec!(start Self)),
             ),
         };
-    let prime = (!item.is_enum && !item.writes_default()).then(|| prime(item, codecs));
+    let prime = (!item.is_enum && !item.writes_default()).then(|| prime(item));
     quote! {
         const IS_ASSEMBLED: bool = #is_assembled;
 
@@ -150,36 +150,26 @@ pub(super) fn start(item: &Item<'_>, codecs: &Codecs) -> TokenStream {
     }
 }
 
-/// `derive(Default)` knows nothing of serde's default functions. What it made is corrected, and
-/// what a parent chose on purpose is kept.
-fn prime(item: &Item<'_>, codecs: &Codecs) -> Option<TokenStream> {
+/// `derive(Default)` knows nothing of serde's default functions. What it made is corrected; any
+/// other value was chosen on purpose.
+fn prime(item: &Item<'_>) -> Option<TokenStream> {
     let function = item.attrs.serde_default.as_ref().and_then(|default| default.value.as_ref());
+    let correct = |field: &Field<'_>| {
+        let (member, value) = (&field.member, serde_function(field)?);
+        Some(quote!(self.#member = #value;))
+    };
+    let fields: TokenStream = item.fields().filter_map(correct).collect();
     let whole = function.map(|function| {
         quote! {
-            if __overlaid::codec!(start Self)
-                .is_some_and(|plain| __overlaid::is_same(__overlaid::Fields, &*self, &plain))
-            {
+            if __overlaid::is_record(self, __overlaid::codec!(start Self)) {
                 *self = #function();
             }
         }
     });
-    let correct = |field: &Field<'_>| {
-        let (member, value, codec) = (&field.member, serde_function(field)?, codecs.codec(field));
-        Some(if field.is_listed() {
-            quote! {
-                if __overlaid::is_same(#codec, &self.#member, &__plain.#member) {
-                    self.#member = #value;
-                }
-            }
-        } else {
-            quote!(self.#member = #value;)
-        })
-    };
-    let fields: Vec<TokenStream> = item.fields().filter_map(correct).collect();
     let fields = (!fields.is_empty()).then(|| {
         quote! {
-            if let __overlaid::Some(__plain) = <Self as __overlaid::Record>::start() {
-                #(#fields)*
+            if __overlaid::is_record(self, <Self as __overlaid::Record>::start()) {
+                #fields
             }
         }
     });

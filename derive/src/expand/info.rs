@@ -6,6 +6,7 @@ use syn::{Expr, ExprLit, ExprUnary, Lit};
 
 use super::codecs::Codecs;
 use super::{defaults, option, respan};
+use crate::expand::codecs::is_primitive;
 use crate::parse::{Field, Item, Style, Variant};
 
 pub(super) fn table(item: &Item<'_>, codecs: &Codecs) -> TokenStream {
@@ -68,6 +69,7 @@ fn field(field: &Field<'_>, codecs: &Codecs) -> TokenStream {
     let (aliases, shape, codec) = (&attrs.serde.aliases, codecs.shape(field), codecs.codec(field));
     let flags = [
         (!aliases.is_empty(), quote!(aliases: &[#(#aliases),*])),
+        (field.states_default && !is_primitive(ty), quote!(states_default: true)),
         (attrs.flatten.is_some(), quote!(flatten: true)),
         (attrs.secret.is_some(), quote!(secret: true)),
         (attrs.relative.is_some(), quote!(relative: true)),

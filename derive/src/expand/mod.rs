@@ -103,6 +103,7 @@ fn converted(item: &Item<'_>, raw: &syn::Type, can_fail: bool) -> TokenStream {
             convert: #convert,
             revert: #revert,
             print: __overlaid::codec!(printer Self),
+            same: __overlaid::codec!(comparer Self),
             start: || __overlaid::codec!(start Self),
         }
     }

@@ -10,7 +10,7 @@ use crate::parse::{Item, Variant};
 
 pub(super) fn impls(item: &Item<'_>, generics: &Generics) -> TokenStream {
     let codecs = Codecs::new(item);
-    let (table, start) = (info::table(item, &codecs), defaults::start(item, &codecs));
+    let (table, start) = (info::table(item, &codecs), defaults::start(item));
     let each = |expand: fn(&Variant<'_>, &Codecs) -> TokenStream| {
         item.variants.iter().map(|variant| expand(variant, &codecs)).collect::<Vec<_>>()
     };

@@ -46,6 +46,8 @@ pub(crate) struct Field<'a> {
     pub(crate) name: String,
     pub(crate) docs: String,
     pub(crate) attrs: FieldAttrs,
+    /// An attribute gives its default, on the field or on the type.
+    pub(crate) states_default: bool,
 }
 
 impl Item<'_> {
@@ -130,6 +132,10 @@ pub(crate) fn item<'a>(input: &'a DeriveInput, errors: &mut Errors) -> Item<'a> 
     }
 }
 
+pub(crate) fn names_function(serde_default: &Attr<Option<syn::ExprPath>>) -> bool {
+    serde_default.as_ref().is_some_and(|default| default.value.is_some())
+}
+
 fn case_of(attr: &Attr<Case>) -> Option<Case> {
     attr.as_ref().map(|case| case.value)
 }
@@ -141,6 +147,9 @@ fn of_struct<'a>(fields: &'a Fields, outer: &TypeAttrs, errors: &mut Errors) -> 
         (field.attrs.serde.skip_deserializing, field.attrs.serde.skip_serializing) =
             (skip(), skip());
     }
+    fields
+        .iter_mut()
+        .for_each(|field| field.states_default |= names_function(&outer.serde_default));
     let style = if outer.transparent.is_some() { Style::Newtype } else { style };
     Variant {
         ident: None,
@@ -197,7 +206,8 @@ fn of_fields<'a>(
             .as_ref()
             .map(|ident| name(ident, &attrs.serde, case, Case::field))
             .unwrap_or_default();
-        Field { member, ty: &field.ty, name, docs: meta::docs(&field.attrs), attrs }
+        let states_default = attrs.default.is_some() || names_function(&attrs.serde_default);
+        Field { states_default, member, ty: &field.ty, name, docs: meta::docs(&field.attrs), attrs }
     };
     let parsed: Vec<Field<'a>> = fields.iter().zip(fields.members()).map(parse).collect();
     let style = match (fields, &parsed[..]) {

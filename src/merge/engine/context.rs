@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::document::{Node, Role};
+use crate::document::{Doubt, Node, Role};
 use crate::key::{Key, Step};
 use crate::layer::{Effect, Layer, LayersView, Trace};
 use crate::limits;
@@ -155,9 +155,9 @@ impl<'a> Context<'a> {
         }
     }
 
-    pub(crate) fn write_computed(&mut self) {
+    pub(crate) fn write_computed(&mut self, effect: Effect) {
         if !self.scope.is_untraced {
-            self.trace.write(None, Effect::Computed, true);
+            self.trace.write(None, effect, true);
         }
     }
 
@@ -180,6 +180,22 @@ impl<'a> Context<'a> {
     pub(crate) fn reject(&mut self, problem: Problem) {
         self.faults.rejected += 1;
         self.problems.push(problem);
+    }
+
+    /// Warns of the text at `node`, which is `steps` below the current key.
+    #[cold]
+    pub(crate) fn doubt(&mut self, steps: Vec<Step>, node: Node<'_>, doubt: Doubt) {
+        // A provider's values are also those of its remote, which nobody typed.
+        if !self.is_literal() {
+            self.problems.push(Problem::doubt(self.key().join(steps), node, doubt));
+        }
+    }
+
+    /// Whether both nodes are of one layer, or of layers that were one before they came here.
+    pub(crate) fn is_one_source(&self, lower: Node<'_>, higher: Node<'_>) -> bool {
+        let between = self.layers.get(lower.layer as usize + 1..=higher.layer as usize);
+        lower.layer == higher.layer
+            || between.is_some_and(|layers| layers.iter().all(|layer| layer.continues))
     }
 
     #[cold]
@@ -211,6 +227,9 @@ impl<'a> Context<'a> {
         is_denied: bool,
         help: Option<String>,
     ) {
+        if name.text() == crate::key::SCHEMA && self.key().0.len() + steps.len() == 1 {
+            return;
+        }
         let is_strict = is_denied || matches!(self.mode, Mode::Load { is_strict: true, .. });
         let problem = Problem::about(
             DiagnosticKind::UnknownKey,

@@ -6,7 +6,7 @@ use super::context::Faults;
 use super::discardable::Discardable;
 use super::place::State;
 use super::{Codec, Context, Mode, Place, check};
-use crate::document::{Form, Node};
+use crate::document::{Form, Node, ValueKind};
 use crate::escape::Printable;
 use crate::layer::Effect;
 use crate::problem::{DiagnosticKind, Spot};
@@ -60,7 +60,8 @@ impl<T, C: Codec<T>> AnyField for FieldPlace<'_, C, T> {
         match (self.place.default.take(), self.place.writable()) {
             (Some(default), Some(held)) => {
                 std::mem::swap(default, held);
-                self.place.state = State::DEFAULT;
+                self.place.state =
+                    State { is_stated: self.place.state.is_stated, ..State::DEFAULT };
                 true
             }
             (default, _) => default.is_some() || self.place.state.is_default,
@@ -129,9 +130,10 @@ fn merge_in_runs<'a>(
     let inputs = if resets { defaults_after_null(inputs, cx) } else { inputs };
     let replaces =
         |node: &Node<'_>| field.rules.strategy == Strategy::Replace && !node.edits_items();
-    let mut runs = inputs.chunk_by(|lower, higher| {
-        !(resets && higher.is_null() || replaces(higher) && lower.layer != higher.layer)
-    });
+    let is_one_run = |lower: &Node<'_>, higher: &Node<'_>| {
+        !(resets && higher.is_null() || replaces(higher) && !cx.is_one_source(*lower, *higher))
+    };
+    let mut runs = inputs.chunk_by(is_one_run).collect::<Vec<_>>().into_iter();
     let last = runs.next_back().unwrap_or_default();
     for run in runs {
         cx.shadowed(|cx| {
@@ -150,8 +152,49 @@ fn merge_in_runs<'a>(
             return true;
         }
     }
+    if !cx.scope.is_partial && goes_onto_computed(field, run) {
+        // Only for its errors, because the function is not called if there are any.
+        let (mark, faults) = (cx.problems.mark(), cx.faults);
+        cx.untraced(true, |cx| cx.shadowed(|cx| target.merge(false, false, run, cx)));
+        if !cx.problems.has_errors_since(mark) {
+            cx.problems.rewind(mark);
+            cx.faults = faults;
+        }
+        return true;
+    }
     settle(field, run.first().is_some_and(replaces), before, target, run, cx);
     false
+}
+
+/// Whether `run` gives only parts of what the field's `default_with` function makes.
+fn goes_onto_computed(field: &Field, run: &[Node<'_>]) -> bool {
+    let shape = field.shape();
+    field.rules.supply == Supply::DefaultWith
+        && field.rules.strategy == Strategy::Merge
+        && !matches!(shape.core(), Shape::Leaf(_))
+        && !run.is_empty()
+        && run.iter().all(|node| {
+            node.kind == ValueKind::Table || shape.is_table() && node.entries().is_some()
+        })
+}
+
+/// Merges onto the value that the field's function has made what the layers have for it, and checks
+/// the result.
+pub(super) fn finish_computed<'a>(
+    field: &'static Field,
+    target: &mut dyn AnyField,
+    inputs: &[Node<'a>],
+    cx: &mut Context<'a>,
+) {
+    let inputs = without_bare(inputs, &|| field.shape(), &|| None);
+    let run = inputs.rsplit(|node| node.is_null()).next().unwrap_or_default();
+    if goes_onto_computed(field, run) {
+        cx.write_computed(Effect::ComputedBase);
+        cx.given(true, |cx| settle(field, false, cx.faults, target, run, cx));
+    } else {
+        cx.write_computed(Effect::Computed);
+        check::field(field, target, &[], cx);
+    }
 }
 
 /// Null goes back to the layers of defaults, so these start the run after it.

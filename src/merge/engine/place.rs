@@ -18,10 +18,13 @@ pub(crate) struct State {
     pub(crate) is_read_only: bool,
     /// The held value is as `Default` made it.
     pub(crate) is_default: bool,
+    /// An attribute gave that default, so it is meant as it is.
+    pub(crate) is_stated: bool,
 }
 
 impl State {
-    pub(crate) const DEFAULT: Self = Self { is_read_only: false, is_default: true };
+    pub(crate) const DEFAULT: Self =
+        Self { is_read_only: false, is_default: true, is_stated: false };
 }
 
 impl<'p, T> Place<'p, T> {

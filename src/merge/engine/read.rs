@@ -2,13 +2,16 @@
 
 use super::Context;
 use crate::document::{
-    Expect, Expectation, Form, Guess, Node, ReadError, Reader, Reading, Role, Unreadable,
+    Document, Expect, Expectation, Form, Guess, Node, ReadError, Reader, Reading, Role, Unreadable,
+    ValueKind,
 };
 use crate::escape::{alternatives, shorten};
 use crate::key::{Key, Name, Step};
 use crate::layer::Effect;
+use crate::limits;
 use crate::problem::{DiagnosticKind, Problem, Spot};
 use crate::shape::{Leaf, Shape};
+use crate::value::{Data, Entry};
 
 pub(crate) type Read<'r> = dyn FnMut(Reader<'_>) -> Result<(), ReadError> + 'r;
 
@@ -32,9 +35,15 @@ pub(crate) fn each<'a>(
 fn several<'a>(leaf: &Leaf, inputs: &[Node<'a>], cx: &mut Context<'a>, read: &mut Read<'_>) {
     // Several variables, or several flattened entries, can make up one table.
     let is_piece = |node: &Node<'_>| node.form == Form::Implied;
-    let mut values = inputs
-        .chunk_by(|left, right| left.layer == right.layer && is_piece(left) && is_piece(right))
-        .peekable();
+    let is_one_value = |left: &Node<'_>, right: &Node<'_>| match left.layer == right.layer {
+        true => is_piece(left) && is_piece(right),
+        false => {
+            cx.is_one_source(*left, *right)
+                && left.kind == ValueKind::Table
+                && right.kind == ValueKind::Table
+        }
+    };
+    let mut values = inputs.chunk_by(is_one_value).collect::<Vec<_>>().into_iter().peekable();
     while let Some(nodes) = values.next() {
         let is_read = match values.peek() {
             Some(_) => cx.shadowed(|cx| one(leaf, nodes, cx, read)),
@@ -48,23 +57,45 @@ fn several<'a>(leaf: &Leaf, inputs: &[Node<'a>], cx: &mut Context<'a>, read: &mu
 
 /// Reads the one value that `nodes` make up, and returns whether that worked.
 fn one<'a>(leaf: &Leaf, nodes: &[Node<'a>], cx: &mut Context<'a>, read: &mut Read<'_>) -> bool {
+    // The pieces of several layers are read from a copy that has them all.
+    let joined = (nodes[0].layer != nodes[nodes.len() - 1].layer).then(|| joined(nodes));
+    let copy = joined.as_ref().map(|document| [document.node(0, 0)]);
+    let whole = copy.as_ref().map_or(nodes, |copy| &copy[..]);
+    let locate = |index| {
+        let (steps, _) = locate(whole, index);
+        let original = || {
+            nodes
+                .iter()
+                .rev()
+                .find_map(|node| steps.iter().try_fold(*node, |node, step| node.child(step)))
+        };
+        let node =
+            if copy.is_some() { original().unwrap_or(nodes[0]) } else { locate(nodes, index).1 };
+        (steps, node)
+    };
+
     let mut reading = Reading::new(Guess::Natural);
-    let mut result = read(reading.reader(nodes));
+    let mut result = read(reading.reader(whole));
     if result.is_err()
         && let Some(fitting) =
-            reading.alternatives(nodes[0]).find(|other| read(other.reader(nodes)).is_ok())
+            reading.alternatives(whole[0]).find(|other| read(other.reader(whole)).is_ok())
     {
         (reading, result) = (fitting, Ok(()));
     }
     if let Err(error) = result {
-        report(leaf, nodes, error, cx);
+        let (steps, node) = error.node.map_or((Vec::new(), nodes[0]), locate);
+        report(leaf, steps, node, *error.reason, cx);
         return false;
     }
-    for index in reading.ignored.into_inner() {
-        let (steps, value) = locate(nodes, index);
+    for (steps, value) in reading.ignored.into_inner().into_iter().take(limits::DOUBTS).map(locate)
+    {
         if let Some(name) = value.key().filter(|_| !steps.is_empty()) {
             cx.unknown(steps, name, false);
         }
+    }
+    for (index, doubt) in reading.doubts.into_inner().into_iter().take(limits::DOUBTS) {
+        let (steps, node) = locate(index);
+        cx.doubt(steps, node, doubt);
     }
     for node in nodes {
         match (node.role == Role::Entry).then(|| node.entries()?.next()).flatten() {
@@ -77,6 +108,13 @@ fn one<'a>(leaf: &Leaf, nodes: &[Node<'a>], cx: &mut Context<'a>, read: &mut Rea
     true
 }
 
+#[cold]
+fn joined(nodes: &[Node<'_>]) -> Document {
+    let data = nodes.iter().map(|node| node.to_data()).reduce(Data::merged);
+    // Tables that each kept the limit on depth also keep it when they are merged.
+    Document::of_data(&data.unwrap_or(Data::Null)).unwrap_or_else(|_| Document::of_text(""))
+}
+
 /// The steps to the key or value at `index`, and that node.
 fn locate<'a>(nodes: &[Node<'a>], index: u32) -> (Vec<Step>, Node<'a>) {
     let holder = nodes.iter().rfind(|node| node.index <= index).unwrap_or(&nodes[0]);
@@ -84,13 +122,18 @@ fn locate<'a>(nodes: &[Node<'a>], index: u32) -> (Vec<Step>, Node<'a>) {
 }
 
 #[cold]
-fn report<'a>(leaf: &Leaf, nodes: &[Node<'a>], error: ReadError, cx: &mut Context<'a>) {
-    let (steps, node) = error.node.map_or((Vec::new(), nodes[0]), |index| locate(nodes, index));
+fn report<'a>(
+    leaf: &Leaf,
+    steps: Vec<Step>,
+    node: Node<'a>,
+    reason: Unreadable,
+    cx: &mut Context<'a>,
+) {
     let has_checks = steps.is_empty()
         && cx.scope.field.is_some_and(|field| field.range.is_some() || field.one_of.is_some());
     let own = || Shape::Leaf(*leaf).expectation(cx.scope.field);
-    let is_partial = matches!(*error.reason, Unreadable::MissingField(_));
-    let reason = match *error.reason {
+    let is_partial = matches!(reason, Unreadable::MissingField(_));
+    let reason = match reason {
         Unreadable::Type(_) if has_checks => Unreadable::Type(own()),
         Unreadable::Value(_) if has_checks => Unreadable::Value(own().words),
         reason => reason,
@@ -136,6 +179,9 @@ pub(crate) fn problem(
             "is required, but not set",
         )
         .at(Spot::value(node)),
+        Unreadable::ReadOnly => {
+            Problem::about(DiagnosticKind::ReadOnly, key, "cannot be set").at(Spot::value(node))
+        }
         Unreadable::Custom(reason) => {
             Problem::about(DiagnosticKind::InvalidValue, key, "is not valid")
                 .at(Spot::value(node))
@@ -175,6 +221,37 @@ fn warn_of_loss<'a>(leaf: &Leaf, lower: &[Node<'a>], higher: &[Node<'a>], cx: &m
             .also("dropped", Spot::name(*first));
         cx.problems
             .push(problem.help("repeat those keys here to keep them").help(cure(leaf)).warning());
+    }
+}
+
+/// The same trap, where what is dropped is the default that the parent gave.
+#[cold]
+pub(crate) fn warn_of_lost_default<'a>(
+    leaf: &Leaf,
+    [default, value]: [Data; 2],
+    inputs: &[Node<'a>],
+    cx: &mut Context<'a>,
+) {
+    let (Data::Table(default), Expect::Struct(_)) = (default.unwrapped(), leaf.expect()) else {
+        return;
+    };
+    let is_lost = |entry: &&Entry| {
+        inputs.iter().all(|node| node.get(&entry.name).is_none())
+            && value.child(&Step::Name(entry.name.clone())) != Some(&entry.value)
+    };
+    let lost: Vec<_> = default
+        .entries
+        .iter()
+        .filter(is_lost)
+        .map(|entry| format!("`{}`", Name(&entry.name)))
+        .collect();
+    if !lost.is_empty() {
+        let predicate = format!(
+            "is replaced whole, which drops the default of {}",
+            shorten(&lost.join(", "), 200)
+        );
+        let problem = cx.problem(DiagnosticKind::Replaced, predicate).at_last(inputs);
+        cx.problems.push(problem.help("give those keys here too").help(cure(leaf)).warning());
     }
 }
 

@@ -24,7 +24,8 @@ pub trait Record: Sized {
     /// The type's `Default`, if it has one.
     fn start() -> Option<Self>;
 
-    /// Applies `#[serde(default = "…")]`, which `Default` knows nothing of.
+    /// Applies `#[serde(default = "…")]`, which `Default` knows nothing of, to a value that is that
+    /// default as a whole.
     fn prime(&mut self) {}
 
     /// The position of the variant.
@@ -152,10 +153,10 @@ impl<T: Record> RecordPlace<'_, T> {
 
 #[inline(never)]
 fn update<T: Record>(value: &mut T, mut default: Option<&mut T>, walk: &mut Walk<'_, '_>) {
-    if let Some(default) = &mut default {
+    if let Some(default) = default.as_mut().filter(|_| !walk.state.is_stated) {
         default.prime();
     }
-    if walk.state.is_default && !walk.state.is_read_only {
+    if walk.state.is_default && !walk.state.is_read_only && !walk.state.is_stated {
         value.prime();
     }
     value.merge_fields(default, walk);

@@ -35,7 +35,11 @@ fn merge_enum<'a>(
 ) {
     let mut is_in_doubt = false;
     let mut run = Run { variant: target.variant(), is_afresh: false, inputs: Vec::new() };
-    for layer in inputs.chunk_by(|left, right| left.layer == right.layer) {
+    // A tag and its fields may have come to one source from different ones.
+    let is_one = |left: &Node<'_>, right: &Node<'_>| {
+        left.layer == right.layer || info.layout.tag().is_some() && cx.is_one_source(*left, *right)
+    };
+    for layer in inputs.chunk_by(is_one).collect::<Vec<_>>() {
         let faults = cx.faults;
         let picked = pick(info, layer, cx);
         if cx.faults != faults {
@@ -175,7 +179,7 @@ impl<'a> Run<'a> {
             }
         }
         let is_table = Shape::Content(info, variant).is_table();
-        contents.retain(|node| !(is_table && node.is_null()));
+        contents.retain(|node| !(is_table && node.is_null() || variant.is_fallback));
         cx.enter(Step::fixed(key), |cx| {
             // A variant that is picked by its bare name is as good as an empty table.
             if info.layout == Layout::External && is_table && !is_name && contents.is_empty() {

@@ -4,7 +4,7 @@ use super::context::{Faults, Scope};
 use super::field::{self, AnyField, FieldPlace};
 use super::groups::{Groups, positions};
 use super::place::State;
-use super::{Codec, Context, Mode, Place, View, check};
+use super::{Codec, Context, Mode, Place, View};
 use crate::document::Node;
 use crate::key::Step;
 use crate::layer::Effect;
@@ -70,7 +70,7 @@ impl<'w, 'a> Walk<'w, 'a> {
     /// Merges the next field of a value that exists.
     #[inline(never)]
     pub fn field<T>(&mut self, codec: impl Codec<T>, held: &mut T, default: Option<&mut T>) {
-        let place = Place { held: Some(held), default, state: self.state };
+        let place = Place { held: Some(held), default, state: self.next_state(self.state) };
         self.merge_next(&mut FieldPlace { codec, place, fresh: None.into() });
     }
 
@@ -79,13 +79,24 @@ impl<'w, 'a> Walk<'w, 'a> {
     pub fn build<T>(&mut self, codec: impl Codec<T>, mut default: Option<T>) -> Option<T> {
         let mut target = FieldPlace {
             codec,
-            place: Place { held: default.as_mut(), default: None, state: State::DEFAULT },
+            place: Place {
+                held: default.as_mut(),
+                default: None,
+                state: self.next_state(State::DEFAULT),
+            },
             fresh: None.into(),
         };
         self.merge_next(&mut target);
         let fresh = target.fresh.take();
         drop(target);
         fresh.or(default)
+    }
+
+    fn next_state(&self, outer: State) -> State {
+        State {
+            is_stated: outer.is_stated || self.variant.fields[self.next].states_default,
+            ..outer
+        }
     }
 
     fn merge_next(&mut self, target: &mut dyn AnyField) {
@@ -118,13 +129,10 @@ impl<'w, 'a> Walk<'w, 'a> {
     /// Checks the value that the field at `index` was given.
     pub fn computed<T>(&mut self, index: usize, codec: impl Codec<T>, held: &mut T) {
         self.pending.retain(|&pending| pending != index);
-        let (field, target) = (
-            &self.variant.fields[index],
-            FieldPlace { codec, place: Place::new(held), fresh: None.into() },
-        );
+        let (field, inputs) = (&self.variant.fields[index], self.groups.get(index));
+        let mut target = FieldPlace { codec, place: Place::new(held), fresh: None.into() };
         within(self.variant, index, self.cx, |cx| {
-            cx.write_computed();
-            check::field(field, &target, &[], cx);
+            field::finish_computed(field, &mut target, inputs, cx)
         });
     }
 
@@ -192,31 +200,36 @@ fn by_name<'a>(
                 likely = position + 1;
                 pairs.push((position, value));
             } else if tag != Some(name) {
-                match flattened_position(variant.fields, name) {
-                    Some(position) => pairs.push((position, key.into_entry())),
-                    None => cx.unknown(vec![Step::name(name)], key, info.denies_unknown),
+                let takers = flattened_positions(variant.fields, name);
+                // The keys of a variant that we do not know are not for us to judge.
+                if takers.is_empty() && !variant.is_fallback {
+                    cx.unknown(vec![Step::name(name)], key, info.denies_unknown);
                 }
+                pairs.extend(takers.into_iter().map(|position| (position, key.into_entry())));
             }
         }
     }
     Groups::new(variant.fields.len(), &pairs)
 }
 
-/// The flattened field that has a key of this name, or else the first that takes any.
-fn flattened_position(fields: &[Field], name: &str) -> Option<usize> {
-    let mut catch_all = None;
+/// The flattened fields that have a key of this name, or else those that take any. As with serde, a
+/// struct keeps its keys from later fields, and an enum with a tag does not.
+fn flattened_positions(fields: &[Field], name: &str) -> Vec<usize> {
+    let (mut members, mut catch_alls) = (Vec::new(), Vec::new());
     for (position, field) in fields
         .iter()
         .enumerate()
         .filter(|(_, field)| field.flatten && !field.rules.skip_deserializing)
     {
-        let mut is_member = false;
-        let rest =
-            field.shape().members(&mut |member| is_member |= member.names().any(|own| own == name));
+        let (shape, mut is_member) = (field.shape(), false);
+        let rest = shape.members(&mut |member| is_member |= member.names().any(|own| own == name));
         if is_member {
-            return Some(position);
+            members.push(position);
+            if !matches!(shape.core(), Shape::Enum(info) if info.layout.tag().is_some()) {
+                break;
+            }
         }
-        catch_all = catch_all.or(rest.map(|_| position));
+        catch_alls.extend(rest.map(|_| position));
     }
-    catch_all
+    if members.is_empty() { catch_alls } else { members }
 }

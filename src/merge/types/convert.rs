@@ -3,6 +3,7 @@
 
 use super::leaf::{PrintFn, refuse};
 use crate::document::Node;
+use crate::merge::types::print::SameFn;
 use crate::merge::{Codec, Context, Place};
 use crate::problem::DiagnosticKind;
 use crate::shape::Shape;
@@ -18,6 +19,8 @@ pub struct Converted<C, R, T> {
     pub revert: Option<fn(&T) -> R>,
     /// Shows a `T` that cannot be reverted.
     pub print: PrintFn<T>,
+    /// Tells whether `revert` has lost something.
+    pub same: SameFn<T>,
     /// The type's own default, if it has one.
     pub start: fn() -> Option<T>,
 }
@@ -52,6 +55,11 @@ impl<R, T, C: Codec<R>> Codec<T> for Converted<C, R, T> {
             return None;
         }
         let view = self.raw.view(&raw);
+        let is_reversible = self.revert.is_some();
+        if !is_reversible && matches!(&view, Data::Table(table) if table.is_section) {
+            let shown = view.clone();
+            cx.show_as(Box::new(move |_| shown.clone()));
+        }
         let report = |reason| {
             cx.fail(
                 cx.problem(DiagnosticKind::InvalidValue, "is not valid")
@@ -64,7 +72,10 @@ impl<R, T, C: Codec<R>> Codec<T> for Converted<C, R, T> {
 
     fn view(&self, value: &T) -> Data {
         if let Some(revert) = self.revert {
-            return self.raw.view(&revert(value));
+            let raw = revert(value);
+            let view = self.raw.view(&raw);
+            let is_exact = (self.convert)(raw).is_ok_and(|again| (self.same)(value, &again));
+            return if is_exact || view.holds_secret() { view } else { view.inexact() };
         }
         let picture = (self.print)(value, refuse).opaque();
         if self.shape().holds_secret() { Data::Secret(Box::new(picture)) } else { picture }

@@ -1,11 +1,14 @@
 //! The functions that attributes attach to one field.
 
-use crate::document::Node;
-use crate::layer::Effect;
-use crate::merge::{Codec, Context, Place};
+use crate::document::{Document, Node};
+use crate::layer::{Effect, Layer};
+use crate::merge::types::print::SameFn;
+use crate::merge::{Codec, Context, Mode, Place};
+use crate::problem::{DiagnosticKind, Problems};
 use crate::shape::Shape;
 use crate::value::Data;
 
+type Serialize<T> = fn(&T) -> Data;
 type Validate<T> = fn(&T) -> Result<(), String>;
 
 /// A codec, and the functions that adjust it.
@@ -14,7 +17,7 @@ pub struct Hooks<C, T> {
     pub codec: C,
     pub validate: Option<Validate<T>>,
     pub merge_with: Option<fn(&mut T, T)>,
-    pub serialize_with: Option<fn(&T) -> Data>,
+    pub serialize_with: Option<(Serialize<T>, SameFn<T>)>,
     pub skip_serializing_if: Option<fn(&T) -> bool>,
 }
 
@@ -58,13 +61,19 @@ impl<T, C: Codec<T>> Codec<T> for Hooks<C, T> {
     }
 
     fn view(&self, value: &T) -> Data {
-        match self.serialize_with {
-            Some(serialize) if self.shape().holds_secret() => {
-                Data::Secret(Box::new(serialize(value)))
-            }
-            Some(serialize) => serialize(value),
-            None => self.codec.view(value),
-        }
+        let Some((serialize, same)) = self.serialize_with else { return self.codec.view(value) };
+        let data = serialize(value);
+        let layers = [Layer::new("", None).holding(Document::of_data(&data).unwrap_or_default())];
+        let mut cx = Context::new(&layers, Problems::default(), Mode::Inspect);
+        let again = self.codec.merge(Place::vacant(), &Layer::roots(&layers), &mut cx);
+        let is_read_only =
+            cx.problems.kept.iter().any(|problem| problem.0.kind == DiagnosticKind::ReadOnly);
+        let data = if is_read_only || again.is_some_and(|again| same(value, &again)) {
+            data
+        } else {
+            data.inexact()
+        };
+        if self.shape().holds_secret() { Data::Secret(Box::new(data)) } else { data }
     }
 
     fn validate(&self, value: &T) -> Result<(), String> {

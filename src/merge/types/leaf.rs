@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use secrecy::{ExposeSecret, SecretString};
 use serde::de::{Deserialize, DeserializeOwned, Error};
 
-use crate::document::{Node, ReadError, Reader};
+use crate::document::{Doubt, Node, ReadError, Reader, Unreadable, ValueKind, is_mangled_path};
 use crate::merge::engine::read;
 use crate::merge::{Codec, Context, Overlay, Place};
 use crate::shape::{Leaf, SchemaFn, Shape, Unseen};
@@ -83,7 +83,7 @@ impl<T> Foreign<T> {
 }
 
 pub(super) fn refuse<T>(_: Reader<'_>) -> Result<T, ReadError> {
-    Err(ReadError::custom("it cannot be set"))
+    Err(Unreadable::ReadOnly.into())
 }
 
 impl<T> Codec<T> for Foreign<T> {
@@ -101,6 +101,17 @@ impl<T> Codec<T> for Foreign<T> {
         read::each(&self.leaf, place.is_vacant(), inputs, cx, &mut |reader| {
             (self.read)(reader).map(|read| value = Some(read))
         });
+        if let (Some(held), Some(value), Some(last)) = (place.held, &value, inputs.last())
+            && last.kind == ValueKind::Table
+            && place.state.is_default
+        {
+            read::warn_of_lost_default(
+                &self.leaf,
+                [&*held, value].map(|own| (self.print)(own, self.read)),
+                inputs,
+                cx,
+            );
+        }
         value
     }
 
@@ -211,6 +222,14 @@ impl Codec<PathBuf> for Paths {
         // Absolute, so that it keeps its meaning when the program changes its directory.
         let folder =
             file.and_then(|file| Some(std::path::absolute(file).ok()?.parent()?.to_owned()));
+        if let Some(&node) = inputs.last()
+            && node.kind == ValueKind::String
+            && node.text().contains(char::is_control)
+            && node.raw().is_some_and(|raw| raw.contains('\\') && !is_mangled_path(raw))
+        {
+            cx.doubt(Vec::new(), node, Doubt::Backslash);
+        }
+        let path = if cx.scope.is_relative { crate::paths::with_home(path) } else { path };
         Some(match folder {
             Some(folder) => folder.join(path.strip_prefix(".").unwrap_or(&path)),
             None => path,

@@ -40,6 +40,9 @@ impl<L: Sequence, C: Codec<L::Item>> Codec<L> for List<C> {
         inputs: &[Node<'a>],
         cx: &mut Context<'a>,
     ) -> Option<L> {
+        for (node, doubt) in inputs.iter().filter_map(|node| Some((*node, node.doubt_as_list()?))) {
+            cx.doubt(Vec::new(), node, doubt);
+        }
         let accumulates = matches!(cx.strategy(), Strategy::Append | Strategy::Keyed(_));
         let replaces = |node: Node<'_>| !accumulates && !node.edits_items();
         place.merge_runs(

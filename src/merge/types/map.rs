@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::document::Node;
+use crate::document::{Doubt, Form, Node};
 use crate::key::Step;
 use crate::layer::Effect;
 use crate::merge::engine::field::without_bare;
@@ -195,6 +195,11 @@ impl<K, C> Map<K, C> {
                 |place, run, cx| {
                     let (place, run) = match run {
                         [null, rest @ ..] if null.is_null() => {
+                            if null.form == Form::Bare
+                                && matches!(self.item.shape(), Shape::Option(_))
+                            {
+                                cx.doubt(Vec::new(), *null, Doubt::BareEntry);
+                            }
                             cx.write(*null, Effect::Removed);
                             (Place::vacant(), rest)
                         }

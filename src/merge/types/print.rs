@@ -1,12 +1,36 @@
-//! Showing a value whose type has no `Serialize`.
+//! Showing a value whose type has no `Serialize`, or one that cannot be trusted.
 
 use std::fmt::Debug;
 use std::mem::discriminant;
 
 use super::leaf::ReadFn;
-use crate::document::{Document, Expect, Guess, Reading};
+use crate::document::{Document, Expect, Guess, Reader, Reading, Unreadable};
 use crate::quirks;
 use crate::value::Data;
+
+/// Tells whether two values are the same.
+pub type SameFn<T> = fn(&T, &T) -> bool;
+
+pub(crate) fn same_debug<T: Debug>(left: &T, right: &T) -> bool {
+    format!("{left:?}") == format!("{right:?}")
+}
+
+/// `data`, which `Serialize` gave, marked as inexact unless it reads back as `value`.
+pub(crate) fn verified<T>(data: Data, value: &T, read: ReadFn<T>, same: SameFn<T>) -> Data {
+    reads_back(data, &mut |reader| match read(reader) {
+        Ok(again) => same(value, &again),
+        Err(error) => *error.reason == Unreadable::ReadOnly,
+    })
+}
+
+fn reads_back(data: Data, is_same: &mut dyn FnMut(Reader<'_>) -> bool) -> Data {
+    let Ok(document) = Document::of_data(&data) else { return data.opaque() };
+    let (reading, root) = (Reading::new(Guess::Natural), document.node(0, 0));
+    let is_exact = matches!(data, Data::Opaque(_))
+        || is_same(reading.reader_of(root))
+        || reading.alternatives(root).any(|other| is_same(other.reader_of(root)));
+    if is_exact { data } else { data.inexact() }
+}
 
 fn read_text<T>(text: &str, read: ReadFn<T>) -> Option<T> {
     let document = Document::of_text(text);

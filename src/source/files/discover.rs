@@ -7,8 +7,9 @@ use etcetera::BaseStrategy;
 use super::File;
 use crate::format::EXTENSIONS;
 use crate::layer::Layer;
+use crate::paths::is_same_file;
 use crate::problem::{DiagnosticKind, Problem};
-use crate::source::{Env, Loader, Read, Source, is_same_file};
+use crate::source::{Env, Loader, Read, Source};
 
 /// All the usual layers of an application, by its name: system files, user files, project files
 /// from the root down to the current folder, and variables.

@@ -6,9 +6,10 @@ use super::selection::Selection;
 use crate::document::Document;
 use crate::format::{EXTENSIONS, Format, encoding};
 use crate::layer::Layer;
+use crate::paths::is_same_file;
 use crate::problem::{DiagnosticKind, Problem};
 use crate::source::loader::no_such;
-use crate::source::{Loader, Read, Source, is_same_file};
+use crate::source::{Loader, Read, Source};
 
 /// A layer from a file, which is read afresh at each load.
 ///
@@ -77,8 +78,9 @@ impl File {
         self
     }
 
-    /// Lets the top-level `key` name a file, or a list of files, to be read as layers below this
-    /// one. Paths are relative to the file that names them.
+    /// Lets `key` name a file, or a list of files, to be read as layers below this one. Paths are
+    /// relative to the file that names them. Of an included file that has the [table](Self::table),
+    /// only that is read.
     #[must_use]
     pub fn includes(mut self, key: impl Into<String>) -> Self {
         self.selection.include_key = Some(key.into());
@@ -191,7 +193,7 @@ impl File {
         let format = Format::of_path(&path).or_else(|| self.chosen_format().ok());
         let file = Self {
             format,
-            selection: Selection { table: None, ..self.selection.clone() },
+            selection: Selection { is_included: true, ..self.selection.clone() },
             ..Self::new(&path)
         };
         if file.read_within(chain, count, loader) {
@@ -212,6 +214,10 @@ impl Source for File {}
 
 impl Read for File {
     fn read(&self, loader: &mut Loader<'_>) {
+        // Python's virtual environments are often named so.
+        if self.is_optional && self.path.ends_with(".env") && self.path.is_dir() {
+            return loader.skip(&self.path);
+        }
         if self.read_within(&mut Vec::new(), &mut 0, loader) {
             return;
         }

@@ -77,13 +77,14 @@ impl Folder {
             }
             Vec::new()
         });
-        paths.retain(|path| {
-            !name_of(path).starts_with('.')
-                && !LEFTOVERS.iter().any(|end| name_of(path).ends_with(end))
-        });
+        paths.retain(|path| !name_of(path).starts_with('.'));
         paths.sort();
         paths
     }
+}
+
+pub(super) fn is_leftover(path: &Path) -> bool {
+    LEFTOVERS.iter().any(|end| name_of(path).ends_with(end))
 }
 
 pub(super) fn name_of(path: &Path) -> std::borrow::Cow<'_, str> {
@@ -94,7 +95,9 @@ impl Source for Folder {}
 
 impl Read for Folder {
     fn read(&self, loader: &mut Loader<'_>) {
-        for path in self.list(loader).into_iter().filter(|path| !path.is_dir()) {
+        for path in
+            self.list(loader).into_iter().filter(|path| !path.is_dir() && !is_leftover(path))
+        {
             match Format::of_path(&path) {
                 Some(_) => File::new(path).read(loader),
                 None => loader.push(

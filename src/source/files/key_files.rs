@@ -7,7 +7,9 @@ use super::folder::name_of;
 use crate::document::{Label, LabelName};
 use crate::layer::Layer;
 use crate::problem::{DiagnosticKind, Problem};
-use crate::source::variables::{Variable, Variables, file_text};
+use crate::source::files::folder::is_leftover;
+use crate::source::loader::no_such;
+use crate::source::variables::{Variable, Variables, text_of};
 use crate::source::{Given, Loader, Read, Source};
 use crate::spelling;
 
@@ -49,7 +51,9 @@ fn gather(
 ) {
     for path in folder.list(loader) {
         let name = format!("{prefix}{}", spelling::as_variable(&name_of(&path)));
+        let is_leftover = is_leftover(&path);
         let text = match path.is_dir() {
+            true if is_leftover => continue,
             true if depth < FOLDER_DEPTH => {
                 gather(&Folder::new(path), &format!("{name}__"), depth + 1, found, loader);
                 continue;
@@ -58,14 +62,15 @@ fn gather(
                 DiagnosticKind::Limit,
                 format!("folders are nested more than {FOLDER_DEPTH} deep"),
             )),
-            false => file_text(&path, loader),
+            false => loader.bytes(&path).and_then(|bytes| bytes.ok_or_else(|| no_such("file"))),
         };
         match text {
-            Ok(text) => found.push(Variable {
-                name,
-                value: Given::Text(text),
-                label: Label { path: Some(path), ..Label::new(LabelName::File) },
-            }),
+            Ok(bytes) => {
+                let value = text_of(bytes.clone()).map_or(Given::Binary(bytes), Given::Text);
+                let label = Label { path: Some(path), ..Label::new(LabelName::File) };
+                found.push(Variable { is_leftover, ..Variable::new(name, value, label) });
+            }
+            Err(_) if is_leftover => {}
             Err(problem) => {
                 loader.search.note(&path, true);
                 loader.push(Layer::of_file(&path), [problem.unplaced()]);

@@ -20,6 +20,8 @@ pub(super) struct Selection {
     pub(super) table: Option<String>,
     pub(super) profile: Option<String>,
     pub(super) include_key: Option<String>,
+    /// A file that lacks the table is read whole.
+    pub(super) is_included: bool,
 }
 
 /// A parsed text, whose layers go above those of the files that it includes.
@@ -57,19 +59,40 @@ impl Selection {
                 return Parsed { layer: layer.holding(Document::unread(text)), problems, includes };
             }
         };
-        problems.extend(document.mangled_paths().map(|span| format::mangled_path(span).warning()));
-        let root = self.table(&document).unwrap_or_else(|problem| {
+        let (table, root) = self.table(&document).unwrap_or_else(|problem| {
             problems.push(problem);
-            None
+            Default::default()
         });
-        problems.extend(self.repeats(&document, matches!(format.0, Syntax::Yaml)));
-        let listed = root.zip(self.include_key.as_deref()).and_then(|(root, key)| root.get(key));
-        if let Some(listed) = listed {
-            includes = included(listed, layer.path.as_deref(), &mut problems);
+        let is_error = matches!(format.0, Syntax::Yaml);
+        for repeat in &document.repeats {
+            problems.extend(
+                self.key_in(&table, &repeat.key.0)
+                    .map(|key| Problem::repeated(key, repeat, is_error)),
+            );
         }
-        let (root, include_key) =
-            (root.map(|root| root.index), listed.and_then(Node::key).map(|key| key.index));
-        include_key.into_iter().for_each(|key| document.drop_key(key));
+        for (node, doubt) in document.doubts() {
+            let key = self.key_in(&table, &document.node(0, 0).steps_to(node.index));
+            problems.extend(key.map(|key| Problem::doubt(key, node, doubt)));
+        }
+
+        let path = root
+            .zip(self.include_key.as_deref())
+            .and_then(|(root, key)| path_to(root, key))
+            .unwrap_or_default();
+        if let Some(listed) = path.last() {
+            includes = included(*listed, layer.path.as_deref(), &mut problems);
+        }
+        // The key goes, and each table that held nothing else.
+        let is_alone =
+            |pair: &[Node<'_>]| pair[0].entries().is_some_and(|entries| entries.count() == 1);
+        let outermost = path
+            .len()
+            .saturating_sub(1 + path.windows(2).rev().take_while(|pair| is_alone(pair)).count());
+        let (root, dropped) = (
+            root.map(|root| root.index),
+            path.get(outermost).and_then(|node| Some(node.key()?.index)),
+        );
+        dropped.into_iter().for_each(|key| document.drop_key(key));
         Parsed { layer: Layer { root, ..layer.holding(document) }, problems, includes }
     }
 
@@ -83,25 +106,21 @@ impl Selection {
         })
     }
 
-    fn table<'d>(&self, document: &'d Document) -> Result<Option<Node<'d>>, Problem> {
+    /// The key of the table that is read, and the table.
+    fn table<'d>(&self, document: &'d Document) -> Result<(Key, Option<Node<'d>>), Problem> {
         let key = self.table_key()?;
         let root = (!document.is_empty()).then(|| document.node(0, 0));
-        Ok(key
-            .0
-            .iter()
-            .fold(root, |node, step| node?.child(step))
-            .filter(|node| key.is_root() || !node.is_null()))
+        let table = key.0.iter().fold(root, |node, step| node?.child(step));
+        Ok(match table {
+            None if self.is_included => (Key::default(), root),
+            _ => (key.clone(), table.filter(|node| key.is_root() || !node.is_null())),
+        })
     }
 
-    fn repeats(&self, document: &Document, is_error: bool) -> Vec<Problem> {
-        let table = self.table_key().unwrap_or_default();
-        let problems = document.repeats.iter().filter_map(|repeat| {
-            let steps = repeat.key.0.strip_prefix(&table.0[..])?;
-            // The key is judged against the type, which knows nothing of profiles.
-            let key = Key(steps[usize::from(self.profile.is_some() && steps.len() > 1)..].to_vec());
-            Some(Problem::repeated(key, repeat, is_error))
-        });
-        problems.collect()
+    /// The key that the type has for `steps` of the file, if those are in `table`.
+    fn key_in(&self, table: &Key, steps: &[Step]) -> Option<Key> {
+        let steps = steps.strip_prefix(&table.0[..])?;
+        Some(Key(steps[usize::from(self.profile.is_some() && steps.len() > 1)..].to_vec()))
     }
 
     pub(super) fn push(
@@ -123,7 +142,7 @@ impl Selection {
         let misspelt = spelling::nearest(profile, names)
             .filter(|near| ![profile, DEFAULT_PROFILE].contains(near));
         let keys = loader.shape.member_list();
-        for (name, value) in entries.clone() {
+        for (name, value) in entries.clone().filter(|(name, _)| name.text() != crate::key::SCHEMA) {
             let is_read = [profile, DEFAULT_PROFILE].contains(&name.text());
             let is_key = || keys.iter().any(|key| key.names().any(|own| own == name.text()));
             let predicate = if value.entries().is_none() && !value.is_null() || !is_read && is_key()
@@ -164,6 +183,14 @@ impl Selection {
     }
 }
 
+/// The values on the way to `key`, which is one name or else a dotted key.
+fn path_to<'d>(root: Node<'d>, key: &str) -> Option<Vec<Node<'d>>> {
+    let steps =
+        if root.get(key).is_some() { vec![Step::name(key)] } else { Key::parse(key).ok()?.0 };
+    let mut node = root;
+    steps.iter().map(|step| node.child(step).inspect(|child| node = *child)).collect()
+}
+
 /// The paths that `listed` names: one, or a list of them.
 fn included(
     listed: Node<'_>,
@@ -183,5 +210,8 @@ fn included(
             .into_iter()
             .map(|node| Problem::mismatch(key.clone(), node, "a path, or a list of paths".into())),
     );
-    paths.into_iter().map(|node| (folder.join(node.text()), Spot::value(node))).collect()
+    paths
+        .into_iter()
+        .map(|node| (folder.join(crate::paths::with_home(node.text().into())), Spot::value(node)))
+        .collect()
 }

@@ -22,7 +22,7 @@ use crate::spelling;
 ///
 /// An argument's id is matched as a variable's name is: `sound_volume` finds `sound.volume`.
 /// Arguments that fit no key are left to the program. A value is the text that was typed, read by
-/// the field's type. For the arguments of a subcommand, add a layer of that subcommand's matches.
+/// the field's type. For a subcommand's arguments, see [`with_subcommands`](Self::with_subcommands).
 ///
 /// ```
 /// use clap::{Arg, Command};
@@ -77,6 +77,19 @@ impl Arguments {
                 .map(argument)
                 .collect(),
         )
+    }
+
+    /// As [`new`](Self::new), and also for the subcommand that was given, and its own. A global
+    /// argument counts once, and of two with one id the innermost.
+    pub fn with_subcommands(matches: &ArgMatches) -> Self {
+        let Self(mut own) = Self::new(matches);
+        if let Some(Self(inner)) =
+            matches.subcommand().map(|(_, matches)| Self::with_subcommands(matches))
+        {
+            own.retain(|outer| inner.iter().all(|argument| argument.id != outer.id));
+            own.extend(inner);
+        }
+        Self(own)
     }
 
     /// Sends the argument `id` to `key`, whatever its name.

@@ -14,8 +14,9 @@ pub(crate) enum Given {
     Os(OsString),
     /// A provider's value that is not known yet.
     Unknown,
-    #[cfg(feature = "clap")]
     List(Vec<Given>),
+    /// What a file holds that is no text.
+    Binary(Vec<u8>),
 }
 
 impl From<OsString> for Given {
@@ -37,7 +38,10 @@ impl Given {
             Self::Text(text) => add_untyped(builder, Form::Literal, &text, span)?,
             Self::Os(text) => builder.os_text(text, span),
             Self::Unknown => builder.scalar(ValueKind::Unknown, "", span),
-            #[cfg(feature = "clap")]
+            Self::Binary(bytes) => {
+                Self::List(bytes.iter().map(|byte| Self::Text(byte.to_string())).collect())
+                    .add(builder, span)?
+            }
             Self::List(items) => {
                 builder.open(ValueKind::List, span)?;
                 items.into_iter().try_for_each(|item| item.add(builder, span))?;

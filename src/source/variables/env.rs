@@ -81,7 +81,7 @@ impl Env {
 
 fn variable((name, value): (OsString, OsString)) -> Variable {
     let name = name.into_string().unwrap_or_else(|name| name.to_string_lossy().into_owned());
-    Variable { label: Label::new(LabelName::Variable(name.clone())), name, value: value.into() }
+    Variable::new(name.clone(), value.into(), Label::new(LabelName::Variable(name)))
 }
 
 impl Source for Env {}

@@ -12,5 +12,5 @@ mod service_links;
 pub use arguments::Arguments;
 pub(crate) use assignments::{Assignments, Given};
 pub use env::Env;
-pub(super) use named::{Variable, Variables, file_text, from_dotenv};
+pub(super) use named::{Variable, Variables, from_dotenv, stray, text_of};
 pub use overrides::Overrides;

@@ -12,7 +12,7 @@ use crate::format::{self, dotenv, encoding};
 use crate::key::{Key, Step};
 use crate::layer::Layer;
 use crate::naming::{self, Fit, Matcher, Target};
-use crate::problem::{DiagnosticKind, Problem, Spot};
+use crate::problem::{BACKSLASH, DiagnosticKind, Problem, Spot};
 use crate::shape::{FixedKey, RecordId, Shape, harmless_start};
 use crate::source::loader::{Loader, no_such};
 use crate::spelling;
@@ -20,11 +20,58 @@ use crate::value::Data;
 
 /// Unknown names that get a suggestion, which takes a search of all keys.
 const ADVISED: usize = 50;
+/// The same, for the names of a `.env` file, most of which may be for other programs.
+const STRAYS: usize = 200;
 
 pub(in crate::source) struct Variable {
     pub(in crate::source) name: String,
     pub(in crate::source) value: Given,
     pub(in crate::source) label: Label,
+    /// A warning that holds if it fits a key: what is said of that, and the cure.
+    pub(in crate::source) doubt: Option<[&'static str; 2]>,
+    /// It looks like a backup, so it only counts if it fits a key of the type's own.
+    pub(in crate::source) is_leftover: bool,
+}
+
+impl Variable {
+    pub(in crate::source) fn new(name: String, value: Given, label: Label) -> Self {
+        Self { name, value, label, doubt: None, is_leftover: false }
+    }
+}
+
+const UNEXPANDED: [&str; 2] = [
+    "has a `${…}`, which is not expanded",
+    "write the value out, or put it in single quotes if that text is meant",
+];
+const MANGLED: [&str; 2] =
+    ["looks like a Windows path, but has a control character for a backslash", BACKSLASH];
+
+/// The warning for a name in a `.env` file that fits no key, if it seems to be meant for one.
+pub(in crate::source) fn stray(name: &str, loader: &Loader<'_>) -> Option<Problem> {
+    let matcher = loader.matcher(false);
+    let unprefixed = |prefix: &String| {
+        let rest = spelling::strip_name(name, prefix).filter(|_| !prefix.is_empty())?;
+        matches!(matcher.find(rest, true), Fit::One(_)).then(|| rest.trim_start_matches('_'))
+    };
+    let fixed_keys = FixedKey::root(loader.shape);
+    let near = || {
+        let keys = fixed_keys
+            .all()
+            .into_iter()
+            .filter(|item| item.children.is_empty() && !item.is_computed);
+        keys.map(|item| naming::plain_name("", &item.key)).find(|own| spelling::is_slip(name, own))
+    };
+    let help = match loader.search.prefixes.iter().find_map(unprefixed) {
+        Some(rest) => {
+            format!("this file is read without the prefix; write `{}`", shorten(rest, 100))
+        }
+        None => format!("did you mean `{}`?", near()?),
+    };
+    Some(
+        Problem::new(DiagnosticKind::UnknownKey, format!("`{}` fits no key", shorten(name, 100)))
+            .help(help)
+            .warning(),
+    )
 }
 
 pub(in crate::source) struct Variables {
@@ -55,26 +102,35 @@ pub(in crate::source) fn from_dotenv(
         problems.extend(faults.into_iter().map(|problem| format::explain(problem, text)));
         return Document::default();
     }
-    let variables = Variables::new(prefix, false, loader);
-    let found =
-        lines.into_iter().filter(|line| variables.concerns(line.name.as_bytes())).map(|line| {
-            Variable {
-                name: line.name.to_owned(),
-                value: Given::Text(line.value),
-                label: Label {
-                    span: line.value_range.into(),
-                    name_span: line.name_range.into(),
-                    ..Label::new(LabelName::Variable(line.name.to_owned()))
-                },
-            }
-        });
-    let found = found.collect();
+    let mut variables = Variables::new(prefix, false, loader);
+    // In a map, each name is a key.
+    variables.owns_all |= matches!(loader.shape.core(), Shape::Map { .. } | Shape::Any { .. });
+    let variable = |line: dotenv::Line<'_>| {
+        let name = LabelName::Variable(line.name.to_owned());
+        let label = Label {
+            span: line.value_range.into(),
+            name_span: line.name_range.into(),
+            ..Label::new(name)
+        };
+        let doubt =
+            line.has_reference.then_some(UNEXPANDED).or(line.is_mangled_path.then_some(MANGLED));
+        Variable { doubt, ..Variable::new(line.name.to_owned(), Given::Text(line.value), label) }
+    };
+    let found = lines
+        .into_iter()
+        .filter(|line| variables.concerns(line.name.as_bytes()))
+        .map(variable)
+        .collect();
     variables.into_document(found, loader, problems)
 }
 
 /// The text of a file that holds one value, without the line end that editors and `echo` add.
 pub(in crate::source) fn file_text(path: &Path, loader: &Loader<'_>) -> Result<String, Problem> {
     let bytes = loader.bytes(path)?.ok_or_else(|| no_such("file"))?;
+    text_of(bytes)
+}
+
+pub(in crate::source) fn text_of(bytes: Vec<u8>) -> Result<String, Problem> {
     let text = encoding::decode(bytes).map_err(|fault| fault.problem)?;
     let text = text.strip_prefix('\u{feff}').unwrap_or(&text);
     Ok(text
@@ -138,17 +194,34 @@ impl Variables {
         problems.extend(service_links::remove(&mut variables));
         let mut assignments = Assignments::default();
         let mut chosen: HashMap<Key, (Rank, usize)> = HashMap::with_capacity(variables.len());
-        let mut files = Vec::new();
+        let (mut files, mut strays) = (Vec::new(), Vec::new());
         let matcher = loader.matcher(self.owns_all);
         for mut variable in variables {
             let targets = self.targets(&mut variable, &matcher, loader, problems.len() < ADVISED);
             files.extend(variable.label.path.clone());
+            let is_line = variable.label.span != Span::NOWHERE;
             let span = assignments.label(variable.label);
+            if is_line && strays.len() < STRAYS && targets.as_ref().is_ok_and(Vec::is_empty) {
+                strays.push((loader.layers.len() as u32, span, variable.name));
+            }
             let targets = targets.unwrap_or_else(|problem| {
                 problems.push(problem.at(Spot::label(span)));
                 Vec::new()
             });
             for (rank, target) in targets {
+                if let Some([predicate, help]) = variable.doubt {
+                    let problem =
+                        Problem::about(DiagnosticKind::Ambiguous, target.key.clone(), predicate);
+                    problems.push(problem.at(Spot::label(span)).help(help).warning());
+                }
+                if let Given::Binary(bytes) = &variable.value
+                    && !takes_bytes(&target.shape)
+                {
+                    problems.extend(
+                        text_of(bytes.clone()).err().map(|problem| problem.at(Spot::label(span))),
+                    );
+                    continue;
+                }
                 if variable.value.as_text() != Some("") || takes_empty(&target.shape) {
                     problems.extend(assign(
                         &mut assignments,
@@ -160,6 +233,7 @@ impl Variables {
             }
         }
         drop(matcher);
+        loader.strays.extend(strays);
         files.iter().for_each(|path| loader.search.note(path, path.exists()));
         assignments.sort();
         assignments.into_document(problems)
@@ -178,6 +252,9 @@ impl Variables {
         let is_real = direct
             .as_ref()
             .is_ok_and(|targets| targets.iter().any(|(_, target)| !target.is_new_entry));
+        if variable.is_leftover && !is_real {
+            return Ok(Vec::new());
+        }
         let stem = variable
             .name
             .strip_suffix("_FILE")
@@ -348,6 +425,12 @@ fn assign(
     *earlier_rank = rank;
     assignments.values[*position] = assignment;
     problem
+}
+
+fn takes_bytes(shape: &Shape) -> bool {
+    shape
+        .item(0)
+        .is_some_and(|item| item.shape.expect() == Some(Expect::Integer { signed: false, bits: 8 }))
 }
 
 /// Whether an empty text is a value. Otherwise it leaves the key unset.

@@ -18,7 +18,7 @@ pub(super) fn remove(variables: &mut Vec<Variable>) -> Option<Problem> {
     let is_link = |variable: &mut Variable| {
         services
             .iter()
-            .any(|service| is_port_link(service, variable) || is_address(service, &variable.name))
+            .any(|service| is_port_link(service, variable) || is_address(service, variable))
     };
     let names: Vec<String> =
         variables.extract_if(.., is_link).map(|variable| variable.name).collect();
@@ -33,9 +33,11 @@ pub(super) fn remove(variables: &mut Vec<Variable>) -> Option<Problem> {
     })
 }
 
-fn is_address(service: &str, name: &str) -> bool {
-    name.strip_prefix(service).is_some_and(|rest| {
-        matches!(rest, "_SERVICE_HOST" | "_SERVICE_PORT") || rest.starts_with("_SERVICE_PORT_")
+fn is_address(service: &str, variable: &Variable) -> bool {
+    let is_port = || variable.value.as_text().is_some_and(|text| text.parse::<u16>().is_ok());
+    variable.name.strip_prefix(service).is_some_and(|rest| {
+        matches!(rest, "_SERVICE_HOST" | "_SERVICE_PORT")
+            || rest.starts_with("_SERVICE_PORT_") && is_port()
     })
 }
 

@@ -49,8 +49,11 @@ impl<T> Extracted<T> {
 
     /// The value as its `Serialize` gives it, if it has one.
     fn serialized(&self, value: &T) -> Option<Data> {
-        Some(self.foreign.view(value))
-            .filter(|data| !matches!(data, Data::Opaque(_) | Data::Secret(_)))
+        match self.foreign.view(value) {
+            data if data.is_inexact() => Some(data.shown().clone()),
+            Data::Opaque(_) | Data::Secret(_) => None,
+            data => Some(data),
+        }
     }
 }
 
@@ -79,7 +82,9 @@ impl<T> Codec<T> for Extracted<T> {
         let (learned, draft) =
             ((self.learned)(), merge((self.learned)(), base, inputs, cx, &mut read)?);
         if cx.key().is_root()
-            || value.as_ref().is_some_and(|value| self.serialized(value).is_none())
+            || value.as_ref().is_some_and(|value| {
+                matches!(self.foreign.view(value), Data::Opaque(_) | Data::Secret(_))
+            })
         {
             cx.show_as(Box::new(move |layers| view::of_draft(&draft, learned, layers)));
         }

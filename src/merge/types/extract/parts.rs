@@ -155,6 +155,12 @@ impl<'l> Parts<'l> {
         let is_plain = matches!(self.learned.kind, Kind::Whole)
             && site.is_in_sight()
             && !matches!(self.learned.expected(), Expect::Any | Expect::List);
+        if let Some(doubt) = node
+            .doubt_as_integer()
+            .filter(|_| matches!(self.learned.expected(), Expect::Integer { .. }))
+        {
+            cx.doubt(Vec::new(), node, doubt);
+        }
         // A table that is shadowed need not be whole.
         let is_partial = cx.scope.is_shadowed && matches!(draft.part, Part::Table(_));
         if is_partial || is_plain && !self.checks_all && !cx.scope.is_shadowed {

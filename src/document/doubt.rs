@@ -1,0 +1,78 @@
+//! Text that has an ordinary second meaning. It is read as the manual says, with a warning.
+
+use super::{Document, Form, Node, ValueKind};
+use crate::limits;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Doubt {
+    /// `0644`, as a number.
+    LeadingZero,
+    /// `*.{c,h}` in YAML, as a list.
+    Commas,
+    /// `colour: #00aaff` in YAML.
+    Comment,
+    /// `beta:` in YAML, in a map of options.
+    BareEntry,
+    /// `"C:\temp"`, which parses, but with a control character for the backslash.
+    Backslash,
+}
+
+impl Node<'_> {
+    #[inline]
+    pub(crate) fn doubt_as_integer(self) -> Option<Doubt> {
+        let digits = self.is_textual().then(|| self.text().trim().strip_prefix('0'))??;
+        let differs_in_octal = digits.trim_start_matches('0').len() > 1
+            && digits.bytes().all(|byte| matches!(byte, b'0'..=b'7'));
+        differs_in_octal.then_some(Doubt::LeadingZero)
+    }
+
+    #[inline]
+    pub(crate) fn doubt_as_list(self) -> Option<Doubt> {
+        (self.form == Form::Plain && self.text().contains(',') && !super::looks_inline(self.text()))
+            .then_some(Doubt::Commas)
+    }
+}
+
+/// Whether `raw` is a Windows path in double quotes, with a backslash that is taken for an escape.
+pub(crate) fn is_mangled_path(raw: &str) -> bool {
+    let Some((start, rest)) = raw.strip_prefix('"').and_then(|inner| inner.split_once('\\')) else {
+        return false;
+    };
+    let is_variable = start.len() > 2 && start.starts_with('%') && start.ends_with('%');
+    let is_start = matches!(start.as_bytes(), [b'A'..=b'Z' | b'a'..=b'z', b':'] | b"." | b".." | b"~")
+        || is_variable;
+    is_start
+        && matches!(
+            rest.as_bytes(),
+            [b'a' | b'b' | b'e' | b'f' | b'n' | b'r' | b't' | b'v', b'a'..=b'z', ..]
+        )
+}
+
+/// Whether the `rest` of a line is a comment that looks like a value: `#00aaff`, `#general`.
+fn is_value_in_comment(rest: &str) -> bool {
+    let comment =
+        rest.trim_start_matches(['"', '\'', ':', ' ', '\t']).strip_prefix('#').unwrap_or_default();
+    let word = comment.split(['\n', '\r']).next().unwrap_or_default().trim_end();
+    !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_".contains(c))
+}
+
+impl Document {
+    /// The doubts that hold whatever type reads the value.
+    pub(crate) fn doubts(&self) -> Vec<(Node<'_>, Doubt)> {
+        let doubt = |(index, slot): (u32, &super::slot::Slot)| {
+            let doubt = if slot.form == Form::Bare {
+                let key = self.node(0, index).key()?;
+                is_value_in_comment(self.source.get(key.span().range().end..)?)
+                    .then_some(Doubt::Comment)
+            } else {
+                let is_escaped = slot.kind == ValueKind::String && slot.is_decoded;
+                (is_escaped && is_mangled_path(self.source.get(slot.span.range())?))
+                    .then_some(Doubt::Backslash)
+            };
+            Some((self.node(0, index), doubt?))
+        };
+
+        let slots = if self.decoded.is_empty() && !self.has_bare { &[] } else { &self.slots[..] };
+        (0..).zip(slots).filter_map(doubt).take(limits::DOUBTS).collect()
+    }
+}

@@ -1,0 +1,60 @@
+//! The structs by which other crates pass one value through serde.
+
+use serde::de::value::{BorrowedStrDeserializer, MapDeserializer, UsizeDeserializer};
+use serde::de::{DeserializeSeed, MapAccess, Visitor};
+
+use super::{Node, ReadError, Reader};
+use crate::quirks::JSON_RAW;
+
+pub(super) fn one_field<'a, V: Visitor<'a>>(
+    name: &'static str,
+    text: &str,
+    visitor: V,
+) -> Result<V::Value, ReadError> {
+    visitor.visit_map(MapDeserializer::new([(name, text)].into_iter()))
+}
+
+/// serde_json's `RawValue` gets the text as it stands, if that is JSON.
+pub(super) fn raw_json<'a, V: Visitor<'a>>(
+    node: Node<'_>,
+    visitor: V,
+) -> Result<V::Value, ReadError> {
+    let data = node.to_data();
+    #[cfg(feature = "json")]
+    if let Some(raw) = node.raw().filter(|raw| {
+        serde_json::from_str::<super::Document>(raw)
+            .is_ok_and(|own| own.node(0, 0).to_data() == data)
+    }) {
+        return one_field(JSON_RAW, raw, visitor);
+    }
+    one_field(JSON_RAW, &data.to_string(), visitor)
+}
+
+/// toml's `Spanned`: where a value starts, where it ends, and the value.
+pub(super) struct Spanned<'a> {
+    pub(super) fields: std::slice::Iter<'static, &'static str>,
+    pub(super) range: std::ops::Range<usize>,
+    pub(super) value: Reader<'a>,
+}
+
+impl<'de> MapAccess<'de> for Spanned<'de> {
+    type Error = ReadError;
+
+    fn next_key_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, ReadError> {
+        self.fields
+            .next()
+            .map(|name| seed.deserialize(BorrowedStrDeserializer::new(name)))
+            .transpose()
+    }
+
+    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, ReadError> {
+        match self.fields.len() {
+            2 => seed.deserialize(UsizeDeserializer::new(self.range.start)),
+            1 => seed.deserialize(UsizeDeserializer::new(self.range.end)),
+            _ => seed.deserialize(self.value),
+        }
+    }
+}
