@@ -69,7 +69,7 @@ fn gather<'de, D: Deserializer<'de>>(
     let has_wide = shape.any(&mut |shape, _| wide_integer(shape).is_some());
     let document = Document::transcribe(deserializer, has_wide.then_some(&wide))?;
     let mut loader = Loader::new(shape, Limits::default());
-    loader.layers.push(Layer::new("input", None).holding(document));
+    loader.push(Layer::new("input", None).holding(document), []);
     Ok(loader)
 }
 

@@ -9,6 +9,12 @@ use crate::limits;
 /// The key at the top of a file by which an editor finds its JSON Schema.
 pub(crate) const SCHEMA: &str = "$schema";
 
+/// The one key of a table that stands for null.
+pub(crate) const UNSET: &str = "$unset";
+
+/// The keys of a table that edits a list, in the order in which they apply.
+pub(crate) const LIST_EDITS: [&str; 2] = ["remove", "add"];
+
 /// One step from a value to a value inside it.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Step {

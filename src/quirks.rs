@@ -16,6 +16,13 @@ pub(crate) const FIGMENT_PATH: &str = "___figment_relative_path_buf";
 pub(crate) const FIGMENT_PATH_FIELDS: [&str; 2] =
     ["___figment_relative_metadata_path", "___figment_relative_path"];
 
+/// The fields of serde's struct for a `std::time::Duration`.
+pub(crate) const DURATION_FIELDS: [&str; 2] = ["secs", "nanos"];
+
+pub(crate) fn is_duration(name: &str, fields: &[&str]) -> bool {
+    name == "Duration" && fields == DURATION_FIELDS
+}
+
 /// Whether a struct of this name is a format's way to pass one value, and no table of settings.
 pub(crate) fn is_private_struct(name: &str) -> bool {
     name.starts_with('$') || name.starts_with("___figment_")
@@ -143,6 +150,14 @@ mod tests {
         let refusal = ron::ser::to_string_pretty(&date, written).unwrap_err();
         assert!(format!("{refusal:?}").contains(TOML_DATETIME));
         assert_eq!(serde_json::to_value(date).unwrap()[TOML_DATETIME_FIELD], "2030-01-02");
+        let written = ron::ser::to_string_pretty(
+            &std::time::Duration::ZERO,
+            ron::ser::PrettyConfig::new().struct_names(true),
+        )
+        .unwrap();
+        let words: Vec<_> =
+            written.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty()).collect();
+        assert!(is_duration(words[0], &words[1..]));
         let raw = serde_json::value::RawValue::from_string("1".to_owned()).unwrap();
         assert_eq!(toml::Value::try_from(raw).unwrap()[JSON_RAW].as_str(), Some("1"));
         let path = figment::value::magic::RelativePathBuf::from("a");

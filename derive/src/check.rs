@@ -11,7 +11,8 @@ use crate::Errors;
 use crate::parse::{Attr, Field, Item, Style, Variant, names_function};
 
 /// Of the attributes in one group, a field may have one.
-const EXCLUSIVE: [&[&str]; 6] = [
+const EXCLUSIVE: [&[&str]; 7] = [
+    &["computed", "flag"],
     &["computed", "merge", "replace"],
     &["required", "computed", "default_with"],
     &["required", "default"],
@@ -21,7 +22,8 @@ const EXCLUSIVE: [&[&str]; 6] = [
 ];
 
 /// These work on the layers' text, which a function of the user's would read in their place.
-const NEED_OUR_READING: &[&str] = &["merge", "append", "key", "relative", "range", "length"];
+const NEED_OUR_READING: &[&str] =
+    &["merge", "append", "key", "relative", "range", "length", "bytes"];
 /// These are about a key, which a flattened field does not have.
 const NEED_A_KEY: &[&str] = &[
     "required",
@@ -36,6 +38,8 @@ const NEED_A_KEY: &[&str] = &[
     "range",
     "length",
     "one_of",
+    "was",
+    "flag",
 ];
 
 fn refuse<T>(errors: &mut Errors, attr: &Attr<T>, applies: bool, message: &str) {
@@ -251,6 +255,19 @@ fn field(field: &Field<'_>, style: Style, is_internally_tagged: bool, errors: &m
                        `String` or `Cow<'static, str>` for `&str`";
         errors.add(reference.and_token.span, message);
     }
+    for path in &attrs.was {
+        if style != Style::Named {
+            errors.add(
+                path.span(),
+                "`was` goes on a named field, such as the one that holds this type",
+            );
+        } else if !is_path(&path.value()) {
+            errors.add(
+                path.span(),
+                "write the former key from the root, as in `was = \"server.port\"`",
+            );
+        }
+    }
     if attrs.flatten.is_some() {
         among(NEED_A_KEY).for_each(|name| {
             errors.add(
@@ -264,6 +281,7 @@ fn field(field: &Field<'_>, style: Style, is_internally_tagged: bool, errors: &m
     if attrs.serde.deserialize_with.is_some() || attrs.serde.serialize_with.is_some() {
         let cure = |name: &syn::Ident| match &*name.to_string() {
             "merge" | "append" | "key" => "use `merge_with`",
+            "bytes" => "read the size in that function",
             "relative" => "resolve the path against its origin",
             _ => "use `validate`",
         };
@@ -293,6 +311,18 @@ fn field(field: &Field<'_>, style: Style, is_internally_tagged: bool, errors: &m
             "`min` is greater than `max`",
         );
     }
+}
+
+/// Whether `text` is names with dots between them, each bare or in double quotes.
+fn is_path(text: &str) -> bool {
+    let pieces: Vec<&str> = text.split('"').collect();
+    let bare: Vec<&str> = pieces.iter().copied().step_by(2).collect();
+    let is_name = |name: &str| {
+        name == "\""
+            || !name.is_empty()
+                && !name.contains(|c: char| c.is_whitespace() || "[]='\"".contains(c))
+    };
+    pieces.len() % 2 == 1 && bare.join("\"").split('.').all(is_name)
 }
 
 fn is_reversed(bounds: &[Option<Expr>; 2]) -> bool {

@@ -18,7 +18,7 @@ fn a_pool_is_layered_as_a_section_and_as_a_field() {
         ("APP_PG_PASSWORD", "007"),
         ("APP_PG_PORTS", "5432,5433"),
         ("APP_PG_SSL_MODE", "require"),
-        ("APP_PG_POOL_TIMEOUTS_WAIT_SECS", "7"),
+        ("APP_PG_POOL_TIMEOUTS_WAIT", "7s"),
         ("APP_PG_MANAGER_RECYCLING_METHOD", "verified"),
     ];
     let layers = Layers::new()

@@ -33,12 +33,14 @@
 //! }
 //! ```
 
+mod flags;
 mod run;
 
 use std::fmt;
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand, ValueEnum};
+pub use flags::with_flags;
 
 use crate::layers::Layers;
 use crate::source::{File, Overrides};
@@ -87,8 +89,8 @@ impl fmt::Debug for ConfigArgs {
     }
 }
 
-/// The subcommands `show`, `get`, `explain`, `set`, `unset`, `check`, `paths`, `schema` and
-/// `template`.
+/// The subcommands `show`, `get`, `explain`, `set`, `unset`, `migrate`, `check`, `paths`, `schema`
+/// and `template`.
 #[derive(Args, Clone)]
 #[command(about = "Show, check and change the configuration", long_about = None)]
 pub struct ConfigCommand {
@@ -142,6 +144,12 @@ enum Action {
     Unset {
         /// A dotted key, or a section
         key: String,
+    },
+    /// Move keys in the configuration file from their former paths
+    Migrate {
+        /// Only list what would move
+        #[arg(long)]
+        dry_run: bool,
     },
     /// Report every problem
     Check {

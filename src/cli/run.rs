@@ -91,6 +91,17 @@ impl Output {
             ),
             Action::Set { key, value } => return self.edit::<T>(key, Some(value), layers, file),
             Action::Unset { key } => return self.edit::<T>(key, None, layers, file),
+            Action::Migrate { dry_run } => {
+                let editor = layers.edit::<T>(file.ok_or_else(no_file)?);
+                let (moves, verb) = if *dry_run {
+                    (editor.migrations()?, "would move")
+                } else {
+                    (editor.migrate()?, "moved")
+                };
+                self.remarks
+                    .extend(moves.is_empty().then(|| "note: there is nothing to move".to_owned()));
+                moves.iter().map(|(old, new)| format!("{verb} {old} to {new}\n")).collect()
+            }
             Action::Check { json: false } => {
                 self.load::<T>(layers).map(|_| "the configuration is valid\n".to_owned())?
             }
@@ -132,13 +143,7 @@ impl Output {
         layers: &Layers,
         file: Option<File>,
     ) -> Result<(), Error> {
-        let file = file.ok_or_else(|| {
-            Error::single(
-                DiagnosticKind::Missing,
-                None,
-                "there is no file to change; name one with `--config FILE`",
-            )
-        })?;
+        let file = file.ok_or_else(no_file)?;
         let (editor, path) = (
             layers.edit::<T>(file.clone()),
             Printable(&file.path().display().to_string()).to_string(),
@@ -170,6 +175,14 @@ impl Output {
         }
         Ok(())
     }
+}
+
+fn no_file() -> Error {
+    Error::single(
+        DiagnosticKind::Missing,
+        None,
+        "there is no file to change; name one with `--config FILE`",
+    )
 }
 
 fn search<T: Overlay>(layers: &Layers) -> Search {

@@ -11,6 +11,7 @@ use crate::limits;
 use crate::value::Data;
 
 /// A key that one table holds twice.
+#[derive(Clone)]
 pub(crate) struct Repeat {
     pub(crate) key: Key,
     pub(crate) first: Span,
@@ -115,6 +116,7 @@ impl<'s> Builder<'s> {
 
     #[inline]
     pub(crate) fn key(&mut self, name: &str, span: Span) {
+        self.document.has_dollar_key |= name.starts_with('$');
         self.keys.push(OpenKey::new(self.document.slots.len(), name, false));
         self.push_text(ValueKind::Untyped, Role::Key, name, span);
     }
@@ -122,13 +124,14 @@ impl<'s> Builder<'s> {
     /// A key that is not checked for repeats.
     #[inline]
     pub(crate) fn unique_key(&mut self, name: &str, span: Span) {
+        self.document.has_dollar_key |= name.starts_with('$');
         self.push_text(ValueKind::Untyped, Role::Key, name, span);
     }
 
     /// A key of an implied table, which may hold a name twice: the later adds to the earlier.
     pub(crate) fn step(&mut self, step: &Step, span: Span) {
         match step {
-            Step::Name(name) => self.push_text(ValueKind::Untyped, Role::Key, name, span),
+            Step::Name(name) => self.unique_key(name, span),
             Step::Index(index) => {
                 self.push_text(ValueKind::Untyped, Role::Key, &index.to_string(), span);
                 self.written_as(Form::Index);
@@ -244,6 +247,7 @@ impl<'s> Builder<'s> {
     }
 
     /// Copies a value of another document slot by slot, with each way to read its texts.
+    /// Its places are those in the source of that document.
     pub(crate) fn copy(&mut self, node: Node<'_>) {
         self.count_child();
         for index in node.index..node.end() {
@@ -254,17 +258,14 @@ impl<'s> Builder<'s> {
                         part.kind,
                         part.role,
                         &self.document.os_texts.len().to_string(),
-                        Span::NOWHERE,
+                        part.span(),
                     );
                     self.document.os_texts.push(text.to_owned());
                 }
-                None if part.slot().is_container() => self.document.slots.push(*part.slot()),
-                None => self.push_text(
-                    part.kind,
-                    part.role,
-                    part.text(),
-                    part.range().map_or(Span::NOWHERE, Span::from),
-                ),
+                None if part.slot().is_container() || part.form == Form::Unset => {
+                    self.document.slots.push(*part.slot())
+                }
+                None => self.push_text(part.kind, part.role, part.text(), part.span()),
             }
             self.written_as(part.form);
         }

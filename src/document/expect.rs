@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::escape::alternatives;
-use crate::value::{Bounds, Data};
+use crate::value::{Bounds, Data, units};
 
 /// What a type asks its deserializer for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +14,7 @@ pub enum Expect {
     Char,
     String,
     Datetime,
+    Duration,
     Choice(&'static [&'static str]),
     Struct(&'static [&'static str]),
     List,
@@ -72,6 +73,7 @@ impl fmt::Display for Expect {
             Self::Char => f.write_str("one character"),
             Self::String => f.write_str("a string"),
             Self::Datetime => f.write_str("a date or a time"),
+            Self::Duration => f.write_str(units::DURATION),
             Self::Choice(names) => f.write_str(&alternatives(*names)),
             Self::Struct(_) | Self::Map => f.write_str("a table"),
             Self::List => f.write_str("a list"),

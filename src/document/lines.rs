@@ -27,6 +27,7 @@ impl Position {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Lines(Vec<Position>);
 
 impl Lines {

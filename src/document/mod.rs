@@ -47,7 +47,7 @@ use crate::value::Data;
 /// let document: Document = ron::from_str("(port: 8080)")?;
 /// # Ok::<(), ron::error::SpannedError>(())
 /// ```
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Document {
     /// Every key and value, parents before their children.
     slots: Vec<Slot>,
@@ -59,6 +59,9 @@ pub struct Document {
     labels: Vec<Label>,
     lines: OnceLock<lines::Lines>,
     has_bare: bool,
+    pub(crate) has_dollar_key: bool,
+    /// The variables that went into the text at each span, in the order of the spans.
+    pub(crate) expansions: Vec<(Span, Vec<String>)>,
     pub(crate) repeats: Vec<Repeat>,
 }
 
@@ -87,6 +90,29 @@ impl Document {
     /// Hides the key at `index`, with its value, from the merge.
     pub(crate) fn drop_key(&mut self, index: u32) {
         self.slots[index as usize].role = Role::Dropped;
+    }
+
+    /// Makes the marker at `index` the null that it stands for.
+    pub(crate) fn unset(&mut self, index: u32) {
+        let length = self.node(0, index).end() - index;
+        let slot = &mut self.slots[index as usize];
+        (slot.kind, slot.form, slot.role, slot.payload) =
+            (ValueKind::Null, Form::Unset, Role::Value, (length, 0));
+    }
+
+    /// This document, with the text and the labels that the spans of `other` refer to.
+    pub(crate) fn placed_in(self, other: &Self) -> Self {
+        Self {
+            source: other.source.clone(),
+            labels: other.labels.clone(),
+            expansions: other.expansions.clone(),
+            ..self
+        }
+    }
+
+    pub(crate) fn variables_at(&self, span: Span) -> Option<&[String]> {
+        let found = self.expansions.binary_search_by_key(&span, |(own, _)| *own).ok()?;
+        Some(&self.expansions[found].1)
     }
 
     pub(crate) fn with_source(self, source: SourceText) -> Self {
@@ -161,6 +187,7 @@ impl From<Range<usize>> for Span {
 }
 
 /// The place of a value that is not simply a position in one text.
+#[derive(Clone)]
 pub(crate) struct Label {
     pub(crate) name: LabelName,
     /// A file that holds this value alone.
@@ -175,6 +202,8 @@ pub(crate) enum LabelName {
     Variable(String),
     /// A variable that names the file with the value.
     FileVariable(String),
+    /// The variables that a text in a file refers to, if there are several.
+    Variables(String),
     /// An override or a flag, as a message names it.
     Argument(String),
     File,
@@ -183,7 +212,10 @@ pub(crate) enum LabelName {
 impl LabelName {
     pub(crate) fn text(&self) -> Option<&str> {
         match self {
-            Self::Variable(name) | Self::FileVariable(name) | Self::Argument(name) => Some(name),
+            Self::Variable(name)
+            | Self::FileVariable(name)
+            | Self::Variables(name)
+            | Self::Argument(name) => Some(name),
             Self::File => None,
         }
     }

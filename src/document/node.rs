@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 
 use super::slot::skip;
 use super::{Document, Form, Guess, Role, Slot, Span, ValueKind, looks_inline};
-use crate::key::Step;
+use crate::key::{LIST_EDITS, Step, UNSET};
 use crate::value::{Data, Entry, scalar};
 
 /// A value in a document, and the layer that it belongs to.
@@ -107,6 +107,26 @@ impl<'a> Node<'a> {
         (before.role == Role::Key).then_some(before)
     }
 
+    /// The key to drop so that the last of `path` goes, and each table that holds nothing else.
+    pub(crate) fn outermost_holding_only(path: &[Self]) -> Option<u32> {
+        let is_alone =
+            |pair: &&[Self]| pair[0].entries().is_some_and(|entries| entries.count() == 1);
+        let emptied = path.windows(2).rev().take_while(is_alone).count();
+        Some(path[path.len().checked_sub(1 + emptied)?].key()?.index)
+    }
+
+    /// Whether variables went into its text, which then gives no orders.
+    pub(crate) fn is_expanded(self) -> bool {
+        self.document.variables_at(self.span()).is_some()
+    }
+
+    /// This key as a step.
+    pub(crate) fn step(self) -> Step {
+        let index =
+            (self.form == Form::Index).then(|| crate::key::parse_index(self.text())).flatten();
+        index.map_or_else(|| Step::name(self.text()), Step::Index)
+    }
+
     /// This key and its value, as a table of their own.
     pub(crate) fn into_entry(self) -> Self {
         Self { kind: ValueKind::Table, form: Form::Implied, role: Role::Entry, ..self }
@@ -164,11 +184,32 @@ impl<'a> Node<'a> {
                 .is_some_and(|mut entries| entries.all(|(key, _)| key.form == Form::Index))
     }
 
+    /// Whether this is a table that adds to a list or removes from it, if a list is what it is for.
+    pub(crate) fn edits_list(self) -> bool {
+        let is_edit = |(key, _): (Self, Self)| LIST_EDITS.contains(&key.text());
+        self.entries()
+            .is_some_and(|mut entries| entries.next().is_some_and(is_edit) && entries.all(is_edit))
+            && !self.is_expanded()
+    }
+
+    /// Whether this is the table `{ "$unset" = true }`.
+    pub(crate) fn is_unset_marker(self) -> bool {
+        let Some(mut entries) = self.entries() else { return false };
+        let is_marker = |(key, value): (Self, Self)| {
+            key.text() == UNSET && value.scalar(Guess::Natural) == Some(Data::Bool(true))
+        };
+        entries.next().is_some_and(is_marker) && entries.next().is_none()
+    }
+
     pub(crate) fn child(self, step: &Step) -> Option<Self> {
         match step {
             Step::Name(name) => self.get(name),
             Step::Index(index) => self.items()?.nth(*index),
         }
+    }
+
+    pub(crate) fn at(self, steps: &[Step]) -> Option<Self> {
+        steps.iter().try_fold(self, Self::child)
     }
 
     /// The steps from here to the key or value at `index`.

@@ -3,8 +3,9 @@
 use serde::de::value::{BorrowedStrDeserializer, MapDeserializer, UsizeDeserializer};
 use serde::de::{DeserializeSeed, MapAccess, Visitor};
 
-use super::{Node, ReadError, Reader};
-use crate::quirks::JSON_RAW;
+use super::{Node, ReadError, Reader, Unreadable};
+use crate::quirks::{DURATION_FIELDS, JSON_RAW};
+use crate::value::units;
 
 pub(super) fn one_field<'a, V: Visitor<'a>>(
     name: &'static str,
@@ -12,6 +13,13 @@ pub(super) fn one_field<'a, V: Visitor<'a>>(
     visitor: V,
 ) -> Result<V::Value, ReadError> {
     visitor.visit_map(MapDeserializer::new([(name, text)].into_iter()))
+}
+
+pub(super) fn duration<'a, V: Visitor<'a>>(text: &str, visitor: V) -> Result<V::Value, ReadError> {
+    let duration =
+        units::duration(text).ok_or_else(|| Unreadable::Value(units::DURATION.to_owned()))?;
+    let parts = [duration.as_secs(), duration.subsec_nanos().into()];
+    visitor.visit_map(MapDeserializer::new(DURATION_FIELDS.into_iter().zip(parts)))
 }
 
 /// serde_json's `RawValue` gets the text as it stands, if that is JSON.

@@ -17,7 +17,7 @@ pub struct Reader<'a> {
     reading: &'a Reading,
 }
 
-use super::private_structs::{Spanned, one_field, raw_json};
+use super::private_structs::{Spanned, duration, one_field, raw_json};
 use crate::quirks::{JSON_RAW, SPANNED};
 
 type Read<T> = Result<T, ReadError>;
@@ -84,7 +84,7 @@ impl<'a> Reader<'a> {
         self.reading.note(node, node.doubt_as_integer());
         let is_number = node.is_number();
         let value = match (is_number || node.is_textual())
-            .then(|| scalar::integer(node.text()))
+            .then(|| self.reading.integer(node.text()))
             .flatten()
         {
             Some(Data::Integer(value)) => N::try_from(value).ok(),
@@ -346,6 +346,13 @@ impl<'de> Deserializer<'de> for Reader<'de> {
         fields: &'static [&'static str],
         visitor: V,
     ) -> Read<V::Value> {
+        if quirks::is_duration(name, fields) {
+            return match self.node(Expect::Duration)? {
+                node if node.entries().is_some() => self.table(Expect::Struct(fields), visitor),
+                node if node.is_textual() => duration(node.text(), visitor),
+                node => self.mismatch(node, Expect::Duration, visitor),
+            };
+        }
         let (expect, field) = match name {
             TOML_DATETIME => (Expect::Datetime, TOML_DATETIME_FIELD),
             FIGMENT_PATH => (Expect::String, FIGMENT_PATH_FIELDS[1]),

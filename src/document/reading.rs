@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell};
 
 use super::{Doubt, Expect, Guess, Node, Reader};
+use crate::value::{Data, scalar, units};
 
 /// With more texts in one value, they are all guessed in the same way.
 const MIXED_TEXTS: usize = 64;
@@ -16,6 +17,8 @@ pub(crate) struct Reading {
     strings: Vec<u32>,
     /// By node, the guesses that are settled already.
     pub(crate) settled: Vec<Option<Guess>>,
+    /// An integer may be written as a size.
+    pub(crate) reads_sizes: bool,
     /// An unknown value is given as one that no type takes, to see whether any type looks at it.
     pub(crate) is_trial: bool,
     /// The untyped texts for which the type took any value.
@@ -37,6 +40,7 @@ impl Reading {
             guess,
             strings: Vec::new(),
             settled: Vec::new(),
+            reads_sizes: false,
             is_trial: false,
             guessed: RefCell::default(),
             has_other_ways: Cell::new(false),
@@ -69,6 +73,12 @@ impl Reading {
             guessed.push(node.index);
         }
         self.guess_at(node.index)
+    }
+
+    #[inline]
+    pub(super) fn integer(&self, text: &str) -> Option<Data> {
+        scalar::integer(text)
+            .or_else(|| units::size(text).filter(|_| self.reads_sizes).map(Data::unsigned))
     }
 
     /// How to give the integer or the date at `node`.

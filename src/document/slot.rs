@@ -27,6 +27,8 @@ pub(crate) enum Form {
     Literal,
     /// Null, as a YAML `key:` with nothing after it.
     Bare,
+    /// Null, as a table with `"$unset" = true`, whose slots are still there.
+    Unset,
     /// Untyped text, as a YAML scalar. YAML has its own rules for when no type is asked for.
     Plain,
     /// A table, only because a variable or an override names a key inside it.
@@ -68,7 +70,7 @@ impl Slot {
 
     #[inline]
     pub(super) fn text<'a>(&self, source: &'a str, decoded: &'a str) -> &'a str {
-        if self.is_container() {
+        if self.is_container() || self.form == Form::Unset {
             return "";
         }
         let text = if self.is_decoded { decoded } else { source };
@@ -80,5 +82,6 @@ impl Slot {
 pub(super) fn skip(slots: &[Slot], index: usize) -> usize {
     let index = index + usize::from(slots[index].role == Role::Ambiguous);
     let slot = &slots[index];
-    index + if slot.is_container() { slot.payload.0 as usize } else { 1 }
+    index
+        + if slot.is_container() || slot.form == Form::Unset { slot.payload.0 as usize } else { 1 }
 }

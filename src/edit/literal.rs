@@ -21,6 +21,9 @@ fn typed(node: Node<'_>, shape: Option<Shape>) -> Data {
     let Some(shape) = shape.map(|shape| shape.core()).filter(|_| node.is_untyped()) else {
         return node.to_data();
     };
+    if node.is_unset_marker() {
+        return Data::unset();
+    }
     let string = || Data::String(node.text().to_owned());
     let (reading, nodes) = (Reading::new(Guess::Natural), [node]);
     let reader = reading.reader(&nodes);
@@ -40,6 +43,14 @@ fn typed(node: Node<'_>, shape: Option<Shape>) -> Data {
         _ => parts(node, &shape),
     };
     value.unwrap_or_else(string)
+}
+
+/// `value`, so that an interpolated file takes its strings as they are.
+pub(super) fn escaped(value: Data) -> Data {
+    match value {
+        Data::String(text) => Data::String(text.replace("${", "$${")),
+        other => other.map_children(escaped),
+    }
 }
 
 fn parts(node: Node<'_>, shape: &Shape) -> Option<Data> {

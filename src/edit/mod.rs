@@ -5,6 +5,7 @@ mod check;
 mod items;
 mod layout;
 mod literal;
+mod migrate;
 mod splice;
 mod store;
 
@@ -75,6 +76,7 @@ impl<T: Overlay> Editor<T> {
         let key = parse_key(key, &shape)?;
         let value = literal::of(value, &key, &shape)
             .map_err(|problem| self.fail(problem, Document::default(), &shape))?;
+        let value = if self.file.is_interpolated() { literal::escaped(value) } else { value };
         let is_private = shape.secrecy(&key.0) != Secrecy::Clear;
         let change = |text: &mut EditedText<'_>, prefix: &[Step]| {
             text.set(prefix, &self.key_in_file(&key)?, &value)

@@ -8,9 +8,10 @@ use std::ops::Range;
 
 use super::layout::{self, Layout, Splice};
 use crate::document::{Document, Node, ValueKind};
+use crate::escape::Quoted;
 use crate::export::write;
 use crate::format::Syntax;
-use crate::key::{Key, Step};
+use crate::key::{Key, Name, Step};
 use crate::limits::Limits;
 use crate::problem::{DiagnosticKind, Problem};
 use crate::shape::Shape;
@@ -20,6 +21,8 @@ pub(super) struct EditedText<'t> {
     document: Document,
     syntax: &'t Syntax,
     shape: &'t Shape,
+    /// The text to write for the value that is being set, with its comments.
+    verbatim: Option<String>,
 }
 
 impl<'t> EditedText<'t> {
@@ -31,7 +34,12 @@ impl<'t> EditedText<'t> {
                 .unwrap_or_else(|| Problem::new(DiagnosticKind::Syntax, "this cannot be parsed"))
         };
         let document = syntax.parse(text, &Limits::default()).map_err(first)?;
-        Ok(Self { document: document.with_source(text.to_owned().into()), syntax, shape })
+        Ok(Self {
+            document: document.with_source(text.to_owned().into()),
+            syntax,
+            shape,
+            verbatim: None,
+        })
     }
 
     pub(super) fn as_str(&self) -> &str {
@@ -74,14 +82,19 @@ impl<'t> EditedText<'t> {
             (Layout::new(self.as_str(), self.syntax), nodes.len().saturating_sub(1));
         let refuse =
             |predicate: &str| Problem::about(DiagnosticKind::Unsupported, key.clone(), predicate);
-        let literal = |value: &Data| {
-            write::inline(value, self.syntax)
+        let literal = |own: &Data| {
+            self.verbatim
+                .clone()
+                .filter(|_| own == value)
+                .or_else(|| write::inline(own, self.syntax))
                 .ok_or_else(|| refuse("cannot be null in TOML; unset it instead"))
         };
         let splice = match (nodes.last().copied(), &steps[depth..], value) {
             // A table is merged into the one that is there, as any layer is.
             (Some(node), [], Data::Table(table))
                 if node.kind == ValueKind::Table
+                    && !node.is_unset_marker()
+                    && *value != Data::unset()
                     && !self.picks_another_variant(key, node, value) =>
             {
                 return table.entries.iter().try_fold(true, |_, entry| {
@@ -103,7 +116,10 @@ impl<'t> EditedText<'t> {
             (_, rest, _) if rest.is_empty() || nested(rest, value).is_none() => {
                 return Err(refuse(NO_ITEM));
             }
-            (Some(node), rest, _) if node.kind != ValueKind::Table && layout.is_value(node) => {
+            (Some(node), rest, _)
+                if (node.kind != ValueKind::Table || node.is_unset_marker())
+                    && layout.is_value(node) =>
+            {
                 Splice {
                     range: layout::range(node),
                     text: literal(&nested(rest, value).unwrap_or(Data::Null))?,
@@ -126,6 +142,55 @@ impl<'t> EditedText<'t> {
         let written = crate::format::parse_inline(&format!("[{}]", literal(value)?))
             .and_then(|list| Some(list.node(0, 0).items()?.next()?.to_data()));
         self.apply(vec![splice], key, &steps, Some(written.unwrap_or_else(|| value.clone())))
+    }
+
+    pub(super) fn root(&self) -> Option<Node<'_>> {
+        (!self.document.is_empty()).then(|| self.document.node(0, 0))
+    }
+
+    /// Moves the value at `old` to `new`. Comments stay where they are, or inside the value.
+    pub(super) fn relocate(
+        &mut self,
+        prefix: &[Step],
+        old: &Key,
+        new: &Key,
+    ) -> Result<bool, Problem> {
+        let (steps, nodes) = self.locate(prefix, old);
+        let Some(&node) = nodes.get(steps.len()) else { return Ok(false) };
+        let layout = Layout::new(self.as_str(), self.syntax);
+        let (value, is_value) = (node.to_data(), layout.is_value(node));
+        match (old.0.split_last(), new.0.split_last(), node.key(), &value) {
+            (Some((_, from)), Some((Step::Name(name), to)), Some(key), _)
+                if from == to && is_value =>
+            {
+                let name = if matches!(self.syntax, Syntax::Json) {
+                    Quoted(name).to_string()
+                } else {
+                    Name(name).to_string()
+                };
+                return self.splice(vec![Splice { range: layout::range(key), text: name }], new);
+            }
+            (.., Data::Table(table)) if !is_value && !table.entries.is_empty() => {
+                for step in table.entries.iter().map(|entry| [Step::Name(entry.name.clone())]) {
+                    self.relocate(prefix, &old.join(step.clone()), &new.join(step))?;
+                }
+            }
+            _ => {
+                let verbatim = node.raw().filter(|_| is_value).map(str::to_owned);
+                self.unset(prefix, old)?;
+                self.verbatim = verbatim;
+                self.set(prefix, new, &value)?;
+            }
+        }
+        // A table that is left empty would be an unknown key.
+        for length in (1..=old.0.len()).rev() {
+            if is_empty_at(&self.data(), &steps[..prefix.len() + length])
+                && !new.0.starts_with(&old.0[..length])
+            {
+                self.unset(prefix, &Key(old.0[..length].to_vec()))?;
+            }
+        }
+        Ok(true)
     }
 
     /// Whether `key` is an enum, of which `value` names another variant than the table `old` does.

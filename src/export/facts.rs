@@ -15,6 +15,7 @@ pub(super) fn notes(item: &FixedKey) -> Vec<String> {
         field.relative.then(|| "Relative to the file that sets it.".to_owned()),
         (!field.aliases.is_empty())
             .then(|| format!("Also read as {}.", alternatives(field.aliases))),
+        (!field.was.is_empty()).then(|| format!("Formerly {}.", alternatives(field.was))),
         match field.rules.strategy {
             Strategy::Append => Some("Adds to the items of lower layers.".to_owned()),
             Strategy::Keyed(name) => Some(format!("Items are merged by `{name}`.")),

@@ -14,8 +14,11 @@ pub(crate) mod write;
 
 use crate::diagnostic::{DiagnosticKind, Error};
 use crate::format::{Format, Syntax};
+use crate::key::Step;
 use crate::merge::{Codec, Overlay, Own};
 use crate::resolved::{Purpose, Settings};
+use crate::shape::Shape;
+use crate::value::{Data, Entry};
 
 /// A file that lists every key with its documentation, and sets nothing.
 ///
@@ -102,11 +105,11 @@ impl Settings {
     ///
     /// # Errors
     ///
-    /// For another format, and for TOML if it would take a null to undo a default.
+    /// For another format, and for TOML if a value without a schema holds a null.
     pub fn export(&self, format: &Format) -> Result<String, Error> {
         let data = self.nest(Purpose::Reload { has_null: !matches!(format.0, Syntax::Toml) });
         match format.0 {
-            Syntax::Toml => write::toml(&data).map_err(|key| {
+            Syntax::Toml => write::toml(&with_markers(data, &self.provenance.shape, true)).map_err(|key| {
                 let message = format!(
                     "TOML cannot say that `{key}` is null or holds no table; export as JSON or YAML"
                 );
@@ -116,6 +119,31 @@ impl Settings {
             Syntax::Yaml => Ok(write::yaml(&data, 0)),
             _ => Err(unsupported(&format.0)),
         }
+    }
+}
+
+/// `data`, with `{ "$unset" = true }` for each null that would be read back from that.
+fn with_markers(data: Data, shape: &Shape, is_root: bool) -> Data {
+    let inner = |step, value| match (shape.children(&step).pop(), value) {
+        (Some(child), Data::Null) if !child.shape.takes_as_data(&Data::unset()) => Data::unset(),
+        (Some(child), value) => with_markers(value, &child.shape, false),
+        (None, value) => value,
+    };
+    match data {
+        // A document is a table, also for an enum.
+        Data::String(variant) if is_root && matches!(shape, Shape::Enum(_)) => {
+            Data::table(vec![Entry::new(variant, Data::table(Vec::new()))])
+        }
+        Data::List(items) => Data::List(
+            (0..).zip(items).map(|(index, item)| inner(Step::Index(index), item)).collect(),
+        ),
+        Data::Table(table) => {
+            let entry = |entry: Entry| {
+                Entry::new(entry.name.clone(), inner(Step::Name(entry.name), entry.value))
+            };
+            Data::table(table.entries.into_iter().map(entry).collect())
+        }
+        other => other,
     }
 }
 

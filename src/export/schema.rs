@@ -6,10 +6,10 @@ use schemars::SchemaGenerator;
 use serde_json::{Map, Value, json};
 
 use crate::document::Expect;
-use crate::key::Step;
+use crate::key::{Key, Step, UNSET};
 use crate::resolved::reloadable;
-use crate::shape::{Field, Info, InfoId, Layout, Leaf, Shape, Style, Variant};
-use crate::value::{Bounds, Data, Strategy, Supply};
+use crate::shape::{Field, Info, InfoId, Layout, Leaf, Move, Shape, Style, Variant};
+use crate::value::{Bounds, Data, Strategy, Supply, units};
 
 /// What holds for one value, beyond its shape.
 #[derive(Clone, Copy, Default)]
@@ -17,6 +17,7 @@ struct Surroundings<'p> {
     /// What its parent gives it.
     default: Option<&'p Data>,
     is_secret: bool,
+    is_size: bool,
     /// It is in a list's item, which no other layer completes.
     is_complete: bool,
     /// It is an item of a list that is merged by this key.
@@ -35,7 +36,21 @@ struct Writer {
 
 pub(super) fn write(shape: &Shape) -> schemars::Schema {
     let mut writer = Writer::default();
-    let mut root = object(writer.value(shape, None, Surroundings::default()));
+    let mut root = writer.value(shape, None, Surroundings::default());
+    let mut exclusions = Vec::new();
+    for moved in &shape.special_fields().moves {
+        let field = shape.path(&moved.new.0).pop().and_then(|child| child.field);
+        add_former(
+            &mut root,
+            moved,
+            nullable(writer.value(&moved.shape, field, Surroundings::default())),
+        );
+        if !moved.old.0.starts_with(&moved.new.0) && !moved.new.0.starts_with(&moved.old.0) {
+            exclusions.push(json!({ "allOf": [holding(&moved.old), holding(&moved.new)] }));
+        }
+    }
+    let mut root = object(root);
+    root.extend((!exclusions.is_empty()).then(|| ("not".into(), json!({ "anyOf": exclusions }))));
     root.insert("$schema".into(), schemars::consts::meta_schemas::DRAFT2020_12.into());
     if let Shape::Content(info, _) | Shape::Enum(info) = shape {
         root.insert("title".into(), info.name.into());
@@ -57,24 +72,72 @@ fn object(schema: Value) -> Map<String, Value> {
     }
 }
 
+/// Also takes null, and the table that stands for it.
 fn nullable(schema: Value) -> Value {
-    let mut schema = object(schema);
-    match schema.get("type") {
-        _ if schema.is_empty() => {}
-        Some(Value::Array(types)) if types.contains(&"null".into()) => {}
-        Some(Value::String(kind))
-            if !["const", "anyOf", "oneOf", "$ref"].iter().any(|key| schema.contains_key(*key)) =>
-        {
-            schema["type"] = json!([kind, "null"]);
-            schema
-                .get_mut("enum")
-                .and_then(Value::as_array_mut)
-                .into_iter()
-                .for_each(|values| values.push(Value::Null));
-        }
-        _ => return json!({ "anyOf": [schema, { "type": "null" }] }),
+    let (mut schema, marker) = (object(schema), json!({ UNSET: true }));
+    let mut types = match schema.get("type") {
+        Some(Value::Array(types)) => types.clone(),
+        other => Vec::from_iter(other.cloned()),
+    };
+    let is_intricate = ["const", "anyOf", "oneOf", "allOf", "$ref", "required", "if"]
+        .iter()
+        .any(|key| schema.contains_key(*key));
+    if schema.is_empty() || types.contains(&"null".into()) {
+        return schema.into();
+    }
+    if types.is_empty()
+        || is_intricate
+        || schema.get("propertyNames").is_some_and(|names| *names != true)
+    {
+        return json!({ "anyOf": [schema, { "enum": [null, marker] }] });
+    }
+    if types.contains(&"object".into()) {
+        schema.insert("patternProperties".into(), json!({ r"^\$unset$": { "const": true } }));
+        schema.insert("dependentSchemas".into(), json!({ UNSET: { "maxProperties": 1 } }));
+    } else {
+        types.push("object".into());
+        schema.extend([
+            ("if".into(), json!({ "type": "object" })),
+            ("then".into(), json!({ "const": marker })),
+        ]);
+    }
+    types.push("null".into());
+    schema["type"] = types.into();
+    if let Some(Value::Array(values)) = schema.get_mut("enum") {
+        values.extend([Value::Null, marker]);
     }
     schema.into()
+}
+
+/// Adds the former path of a key, as a deprecated one.
+fn add_former(root: &mut Value, moved: &Move, schema: Value) {
+    let Some((last, parents)) = moved.old.0.split_last() else { return };
+    let mut table = root;
+    for name in parents.iter().filter_map(Step::as_name) {
+        let Some(properties) = table.get_mut("properties").and_then(Value::as_object_mut) else {
+            return;
+        };
+        table = properties.entry(name).or_insert(
+            json!({ "type": "object", "properties": {}, "additionalProperties": false }),
+        );
+    }
+    let mut schema = object(schema);
+    schema.extend([
+        ("deprecated".into(), true.into()),
+        ("description".into(), format!("Now `{}`.", moved.new).into()),
+    ]);
+    if let (Some(Value::Object(properties)), Some(name)) =
+        (table.get_mut("properties"), last.as_name())
+    {
+        let both = properties.remove(name).map(|own| json!({ "anyOf": [own, schema] }));
+        properties.insert(name.to_owned(), both.unwrap_or_else(|| schema.into()));
+    }
+}
+
+/// The schema of a layer that has `key`.
+fn holding(key: &Key) -> Value {
+    let names = key.0.iter().rev().filter_map(Step::as_name);
+    names.fold(json!(true), |inner, name| json!({ "type": "object", "required": [name], "properties": { name: inner } }))
 }
 
 fn add_bounds(schema: &mut Map<String, Value>, names: [&str; 2], bounds: Bounds) {
@@ -99,6 +162,7 @@ impl Writer {
             is_secret: around.is_secret
                 || field.is_some_and(|field| field.secret)
                 || shape.is_secret(),
+            is_size: field.map_or(around.is_size, |field| field.bytes),
             ..around
         };
         let inner = Surroundings { default: None, keyed_by: None, ..around };
@@ -110,6 +174,13 @@ impl Writer {
                 } else {
                     json!({ "not": { "type": "null" } })
                 }
+            }
+            Shape::Leaf(leaf) if leaf.expect() == Expect::Duration => of_kind(Expect::Duration),
+            Shape::Leaf(leaf) if around.is_size => {
+                let mut schema = of_kind(leaf.expect());
+                (schema["type"], schema["pattern"]) =
+                    (json!(["integer", "string"]), units::SIZE_PATTERN.into());
+                schema
             }
             Shape::Leaf(Leaf { schema: Some(own), .. }) if !around.is_secret => {
                 own(&mut self.generator).to_value()
@@ -123,9 +194,15 @@ impl Writer {
                 });
                 let around = Surroundings { is_complete: keyed_by.is_none(), keyed_by, ..inner };
                 let mut list = json!({ "type": "array", "items": self.value(item, None, around) });
-                length.iter().for_each(|length| {
-                    (list["minItems"], list["maxItems"]) = (json!(length), json!(length))
-                });
+                if let Some(length) = length {
+                    (list["minItems"], list["maxItems"]) = (json!(length), json!(length));
+                } else {
+                    let removed =
+                        if keyed_by.is_some() { json!({ "type": "array" }) } else { list.clone() };
+                    list["properties"] = json!({ "add": list, "remove": removed });
+                    (list["type"], list["additionalProperties"], list["minProperties"]) =
+                        (json!(["array", "object"]), json!(false), json!(1));
+                }
                 list
             }
             Shape::Tuple(items) => {
@@ -197,6 +274,16 @@ fn of_kind(expect: Expect) -> Value {
         Expect::Struct(names) => {
             json!({ "type": "object", "propertyNames": { "enum": names } })
         }
+        Expect::Duration => json!({
+            "type": ["string", "object"],
+            "pattern": units::duration_pattern(),
+            "properties": {
+                "secs": of_kind(Expect::Integer { signed: false, bits: 64 }),
+                "nanos": of_kind(Expect::Integer { signed: false, bits: 32 }),
+            },
+            "required": ["secs", "nanos"],
+            "additionalProperties": false,
+        }),
         Expect::List => json!({ "type": "array" }),
         Expect::Map => json!({ "type": "object" }),
         Expect::Nothing => json!({ "type": "null" }),
@@ -413,7 +500,7 @@ impl Writer {
         });
         schema.extend(
             default
-                .and_then(|default| reloadable(default.clone(), true))
+                .and_then(|default| reloadable(shape.as_people_write(default), true))
                 .and_then(|default| Some(("default".into(), serde_json::to_value(default).ok()?))),
         );
         let docs = if field.docs.is_empty() { shape.docs() } else { field.docs };

@@ -110,8 +110,9 @@ pub(super) fn toml(data: &Data) -> Result<String, Key> {
 }
 
 fn toml_table(table: &Data, steps: &mut Vec<Step>, text: &mut String) -> Result<(), Key> {
-    let (tables, values): (Vec<_>, Vec<_>) =
-        entries(table).iter().partition(|entry| matches!(entry.value, Data::Table(_)));
+    let (tables, values): (Vec<_>, Vec<_>) = entries(table)
+        .iter()
+        .partition(|entry| matches!(entry.value, Data::Table(_)) && entry.value != Data::unset());
     if !steps.is_empty() && (!values.is_empty() || tables.is_empty()) {
         let _ = writeln!(text, "{}[{}]", if text.is_empty() { "" } else { "\n" }, Steps(steps));
     }

@@ -28,6 +28,7 @@ pub(crate) struct Layer {
     pub(crate) profile: Option<Arc<str>>,
     /// It is a further part of the layer before it, and only apart for the sake of its origins.
     pub(crate) continues: bool,
+    pub(crate) is_interpolated: bool,
     /// Its values count as defaults.
     pub(crate) is_default: bool,
     /// Others write here too, so an unknown key is never an error.
@@ -46,6 +47,7 @@ impl Layer {
             section: Key::default(),
             profile: None,
             continues: false,
+            is_interpolated: false,
             is_default: false,
             is_environment: false,
             is_literal: false,

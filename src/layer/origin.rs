@@ -70,7 +70,11 @@ impl Origin {
                 .document
                 .range(span, is_name)
                 .map(|range| layer.document.position(range.start)),
-            name: label.map(|label| label.name.clone()),
+            name: match layer.document.variables_at(span) {
+                Some([name]) => Some(LabelName::Variable(name.clone())),
+                Some(names) => Some(LabelName::Variables(names.join(", "))),
+                None => label.map(|label| label.name.clone()),
+            },
         }
     }
 

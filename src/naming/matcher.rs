@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 
 use super::ExistingKeys;
 use crate::document::Expect;
-use crate::key::{Key, Step, parse_index};
-use crate::shape::{Answer, Rest, Shape, Unlisted};
+use crate::key::{Key, LIST_EDITS, Step, parse_index};
+use crate::shape::{Answer, Move, Rest, Shape, Unlisted};
 use crate::spelling::strip_name;
 use crate::{limits, spelling};
 
@@ -34,6 +34,7 @@ pub(crate) struct Matcher<'m> {
     shape: &'m Shape,
     /// Whether a name may add a key to a map at the root.
     adds_root_keys: bool,
+    pub(crate) moves: &'m [Move],
     /// Few names lead into a map, so these are only gathered on demand.
     existing_keys: LazyCell<ExistingKeys, Box<dyn FnOnce() -> ExistingKeys + 'm>>,
 }
@@ -44,6 +45,8 @@ struct Cost {
     /// The key is a table, and the value is not.
     is_misfit: bool,
     new_entries: usize,
+    /// It is a key's former path, or edits a list, and not a key of today.
+    is_former: bool,
     /// Single underscores taken for separators, in a name that has double ones.
     loose_separators: usize,
     old_entries: Reverse<usize>,
@@ -65,7 +68,12 @@ impl<'m> Matcher<'m> {
         adds_root_keys: bool,
         existing_keys: impl FnOnce() -> ExistingKeys + 'm,
     ) -> Self {
-        Self { shape, adds_root_keys, existing_keys: LazyCell::new(Box::new(existing_keys)) }
+        Self {
+            shape,
+            adds_root_keys,
+            moves: &[],
+            existing_keys: LazyCell::new(Box::new(existing_keys)),
+        }
     }
 
     /// `name` may start with the separator that followed a prefix.
@@ -87,6 +95,14 @@ impl<'m> Matcher<'m> {
             name.strip_prefix("__").or_else(|| name.strip_prefix('_')).unwrap_or(name),
             Cost::default(),
         );
+        for moved in self.moves {
+            let name = name.trim_start_matches('_');
+            search.inside(
+                &moved.shape.clone().under(&moved.old),
+                name,
+                Cost { is_former: true, ..Cost::default() },
+            );
+        }
         match search.best.len() {
             _ if search.attempts > ATTEMPTS => Fit::TooComplex,
             0 | 1 => search.best.pop().map_or(Fit::None, Fit::One),
@@ -122,6 +138,18 @@ impl NameSearch<'_, '_> {
             {
                 return self.follow(Step::Index(index), item.shape, after, cost, false);
             }
+        }
+        for edit in LIST_EDITS
+            .into_iter()
+            .filter(|edit| name.eq_ignore_ascii_case(edit) && shape.takes_edits())
+        {
+            self.follow(
+                Step::fixed(edit),
+                shape.core(),
+                "",
+                Cost { is_former: true, ..cost },
+                false,
+            );
         }
         let rest = shape.members(&mut |member| {
             let mut attempt = |own| {

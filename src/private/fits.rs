@@ -43,9 +43,14 @@ also!(Keyed: [T] Vec<T>, [T] VecDeque<T>);
 fits!(range: Number, "`range` needs a number, not `{Self}`", "for another type, use `validate`");
 also!(Number: [] f32, [] f64);
 
+fits!(bytes: Size, "`bytes` needs an integer, not `{Self}`",
+    "hold the size in a `u64` or a `usize`");
+also!(Size: [T: Size] Vec<T>, [K, T: Size] BTreeMap<K, T>, [K, T: Size, S] HashMap<K, T, S>);
+
 macro_rules! integers {
     ($($type:ty),*) => {
         also!(Number: $([] $type, [] NonZero<$type>),*);
+        also!(Size: $([] $type, [] NonZero<$type>),*);
     };
 }
 

@@ -11,7 +11,7 @@ use crate::value::{Data, Entry};
 
 /// All that a load keeps besides the value.
 pub(crate) struct Provenance {
-    pub(super) shape: Shape,
+    pub(crate) shape: Shape,
     pub(crate) layers: Vec<Layer>,
     pub(super) trace: Trace,
     /// For each layer, how figment knows it.
@@ -55,7 +55,19 @@ impl Provenance {
                     show(&self.layers),
                     self.shape.path(&key.0).last().is_some_and(|child| child.is_secret),
                 );
-                *place = if is_secret { shown.concealed() } else { shown };
+                let shown = if is_secret { shown.concealed() } else { shown };
+                *place = match (&*place, shown) {
+                    // A flattened value has only some keys of its table.
+                    (Data::Table(all), Data::Table(own)) if all.is_section => {
+                        let others = all
+                            .entries
+                            .iter()
+                            .filter(|entry| own.get(&entry.name).is_none())
+                            .cloned();
+                        Data::section(others.chain(own.entries.iter().cloned()).collect())
+                    }
+                    (_, shown) => shown,
+                };
             }
         }
         view
@@ -87,15 +99,20 @@ impl Provenance {
     /// What the key would be if no layer set it. Inside a section that a layer made, that is the
     /// default of the section's own type.
     pub(super) fn default_at(&self, steps: &[Step]) -> Option<Data> {
+        self.defaults_at(steps).next()
+    }
+
+    /// What each type on the way to the key gives it, outermost first.
+    pub(super) fn defaults_at(&self, steps: &[Step]) -> impl Iterator<Item = Data> {
         let defaults = self.defaults.get_or_init(|| self.shape.defaults());
-        defaults.as_ref().and_then(|defaults| Some(defaults.at(steps)?.into_owned())).or_else(
-            || {
-                let path = self.shape.path(steps.split_last()?.1);
-                path.iter().enumerate().find_map(|(depth, child)| {
-                    Some(child.shape.defaults()?.at(&steps[depth + 1..])?.into_owned())
-                })
-            },
-        )
+        let outermost =
+            defaults.as_ref().and_then(|defaults| Some(defaults.at(steps)?.into_owned()));
+        let path = std::iter::once(&steps[..steps.len().saturating_sub(1)])
+            .flat_map(|parents| self.shape.path(parents));
+        let inner = path.enumerate().filter_map(|(depth, child)| {
+            Some(child.shape.defaults()?.at(&steps[depth + 1..])?.into_owned())
+        });
+        outermost.into_iter().chain(inner)
     }
 }
 

@@ -1,8 +1,11 @@
 //! Settings as one nested value that loads back.
 
+use std::collections::BTreeSet;
+
 use super::settings::{Filter, is_shown};
 use super::{History, Kind, Settings};
-use crate::key::Step;
+use crate::document::Expect;
+use crate::key::{LIST_EDITS, Step};
 use crate::layer::Effect;
 use crate::shape::{Layout, Shape};
 use crate::value::{Data, Entry, FieldRules, Strategy};
@@ -40,8 +43,77 @@ impl Nest<'_> {
             || self
                 .settings
                 .provenance
+                .defaults_at(&self.steps)
+                .any(|default| default != Data::Null)
+    }
+
+    /// Whether the value is inside a type without the derive, whose defaults we cannot list.
+    fn is_learned(&self) -> bool {
+        let path = self.settings.provenance.shape.path(&self.steps);
+        path.iter().any(|child| {
+            matches!(child.shape.core(), Shape::Learned(_))
+                || child.field.is_some_and(|field| field.learned.is_some())
+        })
+    }
+
+    fn is_there_by_default(&self, history: &History<'_>) -> bool {
+        let default = || {
+            self.settings
+                .provenance
                 .default_at(&self.steps)
                 .is_some_and(|default| default != Data::Null)
+        };
+        !self.is_in_list() && (history.has_default() || default())
+    }
+
+    /// Whether its items may start with entries in a map that we would not know to remove.
+    fn has_unlisted_defaults(&self) -> bool {
+        let has_map = |shape: &Shape| {
+            shape.any(&mut |inner, _| {
+                matches!(inner.core(), Shape::Map { .. }) || inner.expect() == Some(Expect::Map)
+            })
+        };
+        let is_unlisted = |shape: &Shape| match shape {
+            Shape::Content(info, _) => info.type_id.is_none() && has_map(shape),
+            Shape::Learned(_) => has_map(shape),
+            _ => false,
+        };
+        self.settings
+            .provenance
+            .shape
+            .at(&self.steps)
+            .is_some_and(|list| list.any(&mut |shape, _| is_unlisted(shape)))
+    }
+
+    fn is_in_list(&self) -> bool {
+        self.steps.iter().any(|step| step.as_name().is_none())
+    }
+
+    /// The entries that the map would have, had a layer or a default further up not left them out.
+    fn absent_entries(&mut self, entries: &[Entry], history: &History<'_>) -> Vec<String> {
+        let provenance = &self.settings.provenance;
+        let mut names: BTreeSet<String> =
+            history.removed().iter().filter_map(Step::as_name).map(str::to_owned).collect();
+        if self.is_in_list()
+            && provenance
+                .shape
+                .at(&self.steps)
+                .is_some_and(|shape| matches!(shape.core(), Shape::Map { .. }))
+        {
+            for default in provenance.defaults_at(&self.steps) {
+                if let Data::Table(table) = default.unwrapped() {
+                    names.extend(table.entries.iter().map(|entry| entry.name.to_string()));
+                }
+            }
+        }
+        for entry in entries { names.remove(&*entry.name); }
+        let is_needed = |name: &String| {
+            let step = Step::name(name);
+            self.within(step.clone(), |nest| {
+                nest.is_learned() || nest.has_default(&history.child(&step))
+            })
+        };
+        names.into_iter().filter(is_needed).collect()
     }
 
     fn names_variant(&self) -> bool {
@@ -78,12 +150,41 @@ impl Nest<'_> {
             }
             _ if !filter.admits(history) || is_appended && history.kind() != Kind::Set => None,
             Data::Null => (self.purpose == Purpose::Reload { has_null: true }
-                || self.reloads() && (self.has_default(history) || self.names_variant()))
+                || self.reloads()
+                    && (self.has_default(history)
+                        || self.names_variant()
+                        || (history.kind() == Kind::Set || self.is_in_list())
+                            && self.is_learned()))
             .then_some(Data::Null),
+            Data::List(_)
+                if self.reloads()
+                    && history.kind() != Kind::Set
+                    && self.has_unlisted_defaults() =>
+            {
+                None
+            }
             Data::List(items)
                 if history.winner().is_some_and(|event| event.effect == Effect::Part) =>
             {
-                self.items(items, is_appended, history, filter)
+                let removed = rules
+                    .map(|rules| self.removed_defaults(items, rules.strategy, history))
+                    .unwrap_or_default();
+                let added = self.items(items, is_appended, history, filter)?;
+                let edit = |removed| {
+                    LIST_EDITS
+                        .into_iter()
+                        .zip([Data::List(removed), added.clone()])
+                        .map(|(name, items)| Entry::new(name, items))
+                };
+                Some(if removed.is_empty() {
+                    added.clone()
+                } else {
+                    Data::table(edit(removed).collect())
+                })
+            }
+            // Each item starts from the defaults of its type, which may have to be undone.
+            Data::List(items) if self.reloads() && items.iter().any(holds_section) => {
+                self.items(items, false, history, filter)
             }
             _ => whole(history.as_written(value), self.purpose, filter.reveals),
         }
@@ -107,27 +208,47 @@ impl Nest<'_> {
         }
         let is_replaced = rules.is_some_and(|rules| rules.strategy == Strategy::Replace);
         if self.reloads() && !is_replaced {
-            let names: std::collections::HashSet<&str> = if history.removed().is_empty() {
-                Default::default()
-            } else {
-                entries.iter().map(|entry| &*entry.name).collect()
-            };
-            for (step, name) in
-                history.removed().iter().filter_map(|step| Some((step, step.as_name()?)))
-            {
-                if !names.contains(name)
-                    && self.within(step.clone(), |nest| nest.has_default(&history.child(step)))
-                {
-                    kept.push(Entry::new(name.to_owned(), Data::Null));
-                }
-            }
+            kept.extend(
+                self.absent_entries(entries, history)
+                    .into_iter()
+                    .map(|name| Entry::new(name, Data::Null)),
+            );
         }
         // An empty table is what makes an option `Some`, adds an entry or picks a variant.
         let is_needed = || {
             filter.admits(history)
-                && (is_replaced || entries.is_empty() || !self.has_default(history))
+                && (is_replaced || entries.is_empty() || !self.is_there_by_default(history))
         };
         (!kept.is_empty() || is_needed()).then(|| Data::section(kept))
+    }
+
+    /// The items of the default that a layer took out of a list which a plain one would not replace.
+    fn removed_defaults(
+        &self,
+        items: &[Data],
+        strategy: Strategy,
+        history: &History<'_>,
+    ) -> Vec<Data> {
+        let Some(Data::List(defaults)) =
+            self.settings.provenance.default_at(&self.steps).filter(|_| self.reloads())
+        else {
+            return Vec::new();
+        };
+        let identity = |item: &Data| match strategy {
+            Strategy::Keyed(name) => item.child(&Step::fixed(name)).cloned(),
+            Strategy::Append => whole(item.clone(), self.purpose, true),
+            _ => None,
+        };
+        let is_default = |index: usize| {
+            strategy != Strategy::Append || history.child(&Step::Index(index)).kind() != Kind::Set
+        };
+        let kept: Vec<_> = items
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| is_default(*index))
+            .filter_map(|(_, item)| identity(item))
+            .collect();
+        defaults.iter().filter_map(identity).filter(|default| !kept.contains(default)).collect()
     }
 
     fn items(
@@ -153,6 +274,10 @@ impl Nest<'_> {
         }
         Some(Data::List(kept))
     }
+}
+
+fn holds_section(value: &Data) -> bool {
+    value.any(&mut |part| matches!(part, Data::Table(table) if table.is_section))
 }
 
 /// A default as a file would have to give it.

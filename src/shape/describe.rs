@@ -1,15 +1,44 @@
 //! What a value has to be, in plain words.
 
-use super::{Field, Layout, Shape, Style};
+use super::{Field, Layout, Shape, Step, Style};
 use crate::document::{Expect, Expectation};
 use crate::escape::alternatives;
-use crate::value::Data;
+use crate::quirks::DURATION_FIELDS;
+use crate::value::{Data, Entry};
 
 impl Shape {
     pub(crate) fn expectation(&self, field: Option<&Field>) -> Expectation {
         Expectation {
             words: self.describe(field),
             is_string: self.expect() == Some(Expect::String),
+        }
+    }
+
+    /// `value`, with each duration in it as people write one.
+    pub(crate) fn as_people_write(&self, value: &Data) -> Data {
+        let inner = |step, value: &Data| {
+            self.children(&step)
+                .pop()
+                .map_or_else(|| value.clone(), |child| child.shape.as_people_write(value))
+        };
+        let part = |name| u128::try_from(value.child(&Step::fixed(name))?.as_integer()?).ok();
+        match (value, DURATION_FIELDS.map(part)) {
+            (Data::Table(_), [Some(secs), Some(nanos)])
+                if self.expect() == Some(Expect::Duration) =>
+            {
+                Data::String(crate::value::units::write_duration(secs * 1_000_000_000 + nanos))
+            }
+            (Data::List(items), _) => Data::List(
+                (0..).zip(items).map(|(index, item)| inner(Step::Index(index), item)).collect(),
+            ),
+            (Data::Table(table), _) => {
+                let entry = |entry: &Entry| Entry {
+                    value: inner(Step::Name(entry.name.clone()), &entry.value),
+                    ..entry.clone()
+                };
+                Data::table(table.entries.iter().map(entry).collect())
+            }
+            _ => value.clone(),
         }
     }
 
@@ -33,6 +62,13 @@ impl Shape {
         };
         match &core {
             Self::Leaf(leaf) => match leaf.expect() {
+                expect @ Expect::Integer { .. } if fields.clone().any(|field| field.bytes) => {
+                    format!(
+                        "{}, that is {}",
+                        crate::value::units::SIZE,
+                        expect.number(fields.find_map(|field| field.range).map(|range| range()))
+                    )
+                }
                 expect @ (Expect::Integer { .. } | Expect::Float) => {
                     expect.number(fields.find_map(|field| field.range).map(|range| range()))
                 }

@@ -61,6 +61,7 @@ impl FixedKey {
             if !is_unit && !is_shared {
                 let mut item = parent.child(member, own_defaults.as_ref());
                 item.children = Self::inside(&item, enclosing);
+                item.default = item.default.map(|default| item.shape.as_people_write(&default));
                 let is_placeholder = item.is_required
                     || item.is_computed
                     || item.field.is_some_and(|field| field.rules.is_derived());

@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Answer, Field, Info, Layout, Shape, Style, Unlisted, Variant};
-use crate::document::Expect;
-use crate::key::Step;
+use super::{Answer, Field, Guess, Info, Layout, Reading, Shape, Style, Unlisted, Variant};
+use crate::document::{Document, Expect};
+use crate::key::{LIST_EDITS, Step};
+use crate::quirks::DURATION_FIELDS;
+use crate::value::Data;
 
 /// A key with a fixed name.
 #[derive(Clone, Copy)]
@@ -95,6 +97,12 @@ impl Shape {
             {
                 Some(Rest { unlisted: Some(Arc::clone(learned)), ..any()? })
             }
+            Self::Leaf(_) | Self::Learned(_) if self.expect() == Some(Expect::Duration) => {
+                DURATION_FIELDS
+                    .into_iter()
+                    .for_each(|name| visit(member(name, &[], Role::Foreign)));
+                None
+            }
             Self::Leaf(leaf) => match leaf.expect() {
                 Expect::Struct(names) | Expect::Choice(names) => {
                     names.iter().for_each(|name| visit(member(name, &[], Role::Foreign)));
@@ -149,6 +157,31 @@ impl Shape {
         members
     }
 
+    /// Whether it is a list that a layer can add to and remove from.
+    pub(crate) fn takes_edits(&self) -> bool {
+        match self.core() {
+            Self::Learned(learned) => learned.expect() == Expect::List,
+            core => matches!(core, Self::List { length: None, .. }),
+        }
+    }
+
+    /// Whether `marker` is a value to it, as anything is to a type without a schema.
+    pub(crate) fn takes_as_data(&self, marker: &Data) -> bool {
+        match self.core() {
+            Self::Any { .. } => true,
+            Self::Learned(learned) => {
+                learned.expect() == Expect::Any && learned.accepts(marker.clone())
+            }
+            Self::Leaf(leaf) if leaf.expect() == Expect::Any => Document::of_data(marker)
+                .is_ok_and(|document| {
+                    (leaf.check)(Reading::new(Guess::Natural).reader_of(document.node(0, 0)))
+                        .is_ok()
+                }),
+            Self::Map { item, .. } => matches!(*item, Self::Any { .. }),
+            _ => false,
+        }
+    }
+
     /// What stands at position `index`, if this is a list.
     pub(crate) fn item(&self, index: usize) -> Option<Child> {
         let plain = |shape| Child { shape, field: None, is_secret: false };
@@ -179,6 +212,9 @@ impl Shape {
             Step::Index(index) => return self.item(*index).into_iter().collect(),
             Step::Name(name) => name,
         };
+        if LIST_EDITS.contains(&&**name) && self.takes_edits() {
+            return vec![Child { shape: self.core(), field: None, is_secret: false }];
+        }
         if let Self::Section(own, inner) = self {
             let child = Child { shape: (**inner).clone(), field: None, is_secret: false };
             return Vec::from_iter((**own == **name).then_some(child));

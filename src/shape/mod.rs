@@ -5,6 +5,7 @@ mod fixed_keys;
 pub(crate) mod learn;
 mod members;
 mod secrecy;
+mod special;
 mod table;
 
 use std::any::TypeId;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 pub(crate) use fixed_keys::FixedKey;
 pub(crate) use members::Rest;
 pub(crate) use secrecy::{Secrecy, harmless_start, may_have_run_on};
+pub(crate) use special::{Move, SpecialFields};
 #[cfg(feature = "schemars")]
 pub(crate) use table::InfoId;
 pub(crate) use table::RecordId;

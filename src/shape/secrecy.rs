@@ -47,6 +47,7 @@ impl Shape {
             {
                 names.push(field.name);
                 names.extend(field.aliases);
+                names.extend(field.was.iter().filter_map(|old| old.rsplit('.').next()));
             }
             false
         });

@@ -2,6 +2,7 @@
 
 use std::io::{self, Read};
 use std::path::Path;
+use std::sync::Arc;
 
 use crate::document::{Node, Span};
 use crate::layer::{Layer, Search};
@@ -9,12 +10,13 @@ use crate::limits::Limits;
 use crate::naming::{ExistingKeys, Matcher};
 use crate::paths::is_same_file;
 use crate::problem::{DiagnosticKind, Problem, Problems, Spot};
-use crate::shape::Shape;
+use crate::shape::{Shape, SpecialFields};
 use crate::value::Data;
 
 /// The layers of one load, as they are gathered.
 pub struct Loader<'l> {
     pub(crate) shape: &'l Shape,
+    pub(crate) special: Arc<SpecialFields>,
     pub(crate) limits: Limits,
     /// What stands in for the type's defaults.
     pub(crate) base: Option<&'l Data>,
@@ -31,6 +33,7 @@ impl<'l> Loader<'l> {
     pub(crate) fn new(shape: &'l Shape, limits: Limits) -> Self {
         Self {
             shape,
+            special: shape.special_fields(),
             limits,
             base: None,
             draft: None,
@@ -43,13 +46,23 @@ impl<'l> Loader<'l> {
 
     /// Adds a layer, with the problems that were found in it.
     pub(crate) fn push(&mut self, layer: Layer, problems: impl IntoIterator<Item = Problem>) {
+        self.push_all(layer, problems.into_iter().collect());
+    }
+
+    fn push_all(&mut self, mut layer: Layer, mut problems: Vec<Problem>) {
+        let moves = if layer.is_literal { &[] } else { &self.special.moves[..] };
+        let prefix = self.search.prefixes.last().map_or("", String::as_str);
+        let parts = super::moves::apply(&mut layer, moves, self.shape, prefix, &mut problems);
         let mut is_faulty = false;
         for problem in problems {
             is_faulty |= problem.is_error();
             self.problems.push(problem.in_layer(self.layers.len() as u32));
         }
         log(&layer, if is_faulty { "could not read layer" } else { "read layer" });
-        self.layers.push(layer);
+        for mut layer in [layer].into_iter().chain(parts) {
+            super::markers::apply(&mut layer, self.shape);
+            self.layers.push(layer);
+        }
     }
 
     /// Reports what only shows once all sources are read.
@@ -63,11 +76,13 @@ impl<'l> Loader<'l> {
 
     /// Matches names against the type, and against the keys of the layers so far.
     pub(super) fn matcher(&self, adds_root_keys: bool) -> Matcher<'_> {
-        Matcher::new(self.shape, adds_root_keys, || {
+        let mut matcher = Matcher::new(self.shape, adds_root_keys, || {
             let defaults = self.base.cloned().or_else(|| self.shape.defaults());
             let layers = Layer::roots(&self.layers).into_iter().map(Node::to_data);
             ExistingKeys::of(defaults.into_iter().chain(layers))
-        })
+        });
+        matcher.moves = &self.special.moves;
+        matcher
     }
 
     /// Notes an optional file that is not there.

@@ -6,7 +6,10 @@ mod custom;
 #[cfg(feature = "figment")]
 mod figment;
 mod files;
+mod interpolation;
 mod loader;
+mod markers;
+mod moves;
 mod variables;
 mod wrapped;
 
@@ -15,6 +18,8 @@ pub use files::{Discover, File, Folder, KeyFiles, Text};
 pub(crate) use loader::Loader;
 #[cfg(feature = "clap")]
 pub use variables::Arguments;
+#[cfg(feature = "clap")]
+pub(crate) use variables::flag_id;
 pub(crate) use variables::{Assignments, Given};
 pub use variables::{Env, Overrides};
 pub(crate) use wrapped::{Marked, Section};

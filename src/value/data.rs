@@ -93,6 +93,11 @@ impl Data {
         Self::Table(Box::new(Table { entries, is_section: true, by_name: OnceLock::new() }))
     }
 
+    /// The table that stands for null.
+    pub(crate) fn unset() -> Self {
+        Self::table(vec![Entry::new(crate::key::UNSET, Self::Bool(true))])
+    }
+
     pub(crate) fn unsigned(value: u128) -> Self {
         i128::try_from(value).map_or(Self::Huge(value), Self::Integer)
     }
@@ -177,7 +182,7 @@ impl Data {
         Self::table(entries)
     }
 
-    fn map_children(mut self, change: fn(Self) -> Self) -> Self {
+    pub(crate) fn map_children(mut self, change: fn(Self) -> Self) -> Self {
         let apply = |child: &mut Self| *child = change(std::mem::replace(child, Self::Null));
         match &mut self {
             Self::List(items) => items.iter_mut().for_each(apply),

@@ -4,6 +4,7 @@ mod data;
 mod rules;
 pub(crate) mod scalar;
 mod serializer;
+pub(crate) mod units;
 
 use std::fmt;
 

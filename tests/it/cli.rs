@@ -109,7 +109,7 @@ fn show_schema_and_template() {
         ],
         ["<secret>\n", "hunter2\n"]
     );
-    assert_eq!(json("show --all --json").as_object().unwrap().len(), 50);
+    assert_eq!(json("show --all --json").as_object().unwrap().len(), 51);
     assert_eq!(json("schema")["properties"]["sound"]["properties"]["volume"]["default"], 10);
     assert_mentions(
         succeed(&scratch, "template") + &succeed(&scratch, "template --format env"),
@@ -126,4 +126,52 @@ fn a_closed_pipe_is_no_panic() {
     drop(reader);
     let run = finish(command(&Scratch::new(), "config schema").stdout(Stdio::from(writer)));
     assert_eq!((run.code, &*run.err), (0, ""));
+}
+
+#[test]
+fn the_recorder_shows_what_people_can_write() {
+    let scratch = Scratch::new();
+    let path = scratch.write("my.toml", include_str!("../../examples/tv/recorder.toml"));
+    let run = |line: &str| finish(&mut command(&scratch, &format!("--config my.toml {line}")));
+    let shown =
+        run("--recorder-subtitles --no-recorder-subtitles config show --recorder-overrun 2m");
+    let parts = [
+        "1649267441664",
+        "/srv/recordings",
+        "(HOME)",
+        r#"["films", "sport"]"#,
+        "label = null",
+        "subtitles = false",
+        "# --no-recorder-subtitles",
+        r#""secs": 120"#,
+    ];
+    assert_mentions(&shown.out, &parts);
+    assert_mentions(&shown.err, &["`recorder.quota` is set by its old name `recording_quota`"]);
+    assert_mentions(
+        run("--help").out,
+        &["How long to go on after a programme ends. [default: 5m]"],
+    );
+
+    let before = fs::read_to_string(&path).unwrap();
+    assert_eq!(
+        run("config migrate --dry-run").out,
+        "would move recording_quota to recorder.quota\n"
+    );
+    assert_eq!((fs::read_to_string(&path).unwrap(), run("config migrate").code), (before, 0));
+    assert_mentions(
+        fs::read_to_string(&path).unwrap(),
+        &["# `config migrate`", "true }\nquota = \"1.5 TiB\"\n"],
+    );
+    for (key, value, shown) in [
+        ("quota", "2GB", "2000000000\n"),
+        ("folder", "${x}", "${x}\n"),
+        ("genres.add", "art", "[\"art\", \"films\"]\n"),
+        ("label", "x", "x\n"),
+    ] {
+        assert_eq!(run(&format!("config set recorder.{key} {value}")).err, "");
+        assert_eq!(
+            run(&format!("config get recorder.{}", key.trim_end_matches(".add"))).out,
+            shown
+        );
+    }
 }

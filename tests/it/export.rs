@@ -158,30 +158,23 @@ fn an_export_loads_back_to_the_same_value() {
 }
 
 #[test]
-fn undoing_a_default_takes_a_format_with_null() {
+fn undoing_a_default_takes_null_or_its_marker() {
     let server = load::<Server>(&[r#"{"ttl": {"a.b": null}}"#]);
     let text = server.settings().export(&Format::JSON).unwrap();
     assert_eq!(
         serde_json::from_str::<serde_json::Value>(&text).unwrap(),
         json!({"ttl": {"a.b": null}})
     );
-    assert_eq!(
-        server.settings().export(&Format::TOML).unwrap_err().diagnostics()[0].key(),
-        Some("ttl.\"a.b\"")
-    );
+    assert_eq!(server.settings().export(&Format::TOML).unwrap(), "[ttl]\n\"a.b\" = { \"$unset\" = true }\n");
 }
 
 #[test]
-fn toml_refuses_a_variant_that_holds_nothing() {
+fn toml_refuses_a_null_where_the_marker_would_be_data() {
     #[derive(Default, Overlay)]
     enum Limit {
         #[default]
         Off,
-        Own(Option<u8>),
-    }
-    #[derive(Default, Overlay)]
-    struct Outer {
-        limit: Limit,
+        Own(serde_json::Value), } #[derive(Default, Overlay)] struct Outer { limit: Limit,
     }
     let error = load::<Outer>(&[r#"{"limit": {"Own": null}}"#])
         .settings()

@@ -20,6 +20,7 @@ mod in_place;
 #[cfg(any(feature = "clap", feature = "figment", feature = "tracing"))]
 mod interop;
 mod limits;
+mod meanings;
 mod merge_rules;
 mod ordinary_input;
 mod properties;

@@ -216,3 +216,37 @@ fn json_reads_as_serde_json_reads_it() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs OVERLAID_SHARED"]
+fn a_user_edits_the_lists_of_helix_without_repeating_them() {
+    #[derive(Default, Overlay)]
+    struct Languages {
+        #[overlay(key = "name")]
+        language: Vec<Language>,
+    }
+    #[derive(Default, Overlay)]
+    struct Language {
+        name: String,
+        roots: Vec<String>,
+    }
+    let base = shared("samples/helix/languages.toml");
+    let user = "[language]\nremove = ['toml']\n[[language.add]]\nname = 'rust'\nroots = { add = ['rust-project.json'], remove = ['Cargo.lock'] }";
+    let layers = Layers::new().with(File::new(&base));
+    let (before, helix) = (
+        layers.load::<Languages>().unwrap(),
+        layers.with(Text::toml("user", user)).load::<Languages>().unwrap(),
+    );
+    let rust = helix.language.iter().position(|language| language.name == "rust").unwrap();
+    assert_eq!(helix.language[rust].roots, ["Cargo.toml", "rust-project.json"]);
+    assert_eq!(helix.language.len(), before.language.len() - 1);
+    let layer = |index| {
+        helix
+            .origin(&format!("language[{rust}].roots[{index}]"))
+            .unwrap()
+            .layer()
+            .unwrap()
+            .to_owned()
+    };
+    assert_eq!([layer(0), layer(1)], [base.display().to_string(), "user".to_owned()]);
+}

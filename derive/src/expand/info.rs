@@ -67,10 +67,15 @@ fn variant(variant: &Variant<'_>, codecs: &Codecs) -> TokenStream {
 fn field(field: &Field<'_>, codecs: &Codecs) -> TokenStream {
     let Field { name, docs, attrs, ty, .. } = field;
     let (aliases, shape, codec) = (&attrs.serde.aliases, codecs.shape(field), codecs.codec(field));
+    let was = &attrs.was;
     let flags = [
         (!aliases.is_empty(), quote!(aliases: &[#(#aliases),*])),
         (field.states_default && !is_primitive(ty), quote!(states_default: true)),
         (attrs.flatten.is_some(), quote!(flatten: true)),
+        (attrs.bytes.is_some(), quote!(bytes: true)),
+        (attrs.flag.is_some(), quote!(flag: true)),
+        (attrs.trusted.is_some(), quote!(trusted: true)),
+        (!was.is_empty(), quote!(was: &[#(#was),*])),
         (attrs.secret.is_some(), quote!(secret: true)),
         (attrs.relative.is_some(), quote!(relative: true)),
         (attrs.requires_replace.is_some(), quote!(requires_replace: true)),
@@ -150,7 +155,7 @@ fn bounds([min, max]: &[Option<Expr>; 2]) -> TokenStream {
 /// Statements that fail to compile, at the attribute, if a field's type does not fit it.
 pub(super) fn type_checks(field: &Field<'_>) -> TokenStream {
     let checked = field.attrs.written.iter().filter(|name| {
-        ["append", "key", "range", "length", "relative"].iter().any(|own| name == own)
+        ["append", "key", "range", "length", "relative", "bytes"].iter().any(|own| name == own)
     });
     let ty = field.ty;
     let check = |name: &syn::Ident| {

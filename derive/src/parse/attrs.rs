@@ -68,6 +68,10 @@ pub(crate) struct FieldAttrs {
     pub(crate) relative: Attr,
     pub(crate) deprecated: Attr<LitStr>,
     pub(crate) requires_replace: Attr,
+    pub(crate) bytes: Attr,
+    pub(crate) flag: Attr,
+    pub(crate) trusted: Attr,
+    pub(crate) was: Vec<LitStr>,
     /// The `#[overlay]` attributes that were written, in order.
     pub(crate) written: Vec<syn::Ident>,
 }
@@ -105,6 +109,10 @@ const OVERLAY_ON_FIELD: &[&str] = &[
     "relative",
     "deprecated",
     "requires_replace",
+    "bytes",
+    "flag",
+    "trusted",
+    "was",
 ];
 const SERDE_ON_MEMBER: &[&str] = &[
     "rename",
@@ -263,6 +271,10 @@ impl FieldAttrs {
             (false, "deprecated") => {
                 entry.set(&mut self.deprecated, entry.value("\"what to use instead\"")?)
             }
+            (false, "bytes") => entry.flag(&mut self.bytes),
+            (false, "flag") => entry.flag(&mut self.flag),
+            (false, "trusted") => entry.flag(&mut self.trusted),
+            (false, "was") => entry.string().map(|path| self.was.push(path)),
             (false, "requires_replace") => entry.flag(&mut self.requires_replace),
             _ => Err(entry.unknown("a field", OVERLAY_ON_FIELD, SERDE_ON_MEMBER)),
         }

@@ -36,6 +36,7 @@ pub(crate) struct Scope {
     /// The field that holds the current value directly.
     pub(crate) field: Option<&'static Field>,
     pub(crate) is_relative: bool,
+    pub(crate) is_size: bool,
     /// A higher layer discards this value.
     pub(crate) is_shadowed: bool,
     /// A write further up accounts for this value.
@@ -173,7 +174,13 @@ impl<'a> Context<'a> {
     /// Reports that the current value could not be read.
     pub(crate) fn fail(&mut self, problem: Problem) {
         self.faults.unread += 1;
-        self.problems.push(problem);
+        // A reference that could not be expanded has left an unknown value, and has been reported.
+        let is_expansion = |spot: Spot| self.layers[spot.layer as usize].is_interpolated;
+        if problem.0.kind != DiagnosticKind::UnknownValue
+            || !problem.0.spot.is_some_and(is_expansion)
+        {
+            self.problems.push(problem);
+        }
     }
 
     /// Reports that the current value failed a check.

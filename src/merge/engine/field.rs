@@ -6,7 +6,7 @@ use super::context::Faults;
 use super::discardable::Discardable;
 use super::place::State;
 use super::{Codec, Context, Mode, Place, check};
-use crate::document::{Form, Node, ValueKind};
+use crate::document::{Expect, Form, Node, ValueKind};
 use crate::escape::Printable;
 use crate::layer::Effect;
 use crate::problem::{DiagnosticKind, Spot};
@@ -128,8 +128,9 @@ fn merge_in_runs<'a>(
     let resets =
         is_named && inputs.iter().any(|node| node.is_null()) && !field.shape().is_nullable();
     let inputs = if resets { defaults_after_null(inputs, cx) } else { inputs };
-    let replaces =
-        |node: &Node<'_>| field.rules.strategy == Strategy::Replace && !node.edits_items();
+    let edits =
+        |node: &Node<'_>| node.edits_items() || node.edits_list() && field.shape().takes_edits();
+    let replaces = |node: &Node<'_>| field.rules.strategy == Strategy::Replace && !edits(node);
     let is_one_run = |lower: &Node<'_>, higher: &Node<'_>| {
         !(resets && higher.is_null() || replaces(higher) && !cx.is_one_source(*lower, *higher))
     };
@@ -298,7 +299,7 @@ pub(crate) fn without_bare<'r, 'a>(
             || matches!(held(), Some(Data::Table(_))),
             |lower| lower.entries().is_some(),
         ),
-        shape => shape.is_table(),
+        shape => shape.is_table() || shape.expect() == Some(Expect::Duration),
     };
     let mut kept: Vec<Node<'a>> = Vec::new();
     for &node in inputs {

@@ -14,6 +14,8 @@ pub(crate) struct Positions<'a> {
     pub(crate) length: usize,
     /// The items before this one are in a set, where they cannot be edited.
     pub(crate) fixed: usize,
+    /// For each of the first positions, where that item is in the list that was held.
+    pub(crate) held: Vec<usize>,
     /// The position of each keyed item, and the last node that named it.
     by_key: HashMap<String, (usize, Option<Node<'a>>)>,
     /// The key of each position. It can change, so an entry of `by_key` only counts if this agrees.
@@ -27,7 +29,15 @@ impl<'a> Positions<'a> {
         let by_key = (0..length)
             .filter_map(|position| Some((keys.get(&position)?.clone(), (position, None))))
             .collect();
-        Self { pairs: Vec::new(), length, fixed, by_key, keys, unnamed: BTreeMap::new() }
+        Self {
+            pairs: Vec::new(),
+            length,
+            fixed,
+            held: (0..length).collect(),
+            by_key,
+            keys,
+            unnamed: BTreeMap::new(),
+        }
     }
 
     pub(crate) fn add(&mut self, node: Node<'a>, list: &Shape, cx: &mut Context<'a>) {
@@ -50,6 +60,36 @@ impl<'a> Positions<'a> {
                 self.push(position, item);
             }
         }
+    }
+
+    /// The key of the item at `position` of a keyed list.
+    pub(crate) fn key(&self, position: usize) -> Option<&String> {
+        self.keys.get(&position)
+    }
+
+    /// Takes out the items at the `gone` positions. The rest move up.
+    pub(crate) fn remove(&mut self, gone: &[bool]) {
+        let mut kept = 0..;
+        let moved: Vec<Option<usize>> =
+            gone.iter().map(|is_gone| if *is_gone { None } else { kept.next() }).collect();
+        self.pairs.retain(|(position, _)| !gone[*position]);
+        self.pairs.iter_mut().for_each(|(position, _)| *position = moved[*position].unwrap_or(0));
+        self.held = self
+            .held
+            .iter()
+            .zip(gone)
+            .filter(|(_, is_gone)| !**is_gone)
+            .map(|(index, _)| *index)
+            .collect();
+        self.keys =
+            self.keys.drain().filter_map(|(position, key)| Some((moved[position]?, key))).collect();
+        self.by_key
+            .retain(|_, (position, _)| moved[*position].map(|new| *position = new).is_some());
+        self.unnamed = std::mem::take(&mut self.unnamed)
+            .into_iter()
+            .filter_map(|(position, node)| Some((moved[position]?, node)))
+            .collect();
+        (self.length, self.fixed) = (kept.start, self.fixed.min(self.held.len()));
     }
 
     /// Reports the items that never got their key.
@@ -149,7 +189,7 @@ fn item_shape(list: &Shape) -> Shape {
 }
 
 /// The value of the field `name` in `item`, and its text.
-fn key_of<'a>(name: &str, item: Node<'a>, list: &Shape) -> Option<(Node<'a>, String)> {
+pub(crate) fn key_of<'a>(name: &str, item: Node<'a>, list: &Shape) -> Option<(Node<'a>, String)> {
     let by_alias = || {
         let members = item_shape(list).member_list();
         members

@@ -63,18 +63,14 @@ fn one<'a>(leaf: &Leaf, nodes: &[Node<'a>], cx: &mut Context<'a>, read: &mut Rea
     let whole = copy.as_ref().map_or(nodes, |copy| &copy[..]);
     let locate = |index| {
         let (steps, _) = locate(whole, index);
-        let original = || {
-            nodes
-                .iter()
-                .rev()
-                .find_map(|node| steps.iter().try_fold(*node, |node, step| node.child(step)))
-        };
+        let original = || nodes.iter().rev().find_map(|node| node.at(&steps));
         let node =
             if copy.is_some() { original().unwrap_or(nodes[0]) } else { locate(nodes, index).1 };
         (steps, node)
     };
 
     let mut reading = Reading::new(Guess::Natural);
+    reading.reads_sizes = cx.scope.is_size;
     let mut result = read(reading.reader(whole));
     if result.is_err()
         && let Some(fitting) =
@@ -131,7 +127,11 @@ fn report<'a>(
 ) {
     let has_checks = steps.is_empty()
         && cx.scope.field.is_some_and(|field| field.range.is_some() || field.one_of.is_some());
-    let own = || Shape::Leaf(*leaf).expectation(cx.scope.field);
+    let has_checks = has_checks || cx.scope.is_size;
+    let own = || match cx.scope.field {
+        None if cx.scope.is_size => crate::value::units::SIZE.into(),
+        field => Shape::Leaf(*leaf).expectation(field),
+    };
     let is_partial = matches!(reason, Unreadable::MissingField(_));
     let reason = match reason {
         Unreadable::Type(_) if has_checks => Unreadable::Type(own()),

@@ -170,7 +170,7 @@ fn within<'a, R>(
     };
     let is_entered = step.map(|step| cx.trace.enter(step)).is_some();
     let mut scope: Scope = cx.scope;
-    (scope.field, scope.is_relative) = (Some(field), field.relative);
+    (scope.field, scope.is_relative, scope.is_size) = (Some(field), field.relative, field.bytes);
     let result = cx.scoped(scope, run);
     if is_entered {
         cx.trace.leave();

@@ -95,6 +95,9 @@ macro_rules! growable {
             fn add(&mut self, items: Vec<T>) {
                 self.extend(items);
             }
+            fn keep(&mut self, keep: &mut dyn FnMut(&T) -> bool) {
+                *self = std::mem::take(self).into_iter().filter(|item| keep(item)).collect();
+            }
 
             $($rest)*
         });
@@ -138,8 +141,9 @@ sequence!([T, const N: usize] [T; N] {
         items.try_into().ok()
     }
 
-    // The length is checked first, so there is never anything to add.
+    // The length is checked first, so there is never anything to add or to remove.
     fn add(&mut self, _: Vec<T>) {}
+    fn keep(&mut self, _: &mut dyn FnMut(&T) -> bool) {}
 
     fn item_mut(&mut self, index: usize) -> Option<&mut T> {
         self.get_mut(index)

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::list_edit;
 use crate::document::Node;
 use crate::key::Step;
 use crate::layer::Effect;
@@ -22,6 +23,8 @@ pub(super) trait Sequence: Sized {
 
     fn build(items: Vec<Self::Item>) -> Option<Self>;
     fn add(&mut self, items: Vec<Self::Item>);
+    /// Asks in the order of [`items`](Self::items).
+    fn keep(&mut self, keep: &mut dyn FnMut(&Self::Item) -> bool);
     fn items(&self) -> impl ExactSizeIterator<Item = &Self::Item>;
     fn item_mut(&mut self, index: usize) -> Option<&mut Self::Item>;
 }
@@ -44,7 +47,9 @@ impl<L: Sequence, C: Codec<L::Item>> Codec<L> for List<C> {
             cx.doubt(Vec::new(), node, doubt);
         }
         let accumulates = matches!(cx.strategy(), Strategy::Append | Strategy::Keyed(_));
-        let replaces = |node: Node<'_>| !accumulates && !node.edits_items();
+        let replaces = |node: Node<'_>| {
+            !(accumulates || node.edits_items() || L::LENGTH.is_none() && node.edits_list())
+        };
         place.merge_runs(
             inputs,
             cx,
@@ -120,9 +125,24 @@ impl<C> List<C> {
             );
         }
         let mut positions = Positions::new(held, if L::KEEPS_POSITIONS { 0 } else { held }, keys);
-        for node in run {
-            positions.add(*node, &Codec::<L>::shape(self), cx);
-            cx.write(*node, part_effect::<L>());
+        let shape = Codec::<L>::shape(self);
+        let is_edit = |node: &Node<'_>| L::LENGTH.is_none() && node.edits_list();
+        // An edited set keeps the origin of each item.
+        let is_edited = run.iter().any(is_edit);
+        let items: Vec<_> =
+            place.held.as_deref().filter(|_| is_edited).into_iter().flat_map(L::items).collect();
+        let mut identity = |held: Option<usize>, nodes: &[Node<'a>], cx: &mut Context<'a>| {
+            self.identity(held.map(|index| items[index]), nodes, cx)
+        };
+        for layer in run.chunk_by(|left, right| left.layer == right.layer) {
+            for node in layer.iter().filter(|node| !is_edit(node)) {
+                positions.add(*node, &shape, cx);
+            }
+            let edits: Vec<_> = layer.iter().copied().filter(is_edit).collect();
+            list_edit::apply(&edits, &mut positions, &shape, &mut identity, cx);
+            layer.iter().for_each(|node| {
+                cx.write(*node, if is_edited { Effect::Part } else { part_effect::<L>() })
+            });
         }
         positions.finish(cx);
         if let (Some(length), Some(last)) = (L::LENGTH, run.last())
@@ -135,17 +155,59 @@ impl<C> List<C> {
         let mut added = Vec::new();
         cx.untraced(!L::KEEPS_POSITIONS, |cx| {
             for index in positions.fixed..positions.length {
-                let item = place.part(|list| list.item_mut(index));
+                let item = place.part(|list| list.item_mut(*positions.held.get(index)?));
                 added.extend(
                     item.update(|item| self.merge_item(index, item, groups.get(index), cx)),
                 );
             }
         });
+        let sources: HashMap<String, Node<'a>> = (positions.fixed..positions.length)
+            .filter(|_| is_edited && !L::KEEPS_POSITIONS)
+            .filter_map(|index| {
+                Some((self.identity(None, groups.get(index), cx)?, *groups.get(index).last()?))
+            })
+            .collect();
+        let mut built = None;
         if place.is_vacant() {
-            return L::build(added);
+            built = L::build(added);
+        } else if let Some(list) = place.writable() {
+            if positions.held.len() < held {
+                let mut indexes = 0..;
+                list.keep(&mut |_| {
+                    indexes.next().is_some_and(|index| positions.held.binary_search(&index).is_ok())
+                });
+            }
+            list.add(added);
         }
-        place.writable()?.add(added);
-        None
+        if let Some(set) = built.as_ref().or(place.held.as_deref()).filter(|_| !sources.is_empty())
+        {
+            list_edit::trace_set(Codec::<L>::view(self, set), &sources, cx);
+        }
+        built
+    }
+
+    /// What equal items have in common: that of the `held` one, or else of the one that `nodes` make.
+    fn identity<'a, T>(
+        &self,
+        held: Option<&T>,
+        nodes: &[Node<'a>],
+        cx: &mut Context<'a>,
+    ) -> Option<String>
+    where
+        C: Codec<T>,
+    {
+        let view =
+            match held.filter(|_| nodes.is_empty()) {
+                Some(held) => self.0.view(held),
+                None => self.0.view(&cx.untraced(true, |cx| {
+                    cx.partial(|cx| self.0.merge(Place::vacant(), nodes, cx))
+                })?),
+            };
+        Some(list_edit::identity(if view.is_unprintable() {
+            nodes.last()?.to_data()
+        } else {
+            view
+        }))
     }
 
     fn merge_item<'a, T>(

@@ -8,6 +8,7 @@ mod extract;
 mod hooks;
 pub(super) mod leaf;
 mod list;
+mod list_edit;
 mod map;
 mod primitive;
 pub(super) mod print;

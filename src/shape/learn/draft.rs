@@ -108,7 +108,7 @@ impl Draft {
     pub(crate) fn node_at<'n>(&self, steps: &[Step], nodes: Nodes<'n>) -> Option<Node<'n>> {
         let own = self.source.and_then(|source| nodes.node(source));
         let inner = match (&self.part, steps) {
-            (Part::Written, _) => steps.iter().try_fold(own?, |node, step| node.child(step)),
+            (Part::Written, _) => own?.at(steps),
             (Part::Table(_), [Step::Name(name), rest @ ..]) => {
                 self.get(name).and_then(|inner| inner.node_at(rest, nodes))
             }

@@ -104,6 +104,7 @@ impl Learned {
             || matches!(site.route.then(Hop::Key).follow(None).ask, Ask::Identifier);
         let kind = match found.ask {
             Ask::NotReached | Ask::Ignored => return Arc::new(Self::new(Kind::Any, None, None)),
+            Ask::Struct(named) if quirks::is_duration(named.name, named.members) => Kind::Whole,
             Ask::Struct(named) if named.name == quirks::FIGMENT_PATH => Kind::RelativePath,
             Ask::Struct(named) if quirks::is_private_struct(named.name) => Kind::Any,
             Ask::Struct(_) | Ask::Any if Open::is_enum(&site) => Kind::Open(Open::new(true)),
@@ -130,6 +131,7 @@ impl Learned {
     fn by_trial(site: Site) -> Arc<Self> {
         let kind =
             match site.refusal(Data::table(Vec::new())).filter(|reason| !site.excuses(reason)) {
+                None if site.is_duration() => Kind::Whole,
                 None => Kind::Open(Open::new(Open::is_enum(&site))),
                 Some(Unreadable::Type(_)) => Kind::Whole,
                 Some(_) => Kind::Untagged,
@@ -160,6 +162,9 @@ impl Learned {
     pub(crate) fn expected(&self) -> Expect {
         *self.expect.get_or_init(|| match (&self.kind, &self.site) {
             (Kind::Open(_), _) if !self.takes_any_text() => Expect::Map,
+            (Kind::Whole, Some(site)) if self.type_name.is_none() && site.is_duration() => {
+                Expect::Duration
+            }
             (Kind::Whole, Some(site)) if self.type_name.is_none() => {
                 let kinds = [
                     (Data::Bool(false), Expect::Bool),

@@ -13,7 +13,8 @@ use crate::document::{
     choose,
 };
 use crate::key::Step;
-use crate::value::Data;
+use crate::quirks::DURATION_FIELDS;
+use crate::value::{Data, Entry};
 
 /// Keys that are found missing in one value. Each takes a few more readings of all of it.
 const MISSING: usize = 100;
@@ -118,6 +119,12 @@ impl Site {
         self.refusal(value).is_none_or(|reason| self.excuses(&reason))
     }
 
+    /// For a site out of sight. A duration lists its fields when it refuses another.
+    pub(super) fn is_duration(&self) -> bool {
+        let junk = Data::table(vec![Entry::new(JUNK, Data::Null)]);
+        matches!(self.refusal(junk), Some(Unreadable::UnknownField(fields)) if fields == DURATION_FIELDS)
+    }
+
     /// Checks `draft`, and settles how its untyped texts are to be read.
     pub(crate) fn fit(&self, draft: &mut Draft, nodes: Nodes<'_>) -> Result<(), Failure> {
         let trial = self.trial(draft, nodes)?;
@@ -143,7 +150,10 @@ impl Site {
                 .alternatives(trial.document.node(0, 0))
                 .find(|other| run(other).is_ok());
             if other.is_none() {
-                return self.fit_as_list(draft, nodes).ok_or(failure);
+                return self
+                    .fit_as_duration(draft, nodes)
+                    .or_else(|| self.fit_as_list(draft, nodes))
+                    .ok_or(failure);
             }
         }
         let reading = other.as_ref().unwrap_or(&trial.reading);
@@ -151,6 +161,13 @@ impl Site {
             .map(|slot| reading.guess_at(slot))
             .collect();
         Ok(())
+    }
+
+    fn fit_as_duration(&self, draft: &mut Draft, nodes: Nodes<'_>) -> Option<()> {
+        let text =
+            nodes.node(draft.source?).filter(|node| node.is_textual() && self.is_duration())?;
+        draft.part = Draft::from(Data::of(&crate::value::units::duration(text.text())?)).part;
+        Some(())
     }
 
     /// Out of sight, a list cannot say that it takes text without a comma as one item, or none.

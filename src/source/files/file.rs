@@ -1,5 +1,6 @@
 //! One file, and the files that it includes.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use super::selection::Selection;
@@ -9,6 +10,7 @@ use crate::layer::Layer;
 use crate::paths::is_same_file;
 use crate::problem::{DiagnosticKind, Problem};
 use crate::source::loader::no_such;
+use crate::source::variables::os_pairs;
 use crate::source::{Loader, Read, Source};
 
 /// A layer from a file, which is read afresh at each load.
@@ -85,6 +87,34 @@ impl File {
     pub fn includes(mut self, key: impl Into<String>) -> Self {
         self.selection.include_key = Some(key.into());
         self
+    }
+
+    /// Expands `${NAME}`, `${NAME:-default}` and `${NAME:?message}` in string values, also in
+    /// included files. See [the guide](crate::guide::sources#variables-in-files).
+    #[must_use]
+    pub fn interpolate(mut self) -> Self {
+        self.selection.interpolation.is_on = true;
+        self
+    }
+
+    /// Has [`interpolate`](Self::interpolate) read these pairs in place of the process environment.
+    #[must_use]
+    pub fn vars(
+        mut self,
+        pairs: impl IntoIterator<Item = (impl Into<OsString>, impl Into<OsString>)>,
+    ) -> Self {
+        self.selection.interpolation.vars = Some(os_pairs(pairs));
+        self
+    }
+
+    #[cfg(feature = "edit")]
+    pub(crate) fn is_interpolated(&self) -> bool {
+        self.selection.interpolation.is_on
+    }
+
+    #[cfg(feature = "edit")]
+    pub(crate) fn has_profiles(&self) -> bool {
+        self.selection.profile.is_some()
     }
 
     #[cfg(feature = "edit")]

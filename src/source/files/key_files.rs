@@ -68,7 +68,9 @@ fn gather(
             Ok(bytes) => {
                 let value = text_of(bytes.clone()).map_or(Given::Binary(bytes), Given::Text);
                 let label = Label { path: Some(path), ..Label::new(LabelName::File) };
-                found.push(Variable { is_leftover, ..Variable::new(name, value, label) });
+                let mut variable = Variable::new(name, value, label);
+                variable.is_leftover = is_leftover;
+                found.push(variable);
             }
             Err(_) if is_leftover => {}
             Err(problem) => {

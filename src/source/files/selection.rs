@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use crate::document::{Document, Node, SourceText};
+use crate::document::{Document, Node, SourceText, ValueKind};
 use crate::escape::alternatives;
 use crate::format::{self, Format, Syntax};
 use crate::key::{Key, Step};
 use crate::layer::Layer;
 use crate::problem::{DiagnosticKind, Problem, Spot};
+use crate::source::interpolation::Interpolation;
 use crate::source::{Loader, variables};
 use crate::spelling;
 
@@ -20,6 +21,7 @@ pub(super) struct Selection {
     pub(super) table: Option<String>,
     pub(super) profile: Option<String>,
     pub(super) include_key: Option<String>,
+    pub(super) interpolation: Interpolation,
     /// A file that lacks the table is read whole.
     pub(super) is_included: bool,
 }
@@ -41,14 +43,15 @@ impl Selection {
     ) -> Parsed {
         let (mut includes, mut problems) = (Vec::new(), Vec::new());
         if let Syntax::Dotenv(prefix) = &format.0 {
-            let document = variables::from_dotenv(prefix, &text, loader, &mut problems);
+            let document =
+                variables::from_dotenv(prefix, &text, &self.interpolation, loader, &mut problems);
             return Parsed {
                 layer: Layer { is_environment: true, ..layer.holding(document.with_source(text)) },
                 problems,
                 includes,
             };
         }
-        let mut document = match format.0.parse(&text, &loader.limits) {
+        let document = match format.0.parse(&text, &loader.limits) {
             Ok(document) => document.with_source(text),
             Err(problems) => {
                 let problems = problems
@@ -59,10 +62,7 @@ impl Selection {
                 return Parsed { layer: layer.holding(Document::unread(text)), problems, includes };
             }
         };
-        let (table, root) = self.table(&document).unwrap_or_else(|problem| {
-            problems.push(problem);
-            Default::default()
-        });
+        let table = self.table(&document).map(|(key, _)| key).unwrap_or_default();
         let is_error = matches!(format.0, Syntax::Yaml);
         for repeat in &document.repeats {
             problems.extend(
@@ -72,9 +72,32 @@ impl Selection {
         }
         for (node, doubt) in document.doubts() {
             let key = self.key_in(&table, &document.node(0, 0).steps_to(node.index));
-            problems.extend(key.map(|key| Problem::doubt(key, node, doubt)));
+            problems.extend(
+                key.map(|key| Problem::doubt(key, node, doubt).at(Spot::text(node.span()))),
+            );
         }
 
+        let is_read = |steps: &[Step]| {
+            let profile =
+                self.profile.as_deref().zip(steps.get(table.0.len()).and_then(Step::as_name));
+            profile.is_none_or(|(chosen, name)| {
+                [chosen, DEFAULT_PROFILE].contains(&name)
+                    || Some(name) == self.include_key.as_deref()
+            })
+        };
+        let key_of = |steps: &[Step]| self.key_in(&table, steps).filter(|_| is_read(steps));
+        let mut document = self.interpolation.apply(
+            document,
+            loader.limits.file_size as usize,
+            &key_of,
+            &mut problems,
+        );
+        let layer = Layer { is_interpolated: self.interpolation.is_on, ..layer };
+        let root = self
+            .table(&document)
+            .map_err(|problem| problems.push(problem))
+            .ok()
+            .and_then(|(_, root)| root);
         let path = root
             .zip(self.include_key.as_deref())
             .and_then(|(root, key)| path_to(root, key))
@@ -82,16 +105,7 @@ impl Selection {
         if let Some(listed) = path.last() {
             includes = included(*listed, layer.path.as_deref(), &mut problems);
         }
-        // The key goes, and each table that held nothing else.
-        let is_alone =
-            |pair: &[Node<'_>]| pair[0].entries().is_some_and(|entries| entries.count() == 1);
-        let outermost = path
-            .len()
-            .saturating_sub(1 + path.windows(2).rev().take_while(|pair| is_alone(pair)).count());
-        let (root, dropped) = (
-            root.map(|root| root.index),
-            path.get(outermost).and_then(|node| Some(node.key()?.index)),
-        );
+        let (root, dropped) = (root.map(|root| root.index), Node::outermost_holding_only(&path));
         dropped.into_iter().for_each(|key| document.drop_key(key));
         Parsed { layer: Layer { root, ..layer.holding(document) }, problems, includes }
     }
@@ -202,8 +216,10 @@ fn included(
         .items()
         .filter(|_| !listed.is_textual())
         .map_or_else(|| vec![listed], Iterator::collect);
-    let (paths, others): (Vec<_>, Vec<_>) =
-        nodes.into_iter().filter(|node| !node.is_null()).partition(|node| node.is_textual());
+    let (paths, others): (Vec<_>, Vec<_>) = nodes
+        .into_iter()
+        .filter(|node| !node.is_null() && node.kind != ValueKind::Unknown)
+        .partition(|node| node.is_textual());
     let key = Key(listed.key().map(|key| Step::name(key.text())).into_iter().collect());
     problems.extend(
         others

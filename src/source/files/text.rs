@@ -1,6 +1,7 @@
 //! Text that the program has in memory.
 
 use std::borrow::Cow;
+use std::ffi::OsString;
 use std::fmt;
 
 use super::selection::Selection;
@@ -8,6 +9,7 @@ use crate::document::SourceText;
 use crate::format::Format;
 use crate::layer::Layer;
 use crate::problem::{DiagnosticKind, Problem};
+use crate::source::variables::os_pairs;
 use crate::source::{Loader, Read, Source};
 
 /// A layer of text under a name, such as defaults from `include_str!`.
@@ -66,6 +68,23 @@ impl Text {
     #[must_use]
     pub fn table(mut self, key: impl Into<String>) -> Self {
         self.selection.table = Some(key.into());
+        self
+    }
+
+    /// As [`File::interpolate`](crate::File::interpolate).
+    #[must_use]
+    pub fn interpolate(mut self) -> Self {
+        self.selection.interpolation.is_on = true;
+        self
+    }
+
+    /// As [`File::vars`](crate::File::vars).
+    #[must_use]
+    pub fn vars(
+        mut self,
+        pairs: impl IntoIterator<Item = (impl Into<OsString>, impl Into<OsString>)>,
+    ) -> Self {
+        self.selection.interpolation.vars = Some(os_pairs(pairs));
         self
     }
 

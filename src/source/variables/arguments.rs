@@ -55,6 +55,11 @@ struct Argument {
     values: Vec<OsString>,
 }
 
+/// The id of the flag for a field. Matches know nothing else of an argument, so it holds the key.
+pub(crate) fn flag_id(long: &str, key: &Key) -> String {
+    format!("--{long} {key}")
+}
+
 impl Arguments {
     /// Takes what was given on the command line, or through an argument's own variable.
     pub fn new(matches: &ArgMatches) -> Self {
@@ -63,9 +68,14 @@ impl Arguments {
         };
         // A group has the ids of its arguments as its values.
         let is_argument = |id: &&str| matches.try_get_many::<clap::Id>(id).is_err();
+        let of_flag = |id: &str| {
+            id.strip_prefix("--")?
+                .split_once(' ')
+                .map(|(long, key)| (long.to_owned(), key.to_owned()))
+        };
         let argument = |id: &str| Argument {
-            id: id.to_owned(),
-            key: None,
+            id: of_flag(id).map_or_else(|| id.to_owned(), |(long, _)| long),
+            key: of_flag(id).map(|(_, key)| key),
             values: matches.get_raw(id).into_iter().flatten().map(OsString::from).collect(),
         };
         Self(

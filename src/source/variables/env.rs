@@ -55,12 +55,7 @@ impl Env {
         self,
         pairs: impl IntoIterator<Item = (impl Into<OsString>, impl Into<OsString>)>,
     ) -> Self {
-        Self {
-            vars: Some(
-                pairs.into_iter().map(|(name, value)| (name.into(), value.into())).collect(),
-            ),
-            ..self
-        }
+        Self { vars: Some(os_pairs(pairs)), ..self }
     }
 
     /// Passes over the variables with these full names, such as `APP_CONFIG`, which have the prefix
@@ -77,6 +72,12 @@ impl Env {
     pub fn file_suffix(self) -> Self {
         Self { reads_files: true, ..self }
     }
+}
+
+pub(in crate::source) fn os_pairs(
+    pairs: impl IntoIterator<Item = (impl Into<OsString>, impl Into<OsString>)>,
+) -> Vec<(OsString, OsString)> {
+    pairs.into_iter().map(|(name, value)| (name.into(), value.into())).collect()
 }
 
 fn variable((name, value): (OsString, OsString)) -> Variable {

@@ -3,6 +3,7 @@
 #[cfg(feature = "clap")]
 mod arguments;
 mod assignments;
+mod dotenv;
 mod env;
 mod named;
 mod overrides;
@@ -10,7 +11,11 @@ mod service_links;
 
 #[cfg(feature = "clap")]
 pub use arguments::Arguments;
+#[cfg(feature = "clap")]
+pub(crate) use arguments::flag_id;
 pub(crate) use assignments::{Assignments, Given};
+pub(super) use dotenv::{from_dotenv, stray};
 pub use env::Env;
-pub(super) use named::{Variable, Variables, from_dotenv, stray, text_of};
+pub(super) use env::os_pairs;
+pub(super) use named::{Variable, Variables, text_of};
 pub use overrides::Overrides;

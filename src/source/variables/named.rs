@@ -4,16 +4,18 @@
 use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::{Assignments, Given, service_links};
 use crate::document::{Document, Expect, Guess, Label, LabelName, Reading, Span, looks_inline};
 use crate::escape::{alternatives, shorten};
-use crate::format::{self, dotenv, encoding};
+use crate::format::encoding;
 use crate::key::{Key, Step};
 use crate::layer::Layer;
 use crate::naming::{self, Fit, Matcher, Target};
-use crate::problem::{BACKSLASH, DiagnosticKind, Problem, Spot};
-use crate::shape::{FixedKey, RecordId, Shape, harmless_start};
+use crate::problem::{DiagnosticKind, Problem, Spot};
+use crate::shape::{FixedKey, Shape, SpecialFields, harmless_start};
+use crate::source::interpolation::Fault;
 use crate::source::loader::{Loader, no_such};
 use crate::spelling;
 use crate::value::Data;
@@ -31,56 +33,22 @@ pub(in crate::source) struct Variable {
     pub(in crate::source) doubt: Option<[&'static str; 2]>,
     /// It looks like a backup, so it only counts if it fits a key of the type's own.
     pub(in crate::source) is_leftover: bool,
+    /// Why it has no value. That is an error if it fits a key.
+    pub(super) fault: Option<Fault>,
 }
 
 impl Variable {
     pub(in crate::source) fn new(name: String, value: Given, label: Label) -> Self {
-        Self { name, value, label, doubt: None, is_leftover: false }
+        Self { name, value, label, doubt: None, fault: None, is_leftover: false }
     }
-}
-
-const UNEXPANDED: [&str; 2] = [
-    "has a `${…}`, which is not expanded",
-    "write the value out, or put it in single quotes if that text is meant",
-];
-const MANGLED: [&str; 2] =
-    ["looks like a Windows path, but has a control character for a backslash", BACKSLASH];
-
-/// The warning for a name in a `.env` file that fits no key, if it seems to be meant for one.
-pub(in crate::source) fn stray(name: &str, loader: &Loader<'_>) -> Option<Problem> {
-    let matcher = loader.matcher(false);
-    let unprefixed = |prefix: &String| {
-        let rest = spelling::strip_name(name, prefix).filter(|_| !prefix.is_empty())?;
-        matches!(matcher.find(rest, true), Fit::One(_)).then(|| rest.trim_start_matches('_'))
-    };
-    let fixed_keys = FixedKey::root(loader.shape);
-    let near = || {
-        let keys = fixed_keys
-            .all()
-            .into_iter()
-            .filter(|item| item.children.is_empty() && !item.is_computed);
-        keys.map(|item| naming::plain_name("", &item.key)).find(|own| spelling::is_slip(name, own))
-    };
-    let help = match loader.search.prefixes.iter().find_map(unprefixed) {
-        Some(rest) => {
-            format!("this file is read without the prefix; write `{}`", shorten(rest, 100))
-        }
-        None => format!("did you mean `{}`?", near()?),
-    };
-    Some(
-        Problem::new(DiagnosticKind::UnknownKey, format!("`{}` fits no key", shorten(name, 100)))
-            .help(help)
-            .warning(),
-    )
 }
 
 pub(in crate::source) struct Variables {
     prefix: String,
     reads_files: bool,
     /// Names that fit no key are ours all the same, and are reported.
-    owns_all: bool,
-    /// The fields with `env = "NAME"`.
-    extra: Vec<(&'static str, Target)>,
+    pub(super) owns_all: bool,
+    special: Arc<SpecialFields>,
     secret_names: OnceCell<Vec<&'static str>>,
 }
 
@@ -89,39 +57,6 @@ pub(in crate::source) struct Variables {
 enum Rank {
     Extra,
     Matched,
-}
-
-pub(in crate::source) fn from_dotenv(
-    prefix: &str,
-    text: &str,
-    loader: &mut Loader<'_>,
-    problems: &mut Vec<Problem>,
-) -> Document {
-    let (lines, faults) = dotenv::parse(text);
-    if !faults.is_empty() {
-        problems.extend(faults.into_iter().map(|problem| format::explain(problem, text)));
-        return Document::default();
-    }
-    let mut variables = Variables::new(prefix, false, loader);
-    // In a map, each name is a key.
-    variables.owns_all |= matches!(loader.shape.core(), Shape::Map { .. } | Shape::Any { .. });
-    let variable = |line: dotenv::Line<'_>| {
-        let name = LabelName::Variable(line.name.to_owned());
-        let label = Label {
-            span: line.value_range.into(),
-            name_span: line.name_range.into(),
-            ..Label::new(name)
-        };
-        let doubt =
-            line.has_reference.then_some(UNEXPANDED).or(line.is_mangled_path.then_some(MANGLED));
-        Variable { doubt, ..Variable::new(line.name.to_owned(), Given::Text(line.value), label) }
-    };
-    let found = lines
-        .into_iter()
-        .filter(|line| variables.concerns(line.name.as_bytes()))
-        .map(variable)
-        .collect();
-    variables.into_document(found, loader, problems)
 }
 
 /// The text of a file that holds one value, without the line end that editors and `echo` add.
@@ -145,10 +80,13 @@ impl Variables {
         if !loader.search.prefixes.contains(&prefix) {
             loader.search.prefixes.push(prefix.clone());
         }
-        let mut extra = Vec::new();
-        let (Key(mut section), shape) = loader.shape.section();
-        extra_names(shape, &mut section, &mut Vec::new(), &mut extra);
-        Self { owns_all: !prefix.is_empty(), prefix, reads_files, extra, ..Self::of_keys() }
+        Self {
+            owns_all: !prefix.is_empty(),
+            prefix,
+            reads_files,
+            special: Arc::clone(&loader.special),
+            ..Self::of_keys()
+        }
     }
 
     /// For names that are keys, with no prefix.
@@ -157,7 +95,7 @@ impl Variables {
             prefix: String::new(),
             reads_files: false,
             owns_all: true,
-            extra: Vec::new(),
+            special: Arc::default(),
             secret_names: OnceCell::new(),
         }
     }
@@ -178,7 +116,7 @@ impl Variables {
     pub(in crate::source) fn concerns(&self, name: &[u8]) -> bool {
         let is_extra =
             |own: &str| matches!(name.strip_prefix(own.as_bytes()), Some(b"" | b"_FILE"));
-        self.has_prefix(name) || self.extra.iter().any(|(own, _)| is_extra(own))
+        self.has_prefix(name) || self.special.variables.iter().any(|(own, ..)| is_extra(own))
     }
 
     pub(in crate::source) fn into_document(
@@ -209,6 +147,10 @@ impl Variables {
                 Vec::new()
             });
             for (rank, target) in targets {
+                if let Some(fault) = variable.fault.take() {
+                    problems.push(fault.about(target.key).at(Spot::text(span)));
+                    break;
+                }
                 if let Some([predicate, help]) = variable.doubt {
                     let problem =
                         Problem::about(DiagnosticKind::Ambiguous, target.key.clone(), predicate);
@@ -299,12 +241,13 @@ impl Variables {
         is_inline: bool,
         matcher: &Matcher<'_>,
     ) -> Result<Vec<(Rank, Target)>, Problem> {
-        let mut targets: Vec<_> = self
-            .extra
-            .iter()
-            .filter(|(own, _)| *own == name)
-            .map(|(_, target)| (Rank::Extra, target.clone()))
-            .collect();
+        let named = self.special.variables.iter().filter(|(own, ..)| *own == name);
+        let target = |(_, key, shape): &(_, Key, Shape)| Target {
+            key: key.clone(),
+            shape: shape.clone(),
+            is_new_entry: false,
+        };
+        let mut targets: Vec<_> = named.map(|field| (Rank::Extra, target(field))).collect();
         let shown = || shorten(name, 100);
         match self.after_prefix(name).map(|rest| matcher.find(rest, is_inline)) {
             _ if name.contains(char::REPLACEMENT_CHARACTER) && self.owns_all => {
@@ -448,29 +391,4 @@ fn takes_empty(shape: &Shape) -> bool {
         }
         _ => false,
     }
-}
-
-/// Finds the fields with `env = "NAME"`. `enclosing` names the types above, so that a recursive one
-/// ends.
-fn extra_names(
-    shape: &Shape,
-    steps: &mut Vec<Step>,
-    enclosing: &mut Vec<RecordId>,
-    found: &mut Vec<(&'static str, Target)>,
-) {
-    let Some(id) = shape.record_id().filter(|id| !enclosing.contains(id)) else { return };
-    enclosing.push(id);
-    shape.members(&mut |member| {
-        let (shape, name) = (member.shape(), member.field().and_then(|field| field.env));
-        if name.is_none() && shape.record_id().is_none() {
-            return;
-        }
-        steps.push(Step::fixed(member.name));
-        extra_names(&shape, steps, enclosing, found);
-        if let Some(name) = name {
-            found.push((name, Target { key: Key(steps.clone()), shape, is_new_entry: false }));
-        }
-        steps.pop();
-    });
-    enclosing.pop();
 }

@@ -81,11 +81,9 @@ impl<T> Codec<T> for Extracted<T> {
             |reader: Reader<'_>| (self.foreign.read)(reader).map(|read| value = Some(read));
         let (learned, draft) =
             ((self.learned)(), merge((self.learned)(), base, inputs, cx, &mut read)?);
-        if cx.key().is_root()
-            || value.as_ref().is_some_and(|value| {
-                matches!(self.foreign.view(value), Data::Opaque(_) | Data::Secret(_))
-            })
-        {
+        if value.as_ref().is_some_and(|value| {
+            matches!(self.foreign.view(value), Data::Opaque(_) | Data::Secret(_))
+        }) {
             cx.show_as(Box::new(move |layers| view::of_draft(&draft, learned, layers)));
         }
         value

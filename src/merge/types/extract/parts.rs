@@ -8,6 +8,7 @@ use crate::layer::Effect;
 use crate::merge::engine::{AnyRecord, merge_record};
 use crate::merge::types::list::List;
 use crate::merge::{Codec, Context, Place, Walk};
+use crate::problem::DiagnosticKind;
 use crate::quirks::FIGMENT_PATH_FIELDS;
 use crate::shape::learn::{Draft, Kind, Learned, Part};
 use crate::shape::{Info, Layout, Shape, Style};
@@ -35,7 +36,7 @@ impl Codec<Draft> for Parts<'_> {
         let starts = self.fresh_starts(place.held.as_deref(), inputs);
         let is_start = |node: Node<'_>| starts.contains(&(node.layer, node.index));
         let discards = |lower, higher: Node<'_>| {
-            let is_part = if higher.edits_items() {
+            let is_part = if self.edits(higher) {
                 self.is_list(lower)
             } else {
                 self.is_table(lower) && self.is_table(higher)
@@ -63,8 +64,8 @@ impl Codec<Draft> for Parts<'_> {
         Some(draft)
     }
 
-    fn view(&self, _: &Draft) -> Data {
-        Data::unprintable()
+    fn view(&self, draft: &Draft) -> Data {
+        if draft.source.is_some() { Data::unprintable() } else { super::view::plain(draft) }
     }
 }
 
@@ -83,8 +84,12 @@ impl<'l> Parts<'l> {
         }
     }
 
+    fn edits(self, node: Node<'_>) -> bool {
+        node.edits_items() || node.edits_list() && self.learned.shape().takes_edits()
+    }
+
     fn is_list(self, node: Node<'_>) -> bool {
-        node.edits_items() || !node.is_null() && node.items().is_some()
+        self.edits(node) || !node.is_null() && node.items().is_some()
     }
 
     /// The tables that mean another variant of an enum without a tag than those below them.
@@ -110,8 +115,15 @@ impl<'l> Parts<'l> {
         let (first, last, before) = (run[0], run[run.len() - 1], cx.faults);
         let is_list = match self.learned.kind {
             Kind::List(_) => self.is_list(first),
-            _ => last.edits_items(),
+            _ => self.edits(last),
         };
+        if first.edits_list() && is_list && !held.is_there() && !self.learned.is_optional {
+            let problem = cx.problem(
+                DiagnosticKind::Replaced,
+                "is edited from an empty list, because its default cannot be seen",
+            );
+            cx.problems.push(problem.at_last(&[first]).help("write the whole list").warning());
+        }
         let (part, is_whole) = match &self.learned.kind {
             _ if first.is_null() && self.learned.is_optional => {
                 cx.write(first, Effect::Cleared);

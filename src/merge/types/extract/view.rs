@@ -28,6 +28,15 @@ fn shown(draft: &Draft, outer: Option<&Learned>, layers: &[Layer]) -> Data {
         {
             draft.get(FIGMENT_PATH_FIELDS[1]).map_or(Data::Null, inner)
         }
+        Part::Table(_) if learned.is_some_and(|learned| learned.expected() == Expect::Duration) => {
+            Data::table(
+                draft
+                    .entries()
+                    .iter()
+                    .map(|(name, value)| Entry::new(name.clone(), inner(value)))
+                    .collect(),
+            )
+        }
         Part::Table(entries) => {
             let there = entries.iter().filter(|(_, value)| value.is_there());
             return Data::section(

@@ -1,0 +1,69 @@
+//! Holds the generated types to serde's results, to their defaults, and to their own exports.
+#![cfg(test)]
+
+use std::fmt::Debug;
+
+use overlaid::{Format, Layers, Overlay, Text};
+use serde::de::DeserializeOwned;
+
+#[allow(dead_code, clippy::all, reason = "the types are random")]
+mod types {
+    use std::collections::BTreeMap;
+
+    use overlaid::Overlay;
+    use serde::{Deserialize, Serialize};
+
+    include!(concat!(env!("OUT_DIR"), "/types.rs"));
+}
+
+struct Case {
+    layers: [&'static str; 2],
+    /// With every key: after the first layer, and after both.
+    values: [&'static str; 2],
+}
+
+fn whole<T: DeserializeOwned>(json: &str) -> T {
+    serde_json::from_str(json).unwrap()
+}
+
+fn stack(texts: &[&str], format: &Format) -> Layers {
+    let layer = |text: &&str| Text::new(*text, (*text).to_owned(), format.clone());
+    texts.iter().map(layer).fold(Layers::new(), Layers::with).strict()
+}
+
+fn check<T: Overlay + DeserializeOwned + PartialEq + Debug>(is_as_serde: bool, cases: &[Case]) {
+    for Case { layers, values } in cases {
+        for count in [1, 2] {
+            let loaded = stack(&layers[..count], &Format::JSON).load::<T>().unwrap();
+            assert_eq!(
+                *loaded,
+                whole::<T>(values[count - 1]),
+                "defaults under {:?}",
+                &layers[..count]
+            );
+        }
+
+        let first = stack(&layers[..1], &Format::JSON);
+        let loaded = first.load::<T>().unwrap();
+        for text in [layers[0], values[0]] {
+            let Ok(theirs) = serde_json::from_str::<T>(text) else { continue };
+            for format in [Format::JSON, Format::YAML] {
+                let layers = stack(&[text], &format);
+                assert_eq!(*layers.extract::<T>().unwrap(), theirs, "extract of {text}");
+                assert!(!is_as_serde || *layers.load::<T>().unwrap() == theirs, "load of {text}");
+            }
+        }
+
+        for settings in [loaded.settings(), loaded.all_settings()].map(|own| own.reveal_secrets()) {
+            for format in [Format::JSON, Format::YAML, Format::TOML] {
+                let text = settings.export(&format).unwrap_or_else(|error| panic!("{error}"));
+                assert_eq!(
+                    *stack(&[&text], &format).load::<T>().unwrap(),
+                    *loaded,
+                    "export of {}:\n{text}",
+                    layers[0]
+                );
+            }
+        }
+    }
+}
