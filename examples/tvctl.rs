@@ -70,7 +70,7 @@ fn main() -> ExitCode {
     let layers = files
         .iter()
         .cloned()
-        .fold(Layers::new(), Layers::with)
+        .fold(Layers::new().enforce(File::new("policy.toml").optional()), Layers::with)
         .with(Env::prefixed("TV"))
         .with(Arguments::new(&matches))
         .with(config.overrides());

@@ -9,6 +9,7 @@ macro_rules! pages {
         #[doc = "[extracting]: crate::guide::extracting"]
         #[doc = "[merging]: crate::guide::merging"]
         #[doc = "[performance]: crate::guide::performance"]
+        #[doc = "[security]: crate::guide::security"]
         #[doc = "[providers]: crate::guide::providers"]
         #[doc = ""]
         #[doc = include_str!(concat!("../docs/", stringify!($page), ".md"))]
@@ -26,6 +27,7 @@ pages! {
     migrating,
     performance,
     providers,
+    security,
     sources,
     #[cfg(any(not(doctest), all(feature = "clap", feature = "watch")))]
     tooling,

@@ -88,12 +88,12 @@ fn merge<T: Overlay>(loader: &Loader<'_>, target: &mut T) -> Result<(), Error> {
     // `T` cannot be copied, so the first pass only looks for errors.
     let mut trial = Context::new(&loader.layers, Problems::default(), mode);
     Own.merge(Place::new(target).read_only(), &roots, &mut trial);
-    report(loader, trial.problems)?;
+    report(loader, &loader.layers, trial.problems)?;
     let mut cx = Context::new(&loader.layers, Problems::default(), mode);
     if let Some(value) = Own.merge(Place::new(target), &roots, &mut cx) {
         *target = value;
     }
-    report(loader, cx.problems).map(drop)
+    report(loader, &loader.layers, cx.problems).map(drop)
 }
 
 /// The errors on one line, as serde's errors are.

@@ -5,15 +5,16 @@ use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
 
+use crate::authority;
 use crate::diagnostic::{Diagnostic, Error, Report};
 use crate::key::Key;
-use crate::layer::{Layer, Search, Trace};
+use crate::layer::{Layer, Rank, Search, Trace};
 use crate::limits::Limits;
 use crate::merge::{Codec, Context, Extracted, Mode, Overlay, Own, Place};
 use crate::problem::Problems;
 use crate::resolved::{Provenance, Resolved};
 use crate::shape::Shape;
-use crate::source::{Loader, Marked, Read, Section, Source};
+use crate::source::{Loader, Marked, Pipes, Read, Section, Source};
 use crate::value::Data;
 
 /// A stack of sources, of which a later one wins.
@@ -45,6 +46,7 @@ pub struct Layers {
     pub(crate) section: Key,
     is_strict: bool,
     limits: Limits,
+    pipes: Pipes,
 }
 
 impl Layers {
@@ -76,9 +78,16 @@ impl Layers {
     /// ```
     pub fn defaults(mut self, source: impl Source) -> Self {
         self.sources
-            .insert(self.defaults, Arc::new(Marked(source, |layer| layer.is_default = true)));
+            .insert(self.defaults, Arc::new(Marked(source, |layer| layer.rank = Rank::Default)));
         self.defaults += 1;
         self
+    }
+
+    /// Adds an administrator's policy, whose keys win wherever it stands in the stack. No other
+    /// layer adds to its lists, and one that it overrules gets a warning. [The
+    /// guide](crate::guide::security#a-policy) has an example.
+    pub fn enforce(self, source: impl Source) -> Self {
+        self.with(Marked(source, |layer| layer.rank = Rank::Enforced))
     }
 
     /// The stack of what each source has under `key`, for a module that reads a type of its own.
@@ -106,6 +115,7 @@ impl Layers {
         Self {
             sources: vec![Arc::new(Section { key: key.to_owned(), sources: self.sources.clone() })],
             defaults: 0,
+            pipes: self.pipes.clone(),
             section: self.section.join(Section::key(key).unwrap_or_default().0),
             ..*self
         }
@@ -227,7 +237,9 @@ impl Source for Layers {}
 
 impl Read for Layers {
     fn read(&self, loader: &mut Loader<'_>) {
+        let outer = std::mem::replace(&mut loader.pipes, self.pipes.clone());
         self.sources.iter().for_each(|source| source.read(loader));
+        loader.pipes = outer;
     }
 }
 
@@ -279,26 +291,46 @@ fn resolve_with<T>(
     let place = base.as_mut().map_or_else(Place::vacant, Place::new);
     let value = codec.merge(place, &Layer::roots(&loader.layers), &mut cx).or(base);
     let (trace, problems) = (cx.trace, cx.problems);
-    let warnings = report(&loader, problems)?;
+    let view = || value.as_ref().map_or(Data::Null, viewer);
+    let merge = |layers: &[Layer]| {
+        let mut cx = Context::new(layers, Problems::default(), mode);
+        (
+            codec.merge(Place::vacant(), &Layer::roots(layers), &mut cx).as_ref().map(viewer),
+            cx.trace,
+        )
+    };
+    let (provenance, warnings) = conclude(&mut loader, trace, problems, &view, &merge)?;
     let value = value.ok_or_else(nothing_to_load)?;
-    Ok(Resolved::new(value, viewer, provenance(&mut loader, trace), warnings, loader.search))
+    Ok(Resolved::new(value, viewer, provenance, warnings, loader.search))
+}
+
+/// What follows the merge, and does not depend on the type.
+fn conclude(
+    loader: &mut Loader<'_>,
+    trace: Trace,
+    mut problems: Problems,
+    view: &dyn Fn() -> Data,
+    merge: authority::Merge<'_>,
+) -> Result<(Provenance, Vec<Diagnostic>), Error> {
+    let layers = std::mem::take(&mut loader.layers);
+    let provenance = Provenance::new(loader.shape.clone(), layers, trace, loader.base.cloned());
+    if !problems.has_errors() {
+        authority::check_trust(&provenance, view, loader.base, merge, &mut problems);
+    }
+    authority::check_policy(&provenance, &mut problems);
+    let warnings = report(loader, &provenance.layers, problems)?;
+    Ok((provenance, warnings))
 }
 
 /// The warnings, or all diagnostics if there is an error.
-pub(crate) fn report(loader: &Loader<'_>, problems: Problems) -> Result<Vec<Diagnostic>, Error> {
+pub(crate) fn report(
+    loader: &Loader<'_>,
+    layers: &[Layer],
+    problems: Problems,
+) -> Result<Vec<Diagnostic>, Error> {
     let (has_errors, dropped) = (problems.has_errors(), problems.dropped());
-    let diagnostics =
-        Report::diagnostics(problems.kept, loader.shape, &loader.layers, &loader.search);
+    let diagnostics = Report::diagnostics(problems.kept, loader.shape, layers, &loader.search);
     if has_errors { Err(Error::new(diagnostics, dropped)) } else { Ok(diagnostics) }
-}
-
-fn provenance(loader: &mut Loader<'_>, trace: Trace) -> Provenance {
-    Provenance::new(
-        loader.shape.clone(),
-        std::mem::take(&mut loader.layers),
-        trace,
-        loader.base.cloned(),
-    )
 }
 
 fn nothing_to_load() -> Error {

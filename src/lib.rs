@@ -32,6 +32,7 @@
 //! The features `toml` and `json` are on by default. `yaml`, `schemars`, `edit`, `watch`, `clap`,
 //! `figment`, `indexmap` and `tracing` are on request.
 
+mod authority;
 #[cfg(feature = "clap")]
 pub mod cli;
 pub mod diagnostic;

@@ -157,6 +157,15 @@ impl Output {
         }
         match self.load::<T>(layers).map(|resolved| resolved.origin(key)) {
             Ok(Some(origin))
+                if origin.is_enforced()
+                    && !origin.path().is_some_and(|own| is_same_file(own, file.path())) =>
+            {
+                self.remarks.push(format!(
+                    "note: `{}` is enforced by {origin}, so this has no effect",
+                    Printable(key)
+                ));
+            }
+            Ok(Some(origin))
                 if origin.kind() == Kind::Set
                     && !origin.path().is_some_and(|own| is_same_file(own, file.path())) =>
             {

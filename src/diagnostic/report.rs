@@ -119,6 +119,7 @@ impl<'r> Report<'r> {
             {
                 help.extend(self.nearest_key(key))
             }
+            (Some(key), DiagnosticKind::Untrusted) => help.push(self.trusted_places(key)),
             (Some(key), DiagnosticKind::Missing) if is_advised && facts.spot.is_none() => {
                 help.extend(self.ways_to_set(key, facts.expected.as_deref()))
             }
@@ -242,7 +243,35 @@ impl<'r> Report<'r> {
         by_name.or_else(by_key).map(|item| format!("did you mean `{}`?", self.in_full(&item.key)))
     }
 
-    fn ways_to_set(&self, key: &Key, expected: Option<&str>) -> Vec<String> {
+    fn trusted_places(&self, key: &Key) -> String {
+        let files = || {
+            self.search
+                .files
+                .iter()
+                .rev()
+                .filter(|file| !self.search.untrusted.iter().any(|own| own == file.path()))
+        };
+        let file = files()
+            .find(|file| file.is_found())
+            .or_else(|| {
+                files().find(|file| file.path().extension().is_some_and(|own| own == "toml"))
+            })
+            .or_else(|| files().next());
+        let variables = self.variables(key);
+        let places = [
+            file.map(|file| format!("in {}", file.path().display())),
+            (!variables.is_empty()).then(|| format!("by the variable {variables}")),
+        ];
+        match places.into_iter().flatten().collect::<Vec<_>>().join(", or ") {
+            none if none.is_empty() => {
+                "only the program, or a source that it trusts, can set it".to_owned()
+            }
+            places => format!("it can be set {places}"),
+        }
+    }
+
+    /// The variables that set `key`, as a sentence lists them.
+    fn variables(&self, key: &Key) -> String {
         let own = self
             .shape
             .path(&key.0)
@@ -256,8 +285,13 @@ impl<'r> Report<'r> {
             .iter()
             .map(|prefix| variable_name(&shape, prefix, key))
             .chain(own.map(str::to_owned));
-        let variables = crate::escape::alternatives(variables);
-        let mut ways = vec![format!("set `{key}` to {}", expected.unwrap_or("a value"))];
+        crate::escape::alternatives(variables)
+    }
+
+    fn ways_to_set(&self, key: &Key, expected: Option<&str>) -> Vec<String> {
+        let variables = self.variables(key);
+        let mut ways =
+            vec![format!("set `{}` to {}", self.in_full(key), expected.unwrap_or("a value"))];
         if !variables.is_empty() {
             ways.push(format!("or set the variable {variables}"));
         }

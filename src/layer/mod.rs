@@ -14,6 +14,16 @@ use crate::document::{Document, Form, Node};
 use crate::key::{Key, Step};
 use crate::shape::learn::Documents;
 
+/// A layer of a higher rank wins, wherever it stands in the stack.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Rank {
+    /// Its values count as defaults.
+    Default,
+    Ordinary,
+    /// A policy.
+    Enforced,
+}
+
 /// One document, or one table of it, as a step of the stack.
 #[derive(Clone)]
 pub(crate) struct Layer {
@@ -29,8 +39,8 @@ pub(crate) struct Layer {
     /// It is a further part of the layer before it, and only apart for the sake of its origins.
     pub(crate) continues: bool,
     pub(crate) is_interpolated: bool,
-    /// Its values count as defaults.
-    pub(crate) is_default: bool,
+    pub(crate) is_untrusted: bool,
+    pub(crate) rank: Rank,
     /// Others write here too, so an unknown key is never an error.
     pub(crate) is_environment: bool,
     /// Its values are those in effect, so `append`, `key` and `merge_with` add nothing to them.
@@ -48,7 +58,8 @@ impl Layer {
             profile: None,
             continues: false,
             is_interpolated: false,
-            is_default: false,
+            is_untrusted: false,
+            rank: Rank::Ordinary,
             is_environment: false,
             is_literal: false,
         }
@@ -65,11 +76,9 @@ impl Layer {
     /// What there is to merge, lowest first.
     pub(crate) fn roots(layers: &[Self]) -> Vec<Node<'_>> {
         let mut roots: Vec<Node<'_>> = Vec::with_capacity(layers.len());
-        for is_default in [true, false] {
+        for rank in [Rank::Default, Rank::Ordinary, Rank::Enforced] {
             let floor = roots.len();
-            for (index, layer) in
-                (0..).zip(layers).filter(|(_, layer)| layer.is_default == is_default)
-            {
+            for (index, layer) in (0..).zip(layers).filter(|(_, layer)| layer.rank == rank) {
                 if let Some(root) = layer.root {
                     add_section(
                         layer.document.node(index, root),
@@ -127,6 +136,8 @@ impl Lookup {
 #[derive(Clone, Default)]
 pub(crate) struct Search {
     pub(crate) files: Vec<Lookup>,
+    /// Those of the files that may not set a trusted key.
+    pub(crate) untrusted: Vec<PathBuf>,
     /// Folders that were listed.
     pub(crate) folders: Vec<PathBuf>,
     /// Of variables.

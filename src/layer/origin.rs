@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use super::Layer;
+use super::{Layer, Rank};
 use crate::document::{LabelName, Position, Span};
 use crate::escape::Printable;
 
@@ -47,6 +47,7 @@ pub enum Kind {
 #[derive(Clone, PartialEq, Eq)]
 pub struct Origin {
     kind: Kind,
+    is_enforced: bool,
     layer: Option<Arc<str>>,
     path: Option<Arc<Path>>,
     position: Option<Position>,
@@ -55,13 +56,14 @@ pub struct Origin {
 
 impl Origin {
     pub(crate) fn unset(kind: Kind) -> Self {
-        Self { kind, layer: None, path: None, position: None, name: None }
+        Self { kind, is_enforced: false, layer: None, path: None, position: None, name: None }
     }
 
     pub(crate) fn set(layer: &Layer, span: Span, is_name: bool) -> Self {
         let label = layer.document.label(span);
         Self {
-            kind: if layer.is_default { Kind::Default } else { Kind::Set },
+            kind: if layer.rank == Rank::Default { Kind::Default } else { Kind::Set },
+            is_enforced: layer.rank == Rank::Enforced,
             layer: Some(Arc::clone(&layer.name)),
             path: label
                 .and_then(|label| label.path.as_deref().map(Arc::from))
@@ -81,6 +83,11 @@ impl Origin {
     /// Whether the key was set, left at its default or computed.
     pub fn kind(&self) -> Kind {
         self.kind
+    }
+
+    /// Whether a [policy](crate::Layers::enforce) set it.
+    pub fn is_enforced(&self) -> bool {
+        self.is_enforced
     }
 
     /// The name of the layer that set it.

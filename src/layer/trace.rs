@@ -87,12 +87,19 @@ impl Trace {
         });
     }
 
+    pub(crate) fn writes(&self) -> impl Iterator<Item = (Key, &Write)> {
+        self.writes.iter().map(|write| (self.key_of(write.entry), write))
+    }
+
     pub(crate) fn key(&self) -> Key {
+        self.key_of(self.current)
+    }
+
+    fn key_of(&self, last: u32) -> Key {
         let entry = |index: u32| (index != ROOT).then(|| &self.entries[index as usize]);
-        let mut steps: Vec<Step> =
-            std::iter::successors(entry(self.current), |(parent, _)| entry(*parent))
-                .map(|(_, step)| step.clone())
-                .collect();
+        let mut steps: Vec<Step> = std::iter::successors(entry(last), |(parent, _)| entry(*parent))
+            .map(|(_, step)| step.clone())
+            .collect();
         steps.reverse();
         Key(steps)
     }

@@ -68,4 +68,8 @@ kinds! {
     Inconsistent = "inconsistent",
     /// Text is read as the manual says, but may have been meant otherwise.
     Ambiguous = "ambiguous",
+    /// A file that is not trusted changes a trusted key, or has an owner who is not trusted.
+    Untrusted = "untrusted",
+    /// A policy overrules a value.
+    Enforced = "enforced",
 }

@@ -57,6 +57,7 @@ fn lines(
         let Some(node) = event.node else { return "computed from other keys".to_owned() };
         let place = history.origin_of(node);
         match event.effect {
+            _ if Some(position) == winner && place.is_enforced() => format!("enforced by {place}"),
             Effect::Reset | Effect::Removed if Some(position) == winner => {
                 format!("reset by null at {place}")
             }

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::{Kind, Origin};
 use crate::document::{Node, ValueKind};
 use crate::key::Step;
-use crate::layer::{Effect, Layer, Trace, TraceIndex};
+use crate::layer::{Effect, Layer, Rank, Trace, TraceIndex};
 use crate::shape::Shape;
 use crate::value::{Data, Entry};
 
@@ -13,7 +13,7 @@ use crate::value::{Data, Entry};
 pub(crate) struct Provenance {
     pub(crate) shape: Shape,
     pub(crate) layers: Vec<Layer>,
-    pub(super) trace: Trace,
+    pub(crate) trace: Trace,
     /// For each layer, how figment knows it.
     #[cfg(feature = "figment")]
     pub(crate) tags: OnceLock<Vec<figment::value::Tag>>,
@@ -48,7 +48,7 @@ impl Provenance {
     }
 
     /// `view`, with what the layers gave in the place of each value that cannot show itself.
-    pub(super) fn completed(&self, mut view: Data) -> Data {
+    pub(crate) fn completed(&self, mut view: Data) -> Data {
         for (key, show) in &self.trace.views {
             if let Some(place) = view.at_mut(&key.0) {
                 let (shown, is_secret) = (
@@ -143,11 +143,10 @@ impl<'p> History<'p> {
             effect: write.effect,
             is_live: write.is_live,
         }));
-        let rank =
-            |node: Node<'_>| (!provenance.layers[node.layer as usize].is_default, node.layer);
+        let rank = |node: Node<'_>| (provenance.layers[node.layer as usize].rank, node.layer);
         events.sort_by_key(|event| {
             (event.effect != Effect::ComputedBase)
-                .then(|| event.node.map_or((true, u32::MAX), rank))
+                .then(|| event.node.map_or((Rank::Enforced, u32::MAX), rank))
         });
         let has_inheritance = events.iter().any(|event| event.effect != Effect::Part);
         Self { provenance, key, events, has_inheritance }
@@ -175,7 +174,6 @@ impl<'p> History<'p> {
         Self::new(self.provenance, key, events.iter().filter_map(inherit).collect())
     }
 
-    #[cfg(feature = "edit")]
     pub(crate) fn nodes(&self) -> impl Iterator<Item = Node<'p>> {
         self.events.iter().filter_map(|event| event.node)
     }
@@ -188,12 +186,7 @@ impl<'p> History<'p> {
         match self.winner().map(|event| event.effect) {
             None | Some(Effect::Reset | Effect::Removed) => Kind::Default,
             Some(Effect::Computed | Effect::ComputedBase) => Kind::Computed,
-            Some(_)
-                if self
-                    .winner()
-                    .and_then(|event| event.node)
-                    .is_some_and(|node| self.is_default(node)) =>
-            {
+            Some(_) if self.winning_node().is_some_and(|node| self.is_default(node)) => {
                 Kind::Default
             }
             Some(_) => Kind::Set,
@@ -216,7 +209,15 @@ impl<'p> History<'p> {
     }
 
     pub(super) fn is_default(&self, node: Node<'_>) -> bool {
-        self.provenance.layers[node.layer as usize].is_default
+        self.provenance.layers[node.layer as usize].rank == Rank::Default
+    }
+
+    pub(crate) fn has_events(&self) -> bool {
+        !self.events.is_empty()
+    }
+
+    pub(crate) fn winning_node(&self) -> Option<Node<'p>> {
+        self.winner()?.node
     }
 
     /// Whether the layers that set the key gave it nothing but empty tables.

@@ -106,7 +106,9 @@ impl Nest<'_> {
                 }
             }
         }
-        for entry in entries { names.remove(&*entry.name); }
+        for entry in entries {
+            names.remove(&*entry.name);
+        }
         let is_needed = |name: &String| {
             let step = Step::name(name);
             self.within(step.clone(), |nest| {

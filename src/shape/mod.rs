@@ -7,6 +7,7 @@ mod members;
 mod secrecy;
 mod special;
 mod table;
+mod trust;
 
 use std::any::TypeId;
 use std::panic::RefUnwindSafe;

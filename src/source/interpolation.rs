@@ -120,9 +120,6 @@ impl Interpolation {
         key_of: &dyn Fn(&[Step]) -> Option<Key>,
         problems: &mut Vec<Problem>,
     ) -> Document {
-        if !self.is_on || document.is_empty() {
-            return document;
-        }
         let mut copy = Copy {
             interpolation: self,
             key_of,

@@ -1,8 +1,8 @@
 //! What sources write into during one load.
 
 use std::io::{self, Read};
-use std::path::Path;
-use std::sync::Arc;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::document::{Node, Span};
 use crate::layer::{Layer, Search};
@@ -22,6 +22,7 @@ pub struct Loader<'l> {
     pub(crate) base: Option<&'l Data>,
     /// Bytes to take in place of those of one file, which is about to be written.
     pub(crate) draft: Option<(&'l Path, &'l [u8])>,
+    pub(crate) pipes: Pipes,
     pub(crate) layers: Vec<Layer>,
     pub(crate) problems: Problems,
     pub(crate) search: Search,
@@ -37,6 +38,7 @@ impl<'l> Loader<'l> {
             limits,
             base: None,
             draft: None,
+            pipes: Pipes::default(),
             layers: Vec::new(),
             problems: Problems::default(),
             search: Search::default(),
@@ -96,11 +98,19 @@ impl<'l> Loader<'l> {
         if let Some((_, bytes)) = self.draft.filter(|(draft, _)| is_same_file(draft, path)) {
             return Ok(Some(bytes.to_vec()));
         }
+        if let Some((_, bytes)) = self.pipes.lock().iter().find(|(pipe, _)| pipe == path) {
+            return Ok(Some(bytes.clone()));
+        }
         let limit = u64::from(self.limits.file_size);
         let read = std::fs::File::open(path).and_then(|file| {
-            let mut bytes = Vec::with_capacity(file.metadata()?.len().min(limit + 1) as usize);
+            let metadata = file.metadata()?;
+            let mut bytes = Vec::with_capacity(metadata.len().min(limit + 1) as usize);
             // A device or a pipe has no size, and may have no end.
-            file.take(limit + 1).read_to_end(&mut bytes).map(|_| bytes)
+            file.take(limit + 1).read_to_end(&mut bytes)?;
+            if !metadata.is_file() && bytes.len() as u64 <= limit {
+                self.pipes.lock().push((path.to_owned(), bytes.clone()));
+            }
+            Ok(bytes)
         });
         match read {
             Ok(bytes) if bytes.len() as u64 > limit => Err(Problem::new(
@@ -116,6 +126,25 @@ impl<'l> Loader<'l> {
                 Err(Problem::new(DiagnosticKind::Io, format!("this file cannot be read: {error}")))
             }
         }
+    }
+}
+
+/// What each pipe gave. It has nothing left for a later load of the same stack.
+#[derive(Clone, Default)]
+pub(crate) struct Pipes(Arc<Mutex<Piped>>);
+
+type Piped = Vec<(PathBuf, Vec<u8>)>;
+
+impl Pipes {
+    fn lock(&self) -> MutexGuard<'_, Piped> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Leaves out the bytes, which may hold secrets.
+impl std::fmt::Debug for Pipes {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_list().entries(self.lock().iter().map(|(path, _)| path)).finish()
     }
 }
 

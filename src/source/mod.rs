@@ -14,8 +14,10 @@ mod variables;
 mod wrapped;
 
 pub use custom::{Serialized, from_fn};
+#[cfg(feature = "edit")]
+pub(crate) use files::system_folders;
 pub use files::{Discover, File, Folder, KeyFiles, Text};
-pub(crate) use loader::Loader;
+pub(crate) use loader::{Loader, Pipes};
 #[cfg(feature = "clap")]
 pub use variables::Arguments;
 #[cfg(feature = "clap")]

@@ -56,6 +56,7 @@ impl Read for Section {
         let mut whole = Loader {
             base: base.as_ref(),
             draft: loader.draft,
+            pipes: loader.pipes.clone(),
             ..Loader::new(&shape, loader.limits)
         };
         whole.search = std::mem::take(&mut loader.search);

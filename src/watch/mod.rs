@@ -1,12 +1,13 @@
 //! Reloading when files change. See [the guide](crate::guide::tooling#reloading).
 
+mod shared;
 mod stamps;
 mod worker;
 
 use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, Receiver, Sender, SyncSender};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::mpsc::{self, Receiver, SyncSender};
+use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 use std::time::SystemTime;
 
@@ -47,11 +48,7 @@ pub struct Watch<T> {
     thread: Option<JoinHandle<()>>,
 }
 
-struct Shared<T> {
-    current: ArcSwap<Resolved<T>>,
-    subscribers: Mutex<Vec<Sender<Result<Diff, Error>>>>,
-    is_stopped: AtomicBool,
-}
+use shared::{Load, Reloader, Shared, lock};
 
 impl Layers {
     /// Loads now, and again on a thread of its own whenever a file that was read or looked for
@@ -75,27 +72,25 @@ impl Layers {
         self.watch_with(Self::extract_noting)
     }
 
-    fn watch_with<T: Send + Sync + 'static>(
-        &self,
-        load: worker::Load<T>,
-    ) -> Result<Watch<T>, Error> {
+    fn watch_with<T: Send + Sync + 'static>(&self, load: Load<T>) -> Result<Watch<T>, Error> {
         let (started, mut search) = (SystemTime::now(), Search::default());
         let first = load(self, &mut |found| search.clone_from(found));
         let shared = Arc::new(Shared {
             current: ArcSwap::from_pointee(first?),
-            subscribers: Mutex::default(),
+            reloader: Mutex::new(Reloader {
+                layers: self.clone(),
+                load,
+                search: search.clone(),
+                failure: None,
+            }),
+            listeners: Mutex::default(),
+            has_other_files: AtomicBool::new(false),
             is_stopped: AtomicBool::new(false),
         });
         // One pending signal is as good as many.
         let (wake, woken) = mpsc::sync_channel(1);
-        let worker = worker::Worker::new(
-            (self.clone(), load),
-            Arc::clone(&shared),
-            &search,
-            started,
-            wake.clone(),
-            woken,
-        );
+        let worker =
+            worker::Worker::new(Arc::clone(&shared), &search, started, wake.clone(), woken);
         let thread =
             std::thread::Builder::new().name("overlaid-watch".to_owned()).spawn(|| worker.run());
         let thread = thread.map_err(|error| {
@@ -120,8 +115,34 @@ impl<T> Watch<T> {
     /// channel closes with the watch.
     pub fn subscribe(&self) -> Receiver<Result<Diff, Error>> {
         let (sender, receiver) = mpsc::channel();
-        self.shared.subscribers.lock().unwrap_or_else(PoisonError::into_inner).push(sender);
+        lock(&self.shared.listeners)
+            .push(Arc::new(move |update| sender.send(update.clone()).is_ok()));
         receiver
+    }
+
+    /// As [`subscribe`](Self::subscribe), but calls `callback`, on the thread that reloaded. An async
+    /// program can pass the update on to a channel of its runtime.
+    pub fn on_update(&self, callback: impl Fn(Result<Diff, Error>) + Send + Sync + 'static) {
+        lock(&self.shared.listeners).push(Arc::new(move |update| {
+            callback(update.clone());
+            true
+        }));
+    }
+
+    /// Reloads now, on this thread, as for `SIGHUP` or for sources that are no files. Subscribers
+    /// hear of it as of any reload.
+    ///
+    /// # Errors
+    ///
+    /// If the load fails. [`current`](Self::current) then stays as it was.
+    pub fn reload(&self) -> Result<Diff, Error> {
+        let update = self.shared.reload(&mut |_, has_other_files| {
+            self.shared.has_other_files.fetch_or(has_other_files, Ordering::SeqCst);
+            true
+        });
+        // If the channel is full, the thread is about to wake anyway.
+        let _ = self.wake.try_send(());
+        update.unwrap_or_else(|| Ok(self.current().diff(&self.current())))
     }
 }
 
@@ -130,8 +151,11 @@ impl<T> Drop for Watch<T> {
         self.shared.is_stopped.store(true, Ordering::SeqCst);
         // If the channel is full, the thread is about to wake anyway.
         let _ = self.wake.try_send(());
-        // A panic in one of the user's functions has been printed already.
-        let _ = self.thread.take().map(JoinHandle::join);
+        // A callback may drop the handle on the thread itself.
+        let other =
+            self.thread.take().filter(|thread| thread.thread().id() != std::thread::current().id());
+        // A panic on it has been printed already.
+        let _ = other.map(JoinHandle::join);
     }
 }
 

@@ -90,7 +90,7 @@ fn set_and_unset_repair_what_stops_the_load() {
         (check.code, serde_json::from_str::<Vec<serde_json::Value>>(&check.out).unwrap().len()),
         (1, 2)
     );
-    assert_eq!(succeed(&scratch, "paths"), "read     my.toml\n");
+    assert_eq!(succeed(&scratch, "paths"), "missing  policy.toml\nread     my.toml\n");
     assert_eq!(config(&scratch, "set sound.volume 5").code, 0);
     succeed(&scratch, "unset picture.contrast");
     assert_eq!(succeed(&scratch, "check"), "the configuration is valid\n");
@@ -174,4 +174,12 @@ fn the_recorder_shows_what_people_can_write() {
             shown
         );
     }
+}
+
+#[test]
+fn set_says_that_a_key_is_enforced() {
+    let scratch = Scratch::new();
+    scratch.write("policy.toml", "sound.volume = 20");
+    let run = finish(&mut command(&scratch, "--config my.toml config set sound.volume 90"));
+    assert_mentions(run.err, &["`sound.volume` is enforced by policy.toml:1:16"]);
 }

@@ -165,7 +165,10 @@ fn undoing_a_default_takes_null_or_its_marker() {
         serde_json::from_str::<serde_json::Value>(&text).unwrap(),
         json!({"ttl": {"a.b": null}})
     );
-    assert_eq!(server.settings().export(&Format::TOML).unwrap(), "[ttl]\n\"a.b\" = { \"$unset\" = true }\n");
+    assert_eq!(
+        server.settings().export(&Format::TOML).unwrap(),
+        "[ttl]\n\"a.b\" = { \"$unset\" = true }\n"
+    );
 }
 
 #[test]
@@ -174,7 +177,11 @@ fn toml_refuses_a_null_where_the_marker_would_be_data() {
     enum Limit {
         #[default]
         Off,
-        Own(serde_json::Value), } #[derive(Default, Overlay)] struct Outer { limit: Limit,
+        Own(serde_json::Value),
+    }
+    #[derive(Default, Overlay)]
+    struct Outer {
+        limit: Limit,
     }
     let error = load::<Outer>(&[r#"{"limit": {"Own": null}}"#])
         .settings()

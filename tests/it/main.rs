@@ -1,5 +1,7 @@
 //! All integration tests, in one binary.
 
+#[cfg(unix)]
+mod accounts;
 mod architecture;
 mod attributes;
 #[cfg(feature = "clap")]
@@ -37,6 +39,7 @@ mod serde_attributes;
 mod shared;
 mod sources;
 mod support;
+mod trust;
 #[cfg(feature = "watch")]
 mod watch;
 #[cfg(feature = "yaml")]

@@ -172,3 +172,21 @@ fn a_type_without_the_derive_is_watched() {
     assert_eq!(updates.recv().unwrap().unwrap().changes()[0].key(), "pool");
     assert_eq!(watch.current().pool, 22);
 }
+
+#[test]
+fn a_reload_on_request_reads_sources_that_are_no_files_and_calls_back() {
+    let count = std::sync::atomic::AtomicU8::new(0);
+    let next = move || {
+        serde_json::from_value(
+            serde_json::json!({ "n": count.fetch_add(1, std::sync::atomic::Ordering::SeqCst) }),
+        )
+    };
+    let watch = Layers::new()
+        .with(overlaid::source::from_fn("counter", next))
+        .watch::<toml::Table>()
+        .unwrap();
+    let (sender, heard) = std::sync::mpsc::channel();
+    watch.on_update(move |update| sender.send(update.unwrap().to_string()).unwrap());
+    assert_eq!(watch.reload().unwrap().to_string(), heard.try_recv().unwrap());
+    assert_eq!(watch.current()["n"].as_integer(), Some(1));
+}

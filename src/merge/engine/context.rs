@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::document::{Doubt, Node, Role};
 use crate::key::{Key, Step};
-use crate::layer::{Effect, Layer, LayersView, Trace};
+use crate::layer::{Effect, Layer, LayersView, Rank, Trace};
 use crate::limits;
 use crate::problem::{DiagnosticKind, Problem, Problems, Spot};
 use crate::shape::{Field, Shape};
@@ -114,7 +114,15 @@ impl<'a> Context<'a> {
     }
 
     pub(crate) fn is_default(&self, node: Node<'_>) -> bool {
-        self.layers[node.layer as usize].is_default
+        self.rank(node) == Rank::Default
+    }
+
+    pub(crate) fn rank(&self, node: Node<'_>) -> Rank {
+        self.layers[node.layer as usize].rank
+    }
+
+    pub(crate) fn is_untrusted(&self, node: Node<'_>) -> bool {
+        self.layers[node.layer as usize].is_untrusted
     }
 
     /// For a value that cannot show itself.

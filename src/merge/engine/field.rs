@@ -6,10 +6,10 @@ use super::context::Faults;
 use super::discardable::Discardable;
 use super::place::State;
 use super::{Codec, Context, Mode, Place, check};
-use crate::document::{Expect, Form, Node, ValueKind};
+use crate::document::{Expect, Form, Node, Role, ValueKind};
 use crate::escape::Printable;
-use crate::layer::Effect;
-use crate::problem::{DiagnosticKind, Spot};
+use crate::layer::{Effect, Rank};
+use crate::problem::{DiagnosticKind, Problem, Spot};
 use crate::shape::{Field, Shape};
 use crate::value::{Data, Strategy, Supply};
 
@@ -88,7 +88,8 @@ pub(super) fn merge<'a>(
     cx: &mut Context<'a>,
 ) -> bool {
     let is_plain = field.rules.supply == Supply::Default
-        && field.rules.strategy != Strategy::Replace
+        && field.rules.strategy == Strategy::Merge
+        && !field.trusted
         && field.deprecated.is_none()
         && field.aliases.is_empty();
     if !is_plain || inputs.iter().any(|node| node.is_null()) {
@@ -131,8 +132,21 @@ fn merge_in_runs<'a>(
     let edits =
         |node: &Node<'_>| node.edits_items() || node.edits_list() && field.shape().takes_edits();
     let replaces = |node: &Node<'_>| field.rules.strategy == Strategy::Replace && !edits(node);
+    // A policy's list is not added to those of others.
+    let overrules = |lower: &Node<'_>, higher: &Node<'_>| {
+        let accumulates = matches!(
+            field.rules.strategy,
+            Strategy::Append | Strategy::Keyed(_) | Strategy::Function
+        );
+        accumulates
+            && cx.rank(*lower) == Rank::Ordinary
+            && cx.rank(*higher) == Rank::Enforced
+            && !edits(higher)
+    };
     let is_one_run = |lower: &Node<'_>, higher: &Node<'_>| {
-        !(resets && higher.is_null() || replaces(higher) && !cx.is_one_source(*lower, *higher))
+        !(resets && higher.is_null()
+            || replaces(higher) && !cx.is_one_source(*lower, *higher)
+            || overrules(lower, higher))
     };
     let mut runs = inputs.chunk_by(is_one_run).collect::<Vec<_>>().into_iter();
     let last = runs.next_back().unwrap_or_default();
@@ -250,6 +264,19 @@ fn admitted<'r, 'a>(field: &Field, inputs: &'r [Node<'a>], cx: &mut Context<'a>)
             );
         }
         return &[];
+    }
+    for node in inputs.iter().filter(|_| field.trusted) {
+        if cx.is_untrusted(*node) {
+            let key = cx.key().join((node.role == Role::Entry).then(|| node.step()));
+            cx.reject(
+                Problem::about(
+                    DiagnosticKind::Untrusted,
+                    key,
+                    "cannot be set by a file that is not trusted",
+                )
+                .at(name_of(node)),
+            );
+        }
     }
     if let Some(note) = field.deprecated {
         for node in inputs {

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use etcetera::BaseStrategy;
-
 use super::File;
+use super::owners::is_foreign;
+use super::places::{system_folders, user_folders};
 use crate::format::EXTENSIONS;
 use crate::layer::Layer;
 use crate::paths::is_same_file;
@@ -32,6 +32,8 @@ pub struct Discover {
     system: Option<Vec<PathBuf>>,
     user: Option<Vec<PathBuf>>,
     project: Project,
+    trusts_project: bool,
+    checks_owner: bool,
     env: Option<Env>,
 }
 
@@ -52,6 +54,8 @@ impl Discover {
             system: None,
             user: None,
             project: Project::Current,
+            trusts_project: false,
+            checks_owner: true,
             env: Some(Env::prefixed(prefix)),
         }
     }
@@ -75,7 +79,20 @@ impl Discover {
         Self { project: Project::From(folder.into()), ..self }
     }
 
-    /// Reads no project files, for a program that is run in folders that it cannot trust.
+    /// Lets project files change keys with `#[overlay(trusted)]`.
+    #[must_use]
+    pub fn trust_project(self) -> Self {
+        Self { trusts_project: true, ..self }
+    }
+
+    /// Also reads project files whose owner is not the user, root, or the owner of the folder where
+    /// the search starts.
+    #[must_use]
+    pub fn any_owner(self) -> Self {
+        Self { checks_owner: false, ..self }
+    }
+
+    /// Reads no project files.
     #[must_use]
     pub fn no_project(self) -> Self {
         Self { project: Project::Off, ..self }
@@ -100,33 +117,6 @@ impl Discover {
     }
 }
 
-fn system_folders() -> Vec<PathBuf> {
-    if cfg!(windows) {
-        return std::env::var_os("ProgramData").map(PathBuf::from).into_iter().collect();
-    }
-    let listed = std::env::var_os("XDG_CONFIG_DIRS")
-        .filter(|list| !list.is_empty())
-        .unwrap_or_else(|| "/etc/xdg".into());
-    // The list has its most important folder first.
-    let mut folders: Vec<PathBuf> =
-        std::env::split_paths(&listed).filter(|folder| folder.is_absolute()).collect();
-    folders.extend(cfg!(target_os = "macos").then(|| "/Library/Application Support".into()));
-    folders.push("/etc".into());
-    folders.reverse();
-    folders
-}
-
-fn user_folders() -> Vec<PathBuf> {
-    let apple = etcetera::base_strategy::Apple::new()
-        .ok()
-        .filter(|_| cfg!(target_os = "macos"))
-        .map(|apple| apple.data_dir());
-    apple
-        .into_iter()
-        .chain(etcetera::choose_base_strategy().ok().map(|base| base.config_dir()))
-        .collect()
-}
-
 fn candidates(folder: &Path, stem: &str) -> Vec<PathBuf> {
     let spellings = |extension: &str| {
         let [usual, capitals] =
@@ -142,7 +132,7 @@ fn candidates(folder: &Path, stem: &str) -> Vec<PathBuf> {
 }
 
 /// Reads the one of `paths` that exists.
-fn read_one(paths: &[PathBuf], loader: &mut Loader<'_>) {
+fn read_one(paths: &[PathBuf], is_trusted: bool, loader: &mut Loader<'_>) {
     if let [first, second, ..] = paths.iter().filter(|path| path.exists()).collect::<Vec<_>>()[..] {
         paths.iter().for_each(|path| loader.search.note(path, path.exists()));
         let sentence = format!(
@@ -155,21 +145,47 @@ fn read_one(paths: &[PathBuf], loader: &mut Loader<'_>) {
             [Problem::new(DiagnosticKind::Conflict, sentence).help("keep one of them")],
         );
     }
-    paths.iter().for_each(|path| File::new(path).optional().read(loader));
+    for path in paths {
+        // In a folder that cannot be entered, nothing tells that there is a file.
+        if path
+            .symlink_metadata()
+            .is_err_and(|error| error.kind() == std::io::ErrorKind::PermissionDenied)
+        {
+            loader.skip(path);
+        } else {
+            let file = File::new(path).optional();
+            if is_trusted { file } else { file.untrusted() }.read(loader);
+        }
+    }
+}
+
+fn skip_foreign(path: &Path, loader: &mut Loader<'_>) {
+    loader.search.untrusted.push(path.to_owned());
+    let problem = Problem::new(
+        DiagnosticKind::Untrusted,
+        "this file is skipped, because it belongs to another user",
+    );
+    loader.push(
+        Layer::of_file(path),
+        [problem.help("if you trust it, make yourself its owner").warning()],
+    );
 }
 
 impl Source for Discover {}
 
 impl Read for Discover {
     fn read(&self, loader: &mut Loader<'_>) {
-        let mut folders = self.system.clone().unwrap_or_else(system_folders);
-        for folder in self.user.clone().unwrap_or_else(user_folders) {
-            folders.retain(|lower| *lower != folder);
-            folders.push(folder);
+        let (system, user) = (
+            self.system.clone().unwrap_or_else(system_folders),
+            self.user.clone().unwrap_or_else(user_folders),
+        );
+        let folders = [system, user].concat();
+        for (position, folder) in folders.iter().enumerate() {
+            // A folder that is listed twice is read where it counts most.
+            if !folders[position + 1..].iter().any(|higher| is_same_file(folder, higher)) {
+                read_one(&candidates(&folder.join(&self.name), "config"), true, loader);
+            }
         }
-        folders
-            .iter()
-            .for_each(|folder| read_one(&candidates(&folder.join(&self.name), "config"), loader));
         let start = match &self.project {
             Project::Current => std::env::current_dir().ok(),
             // Resolved, because the parent of `a/..` is not `a`.
@@ -184,11 +200,14 @@ impl Read for Discover {
         for folder in
             start.iter().flat_map(|start| start.ancestors()).collect::<Vec<_>>().into_iter().rev()
         {
-            read_one(
-                &[candidates(folder, &self.name), candidates(folder, &format!(".{}", self.name))]
-                    .concat(),
-                loader,
-            );
+            let mut paths =
+                [candidates(folder, &self.name), candidates(folder, &format!(".{}", self.name))]
+                    .concat();
+            let is_skipped = |path: &mut PathBuf| {
+                self.checks_owner && start.as_ref().is_some_and(|start| is_foreign(path, start))
+            };
+            paths.extract_if(.., is_skipped).for_each(|path| skip_foreign(&path, loader));
+            read_one(&paths, self.trusts_project, loader);
         }
         self.env.read(loader);
     }

@@ -97,6 +97,14 @@ impl File {
         self
     }
 
+    /// Keeps this file, and all that it includes, from changing a key with `#[overlay(trusted)]`,
+    /// and from being interpolated. See [the guide](crate::guide::security).
+    #[must_use]
+    pub fn untrusted(mut self) -> Self {
+        self.selection.is_untrusted = true;
+        self
+    }
+
     /// Has [`interpolate`](Self::interpolate) read these pairs in place of the process environment.
     #[must_use]
     pub fn vars(
@@ -109,7 +117,7 @@ impl File {
 
     #[cfg(feature = "edit")]
     pub(crate) fn is_interpolated(&self) -> bool {
-        self.selection.interpolation.is_on
+        self.selection.interpolation().is_some()
     }
 
     #[cfg(feature = "edit")]
@@ -157,6 +165,8 @@ impl File {
             .name
             .as_ref()
             .map_or_else(|| Layer::of_file(&self.path), |name| Layer::new(name, Some(&self.path)));
+        let layer = Layer { is_untrusted: self.selection.is_untrusted, ..layer };
+        loader.search.untrusted.extend(layer.is_untrusted.then(|| self.path.clone()));
         let Some(bytes) = loader.bytes(&self.path).transpose() else { return false };
         let decoded = bytes.and_then(|bytes| Ok((self.chosen_format()?, encoding::decode(bytes))));
         let mut parsed = match decoded {

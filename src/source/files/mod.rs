@@ -4,6 +4,8 @@ mod discover;
 mod file;
 mod folder;
 mod key_files;
+mod owners;
+mod places;
 mod selection;
 mod text;
 
@@ -11,4 +13,6 @@ pub use discover::Discover;
 pub use file::File;
 pub use folder::Folder;
 pub use key_files::KeyFiles;
+#[cfg(feature = "edit")]
+pub(crate) use places::system_folders;
 pub use text::Text;

@@ -22,6 +22,7 @@ pub(super) struct Selection {
     pub(super) profile: Option<String>,
     pub(super) include_key: Option<String>,
     pub(super) interpolation: Interpolation,
+    pub(super) is_untrusted: bool,
     /// A file that lacks the table is read whole.
     pub(super) is_included: bool,
 }
@@ -34,6 +35,9 @@ pub(super) struct Parsed {
 }
 
 impl Selection {
+    pub(super) fn interpolation(&self) -> Option<&Interpolation> {
+        Some(&self.interpolation).filter(|interpolation| interpolation.is_on && !self.is_untrusted)
+    }
     pub(super) fn parse(
         &self,
         layer: Layer,
@@ -44,7 +48,7 @@ impl Selection {
         let (mut includes, mut problems) = (Vec::new(), Vec::new());
         if let Syntax::Dotenv(prefix) = &format.0 {
             let document =
-                variables::from_dotenv(prefix, &text, &self.interpolation, loader, &mut problems);
+                variables::from_dotenv(prefix, &text, self.interpolation(), loader, &mut problems);
             return Parsed {
                 layer: Layer { is_environment: true, ..layer.holding(document.with_source(text)) },
                 problems,
@@ -86,13 +90,16 @@ impl Selection {
             })
         };
         let key_of = |steps: &[Step]| self.key_in(&table, steps).filter(|_| is_read(steps));
-        let mut document = self.interpolation.apply(
-            document,
-            loader.limits.file_size as usize,
-            &key_of,
-            &mut problems,
-        );
-        let layer = Layer { is_interpolated: self.interpolation.is_on, ..layer };
+        let mut document = match self.interpolation().filter(|_| !document.is_empty()) {
+            Some(interpolation) => interpolation.apply(
+                document,
+                loader.limits.file_size as usize,
+                &key_of,
+                &mut problems,
+            ),
+            None => document,
+        };
+        let layer = Layer { is_interpolated: self.interpolation().is_some(), ..layer };
         let root = self
             .table(&document)
             .map_err(|problem| problems.push(problem))

@@ -22,7 +22,7 @@ const MANGLED: [&str; 2] =
 pub(in crate::source) fn from_dotenv(
     prefix: &str,
     text: &str,
-    interpolation: &Interpolation,
+    interpolation: Option<&Interpolation>,
     loader: &mut Loader<'_>,
     problems: &mut Vec<Problem>,
 ) -> Document {
@@ -38,7 +38,7 @@ pub(in crate::source) fn from_dotenv(
     let (mut found, mut room) = (Vec::new(), loader.limits.file_size as usize);
     for mut line in lines.into_iter().filter(|line| variables.concerns(line.name.as_bytes())) {
         let mut fault = None;
-        if line.has_reference && interpolation.is_on {
+        if let Some(interpolation) = interpolation.filter(|_| line.has_reference) {
             match interpolation.expand(&line.value, &mut room) {
                 Ok((value, _)) => (line.value, line.has_reference) = (value, false),
                 Err(own) => fault = Some(own),

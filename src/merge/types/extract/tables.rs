@@ -196,7 +196,7 @@ fn choose_variant<'a>(
                 })
         };
         held.keep(|name| !goes(name));
-        let rank = |node: Node<'_>| (!cx.is_default(node), node.layer);
+        let rank = |node: Node<'_>| (cx.rank(node), node.layer);
         let given_up: Vec<_> = entries
             .extract_if(.., |(key, _)| rank(*key) < rank(switch) && goes(key.text()))
             .collect();
