@@ -55,11 +55,21 @@ pub(crate) fn shorten(text: &str, limit: usize) -> Cow<'_, str> {
 
 /// Joins alternatives as a sentence does: "`a`, `b` or `c`".
 pub(crate) fn alternatives<T: fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
-    let items: Vec<String> = items.into_iter().map(|item| format!("`{item}`")).collect();
-    match items.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} or {last}", rest.join(", ")),
-        _ => items.concat(),
+    let (mut text, mut last) = (String::new(), None);
+    for item in items {
+        last = add_alternative(&mut text, &item);
     }
+    if let Some(comma) = last {
+        text.replace_range(comma..=comma, " or");
+    }
+    text
+}
+
+/// Returns where the comma before it is.
+fn add_alternative(text: &mut String, item: &dyn fmt::Display) -> Option<usize> {
+    let comma = (!text.is_empty()).then_some(text.len());
+    let _ = write!(text, "{}`{item}`", if comma.is_some() { ", " } else { "" });
+    comma
 }
 
 /// The start of the character at `offset`, or the end of `text`.

@@ -51,6 +51,7 @@ mod layers;
 mod limits;
 mod merge;
 mod naming;
+mod order;
 mod paths;
 mod problem;
 pub mod provider;

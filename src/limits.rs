@@ -3,9 +3,6 @@
 /// Levels of tables and lists, in any format, key or variable name.
 pub(crate) const DEPTH: usize = 100;
 
-/// Doubtful texts of one file that get a warning. Each takes a search for its key.
-pub(crate) const DOUBTS: usize = 100;
-
 /// Problems of one severity that a load keeps. The rest are only counted.
 pub(crate) const PROBLEMS: usize = 10_000;
 

@@ -88,11 +88,6 @@ pub(crate) fn is_redacted(debug: &str) -> bool {
     debug.contains("REDACTED")
 }
 
-/// Whether annotate-snippets wrote this line as the header of a further file.
-pub(crate) fn is_snippet_header(line: &str) -> bool {
-    line.contains("::: ")
-}
-
 #[cfg(feature = "toml")]
 pub(crate) fn is_toml_duplicate(message: &str) -> bool {
     message == "duplicate key"
@@ -195,15 +190,6 @@ mod tests {
         let outer = type_name::<std::sync::Mutex<std::net::IpAddr>>();
         assert!(is_written_with(outer, type_name::<std::net::IpAddr>()));
         assert!(!is_written_with(outer, type_name::<String>()));
-    }
-
-    #[test]
-    fn a_snippet_after_an_origin_has_a_header() {
-        use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-        let snippet = Snippet::source("a").annotation(AnnotationKind::Primary.span(0..1));
-        let group = Group::with_title(Level::ERROR.primary_title("title"));
-        let text = Renderer::plain().render(&[group.element(Origin::path("b")).element(snippet)]);
-        assert_eq!(text.lines().position(is_snippet_header), Some(3));
     }
 
     #[cfg(feature = "toml")]

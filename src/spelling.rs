@@ -5,15 +5,35 @@ pub(crate) fn nearest<T: AsRef<str>>(
     name: &str,
     candidates: impl IntoIterator<Item = T>,
 ) -> Option<T> {
-    // A name this long is no typo, and comparing it would be slow.
-    let name = fold(Some(name).filter(|name| name.len() <= 256)?);
-    let allowed = (name.chars().count() / 3).clamp(1, 3);
-    let scored = candidates
-        .into_iter()
-        .map(|candidate| (strsim::osa_distance(&name, &fold(candidate.as_ref())), candidate));
-    let close =
-        scored.filter(|(distance, _)| *distance <= allowed && *distance < name.chars().count());
-    close.min_by_key(|(distance, _)| *distance).map(|(_, candidate)| candidate)
+    let (mut search, mut best) = (Nearest::new(name)?, None);
+    for candidate in candidates {
+        if search.is_nearer(candidate.as_ref()) {
+            best = Some(candidate);
+        }
+    }
+    best
+}
+
+struct Nearest {
+    name: String,
+    /// The distance to beat.
+    distance: usize,
+}
+
+impl Nearest {
+    fn new(name: &str) -> Option<Self> {
+        // A name this long is no typo, and comparing it would be slow.
+        let name = fold(Some(name).filter(|name| name.len() <= 256)?);
+        let length = name.chars().count();
+        Some(Self { name, distance: ((length / 3).clamp(1, 3) + 1).min(length) })
+    }
+
+    fn is_nearer(&mut self, candidate: &str) -> bool {
+        let distance = strsim::osa_distance(&self.name, &fold(candidate));
+        let is_nearer = distance < self.distance;
+        self.distance = self.distance.min(distance);
+        is_nearer
+    }
 }
 
 /// Whether `name` is so close to `own` that it is hardly a name in its own right.

@@ -13,6 +13,8 @@ use crate::value::HIDDEN;
 
 /// Characters shown on each side of the underline, and of the underlined text.
 const MARGIN: usize = 60;
+/// Bytes before a problem in which the start of its line is looked for.
+const REACH: usize = 400;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Disclosure {
@@ -130,8 +132,12 @@ fn entry(
 
 /// The key that a line which could not be parsed starts with, if the type has such a key.
 fn leading_key(line: &Line<'_>, shape: &Shape) -> Option<Excerpt> {
-    let start = line.source[..line.range.start].rfind(['\n', '\r']).map_or(0, |end| end + 1);
-    let text = line.source[start..]
+    // The line may be the whole file.
+    let reach = char_start(line.source, line.range.start.saturating_sub(REACH));
+    let before = &line.source[reach..line.range.start];
+    let start =
+        before.rfind(['\n', '\r']).map(|end| reach + end + 1).or((reach == 0).then_some(0))?;
+    let text = line.source[start..char_start(line.source, start + 4 * MARGIN)]
         .split_inclusive(['=', ':', '\n', '\r'])
         .next()
         .filter(|text| text.len() < MARGIN && text.ends_with(['=', ':']))?;

@@ -1,66 +1,74 @@
-//! Diagnostics as text and as data.
+//! Diagnostics as text, laid out as a compiler's are, and as data.
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use std::fmt::Write;
+
 use serde::ser::{Serialize, SerializeStruct, Serializer};
+use unicode_width::UnicodeWidthStr;
 
 use super::{Diagnostic, Severity};
 use crate::escape::Printable;
-use crate::quirks;
+
+/// The parameters of ANSI's styles.
+const BOLD: &str = "1";
+const RED: &str = "1;91";
+const YELLOW: &str = "1;33";
+const BLUE: &str = "1;94";
 
 impl Diagnostic {
+    fn level(&self) -> (&'static str, &'static str) {
+        if self.severity == Severity::Error { ("error", RED) } else { ("warning", YELLOW) }
+    }
+
     pub(super) fn render(&self, is_colored: bool) -> String {
-        let level = if self.severity == Severity::Error { Level::ERROR } else { Level::WARNING };
-        let mut group = Group::with_title(level.primary_title(&self.message).id(self.kind.code()));
+        let styled = |style: &str, text: &str| {
+            if is_colored { format!("\u{1b}[{style}m{text}\u{1b}[0m") } else { text.to_owned() }
+        };
+        let (level, color) = self.level();
+        let mut text = styled(color, &format!("{level}[{}]", self.kind.code()));
+        text += &styled(BOLD, &format!(": {}", self.message));
+
+        let line = self.excerpt.as_ref().and_then(|_| self.origin.as_ref()?.line());
+        let number = line.map(|line| line.to_string()).unwrap_or_default();
+        let margin = " ".repeat(number.len());
+        let rule = styled(BLUE, &format!("{margin} |"));
         if let Some(origin) = &self.origin {
-            // Given as text, because the column of a shortened excerpt is not the column in the
-            // file.
-            group = group.element(annotate_snippets::Origin::path(origin.to_string()));
+            let _ = write!(text, "\n{margin}{} {origin}", styled(BLUE, "-->"));
         }
         if let Some(excerpt) = &self.excerpt {
-            let line = self.origin.as_ref().and_then(|origin| origin.line());
-            let underline =
-                AnnotationKind::Primary.span(excerpt.underline.clone()).label(self.label);
-            group = group.element(
-                Snippet::source(&excerpt.text)
-                    .line_start(line.unwrap_or(1))
-                    .line_numbering(line.is_some())
-                    .annotation(underline),
-            );
+            let indent = " ".repeat(excerpt.text[..excerpt.underline.start].width());
+            let mut marks = "^".repeat(excerpt.text[excerpt.underline.clone()].width().max(1));
+            if let Some(label) = self.label {
+                let _ = write!(marks, " {label}");
+            }
+            let line = format!("{} {}", styled(BLUE, &format!("{number} |")), excerpt.text);
+            let marks = styled(color, &marks);
+            let _ = write!(text, "\n{rule}\n{}\n{rule} {indent}{marks}", line.trim_end());
         }
-        let layer = self
-            .origin
-            .as_ref()
-            .and_then(|origin| origin.unshown_layer())
-            .map(|name| format!("in the layer `{}`", Printable(name)));
-        let label = self.label.filter(|_| self.excerpt.is_none());
-        let notes =
-            label.into_iter().chain(layer.as_deref()).chain(self.notes.iter().map(String::as_str));
-        group = group
-            .elements(notes.map(|note| Level::NOTE.message(note)))
-            .elements(self.help.iter().map(|help| Level::HELP.message(help)));
-        let text = if is_colored { Renderer::styled() } else { Renderer::plain() }
-            .term_width(400)
-            .render(&[group]);
-        // The excerpt gets an empty header of its own, after the title, the place and a rule.
-        let is_extra_header = |number: usize, line: &str| {
-            number == 3 && self.excerpt.is_some() && quirks::is_snippet_header(line)
+
+        let mut remarks = String::new();
+        let mut remark = |kind: &str, words: &str| {
+            let _ =
+                write!(remarks, "\n{margin} {} {}: {words}", styled(BLUE, "="), styled(BOLD, kind));
         };
-        text.lines()
-            .enumerate()
-            .filter(|(number, line)| !is_extra_header(*number, line))
-            .map(|(_, line)| line)
-            .collect::<Vec<_>>()
-            .join("\n")
+        if let (Some(label), None) = (self.label, &self.excerpt) {
+            remark("note", label);
+        }
+        if let Some(layer) = self.origin.as_ref().and_then(|origin| origin.unshown_layer()) {
+            remark("note", &format!("in the layer `{}`", Printable(layer)));
+        }
+        self.notes.iter().for_each(|note| remark("note", note));
+        self.help.iter().for_each(|help| remark("help", help));
+        if !remarks.is_empty() && (self.excerpt.is_some() || self.origin.is_none()) {
+            let _ = write!(text, "\n{rule}");
+        }
+        text + &remarks
     }
 }
 
 impl Serialize for Diagnostic {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut fields = serializer.serialize_struct("Diagnostic", 7)?;
-        fields.serialize_field(
-            "severity",
-            if self.severity == Severity::Error { "error" } else { "warning" },
-        )?;
+        fields.serialize_field("severity", self.level().0)?;
         fields.serialize_field("kind", self.kind.code())?;
         fields.serialize_field("key", &self.key)?;
         fields.serialize_field("message", &self.message)?;

@@ -45,9 +45,10 @@ impl<'r> Report<'r> {
                 .then(|| shape.secret_names()),
             fixed_keys: OnceCell::new(),
         };
-        problems.sort_by_key(|problem| {
+        let place = |problem: &Problem| {
             problem.0.spot.map_or((u32::MAX, None), |spot| (spot.layer, report.span(spot)))
-        });
+        };
+        crate::order::sort(&mut problems, |left, right| place(left).cmp(&place(right)));
         let mut advised = [0, 0];
         let diagnose = |problem: Problem| {
             let count = &mut advised[usize::from(problem.is_error())];
@@ -343,7 +344,7 @@ fn scrub(text: String, value: &Data) -> Option<String> {
     };
     let mut secrets: Vec<String> =
         secrets.iter().flat_map(spellings).filter(|secret| !secret.is_empty()).collect();
-    secrets.sort_by_key(|secret| std::cmp::Reverse(secret.len()));
+    crate::order::sort(&mut secrets, |left, right| right.len().cmp(&left.len()));
     let scrubbed = secrets.iter().fold(text, |text, secret| text.replace(secret, "\0"));
     (!is_opaque).then(|| scrubbed.replace('\0', HIDDEN))
 }

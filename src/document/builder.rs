@@ -276,14 +276,14 @@ impl<'s> Builder<'s> {
         match node.kind {
             ValueKind::Table => {
                 self.open(ValueKind::Table, span)?;
-                for (key, value) in node.entries().into_iter().flatten() {
+                for (key, value) in node.any_entries() {
                     self.key(key.text(), span);
                     self.graft(value, span)?;
                 }
             }
             ValueKind::List => {
                 self.open(ValueKind::List, span)?;
-                node.items().into_iter().flatten().try_for_each(|item| self.graft(item, span))?;
+                node.any_items().try_for_each(|item| self.graft(item, span))?;
             }
             kind => {
                 self.scalar(kind, node.text(), span);

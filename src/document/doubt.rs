@@ -1,7 +1,6 @@
 //! Text that has an ordinary second meaning. It is read as the manual says, with a warning.
 
 use super::{Document, Form, Node, ValueKind};
-use crate::limits;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Doubt {
@@ -73,6 +72,6 @@ impl Document {
         };
 
         let slots = if self.decoded.is_empty() && !self.has_bare { &[] } else { &self.slots[..] };
-        (0..).zip(slots).filter_map(doubt).take(limits::DOUBTS).collect()
+        (0..).zip(slots).filter_map(doubt).collect()
     }
 }

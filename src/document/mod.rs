@@ -5,6 +5,8 @@ mod doubt;
 mod expect;
 mod lines;
 mod node;
+mod offer;
+mod outline;
 mod private_structs;
 mod read_error;
 mod reader;
@@ -58,6 +60,7 @@ pub struct Document {
     /// If there are any, spans index these instead of `source`.
     labels: Vec<Label>,
     lines: OnceLock<lines::Lines>,
+    outline: OnceLock<Vec<outline::Children>>,
     has_bare: bool,
     pub(crate) has_dollar_key: bool,
     /// The variables that went into the text at each span, in the order of the spans.
@@ -90,6 +93,7 @@ impl Document {
     /// Hides the key at `index`, with its value, from the merge.
     pub(crate) fn drop_key(&mut self, index: u32) {
         self.slots[index as usize].role = Role::Dropped;
+        self.outline.take();
     }
 
     /// Makes the marker at `index` the null that it stands for.

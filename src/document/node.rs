@@ -10,7 +10,7 @@ use crate::value::{Data, Entry, scalar};
 /// A value in a document, and the layer that it belongs to.
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
-    document: &'a Document,
+    pub(super) document: &'a Document,
     pub(crate) index: u32,
     pub(crate) layer: u32,
     pub(crate) kind: ValueKind,
@@ -138,7 +138,7 @@ impl<'a> Node<'a> {
     }
 
     #[inline]
-    fn other_reading(self) -> Option<Self> {
+    pub(super) fn other_reading(self) -> Option<Self> {
         (self.role == Role::Ambiguous).then(|| self.sibling(self.index + 1))
     }
 
@@ -155,8 +155,23 @@ impl<'a> Node<'a> {
         }
     }
 
-    pub(crate) fn get(self, name: &str) -> Option<Self> {
-        self.entries()?.filter(|(key, _)| key.text() == name).last().map(|(_, value)| value)
+    /// The entries, or none if this is no table.
+    pub(crate) fn any_entries(self) -> Entries<'a> {
+        self.entries().unwrap_or(Entries { table: self, next: 0, end: 0 })
+    }
+
+    /// The items, or none if this is no list.
+    pub(crate) fn any_items(self) -> Items<'a> {
+        self.items().unwrap_or(Items { list: self, next: 0, left: 0 })
+    }
+
+    /// The values of a table with their keys, or else the items.
+    pub(super) fn children(self) -> impl Iterator<Item = (Option<Self>, Self)> {
+        let (mut entries, mut items) = (self.any_entries(), self.any_items());
+        std::iter::from_fn(move || match entries.next() {
+            Some((key, value)) => Some((Some(key), value)),
+            None => Some((None, items.next()?)),
+        })
     }
 
     /// The items, if this is a list or can be read as one.
@@ -204,7 +219,7 @@ impl<'a> Node<'a> {
     pub(crate) fn child(self, step: &Step) -> Option<Self> {
         match step {
             Step::Name(name) => self.get(name),
-            Step::Index(index) => self.items()?.nth(*index),
+            Step::Index(index) => self.item(*index),
         }
     }
 
@@ -214,25 +229,15 @@ impl<'a> Node<'a> {
 
     /// The steps from here to the key or value at `index`.
     pub(crate) fn steps_to(self, index: u32) -> Vec<Step> {
-        let mut steps = Vec::new();
-        let mut node = self;
-        loop {
-            let next = if node.index == index && node.role != Role::Entry {
-                None
-            } else if let Some(mut entries) = node.entries() {
-                let found = entries.find(|(key, value)| (key.index..value.end()).contains(&index));
-                found.map(|(key, value)| (Step::name(key.text()), value))
-            } else {
-                let mut items = node.items().into_iter().flatten().enumerate();
-                let found = items.find(|(_, item)| {
-                    item.index > node.index && (item.index..item.end()).contains(&index)
-                });
-                found.map(|(position, item)| (Step::Index(position), item))
-            };
-            let Some((step, child)) = next else { return steps };
-            steps.push(step);
+        let (mut steps, mut node) = (Vec::new(), self);
+        while (node.index != index || node.role == Role::Entry)
+            && let Some((position, child)) = node.child_around(index)
+        {
+            let name = node.entries().map(|_| node.sibling(child.index - 1).text());
+            steps.push(name.map_or(Step::Index(position), Step::name));
             node = child;
         }
+        steps
     }
 
     /// The value, if it is no list or table. `guess` gives untyped text a type.
@@ -264,9 +269,8 @@ impl<'a> Node<'a> {
                 |(key, value): (Self, Self)| Entry::new(key.text().to_owned(), value.to_data());
             return Data::table(entries.map(entry).collect());
         }
-        node.scalar(Guess::Natural).unwrap_or_else(|| {
-            Data::List(node.items().into_iter().flatten().map(Self::to_data).collect())
-        })
+        node.scalar(Guess::Natural)
+            .unwrap_or_else(|| Data::List(node.any_items().map(Self::to_data).collect()))
     }
 }
 

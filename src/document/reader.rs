@@ -3,9 +3,12 @@
 use serde::de::value::BorrowedStrDeserializer;
 use serde::de::{self, DeserializeSeed, Deserializer, Visitor};
 
-use super::node::Items;
+use super::offer::{EntryAccess, ItemAccess, Offer, Read};
+use super::private_structs::{Spanned, duration, one_field, raw_json};
 use super::{Expect, Guess, Node, ReadError, Reading, Role, Unreadable, ValueKind};
-use crate::quirks::{FIGMENT_PATH, FIGMENT_PATH_FIELDS, TOML_DATETIME, TOML_DATETIME_FIELD};
+use crate::quirks::{
+    FIGMENT_PATH, FIGMENT_PATH_FIELDS, JSON_RAW, SPANNED, TOML_DATETIME, TOML_DATETIME_FIELD,
+};
 use crate::value::{Data, scalar};
 use crate::{quirks, spelling};
 
@@ -14,13 +17,15 @@ use crate::{quirks, spelling};
 pub struct Reader<'a> {
     node: Option<Node<'a>>,
     more: &'a [Node<'a>],
-    reading: &'a Reading,
+    pub(super) reading: &'a Reading,
 }
 
-use super::private_structs::{Spanned, duration, one_field, raw_json};
-use crate::quirks::{JSON_RAW, SPANNED};
-
-type Read<T> = Result<T, ReadError>;
+/// What a type is given for what it asks.
+enum Answer<'a, T> {
+    Fitting(T),
+    /// The value as it is, since a visitor may take more than it asks for.
+    Other(Offer<'a>),
+}
 
 impl<'a> Reader<'a> {
     #[inline]
@@ -45,78 +50,102 @@ impl<'a> Reader<'a> {
         Self { node: Some(node), more: &[], ..self }
     }
 
-    fn seed<S: DeserializeSeed<'a>>(self, node: Node<'a>, seed: S) -> Read<S::Value> {
+    pub(super) fn seed<S: DeserializeSeed<'a>>(self, node: Node<'a>, seed: S) -> Read<S::Value> {
         seed.deserialize(self.of(node)).map_err(|error| error.at(node.index))
     }
 
-    /// Offers the value as it is, since a visitor may take more than it asks for.
-    #[cold]
-    fn mismatch<V: Visitor<'a>>(
-        self,
-        node: Node<'a>,
-        expect: Expect,
-        visitor: V,
-    ) -> Read<V::Value> {
-        let result = if node.is_untyped() {
-            visitor.visit_borrowed_str(node.text())
-        } else {
-            self.deserialize_any(visitor)
-        };
-        result.map_err(|mut error| {
-            if error.node.is_none() && matches!(*error.reason, Unreadable::Type(_)) {
-                *error.reason = Unreadable::Type(expect.into());
+    fn any(self) -> Read<Offer<'a>> {
+        let mut node = self.node(Expect::Any)?;
+        let mut guess = Guess::Nothing;
+        if node.is_untyped() && node.role != Role::Key {
+            guess = self.reading.guess(node);
+            match guess {
+                Guess::Nothing => {}
+                Guess::Eager if node.text().contains(',') && node.items().is_some() => {
+                    return self.list();
+                }
+                _ => node = node.inline(),
             }
-            error
+        }
+        let reader = Self { node: Some(node), ..self };
+        Ok(match node.scalar(guess) {
+            None if node.kind == ValueKind::List => return reader.list(),
+            None => return reader.table(Expect::Map),
+            Some(Data::Null) => Offer::Unit,
+            Some(Data::Unknown) if self.reading.is_trial => Offer::Junk,
+            Some(Data::Unknown) => return Err(Unreadable::Unknown.into()),
+            Some(Data::Bool(value)) => Offer::Bool(value),
+            Some(Data::Float(value)) => Offer::Float(value),
+            Some(Data::Huge(value)) => Offer::WideUnsigned(value),
+            Some(Data::Integer(value)) => match (u64::try_from(value), i64::try_from(value)) {
+                (Ok(value), Err(_)) => Offer::Unsigned(value),
+                (Ok(value), _) if self.reading.way(node) != Guess::Signed => Offer::Unsigned(value),
+                (_, Ok(value)) => Offer::Signed(value),
+                _ => Offer::WideSigned(value),
+            },
+            // A type that refuses this gets the text.
+            Some(Data::Datetime(_)) if self.reading.way(node) == Guess::Natural => {
+                Offer::Datetime(node.text())
+            }
+            Some(_) if node.is_number() => return Err(too_large()),
+            Some(_) if node.kind == ValueKind::OsText => {
+                return Err(Unreadable::Value("text that is valid UTF-8".to_owned()).into());
+            }
+            Some(_) => Offer::Text(node.text()),
         })
     }
 
-    #[inline]
-    fn integer<V: Visitor<'a>, N: TryFrom<i128> + TryFrom<u128>>(
-        self,
-        expect: Expect,
-        visitor: V,
-        visit: fn(V, N) -> Read<V::Value>,
-    ) -> Read<V::Value> {
+    /// For a value that is not what was asked for.
+    #[cold]
+    fn other(self, node: Node<'a>) -> Read<Offer<'a>> {
+        if node.is_untyped() { Ok(Offer::Text(node.text())) } else { self.any() }
+    }
+
+    fn boolean(self) -> Read<Answer<'a, bool>> {
+        let node = self.node(Expect::Bool)?;
+        let may_fit = node.kind == ValueKind::Bool || node.is_untyped();
+        match may_fit.then(|| scalar::boolean(node.text())).flatten() {
+            Some(value) => Ok(Answer::Fitting(value)),
+            None => self.other(node).map(Answer::Other),
+        }
+    }
+
+    /// The low bits of the answer are those of the integer that was asked for.
+    fn integer(self, signed: bool, bits: u32) -> Read<Answer<'a, u128>> {
+        let expect = Expect::Integer { signed, bits };
         let node = self.node(expect)?;
         if matches!(self.reading.way(node), Guess::Signed | Guess::Unsigned) {
-            return self.deserialize_any(visitor);
+            return self.any().map(Answer::Other);
         }
         self.reading.note(node, node.doubt_as_integer());
         let is_number = node.is_number();
-        let value = match (is_number || node.is_textual())
-            .then(|| self.reading.integer(node.text()))
-            .flatten()
+        let max = u128::MAX >> (128 - bits + u32::from(signed));
+        match (is_number || node.is_textual()).then(|| self.reading.integer(node.text())).flatten()
         {
-            Some(Data::Integer(value)) => N::try_from(value).ok(),
-            Some(Data::Huge(value)) => N::try_from(value).ok(),
-            _ if is_number => None,
-            _ => return self.mismatch(node, expect, visitor),
-        };
-        let value = value.ok_or_else(|| Unreadable::Value(expect.exactly()))?;
-        visit(visitor, value).map_err(|error| match &*error.reason {
-            Unreadable::Value(words) if quirks::expects_nonzero(words) => {
-                Unreadable::Value(format!("{expect}, but not 0")).into()
+            Some(Data::Integer(value @ ..0)) if signed && !value as u128 <= max => {
+                Ok(Answer::Fitting(value as u128))
             }
-            _ => error,
-        })
+            Some(Data::Integer(value @ 0..)) if value as u128 <= max => {
+                Ok(Answer::Fitting(value as u128))
+            }
+            Some(Data::Huge(value)) if value <= max => Ok(Answer::Fitting(value)),
+            None if !is_number => self.other(node).map(Answer::Other),
+            _ => Err(Unreadable::Value(expect.exactly()).into()),
+        }
     }
 
-    fn float<V: Visitor<'a>, F: std::str::FromStr + Copy + Into<f64>>(
-        self,
-        visitor: V,
-        visit: fn(V, F) -> Read<V::Value>,
-    ) -> Read<V::Value> {
+    fn float<F: std::str::FromStr + Copy + Into<f64>>(self) -> Read<Answer<'a, F>> {
         let node = self.node(Expect::Float)?;
         if node.kind == ValueKind::Integer
             && matches!(self.reading.way(node), Guess::Signed | Guess::Unsigned)
         {
-            return self.deserialize_any(visitor);
+            return self.any().map(Answer::Other);
         }
         let is_number = node.is_number();
         match (is_number || node.is_textual()).then(|| scalar::float(node.text())).flatten() {
-            Some(value) => visit(visitor, value),
+            Some(value) => Ok(Answer::Fitting(value)),
             None if is_number => Err(too_large()),
-            None => self.mismatch(node, Expect::Float, visitor),
+            None => self.other(node).map(Answer::Other),
         }
     }
 
@@ -125,35 +154,72 @@ impl<'a> Reader<'a> {
             node if node.is_textual() || node.kind == ValueKind::Datetime => {
                 visitor.visit_borrowed_str(node.text())
             }
-            _ => self.deserialize_any(visitor),
+            _ => self.any()?.to(visitor),
         }
     }
 
-    fn list<V: Visitor<'a>>(self, visitor: V) -> Read<V::Value> {
+    fn list(self) -> Read<Offer<'a>> {
         let node = self.node(Expect::List)?;
-        let Some(items) = node.items() else {
-            return self.mismatch(node, Expect::List, visitor);
-        };
+        let Some(items) = node.items() else { return self.other(node) };
         self.reading.note(node, node.doubt_as_list());
-        let length = items.len();
-        let mut access = ItemAccess { reader: self, items, list: node.index };
-        let value = visitor.visit_seq(&mut access)?;
-        match access.items.len() {
-            0 => Ok(value),
-            left => Err(Unreadable::Value(format!("a list of {} items", length - left)).into()),
-        }
+        Ok(Offer::List(ItemAccess::new(self, node, items)))
     }
 
-    fn table<V: Visitor<'a>>(self, expect: Expect, visitor: V) -> Read<V::Value> {
+    fn table(self, expect: Expect) -> Read<Offer<'a>> {
         let node = self.node(expect)?;
-        let Some(first) = node.entries() else { return self.mismatch(node, expect, visitor) };
-        let entries = first.chain(self.more.iter().filter_map(|entry| entry.entries()).flatten());
-        visitor.visit_map(EntryAccess {
+        let Some(entries) = node.entries() else { return self.other(node) };
+        let fields = if let Expect::Struct(fields) = expect { fields } else { &[] };
+        Ok(Offer::Table(EntryAccess {
             reader: self,
             entries,
+            more: self.more.iter(),
             value: node,
-            fields: if let Expect::Struct(fields) = expect { fields } else { &[] },
-        })
+            fields,
+        }))
+    }
+
+    fn variant(self, names: &'static [&'static str]) -> Read<VariantAccess<'a>> {
+        let expect = Expect::Choice(names);
+        let node = self.node(expect)?;
+        let (name, content) = match node.entries() {
+            Some(mut entries) => match (entries.next(), entries.next(), self.more) {
+                (Some((key, value)), None, []) => (key, Some(value)),
+                _ => return Err(Unreadable::Value(format!("just one of {expect}")).into()),
+            },
+            None if node.is_textual() => (node, None),
+            None if node.kind == ValueKind::Unknown => return Err(Unreadable::Unknown.into()),
+            None => return Err(Unreadable::Type(expect.into()).into()),
+        };
+        let name =
+            choose(name, names.iter().copied()).map_or(name.text(), |position| names[position]);
+        Ok(VariantAccess { reader: self, name, content })
+    }
+}
+
+impl<'a> Offer<'a> {
+    /// To a visitor that has asked for `expect`.
+    fn for_asking<V: Visitor<'a>>(self, expect: Expect, visitor: V) -> Read<V::Value> {
+        let is_as_asked = matches!(
+            (&self, expect),
+            (Self::List(_), Expect::List) | (Self::Table(_), Expect::Map | Expect::Struct(_))
+        );
+        self.to(visitor).map_err(|error| if is_as_asked { error } else { error.expecting(expect) })
+    }
+}
+
+impl ReadError {
+    /// In our words for `expect`, where a visitor has used a programmer's.
+    fn expecting(mut self, expect: Expect) -> Self {
+        match &*self.reason {
+            Unreadable::Type(_) if self.node.is_none() => {
+                *self.reason = Unreadable::Type(expect.into())
+            }
+            Unreadable::Value(words) if quirks::expects_nonzero(words) => {
+                *self.reason = Unreadable::Value(format!("{expect}, but not 0"))
+            }
+            _ => {}
+        }
+        self
     }
 }
 
@@ -178,8 +244,23 @@ pub(crate) fn choose<'n>(
 macro_rules! integers {
     ($($method:ident => $visit:ident($type:ty),)*) => {$(
         fn $method<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-            let expect = Expect::Integer { signed: <$type>::MIN != 0, bits: <$type>::BITS };
-            self.integer(expect, visitor, V::$visit)
+            let (signed, bits) = (<$type>::MIN != 0, <$type>::BITS);
+            let value = match self.integer(signed, bits)? {
+                Answer::Fitting(value) => visitor.$visit::<ReadError>(value as $type),
+                Answer::Other(offer) => offer.to(visitor),
+            };
+            value.map_err(|error| error.expecting(Expect::Integer { signed, bits }))
+        }
+    )*};
+}
+
+macro_rules! scalars {
+    ($($method:ident => $visit:ident($answer:ident, $expect:ident),)*) => {$(
+        fn $method<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
+            match self.$answer()? {
+                Answer::Fitting(value) => visitor.$visit(value),
+                Answer::Other(offer) => offer.for_asking(Expect::$expect, visitor),
+            }
         }
     )*};
 }
@@ -187,59 +268,14 @@ macro_rules! integers {
 impl<'de> Deserializer<'de> for Reader<'de> {
     type Error = ReadError;
 
-    #[inline(never)]
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-        let mut node = self.node(Expect::Any)?;
-        let mut guess = Guess::Nothing;
-        if node.is_untyped() && node.role != Role::Key {
-            guess = self.reading.guess(node);
-            match guess {
-                Guess::Nothing => {}
-                Guess::Eager if node.text().contains(',') && node.items().is_some() => {
-                    return self.list(visitor);
-                }
-                _ => node = node.inline(),
-            }
-        }
-        let reader = Self { node: Some(node), ..self };
-        match node.scalar(guess) {
-            None if node.kind == ValueKind::List => reader.list(visitor),
-            None => reader.table(Expect::Map, visitor),
-            Some(Data::Null) => visitor.visit_unit(),
-            Some(Data::Unknown) if self.reading.is_trial => visitor.visit_bytes(&[0xff]),
-            Some(Data::Unknown) => Err(Unreadable::Unknown.into()),
-            Some(Data::Bool(value)) => visitor.visit_bool(value),
-            Some(Data::Float(value)) => visitor.visit_f64(value),
-            Some(Data::Huge(value)) => visitor.visit_u128(value),
-            Some(Data::Integer(value)) => match (u64::try_from(value), i64::try_from(value)) {
-                (Ok(value), Err(_)) => visitor.visit_u64(value),
-                (Ok(value), _) if self.reading.way(node) != Guess::Signed => {
-                    visitor.visit_u64(value)
-                }
-                (_, Ok(value)) => visitor.visit_i64(value),
-                _ => visitor.visit_i128(value),
-            },
-            // As the toml crate gives it. A type that refuses this gets the text.
-            Some(Data::Datetime(text)) if self.reading.way(node) == Guess::Natural => {
-                one_field(TOML_DATETIME_FIELD, &text, visitor)
-            }
-            Some(_) if node.is_number() => Err(too_large()),
-            Some(_) if node.kind == ValueKind::OsText => {
-                Err(Unreadable::Value("text that is valid UTF-8".to_owned()).into())
-            }
-            Some(_) => visitor.visit_borrowed_str(node.text()),
-        }
+        self.any()?.to(visitor)
     }
 
-    fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-        let node = self.node(Expect::Bool)?;
-        match (node.kind == ValueKind::Bool || node.is_untyped())
-            .then(|| scalar::boolean(node.text()))
-            .flatten()
-        {
-            Some(value) => visitor.visit_bool(value),
-            None => self.mismatch(node, Expect::Bool, visitor),
-        }
+    scalars! {
+        deserialize_bool => visit_bool(boolean, Bool),
+        deserialize_f32 => visit_f32(float, Float),
+        deserialize_f64 => visit_f64(float, Float),
     }
 
     integers! {
@@ -253,14 +289,6 @@ impl<'de> Deserializer<'de> for Reader<'de> {
         deserialize_u32 => visit_u32(u32),
         deserialize_u64 => visit_u64(u64),
         deserialize_u128 => visit_u128(u128),
-    }
-
-    fn deserialize_f32<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-        self.float(visitor, V::visit_f32)
-    }
-
-    fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-        self.float(visitor, V::visit_f64)
     }
 
     fn deserialize_char<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
@@ -302,7 +330,7 @@ impl<'de> Deserializer<'de> for Reader<'de> {
         if node.is_null() || node.entries().is_some_and(|mut entries| entries.next().is_none()) {
             visitor.visit_unit()
         } else {
-            self.mismatch(node, Expect::Nothing, visitor)
+            self.other(node)?.for_asking(Expect::Nothing, visitor)
         }
     }
 
@@ -319,11 +347,11 @@ impl<'de> Deserializer<'de> for Reader<'de> {
     }
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-        self.list(visitor)
+        self.list()?.for_asking(Expect::List, visitor)
     }
 
     fn deserialize_tuple<V: Visitor<'de>>(self, _: usize, visitor: V) -> Read<V::Value> {
-        self.list(visitor)
+        self.list()?.for_asking(Expect::List, visitor)
     }
 
     fn deserialize_tuple_struct<V: Visitor<'de>>(
@@ -332,11 +360,11 @@ impl<'de> Deserializer<'de> for Reader<'de> {
         _: usize,
         visitor: V,
     ) -> Read<V::Value> {
-        self.list(visitor)
+        self.list()?.for_asking(Expect::List, visitor)
     }
 
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-        self.table(Expect::Map, visitor)
+        self.table(Expect::Map)?.for_asking(Expect::Map, visitor)
     }
 
     #[inline]
@@ -348,9 +376,9 @@ impl<'de> Deserializer<'de> for Reader<'de> {
     ) -> Read<V::Value> {
         if quirks::is_duration(name, fields) {
             return match self.node(Expect::Duration)? {
-                node if node.entries().is_some() => self.table(Expect::Struct(fields), visitor),
+                node if node.entries().is_some() => self.table(Expect::Struct(fields))?.to(visitor),
                 node if node.is_textual() => duration(node.text(), visitor),
-                node => self.mismatch(node, Expect::Duration, visitor),
+                node => self.other(node)?.for_asking(Expect::Duration, visitor),
             };
         }
         let (expect, field) = match name {
@@ -360,13 +388,17 @@ impl<'de> Deserializer<'de> for Reader<'de> {
                 let range = self.node.and_then(Node::range).unwrap_or_default();
                 return visitor.visit_map(Spanned { fields: fields.iter(), range, value: self });
             }
-            _ => return self.table(Expect::Struct(fields), visitor),
+            _ => {
+                return self
+                    .table(Expect::Struct(fields))?
+                    .for_asking(Expect::Struct(fields), visitor);
+            }
         };
         match self.node(expect)? {
             node if node.kind == ValueKind::Datetime || node.is_textual() => {
                 one_field(field, node.text(), visitor)
             }
-            node => self.mismatch(node, expect, visitor),
+            node => self.other(node)?.for_asking(expect, visitor),
         }
     }
 
@@ -376,78 +408,12 @@ impl<'de> Deserializer<'de> for Reader<'de> {
         names: &'static [&'static str],
         visitor: V,
     ) -> Read<V::Value> {
-        let node = self.node(Expect::Choice(names))?;
-        let (name, content) = match node.entries() {
-            Some(mut entries) => match (entries.next(), entries.next(), self.more) {
-                (Some((key, value)), None, []) => (key, Some(value)),
-                _ => {
-                    return Err(Unreadable::Value(format!(
-                        "just one of {}",
-                        Expect::Choice(names)
-                    ))
-                    .into());
-                }
-            },
-            None if node.is_textual() => (node, None),
-            None if node.kind == ValueKind::Unknown => return Err(Unreadable::Unknown.into()),
-            None => return Err(Unreadable::Type(Expect::Choice(names).into()).into()),
-        };
-        let name =
-            choose(name, names.iter().copied()).map_or(name.text(), |position| names[position]);
-        visitor.visit_enum(VariantAccess { reader: self, name, content })
+        visitor.visit_enum(self.variant(names)?)
     }
 
     fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
         self.reading.ignored.borrow_mut().push(self.node(Expect::Any)?.index);
         visitor.visit_unit()
-    }
-}
-
-struct ItemAccess<'a> {
-    reader: Reader<'a>,
-    items: Items<'a>,
-    list: u32,
-}
-
-impl<'de> de::SeqAccess<'de> for ItemAccess<'de> {
-    type Error = ReadError;
-
-    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Read<Option<S::Value>> {
-        let Some(mut item) = self.items.next() else { return Ok(None) };
-        if item.index == self.list && item.is_untyped() {
-            // Text that is its own only item is read as a key is, which is never a list. A type
-            // that is a list of itself would otherwise not reach the end.
-            item.role = Role::Key;
-        }
-        self.reader.seed(item, seed).map(Some)
-    }
-
-    fn size_hint(&self) -> Option<usize> {
-        Some(self.items.len())
-    }
-}
-
-struct EntryAccess<'a, I> {
-    reader: Reader<'a>,
-    entries: I,
-    value: Node<'a>,
-    /// A value that is ignored under one of these names is meant to be.
-    fields: &'static [&'static str],
-}
-
-impl<'de, I: Iterator<Item = (Node<'de>, Node<'de>)>> de::MapAccess<'de> for EntryAccess<'de, I> {
-    type Error = ReadError;
-
-    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Read<Option<S::Value>> {
-        let Some((key, value)) = self.entries.next() else { return Ok(None) };
-        self.value = value;
-        self.reader.seed(key, seed).map(Some)
-    }
-
-    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Read<S::Value> {
-        let value = self.reader.seed(self.value, seed);
-        self.reader.reading.excuse(self.value, self.fields);
-        value
     }
 }
 
@@ -487,7 +453,7 @@ impl<'de> de::VariantAccess<'de> for VariantAccess<'de> {
     }
 
     fn tuple_variant<V: Visitor<'de>>(self, _: usize, visitor: V) -> Read<V::Value> {
-        self.content(|reader| reader.list(visitor))
+        self.content(|reader| reader.deserialize_seq(visitor))
     }
 
     fn struct_variant<V: Visitor<'de>>(
@@ -495,6 +461,8 @@ impl<'de> de::VariantAccess<'de> for VariantAccess<'de> {
         fields: &'static [&'static str],
         visitor: V,
     ) -> Read<V::Value> {
-        self.content(|reader| reader.table(Expect::Struct(fields), visitor))
+        self.content(|reader| {
+            reader.table(Expect::Struct(fields))?.for_asking(Expect::Struct(fields), visitor)
+        })
     }
 }

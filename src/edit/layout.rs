@@ -24,7 +24,7 @@ pub(super) fn range(node: Node<'_>) -> Range<usize> {
 
 fn children(node: Node<'_>) -> Vec<Node<'_>> {
     node.entries().map_or_else(
-        || node.items().into_iter().flatten().collect(),
+        || node.any_items().collect(),
         |entries| entries.map(|(_, value)| value).collect(),
     )
 }

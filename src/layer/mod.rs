@@ -102,9 +102,7 @@ impl Documents for &[Layer] {
 /// Null on the way to the section takes `roots` back to the first `floor`.
 fn add_section<'l>(node: Node<'l>, section: &[Step], floor: usize, roots: &mut Vec<Node<'l>>) {
     let Some((step, rest)) = section.split_first() else { return roots.push(node) };
-    for (_, value) in
-        node.entries().into_iter().flatten().filter(|(key, _)| Some(key.text()) == step.as_name())
-    {
+    for (_, value) in node.any_entries().filter(|(key, _)| Some(key.text()) == step.as_name()) {
         match value.form {
             Form::Bare => {}
             _ if value.is_null() => roots.truncate(floor),

@@ -124,7 +124,7 @@ impl Trace {
             }
             write.entry = keys[write.entry as usize];
         }
-        index.writes.sort_by_key(|write| write.entry);
+        crate::order::sort(&mut index.writes, |left, right| left.entry.cmp(&right.entry));
         index
     }
 }

@@ -9,6 +9,8 @@ use crate::value::Data;
 
 /// Keys that are tried for one name. Two already make it ambiguous.
 const ALIKE: usize = 16;
+/// The same, before it is known whether their punctuation fits.
+const TRIED: usize = 256;
 
 #[derive(Default)]
 pub(crate) struct ExistingKeys {
@@ -74,11 +76,12 @@ impl ExistingKeys {
             self.children
                 .keys()
                 .for_each(|key| alike.entry(letters(key)).or_default().push(key.clone()));
-            alike.values_mut().for_each(|keys| keys.sort());
+            alike.values_mut().for_each(|keys| crate::order::sort(keys, Ord::cmp));
             alike
         });
         let keys = alike.get(&letters(name)).into_iter().flatten();
-        keys.filter(|key| strip_name(name, key) == Some(""))
+        keys.take(TRIED)
+            .filter(|key| strip_name(name, key) == Some(""))
             .take(ALIKE)
             .filter_map(|key| child(key))
             .collect()

@@ -338,7 +338,7 @@ impl Evaluation {
                 strays.push(id);
             }
         }
-        strays.sort();
+        crate::order::sort(&mut strays, Ord::cmp);
         let refuse = |id: &String| {
             Diagnostic::placeless(
                 DiagnosticKind::UnknownKey,

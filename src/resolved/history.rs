@@ -144,10 +144,11 @@ impl<'p> History<'p> {
             is_live: write.is_live,
         }));
         let rank = |node: Node<'_>| (provenance.layers[node.layer as usize].rank, node.layer);
-        events.sort_by_key(|event| {
+        let height = |event: &Event<'_>| {
             (event.effect != Effect::ComputedBase)
                 .then(|| event.node.map_or((Rank::Enforced, u32::MAX), rank))
-        });
+        };
+        crate::order::sort(&mut events, |left, right| height(left).cmp(&height(right)));
         let has_inheritance = events.iter().any(|event| event.effect != Effect::Part);
         Self { provenance, key, events, has_inheritance }
     }

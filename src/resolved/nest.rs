@@ -1,6 +1,6 @@
 //! Settings as one nested value that loads back.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use super::settings::{Filter, is_shown};
 use super::{History, Kind, Settings};
@@ -8,7 +8,7 @@ use crate::document::Expect;
 use crate::key::{LIST_EDITS, Step};
 use crate::layer::Effect;
 use crate::shape::{Layout, Shape};
-use crate::value::{Data, Entry, FieldRules, Strategy};
+use crate::value::{Data, Entry, FieldRules, Strategy, Table};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Purpose {
@@ -90,9 +90,9 @@ impl Nest<'_> {
     }
 
     /// The entries that the map would have, had a layer or a default further up not left them out.
-    fn absent_entries(&mut self, entries: &[Entry], history: &History<'_>) -> Vec<String> {
+    fn absent_entries(&mut self, table: &Table, history: &History<'_>) -> Vec<String> {
         let provenance = &self.settings.provenance;
-        let mut names: BTreeSet<String> =
+        let mut names: Vec<String> =
             history.removed().iter().filter_map(Step::as_name).map(str::to_owned).collect();
         if self.is_in_list()
             && provenance
@@ -106,9 +106,9 @@ impl Nest<'_> {
                 }
             }
         }
-        for entry in entries {
-            names.remove(&*entry.name);
-        }
+        crate::order::sort(&mut names, Ord::cmp);
+        names.dedup();
+        names.retain(|name| table.get(name).is_none());
         let is_needed = |name: &String| {
             let step = Step::name(name);
             self.within(step.clone(), |nest| {
@@ -147,9 +147,7 @@ impl Nest<'_> {
             Data::Secret(inner) => {
                 filter.reveals.then(|| self.value(inner, rules, history, filter))?
             }
-            Data::Table(table) if table.is_section => {
-                self.section(&table.entries, rules, history, filter)
-            }
+            Data::Table(table) if table.is_section => self.section(table, rules, history, filter),
             _ if !filter.admits(history) || is_appended && history.kind() != Kind::Set => None,
             Data::Null => (self.purpose == Purpose::Reload { has_null: true }
                 || self.reloads()
@@ -194,13 +192,13 @@ impl Nest<'_> {
 
     fn section(
         &mut self,
-        entries: &[Entry],
+        table: &Table,
         rules: Option<&FieldRules>,
         history: &History<'_>,
         filter: &Filter,
     ) -> Option<Data> {
         let mut kept = Vec::new();
-        for entry in entries {
+        for entry in &table.entries {
             let step = Step::Name(entry.name.clone());
             let history = history.child(&step);
             let value = is_shown(entry, &history).then(|| {
@@ -211,7 +209,7 @@ impl Nest<'_> {
         let is_replaced = rules.is_some_and(|rules| rules.strategy == Strategy::Replace);
         if self.reloads() && !is_replaced {
             kept.extend(
-                self.absent_entries(entries, history)
+                self.absent_entries(table, history)
                     .into_iter()
                     .map(|name| Entry::new(name, Data::Null)),
             );
@@ -219,7 +217,7 @@ impl Nest<'_> {
         // An empty table is what makes an option `Some`, adds an entry or picks a variant.
         let is_needed = || {
             filter.admits(history)
-                && (is_replaced || entries.is_empty() || !self.is_there_by_default(history))
+                && (is_replaced || table.entries.is_empty() || !self.is_there_by_default(history))
         };
         (!kept.is_empty() || is_needed()).then(|| Data::section(kept))
     }
@@ -244,13 +242,14 @@ impl Nest<'_> {
         let is_default = |index: usize| {
             strategy != Strategy::Append || history.child(&Step::Index(index)).kind() != Kind::Set
         };
-        let kept: Vec<_> = items
+        let kept: HashSet<String> = items
             .iter()
             .enumerate()
             .filter(|(index, _)| is_default(*index))
-            .filter_map(|(_, item)| identity(item))
+            .filter_map(|(_, item)| identity(item).map(Data::identity))
             .collect();
-        defaults.iter().filter_map(identity).filter(|default| !kept.contains(default)).collect()
+        let is_gone = |default: &Data| !kept.contains(&default.clone().identity());
+        defaults.iter().filter_map(identity).filter(is_gone).collect()
     }
 
     fn items(

@@ -152,11 +152,9 @@ impl Settings {
 
     /// The setting of `key`.
     pub fn get(&self, key: &str) -> Option<&Setting> {
-        let by_key = self.by_key.get_or_init(|| {
-            let mut order: Vec<usize> = (0..self.settings.len()).collect();
-            order.sort_by_key(|&index| &self.settings[index].key);
-            order
-        });
+        let compare =
+            |left: usize, right: usize| self.settings[left].key.cmp(&self.settings[right].key);
+        let by_key = self.by_key.get_or_init(|| crate::order::positions(self.len(), &compare));
         let find =
             |key: &str| by_key.binary_search_by_key(&key, |&index| &self.settings[index].key).ok();
         let respelt =

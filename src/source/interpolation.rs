@@ -134,7 +134,7 @@ impl Interpolation {
             return Document::default();
         }
         let mut expanded = copy.builder.finish().placed_in(&document);
-        copy.expansions.sort_by_key(|(span, _)| *span);
+        crate::order::sort(&mut copy.expansions, |left, right| left.0.cmp(&right.0));
         (expanded.expansions, expanded.repeats) = (copy.expansions, document.repeats);
         expanded
     }
@@ -156,11 +156,11 @@ impl Copy<'_> {
             return self.scalar(node);
         }
         self.builder.open(node.kind, node.span())?;
-        for (key, value) in node.entries().into_iter().flatten() {
+        for (key, value) in node.any_entries() {
             self.builder.unique_key(key.text(), key.span());
             self.inner(key.step(), value)?;
         }
-        for (index, item) in node.items().into_iter().flatten().enumerate() {
+        for (index, item) in node.any_items().enumerate() {
             self.inner(Step::Index(index), item)?;
         }
         self.builder.close();

@@ -18,7 +18,7 @@ pub(super) fn apply(layer: &mut Layer, shape: &Shape) {
 }
 
 fn find(node: Node<'_>, shape: &Shape, found: &mut Vec<u32>) {
-    let entries = node.entries().into_iter().flatten().map(|(key, value)| (key.step(), value));
+    let entries = node.any_entries().map(|(key, value)| (key.step(), value));
     let items = node.items().filter(|_| !node.inline().is_untyped()).into_iter().flatten();
     for (step, value) in entries.chain((0..).map(Step::Index).zip(items)) {
         let Some(child) =

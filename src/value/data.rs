@@ -10,6 +10,7 @@ use serde::{Serialize, Serializer};
 use super::FieldRules;
 use crate::escape::Quoted;
 use crate::key::Step;
+use crate::order;
 
 /// What stands in the place of a secret.
 pub(crate) const HIDDEN: &str = "<secret>";
@@ -44,7 +45,7 @@ pub struct Table {
     pub(crate) entries: Vec<Entry>,
     /// Whether each entry is a setting of its own, or the table is one value.
     pub(crate) is_section: bool,
-    by_name: OnceLock<Box<[usize]>>,
+    by_name: OnceLock<Vec<usize>>,
 }
 
 #[derive(Clone)]
@@ -61,6 +62,10 @@ impl Entry {
     pub(crate) fn new(name: impl Into<Cow<'static, str>>, value: Data) -> Self {
         Self { name: name.into(), value, rules: None, omitted: false }
     }
+
+    pub(crate) fn sort(entries: &mut [Self]) {
+        order::sort(entries, |left, right| left.name.cmp(&right.name));
+    }
 }
 
 impl Table {
@@ -72,11 +77,9 @@ impl Table {
         if self.entries.len() <= 16 {
             return self.entries.iter().position(|entry| entry.name == name);
         }
-        let by_name = self.by_name.get_or_init(|| {
-            let mut order: Box<[usize]> = (0..self.entries.len()).collect();
-            order.sort_by_key(|&index| &self.entries[index].name);
-            order
-        });
+        let compare =
+            |left: usize, right: usize| self.entries[left].name.cmp(&self.entries[right].name);
+        let by_name = self.by_name.get_or_init(|| order::positions(self.entries.len(), &compare));
         let found = by_name.binary_search_by(|&index| (*self.entries[index].name).cmp(name));
         found.ok().map(|position| by_name[position])
     }
@@ -158,28 +161,35 @@ impl Data {
     /// With the entries of each table in the order of their names.
     pub(crate) fn sorted(mut self) -> Self {
         if let Self::Table(table) = &mut self {
-            table.entries.sort_by(|left, right| left.name.cmp(&right.name));
+            Entry::sort(&mut table.entries);
             table.by_name = OnceLock::new();
         }
         self.map_children(Self::sorted)
     }
 
+    /// What equal values have in common. It holds their secrets, so it is never shown.
+    pub(crate) fn identity(self) -> String {
+        self.revealed().sorted().into_text()
+    }
+
     /// Two tables as one. Anything else is replaced.
     pub(crate) fn merged(self, higher: Self) -> Self {
-        let (mut entries, higher) = match (self, higher) {
-            (Self::Table(lower), Self::Table(higher)) => (lower.entries, higher.entries),
+        let (mut lower, higher) = match (self, higher) {
+            (Self::Table(lower), Self::Table(higher)) => (lower, higher.entries),
             (_, higher) => return higher,
         };
+        let mut added = Vec::new();
         for entry in higher {
-            match entries.iter_mut().find(|lower| lower.name == entry.name) {
-                Some(lower) => {
-                    lower.value =
-                        std::mem::replace(&mut lower.value, Self::Null).merged(entry.value)
+            match lower.position(&entry.name) {
+                Some(position) => {
+                    let value = &mut lower.entries[position].value;
+                    *value = std::mem::replace(value, Self::Null).merged(entry.value);
                 }
-                None => entries.push(entry),
+                None => added.push(entry),
             }
         }
-        Self::table(entries)
+        lower.entries.append(&mut added);
+        Self::table(lower.entries)
     }
 
     pub(crate) fn map_children(mut self, change: fn(Self) -> Self) -> Self {

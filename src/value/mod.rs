@@ -9,7 +9,7 @@ pub(crate) mod units;
 use std::fmt;
 
 pub use data::Data;
-pub(crate) use data::{Entry, HIDDEN};
+pub(crate) use data::{Entry, HIDDEN, Table};
 pub use rules::{Bounds, FieldRules, Strategy, Supply};
 use serde::{Serialize, Serializer};
 pub use serializer::DataSerializer;

@@ -27,8 +27,8 @@ mod tests {
     fn nodes(document: Document, text: &str) -> Vec<String> {
         fn walk(node: crate::document::Node<'_>, found: &mut Vec<String>) {
             found.push(format!("{:?} {:?} {:?}", node.kind, node.span(), node.text()));
-            let entries = node.entries().into_iter().flatten().flat_map(<[_; 2]>::from);
-            entries.chain(node.items().into_iter().flatten()).for_each(|child| walk(child, found));
+            let entries = node.any_entries().flat_map(<[_; 2]>::from);
+            entries.chain(node.any_items()).for_each(|child| walk(child, found));
         }
         let (document, mut found) = (document.with_source(text.to_owned().into()), Vec::new());
         if !document.is_empty() {

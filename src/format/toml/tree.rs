@@ -10,7 +10,7 @@ use crate::document::{Builder, Document, Span, TooDeep, ValueKind};
 use crate::escape::char_start;
 use crate::key::Key;
 use crate::problem::{DiagnosticKind, Problem, Spot};
-use crate::{limits, quirks};
+use crate::{limits, order, quirks};
 
 pub(super) fn parse(text: &str) -> Result<Document, Vec<Problem>> {
     check_depth(text).map_err(|problem| vec![problem])?;
@@ -66,7 +66,7 @@ fn add_table(
 ) -> Result<(), Problem> {
     builder.open(ValueKind::Table, span).map_err(|error| error.at(span))?;
     let mut entries: Vec<_> = table.into_iter().collect();
-    entries.sort_unstable_by_key(|(key, _)| key.span().start);
+    order::sort(&mut entries, |left, right| left.0.span().start.cmp(&right.0.span().start));
     for (key, value) in entries {
         builder.unique_key(key.get_ref(), key.span().into());
         add_spanned(builder, text, value)?;
@@ -132,7 +132,8 @@ pub(super) fn is_number(text: &str) -> bool {
 
 /// One problem for each line: further ones on it follow from the first.
 fn problems(text: &str, mut errors: Vec<toml::de::Error>) -> Vec<Problem> {
-    errors.sort_by_key(|error| error.span().map(|span| span.start));
+    let start = |error: &toml::de::Error| error.span().map(|span| span.start);
+    order::sort(&mut errors, |left, right| start(left).cmp(&start(right)));
     let mut line_end = None;
     errors.retain(|error| {
         let start = char_start(text, error.span().map_or(0, |span| span.start));

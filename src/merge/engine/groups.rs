@@ -55,9 +55,7 @@ pub(crate) fn positions<'a>(
         let first = pairs.len();
         if node.edits_items() {
             pairs.extend(
-                node.entries()
-                    .into_iter()
-                    .flatten()
+                node.any_entries()
                     .map(|(index, value)| (parse_index(index.text()).unwrap_or(length), value)),
             );
         } else {

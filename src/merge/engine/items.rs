@@ -1,6 +1,6 @@
 //! Which item of a list each node is for, where lists are appended, keyed or edited by index.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use super::Context;
 use crate::document::{Guess, Node, ValueKind};
@@ -18,35 +18,39 @@ pub(crate) struct Positions<'a> {
     pub(crate) held: Vec<usize>,
     /// The position of each keyed item, and the last node that named it.
     by_key: HashMap<String, (usize, Option<Node<'a>>)>,
-    /// The key of each position. It can change, so an entry of `by_key` only counts if this agrees.
-    keys: HashMap<usize, String>,
-    /// Items that were appended by index, and have no key yet.
-    unnamed: BTreeMap<usize, Node<'a>>,
+    /// For each position. A key can change, so an entry of `by_key` only counts if this agrees.
+    keys: Vec<ItemKey<'a>>,
+}
+
+enum ItemKey<'a> {
+    None,
+    Text(String),
+    /// The item was appended by index, and has yet to get its key.
+    Awaited(Node<'a>),
 }
 
 impl<'a> Positions<'a> {
-    pub(crate) fn new(length: usize, fixed: usize, keys: HashMap<usize, String>) -> Self {
-        let by_key = (0..length)
-            .filter_map(|position| Some((keys.get(&position)?.clone(), (position, None))))
-            .collect();
-        Self {
+    /// `keys` are those of the first of the `length` items that are held.
+    pub(crate) fn new(length: usize, fixed: usize, keys: Vec<Option<String>>) -> Self {
+        let mut positions = Self {
             pairs: Vec::new(),
             length,
             fixed,
             held: (0..length).collect(),
-            by_key,
-            keys,
-            unnamed: BTreeMap::new(),
+            by_key: HashMap::new(),
+            keys: Vec::new(),
+        };
+        for (position, text) in keys.into_iter().enumerate() {
+            if let Some(text) = text {
+                positions.name(position, text, None);
+            }
         }
+        positions
     }
 
     pub(crate) fn add(&mut self, node: Node<'a>, list: &Shape, cx: &mut Context<'a>) {
         if node.edits_items() {
-            return node
-                .entries()
-                .into_iter()
-                .flatten()
-                .for_each(|(index, value)| self.edit(index, value, list, cx));
+            return node.any_entries().for_each(|(index, value)| self.edit(index, value, list, cx));
         }
         let Some(items) = node.items() else { return cx.mismatch(node, list) };
         for (written_at, item) in items.enumerate() {
@@ -64,7 +68,10 @@ impl<'a> Positions<'a> {
 
     /// The key of the item at `position` of a keyed list.
     pub(crate) fn key(&self, position: usize) -> Option<&String> {
-        self.keys.get(&position)
+        match self.keys.get(position)? {
+            ItemKey::Text(text) => Some(text),
+            _ => None,
+        }
     }
 
     /// Takes out the items at the `gone` positions. The rest move up.
@@ -74,29 +81,22 @@ impl<'a> Positions<'a> {
             gone.iter().map(|is_gone| if *is_gone { None } else { kept.next() }).collect();
         self.pairs.retain(|(position, _)| !gone[*position]);
         self.pairs.iter_mut().for_each(|(position, _)| *position = moved[*position].unwrap_or(0));
-        self.held = self
-            .held
-            .iter()
-            .zip(gone)
-            .filter(|(_, is_gone)| !**is_gone)
-            .map(|(index, _)| *index)
-            .collect();
-        self.keys =
-            self.keys.drain().filter_map(|(position, key)| Some((moved[position]?, key))).collect();
+        let (mut of_held, mut of_keys) = (gone.iter(), gone.iter());
+        self.held.retain(|_| of_held.next() == Some(&false));
+        self.keys.retain(|_| of_keys.next() == Some(&false));
         self.by_key
             .retain(|_, (position, _)| moved[*position].map(|new| *position = new).is_some());
-        self.unnamed = std::mem::take(&mut self.unnamed)
-            .into_iter()
-            .filter_map(|(position, node)| Some((moved[position]?, node)))
-            .collect();
+
         (self.length, self.fixed) = (kept.start, self.fixed.min(self.held.len()));
     }
 
     /// Reports the items that never got their key.
     pub(crate) fn finish(&self, cx: &mut Context<'a>) {
         if let Strategy::Keyed(name) = cx.strategy() {
-            for (&position, &item) in &self.unnamed {
-                cx.enter(Step::Index(position), |cx| lacks_key(name, item, cx));
+            for (position, key) in self.keys.iter().enumerate() {
+                if let ItemKey::Awaited(item) = key {
+                    cx.enter(Step::Index(position), |cx| lacks_key(name, *item, cx));
+                }
             }
         }
     }
@@ -138,12 +138,17 @@ impl<'a> Positions<'a> {
         cx: &mut Context<'a>,
     ) {
         let Some((key, text)) = key_of(name, item, list) else {
-            return self.unnamed.extend((position == self.length).then_some((position, item)));
+            if position == self.length {
+                *self.key_mut(position) = ItemKey::Awaited(item);
+            }
+            return;
         };
-        self.unnamed.remove(&position);
+        if let awaited @ ItemKey::Awaited(_) = self.key_mut(position) {
+            *awaited = ItemKey::None;
+        }
         match self.find(&text) {
             Some((other, first)) if other != position => repeats_key(name, key, first, cx),
-            _ => self.name(position, text, key),
+            _ => self.name(position, text, Some(key)),
         }
     }
 
@@ -167,7 +172,7 @@ impl<'a> Positions<'a> {
             repeats_key(name, key, first, cx);
             return None;
         }
-        self.name(position, text, key);
+        self.name(position, text, Some(key));
         Some(position)
     }
 
@@ -175,12 +180,17 @@ impl<'a> Positions<'a> {
         self.by_key
             .get(text)
             .copied()
-            .filter(|(position, _)| self.keys.get(position).is_some_and(|own| own == text))
+            .filter(|(position, _)| self.key(*position).is_some_and(|own| own == text))
     }
 
-    fn name(&mut self, position: usize, text: String, key: Node<'a>) {
-        self.keys.insert(position, text.clone());
-        self.by_key.insert(text, (position, Some(key)));
+    fn key_mut(&mut self, position: usize) -> &mut ItemKey<'a> {
+        self.keys.resize_with(self.keys.len().max(position + 1), || ItemKey::None);
+        &mut self.keys[position]
+    }
+
+    fn name(&mut self, position: usize, text: String, key: Option<Node<'a>>) {
+        *self.key_mut(position) = ItemKey::Text(text.clone());
+        self.by_key.insert(text, (position, key));
     }
 }
 

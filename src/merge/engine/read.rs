@@ -8,7 +8,6 @@ use crate::document::{
 use crate::escape::{alternatives, shorten};
 use crate::key::{Key, Name, Step};
 use crate::layer::Effect;
-use crate::limits;
 use crate::problem::{DiagnosticKind, Problem, Spot};
 use crate::shape::{Leaf, Shape};
 use crate::value::{Data, Entry};
@@ -83,13 +82,12 @@ fn one<'a>(leaf: &Leaf, nodes: &[Node<'a>], cx: &mut Context<'a>, read: &mut Rea
         report(leaf, steps, node, *error.reason, cx);
         return false;
     }
-    for (steps, value) in reading.ignored.into_inner().into_iter().take(limits::DOUBTS).map(locate)
-    {
+    for (steps, value) in reading.ignored.into_inner().into_iter().map(locate) {
         if let Some(name) = value.key().filter(|_| !steps.is_empty()) {
             cx.unknown(steps, name, false);
         }
     }
-    for (index, doubt) in reading.doubts.into_inner().into_iter().take(limits::DOUBTS) {
+    for (index, doubt) in reading.doubts.into_inner() {
         let (steps, node) = locate(index);
         cx.doubt(steps, node, doubt);
     }
@@ -113,7 +111,7 @@ fn joined(nodes: &[Node<'_>]) -> Document {
 
 /// The steps to the key or value at `index`, and that node.
 fn locate<'a>(nodes: &[Node<'a>], index: u32) -> (Vec<Step>, Node<'a>) {
-    let holder = nodes.iter().rfind(|node| node.index <= index).unwrap_or(&nodes[0]);
+    let holder = nodes[nodes.partition_point(|node| node.index <= index).saturating_sub(1)];
     (holder.steps_to(index), holder.sibling(index))
 }
 
@@ -193,12 +191,7 @@ pub(crate) fn problem(
 /// The trap of a forgotten derive: a struct with only `Deserialize` drops what lower layers set.
 fn warn_of_loss<'a>(leaf: &Leaf, lower: &[Node<'a>], higher: &[Node<'a>], cx: &mut Context<'a>) {
     let names = |nodes: &[Node<'a>]| {
-        nodes
-            .iter()
-            .filter_map(|node| node.entries())
-            .flatten()
-            .map(|(name, _)| name)
-            .collect::<Vec<_>>()
+        nodes.iter().flat_map(|node| node.any_entries()).map(|(name, _)| name).collect::<Vec<_>>()
     };
     if lower[0].entries().is_none() || higher[0].entries().is_none() {
         return;

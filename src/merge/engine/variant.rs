@@ -145,7 +145,7 @@ impl<'a> Run<'a> {
             walk.is_discarded = is_discarded;
             target.fill(self.is_afresh, &mut walk);
         };
-        let entries = || self.inputs.iter().filter_map(|node| node.entries()).flatten();
+        let entries = || self.inputs.iter().flat_map(|node| node.any_entries());
         if let Some(tag) = info.layout.tag() {
             let names = entries().filter(|(key, name)| key.text() == tag && !name.is_null());
             cx.enter(Step::fixed(tag), |cx| {

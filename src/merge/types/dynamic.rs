@@ -96,9 +96,7 @@ fn verbatim<D: Dynamic>(node: Node<'_>, guess: Guess) -> Result<D, (Node<'_>, &'
     }
     let Some(entries) = node.entries() else {
         return node
-            .items()
-            .into_iter()
-            .flatten()
+            .any_items()
             .map(|item| verbatim(item, guess))
             .collect::<Result<Vec<D>, _>>()
             .map(D::from);

@@ -68,13 +68,8 @@ impl<L: Sequence, C: Codec<L::Item>> Codec<L> for List<C> {
     }
 
     fn view(&self, list: &L) -> Data {
-        let mut items: Vec<Data> = list.items().map(|item| self.0.view(item)).collect();
-        if !L::IS_ORDERED {
-            items.sort_by_cached_key(|item| {
-                (item.unwrapped().as_integer(), item.unwrapped().to_text())
-            });
-        }
-        Data::List(items)
+        let items = list.items().map(|item| self.0.view(item)).collect();
+        Data::List(if L::IS_ORDERED { items } else { sorted(items) })
     }
 }
 
@@ -114,15 +109,13 @@ impl<C> List<C> {
         C: Codec<L::Item>,
     {
         let held = place.held.as_deref().map_or(0, |held| held.items().len());
-        let mut keys = HashMap::new();
+        let mut keys = Vec::new();
         if let (Strategy::Keyed(name), Some(list)) =
             (cx.strategy(), place.held.as_deref().filter(|_| !run.is_empty()))
         {
             let key_of =
                 |item| Some(self.0.view(item).child(&Step::fixed(name))?.unwrapped().to_text());
-            keys.extend(
-                list.items().enumerate().filter_map(|(index, item)| Some((index, key_of(item)?))),
-            );
+            keys.extend(list.items().map(key_of));
         }
         let mut positions = Positions::new(held, if L::KEEPS_POSITIONS { 0 } else { held }, keys);
         let shape = Codec::<L>::shape(self);
@@ -203,11 +196,7 @@ impl<C> List<C> {
                     cx.partial(|cx| self.0.merge(Place::vacant(), nodes, cx))
                 })?),
             };
-        Some(list_edit::identity(if view.is_unprintable() {
-            nodes.last()?.to_data()
-        } else {
-            view
-        }))
+        Some(if view.is_unprintable() { nodes.last()?.to_data() } else { view }.identity())
     }
 
     fn merge_item<'a, T>(
@@ -224,6 +213,13 @@ impl<C> List<C> {
             cx.given(!place.is_vacant(), |cx| self.0.merge(place, inputs, cx))
         })
     }
+}
+
+fn sorted(items: Vec<Data>) -> Vec<Data> {
+    let keyed = |item: Data| ((item.unwrapped().as_integer(), item.unwrapped().to_text()), item);
+    let mut items: Vec<_> = items.into_iter().map(keyed).collect();
+    crate::order::sort(&mut items, |left, right| left.0.cmp(&right.0));
+    items.into_iter().map(|(_, item)| item).collect()
 }
 
 fn part_effect<L: Sequence>() -> Effect {

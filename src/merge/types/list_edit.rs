@@ -12,14 +12,9 @@ use crate::problem::{DiagnosticKind, Spot};
 use crate::shape::Shape;
 use crate::value::{Data, Strategy};
 
-/// Gives the [`identity`] of the item that was held at an index, or that some nodes make.
+/// Gives the [identity](Data::identity) of the item that was held at an index, or that some nodes make.
 type Identify<'i, 'a> =
     &'i mut dyn FnMut(Option<usize>, &[Node<'a>], &mut Context<'a>) -> Option<String>;
-
-/// What equal items have in common. It is never shown.
-pub(super) fn identity(item: Data) -> String {
-    item.revealed().sorted().into_text()
-}
 
 /// Applies the `edits` of one layer.
 pub(super) fn apply<'a>(
@@ -94,7 +89,7 @@ fn remove<'a>(
 pub(super) fn trace_set<'a>(set: Data, sources: &HashMap<String, Node<'a>>, cx: &mut Context<'a>) {
     let Data::List(items) = set else { return };
     for (index, item) in items.into_iter().enumerate() {
-        if let Some(source) = sources.get(&identity(item)) {
+        if let Some(source) = sources.get(&item.identity()) {
             cx.enter(Step::Index(index), |cx| cx.write(*source, Effect::Whole));
         }
     }

@@ -65,7 +65,7 @@ impl<M: Mapping, K: Codec<M::Key>, C: Codec<M::Item>> Codec<M> for Map<K, C> {
             .map(|(key, item)| Entry::new(self.name(key), self.item.view(item)))
             .collect();
         if !M::IS_ORDERED {
-            entries.sort_by(|left, right| left.name.cmp(&right.name));
+            Entry::sort(&mut entries);
         }
         Data::section(entries)
     }
@@ -101,7 +101,7 @@ impl<K, C> Map<K, C> {
         // A read-only map would not show which keys were met already.
         let mut place =
             if place.state.is_read_only { Place::new(&mut scratch) } else { place.reborrow() };
-        for (key_node, value) in table.entries().into_iter().flatten() {
+        for (key_node, value) in table.any_entries() {
             let Some((key, name)) = self.read_key(key_node, cx) else { continue };
             if place.part(|map| map.item_mut(&key)).is_vacant() {
                 self.merge_entry(&mut place, key, name, &[value], cx);
@@ -122,7 +122,7 @@ impl<K, C> Map<K, C> {
     {
         let (mut keys, mut pairs) = (Vec::new(), Vec::new());
         let mut named: HashMap<String, (usize, Node<'a>)> = HashMap::new();
-        for (key_node, value) in inputs.iter().filter_map(|node| node.entries()).flatten() {
+        for (key_node, value) in inputs.iter().flat_map(|node| node.any_entries()) {
             let Some((key, name)) = self.read_key(key_node, cx) else { continue };
             let (position, earlier) = named.entry(name.clone()).or_insert((keys.len(), key_node));
             if earlier.layer == key_node.layer && earlier.text() != key_node.text() {

@@ -7,7 +7,6 @@ mod record;
 mod site;
 
 use std::any::TypeId;
-use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 pub(crate) use draft::{Documents, Draft, Nodes, Part};
@@ -58,21 +57,32 @@ pub(crate) enum Kind {
 }
 
 /// Types are learned once, and kept.
-struct Cache<K, V>(Mutex<BTreeMap<K, V>>);
+struct Cache<K, V>(Mutex<Vec<(K, V)>>);
 
 impl<K: Ord, V: Clone> Cache<K, V> {
     const fn new() -> Self {
-        Self(Mutex::new(BTreeMap::new()))
+        Self(Mutex::new(Vec::new()))
     }
 
     /// `make` calls the program's code, so it runs without the lock.
     fn get(&self, key: K, make: impl FnOnce() -> V, keeps: impl FnOnce(&V) -> bool) -> V {
         let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = lock().get(&key).cloned();
-        known.unwrap_or_else(|| {
-            let made = make();
-            if keeps(&made) { lock().entry(key).or_insert(made).clone() } else { made }
-        })
+        let find = |known: &[(K, V)]| known.binary_search_by(|(own, _)| own.cmp(&key));
+        if let known = lock()
+            && let Ok(position) = find(&known)
+        {
+            return known[position].1.clone();
+        }
+        let made = make();
+        if !keeps(&made) {
+            return made;
+        }
+        let mut known = lock();
+        match find(&known) {
+            Ok(position) => return known[position].1.clone(),
+            Err(position) => known.insert(position, (key, made.clone())),
+        }
+        made
     }
 }
 

@@ -35,8 +35,10 @@ fn field(name: &'static str, aliases: &'static [&'static str], route: Route) -> 
 }
 
 fn variant(names: &'static [&'static str], style: Style, fields: Vec<Field>) -> Variant {
-    let mut by_name: Vec<u16> = (0..fields.len() as u16).collect();
-    by_name.sort_by_key(|position| fields[usize::from(*position)].name);
+    let by_name = crate::order::positions(fields.len(), &|left, right| {
+        fields[left].name.cmp(fields[right].name)
+    });
+    let by_name: Vec<u16> = by_name.iter().map(|position| *position as u16).collect();
     let (name, aliases) =
         names.split_first().map_or(("", names), |(name, aliases)| (*name, aliases));
     let (fields, by_name) = (fields.leak(), by_name.leak());

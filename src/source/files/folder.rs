@@ -78,7 +78,7 @@ impl Folder {
             Vec::new()
         });
         paths.retain(|path| !name_of(path).starts_with('.'));
-        paths.sort();
+        crate::order::sort(&mut paths, Ord::cmp);
         paths
     }
 }

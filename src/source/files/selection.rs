@@ -1,6 +1,5 @@
 //! From a text to its layers: one table of it, its profiles, and the files that it includes.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use crate::document::{Document, Node, SourceText, ValueKind};
@@ -163,6 +162,8 @@ impl Selection {
         let misspelt = spelling::nearest(profile, names)
             .filter(|near| ![profile, DEFAULT_PROFILE].contains(near));
         let keys = loader.shape.member_list();
+        let mut profiles = vec![profile.min(DEFAULT_PROFILE), profile.max(DEFAULT_PROFILE)];
+        profiles.dedup();
         for (name, value) in entries.clone().filter(|(name, _)| name.text() != crate::key::SCHEMA) {
             let is_read = [profile, DEFAULT_PROFILE].contains(&name.text());
             let is_key = || keys.iter().any(|key| key.names().any(|own| own == name.text()));
@@ -183,10 +184,7 @@ impl Selection {
                     predicate,
                 )
                 .at(Spot::name(name))
-                .help(format!(
-                    "keys are read from inside {}",
-                    alternatives(BTreeSet::from([DEFAULT_PROFILE, profile]))
-                ))
+                .help(format!("keys are read from inside {}", alternatives(&profiles)))
                 .warning(),
             );
         }

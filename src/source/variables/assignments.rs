@@ -75,7 +75,7 @@ impl Assignments {
 
     /// Puts a table before the keys inside it, and items in order, whatever order they came in.
     pub(crate) fn sort(&mut self) {
-        self.values.sort_by(|left, right| left.0.cmp(&right.0));
+        crate::order::sort(&mut self.values, |left, right| left.0.cmp(&right.0));
     }
 
     /// A later assignment is merged over an earlier one.

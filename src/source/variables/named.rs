@@ -126,7 +126,7 @@ impl Variables {
         problems: &mut Vec<Problem>,
     ) -> Document {
         // The order of variables never matters, not even to the order of messages.
-        variables.sort_by(|left, right| {
+        crate::order::sort(&mut variables, |left, right| {
             (left.label.span, &left.name).cmp(&(right.label.span, &right.name))
         });
         problems.extend(service_links::remove(&mut variables));
@@ -313,7 +313,7 @@ fn is_in_section(name: &str, loader: &Loader<'_>) -> bool {
     for own in loader.shape.section().0.0.iter().filter_map(Step::as_name) {
         let start = name.trim_start_matches('_');
         let Some(rest) = spelling::strip_name(start, own) else { return false };
-        let entries: Vec<_> = tables.iter().filter_map(|table| table.entries()).flatten().collect();
+        let entries: Vec<_> = tables.iter().flat_map(|table| table.any_entries()).collect();
         if entries.iter().any(|(key, _)| {
             spelling::strip_name(start, key.text()).is_some_and(|other| other.len() < rest.len())
         }) {

@@ -49,8 +49,7 @@ fn merge_open<'a>(
     cx: &mut Context<'a>,
 ) -> Part {
     run.iter().for_each(|node| cx.write(*node, Effect::Part));
-    let mut entries: Vec<Entry<'a>> =
-        run.iter().filter_map(|node| node.entries()).flatten().collect();
+    let mut entries: Vec<Entry<'a>> = run.iter().flat_map(|node| node.any_entries()).collect();
     let (mut learned, mut tags, mut knows_keys) = (Arc::clone(parts.learned), Vec::new(), true);
     while let Some(tag) = learned.tag().cloned() {
         let before = cx.faults;
@@ -101,9 +100,8 @@ fn merge_open<'a>(
     );
     if !takes_any {
         // Of two variants of a flattened enum, serde takes the first.
-        table
-            .entries
-            .sort_by_key(|(_, value)| std::cmp::Reverse(value.source.map(|(layer, _)| layer)));
+        let layer = |(_, value): &(String, Draft)| value.source.map(|(layer, _)| layer);
+        crate::order::sort(&mut table.entries, |left, right| layer(right).cmp(&layer(left)));
     }
     tags.extend(table.entries.into_iter().map(|(name, value)| (name.into(), value)));
     Part::Table(tags)

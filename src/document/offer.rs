@@ -1,0 +1,133 @@
+//! What a value is to a visitor. It is worked out apart from the visitor's type, so that little is
+//! compiled for each.
+
+use serde::de::{self, DeserializeSeed, Visitor};
+
+use super::node::{Entries, Items};
+use super::private_structs::one_field;
+use super::{Node, ReadError, Reader, Role, Unreadable};
+use crate::quirks::TOML_DATETIME_FIELD;
+
+pub(super) type Read<T> = Result<T, ReadError>;
+
+pub(super) enum Offer<'a> {
+    Unit,
+    Bool(bool),
+    Signed(i64),
+    Unsigned(u64),
+    WideSigned(i128),
+    WideUnsigned(u128),
+    Float(f64),
+    Text(&'a str),
+    /// What no type takes, unless it takes anything.
+    Junk,
+    /// As the toml crate gives it.
+    Datetime(&'a str),
+    List(ItemAccess<'a>),
+    Table(EntryAccess<'a>),
+}
+
+impl<'a> Offer<'a> {
+    #[inline(never)]
+    pub(super) fn to<V: Visitor<'a>>(self, visitor: V) -> Read<V::Value> {
+        match self {
+            Self::Unit => visitor.visit_unit(),
+            Self::Bool(value) => visitor.visit_bool(value),
+            Self::Signed(value) => visitor.visit_i64(value),
+            Self::Unsigned(value) => visitor.visit_u64(value),
+            Self::WideSigned(value) => visitor.visit_i128(value),
+            Self::WideUnsigned(value) => visitor.visit_u128(value),
+            Self::Float(value) => visitor.visit_f64(value),
+            Self::Text(text) => visitor.visit_borrowed_str(text),
+            Self::Junk => visitor.visit_bytes(&[0xff]),
+            Self::Datetime(text) => one_field(TOML_DATETIME_FIELD, text, visitor),
+            Self::List(mut items) => {
+                let value = visitor.visit_seq(&mut items)?;
+                items.finish().map(|()| value)
+            }
+            Self::Table(entries) => visitor.visit_map(entries),
+        }
+    }
+}
+
+pub(super) struct ItemAccess<'a> {
+    reader: Reader<'a>,
+    items: Items<'a>,
+    list: u32,
+    length: usize,
+}
+
+impl<'a> ItemAccess<'a> {
+    pub(super) fn new(reader: Reader<'a>, list: Node<'a>, items: Items<'a>) -> Self {
+        Self { reader, length: items.len(), items, list: list.index }
+    }
+
+    fn next(&mut self) -> Option<Node<'a>> {
+        let mut item = self.items.next()?;
+        if item.index == self.list && item.is_untyped() {
+            // Text that is its own only item is read as a key is, which is never a list. A type
+            // that is a list of itself would otherwise not reach the end.
+            item.role = Role::Key;
+        }
+        Some(item)
+    }
+
+    fn finish(&self) -> Read<()> {
+        match self.items.len() {
+            0 => Ok(()),
+            left => {
+                Err(Unreadable::Value(format!("a list of {} items", self.length - left)).into())
+            }
+        }
+    }
+}
+
+impl<'de> de::SeqAccess<'de> for ItemAccess<'de> {
+    type Error = ReadError;
+
+    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Read<Option<S::Value>> {
+        let Some(item) = self.next() else { return Ok(None) };
+        self.reader.seed(item, seed).map(Some)
+    }
+
+    fn size_hint(&self) -> Option<usize> {
+        Some(self.items.len())
+    }
+}
+
+pub(super) struct EntryAccess<'a> {
+    pub(super) reader: Reader<'a>,
+    pub(super) entries: Entries<'a>,
+    /// The further pieces of the table.
+    pub(super) more: std::slice::Iter<'a, Node<'a>>,
+    pub(super) value: Node<'a>,
+    /// A value that is ignored under one of these names is meant to be.
+    pub(super) fields: &'static [&'static str],
+}
+
+impl<'a> EntryAccess<'a> {
+    fn next_key(&mut self) -> Option<Node<'a>> {
+        loop {
+            if let Some((key, value)) = self.entries.next() {
+                self.value = value;
+                return Some(key);
+            }
+            self.entries = self.more.next()?.any_entries();
+        }
+    }
+}
+
+impl<'de> de::MapAccess<'de> for EntryAccess<'de> {
+    type Error = ReadError;
+
+    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Read<Option<S::Value>> {
+        let Some(key) = EntryAccess::next_key(self) else { return Ok(None) };
+        self.reader.seed(key, seed).map(Some)
+    }
+
+    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Read<S::Value> {
+        let value = self.reader.seed(self.value, seed);
+        self.reader.reading.excuse(self.value, self.fields);
+        value
+    }
+}
