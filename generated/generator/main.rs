@@ -34,12 +34,13 @@ fn main() {
         .unwrap();
         for _ in 0..DOCUMENTS {
             let layers = [(); 2].map(|()| model.random_value(&kind, 0.5, &mut random));
-            let one = model.merged(&kind, Some(&default), &layers[0]);
-            let two = model.merged(&kind, Some(&one), &layers[1]);
+            let one = model.merged(&kind, Some(&default), &layers[0], false);
+            let two = model.merged(&kind, Some(&one), &layers[1], false);
             let layers = layers
                 .map(|layer| model.written(&kind, &layer, &mut Some(&mut random)).to_string());
-            let values =
-                [one, two].map(|value| model.written(&kind, &value, &mut None).to_string());
+            let values = [one, two].map(|value| {
+                model.written(&kind, &model.filled(&kind, &value), &mut None).to_string()
+            });
             writeln!(code, "crate::Case {{ layers: {layers:?}, values: {values:?} }},").unwrap();
         }
         code += "]); }\n";

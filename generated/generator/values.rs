@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use fastrand::Rng;
 use serde_json::{Map, Value as Json, json};
 
-use crate::model::{Body, Field, Kind, Model, Naming, Tagging};
+use crate::model::{Body, Field, Item, Kind, Model, Naming, Tagging};
 
 #[derive(Clone)]
 pub enum Value {
@@ -64,7 +64,10 @@ impl Model {
     fn random_fields(&self, fields: &[Field], own: f64, share: f64, random: &mut Rng) -> Fields {
         let mut values = Fields::new();
         for (position, field) in fields.iter().enumerate() {
-            if random.f64() < own {
+            // serde has no default for a flattened enum.
+            let is_tag = matches!(field.kind, Kind::Item(id) if self.items[id].is_foreign)
+                && field.naming == Naming::Flattened;
+            if random.f64() < own || is_tag {
                 values.insert(position, self.random_value(&field.kind, share, random));
             }
         }
@@ -103,14 +106,23 @@ impl Model {
         }
     }
 
-    pub fn merged(&self, kind: &Kind, lower: Option<&Value>, higher: &Value) -> Value {
+    /// What is made inside a foreign type has only the keys that were given, until it is `filled`.
+    pub fn merged(
+        &self,
+        kind: &Kind,
+        lower: Option<&Value>,
+        higher: &Value,
+        is_in_foreign: bool,
+    ) -> Value {
         let lower = lower.filter(|lower| !matches!(lower, Value::Scalar(_)));
         match (kind, higher) {
             (_, Value::Scalar(_)) => higher.clone(),
-            (Kind::Option(inner) | Kind::Boxed(inner), _) => self.merged(inner, lower, higher),
-            (Kind::List(item), Value::List(items)) => {
-                Value::List(items.iter().map(|own| self.merged(item, None, own)).collect())
+            (Kind::Option(inner) | Kind::Boxed(inner), _) => {
+                self.merged(inner, lower, higher, is_in_foreign)
             }
+            (Kind::List(item), Value::List(items)) => Value::List(
+                items.iter().map(|own| self.merged(item, None, own, is_in_foreign)).collect(),
+            ),
             (Kind::Map(item), Value::Map(entries)) => {
                 let mut all = if let Some(Value::Map(lower)) = lower {
                     lower.clone()
@@ -118,14 +130,24 @@ impl Model {
                     BTreeMap::new()
                 };
                 for (key, value) in entries {
-                    all.insert(key, self.merged(item, all.get(key), value));
+                    all.insert(key, self.merged(item, all.get(key), value, is_in_foreign));
                 }
                 Value::Map(all)
             }
             (Kind::Item(id), _) => {
-                match (&self.items[*id].body, lower.unwrap_or(&self.default_of(*id)), higher) {
+                let Item { body, is_foreign, .. } = &self.items[*id];
+                let start = match self.default_of(*id) {
+                    Value::Fields(_) if is_in_foreign => Value::Fields(Fields::new()),
+                    default => default,
+                };
+                match (body, lower.unwrap_or(&start), higher) {
                     (Body::Struct(_, fields), Value::Fields(lower), Value::Fields(higher)) => {
-                        Value::Fields(self.merged_fields(fields, lower.clone(), higher))
+                        Value::Fields(self.merged_fields(
+                            fields,
+                            lower.clone(),
+                            higher,
+                            *is_foreign,
+                        ))
                     }
                     (
                         Body::Enum(_, variants),
@@ -135,7 +157,7 @@ impl Model {
                         let lower = if *old == Some(*new) { lower.clone() } else { Fields::new() };
                         Value::Variant(
                             Some(*new),
-                            self.merged_fields(&variants[*new], lower, higher),
+                            self.merged_fields(&variants[*new], lower, higher, *is_foreign),
                         )
                     }
                     _ => higher.clone(),
@@ -145,12 +167,58 @@ impl Model {
         }
     }
 
-    fn merged_fields(&self, fields: &[Field], mut all: Fields, higher: &Fields) -> Fields {
+    /// `value`, with what serde gives the fields that it lacks.
+    pub fn filled(&self, kind: &Kind, value: &Value) -> Value {
+        match (kind, value) {
+            (_, Value::Scalar(_)) => value.clone(),
+            (Kind::Option(inner) | Kind::Boxed(inner), _) => self.filled(inner, value),
+            (Kind::List(item), Value::List(items)) => {
+                Value::List(items.iter().map(|own| self.filled(item, own)).collect())
+            }
+            (Kind::Map(item), Value::Map(entries)) => Value::Map(
+                entries.iter().map(|(key, own)| (*key, self.filled(item, own))).collect(),
+            ),
+            (Kind::Item(id), _) => match (&self.items[*id].body, value) {
+                (Body::Struct(_, fields), Value::Fields(given)) => {
+                    Value::Fields(self.filled_fields(fields, given))
+                }
+                (Body::Enum(_, variants), Value::Variant(Some(variant), given)) => {
+                    Value::Variant(Some(*variant), self.filled_fields(&variants[*variant], given))
+                }
+                _ => value.clone(),
+            },
+            _ => unreachable!("a value is of its kind"),
+        }
+    }
+
+    fn filled_fields(&self, fields: &[Field], given: &Fields) -> Fields {
+        let value = |(position, field): (usize, &Field)| match given.get(&position) {
+            Some(value) => self.filled(&field.kind, value),
+            None if field.naming == Naming::Flattened => {
+                self.filled(&field.kind, &Value::Fields(Fields::new()))
+            }
+            None => field.default.clone().expect("the fields of a foreign struct have defaults"),
+        };
+        fields.iter().enumerate().map(value).enumerate().collect()
+    }
+
+    fn merged_fields(
+        &self,
+        fields: &[Field],
+        mut all: Fields,
+        higher: &Fields,
+        is_in_foreign: bool,
+    ) -> Fields {
         for (position, value) in higher {
             let field = &fields[*position];
             all.insert(
                 *position,
-                self.merged(&field.kind, all.get(position).filter(|_| !field.is_replaced), value),
+                self.merged(
+                    &field.kind,
+                    all.get(position).filter(|_| !field.is_replaced),
+                    value,
+                    is_in_foreign,
+                ),
             );
         }
         all

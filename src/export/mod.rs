@@ -109,7 +109,7 @@ impl Settings {
     pub fn export(&self, format: &Format) -> Result<String, Error> {
         let data = self.nest(Purpose::Reload { has_null: !matches!(format.0, Syntax::Toml) });
         match format.0 {
-            Syntax::Toml => write::toml(&with_markers(data, &self.provenance.shape, true)).map_err(|key| {
+            Syntax::Toml => write::toml(&for_toml(data, &self.provenance.shape)).map_err(|key| {
                 let message = format!(
                     "TOML cannot say that `{key}` is null or holds no table; export as JSON or YAML"
                 );
@@ -122,18 +122,23 @@ impl Settings {
     }
 }
 
-/// `data`, with `{ "$unset" = true }` for each null that would be read back from that.
-fn with_markers(data: Data, shape: &Shape, is_root: bool) -> Data {
-    let inner = |step, value| match (shape.children(&step).pop(), value) {
-        (Some(child), Data::Null) if !child.shape.takes_as_data(&Data::unset()) => Data::unset(),
-        (Some(child), value) => with_markers(value, &child.shape, false),
-        (None, value) => value,
-    };
-    match data {
+fn for_toml(data: Data, shape: &Shape) -> Data {
+    match (data, shape) {
         // A document is a table, also for an enum.
-        Data::String(variant) if is_root && matches!(shape, Shape::Enum(_)) => {
+        (Data::String(variant), Shape::Enum(_)) => {
             Data::table(vec![Entry::new(variant, Data::table(Vec::new()))])
         }
+        (data, _) => with_markers(data, std::slice::from_ref(shape)),
+    }
+}
+
+/// `data`, with `{ "$unset" = true }` for each null that would be read back from that.
+fn with_markers(data: Data, shapes: &[Shape]) -> Data {
+    let inner = |step, value| match (Shape::all_inside(shapes, &step), value) {
+        (shapes, Data::Null) if Shape::takes_as_null(&shapes, &Data::unset()) => Data::unset(),
+        (shapes, value) => with_markers(value, &shapes),
+    };
+    match data {
         Data::List(items) => Data::List(
             (0..).zip(items).map(|(index, item)| inner(Step::Index(index), item)).collect(),
         ),

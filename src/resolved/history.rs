@@ -1,5 +1,6 @@
 //! What happened to one key, read from the trace.
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use super::{Kind, Origin};
@@ -99,7 +100,20 @@ impl Provenance {
     /// What the key would be if no layer set it. Inside a section that a layer made, that is the
     /// default of the section's own type.
     pub(super) fn default_at(&self, steps: &[Step]) -> Option<Data> {
-        self.defaults_at(steps).next()
+        let mut lower =
+            self.defaults.get_or_init(|| self.shape.defaults()).as_ref().map(Cow::Borrowed);
+        let (path, mut start) = (self.shape.path(steps), 0);
+        for depth in 1..steps.len() {
+            let held = lower.as_ref().and_then(|lower| lower.at(&steps[start..depth]));
+            let Some(child) = path.get(depth - 1) else { break };
+            let is_other_variant = |held: &Data| {
+                matches!(child.shape.core(), Shape::Enum(_)) && held.child(&steps[depth]).is_none()
+            };
+            if held.is_none_or(|held| *held == Data::Null || is_other_variant(&held)) {
+                (lower, start) = (child.shape.defaults().map(Cow::Owned), depth);
+            }
+        }
+        Some(lower?.at(&steps[start..])?.into_owned())
     }
 
     /// What each type on the way to the key gives it, outermost first.

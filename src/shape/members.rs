@@ -166,7 +166,7 @@ impl Shape {
     }
 
     /// Whether `marker` is a value to it, as anything is to a type without a schema.
-    pub(crate) fn takes_as_data(&self, marker: &Data) -> bool {
+    fn takes_as_data(&self, marker: &Data) -> bool {
         match self.core() {
             Self::Any { .. } => true,
             Self::Learned(learned) => {
@@ -241,6 +241,22 @@ impl Shape {
             children.push(Child { shape, field: None, is_secret: is_secret || rest.is_secret });
         }
         children
+    }
+
+    /// What `step` may lead to from any of `shapes`.
+    pub(crate) fn all_inside(shapes: &[Self], step: &Step) -> Vec<Self> {
+        let mut inside = Vec::new();
+        for shape in shapes {
+            inside.extend(shape.children(step).into_iter().map(|child| child.shape));
+        }
+        // Variants inside variants multiply.
+        inside.truncate(64);
+        inside
+    }
+
+    /// Whether `marker` stands for null, at a key that has one of `shapes`.
+    pub(crate) fn takes_as_null(shapes: &[Self], marker: &Data) -> bool {
+        !shapes.is_empty() && !shapes.iter().any(|shape| shape.takes_as_data(marker))
     }
 
     /// What each of `steps` leads to in turn, as far as they are known.

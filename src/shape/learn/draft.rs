@@ -79,10 +79,10 @@ impl Draft {
         self.entries().iter().find(|(own, _)| own == name).map(|(_, draft)| draft)
     }
 
-    pub(super) fn put(&mut self, name: &'static str, value: Self) {
+    pub(super) fn put(&mut self, name: &str, value: Self) {
         if let Part::Table(entries) = &mut self.part {
             entries.retain(|(own, _)| own != name);
-            entries.push((name.into(), value));
+            entries.push((name.to_owned().into(), value));
         }
     }
 

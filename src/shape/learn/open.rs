@@ -10,7 +10,7 @@ use super::site::{JUNK, Site, samples};
 use super::{Cache, Kind, Learned};
 use crate::document::{Document, Guess, Reading, Unreadable};
 use crate::shape::Answer;
-use crate::value::Data;
+use crate::value::{Data, Entry};
 use crate::{quirks, spelling};
 
 type Member = Answer<(String, Arc<Learned>)>;
@@ -56,11 +56,35 @@ pub(super) fn own_name(
     entries: &[(Cow<'static, str>, Draft)],
     name: &str,
 ) -> Option<&'static str> {
-    let mut values = samples().into_iter().chain([Data::Null, Data::Unknown]);
-    values.find_map(|value| match site.refusal(with(entries, name, &[value.clone(), value]))? {
-        Unreadable::RepeatedField(own) => Some(own),
-        _ => None,
-    })
+    let twice = |value: &Draft| {
+        let others = entries.iter().filter(|(own, _)| own != name).cloned();
+        let pair = [(); 2].map(|()| (name.to_owned().into(), value.clone()));
+        site.refusal(Part::Table(others.chain(pair).collect()))
+    };
+    // The first of the two has to be a value that the field takes.
+    let mut values = [samples(), vec![Data::Null, Data::Unknown]].concat();
+    let (mut next, given) = (0, values.len());
+    while let Some(value) = values.get(next).cloned() {
+        next += 1;
+        let mut refusal = twice(&value.clone().into());
+        if let Some(Unreadable::MissingField(_)) = refusal {
+            let mut table = Draft::from(with(entries, name, &[value]));
+            site.complete(&mut table, &());
+            refusal = table.get(name).and_then(twice);
+        }
+        match refusal {
+            Some(Unreadable::RepeatedField(own)) => return Some(own),
+            Some(Unreadable::Variant(variants)) if values.len() == given => {
+                for variant in variants {
+                    values.push(Data::String((*variant).to_owned()));
+                    let holding = |sample| Data::table(vec![Entry::new(*variant, sample)]);
+                    values.extend(samples().into_iter().map(holding));
+                }
+            }
+            _ => {}
+        }
+    }
+    None
 }
 
 impl Open {

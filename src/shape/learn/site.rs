@@ -163,6 +163,31 @@ impl Site {
         Ok(())
     }
 
+    /// Sets `name` to null in the table at `steps`, if that is a struct with such an option. Returns
+    /// whether it did.
+    pub(crate) fn clear(
+        &self,
+        draft: &mut Draft,
+        steps: &[Step],
+        name: &str,
+        nodes: Nodes<'_>,
+    ) -> bool {
+        let with = |name: &str, value: Data| {
+            let mut trial = draft.clone();
+            trial.at_mut(steps).filter(|table| table.get(name).is_none())?.put(name, value.into());
+            Some((self.fit(&mut trial, nodes).map_err(|failure| failure.reason), trial))
+        };
+        let is_struct = matches!(
+            with(JUNK, Data::Unknown),
+            Some((Ok(()) | Err(Unreadable::UnknownField(_)), _))
+        );
+        let Some((Ok(()), cleared)) = with(name, Data::Null).filter(|_| is_struct) else {
+            return false;
+        };
+        *draft = cleared;
+        true
+    }
+
     fn fit_as_duration(&self, draft: &mut Draft, nodes: Nodes<'_>) -> Option<()> {
         let text =
             nodes.node(draft.source?).filter(|node| node.is_textual() && self.is_duration())?;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{report, tables};
 use crate::document::{Expect, Node, ValueKind};
+use crate::key::Step;
 use crate::layer::Effect;
 use crate::merge::engine::{AnyRecord, merge_record};
 use crate::merge::types::list::List;
@@ -13,6 +14,9 @@ use crate::quirks::FIGMENT_PATH_FIELDS;
 use crate::shape::learn::{Draft, Kind, Learned, Part};
 use crate::shape::{Info, Layout, Shape, Style};
 use crate::value::Data;
+
+/// Nulls in one value of an enum without a tag that are tried on it. Each takes two readings.
+const NULLS: usize = 100;
 
 #[derive(Clone, Copy)]
 pub(super) struct Parts<'l> {
@@ -149,10 +153,39 @@ impl<'l> Parts<'l> {
         let mut draft = Draft::from(part);
         (draft.source, draft.learned) =
             (Some((last.layer, last.index)), Some(Arc::clone(self.learned)));
+        if let (Kind::Untagged, Part::Table(_)) = (&self.learned.kind, &draft.part) {
+            let mut trials = NULLS;
+            for node in run {
+                self.clear_options(&mut draft, *node, &mut Vec::new(), &mut trials, cx);
+            }
+        }
         if is_whole && cx.faults == before {
             self.check(&mut draft, last, cx);
         }
         draft
+    }
+
+    /// Where the keys are not known, null has removed each. That would give an option its default.
+    fn clear_options<'a>(
+        self,
+        draft: &mut Draft,
+        table: Node<'a>,
+        steps: &mut Vec<Step>,
+        trials: &mut usize,
+        cx: &mut Context<'a>,
+    ) {
+        let Some(site) = &self.learned.site else { return };
+        for (key, value) in table.any_entries() {
+            let is_tried = value.is_null() && *trials > 0;
+            *trials -= usize::from(is_tried);
+            let is_cleared = is_tried && site.clear(draft, steps, key.text(), &cx.nodes());
+            steps.push(key.step());
+            if is_cleared {
+                cx.within(steps, &mut |cx| cx.write(value, Effect::Cleared));
+            }
+            self.clear_options(draft, value, steps, trials, cx);
+            steps.pop();
+        }
     }
 
     fn list<'a>(self, held: Draft, run: &[Node<'a>], cx: &mut Context<'a>) -> Part {
