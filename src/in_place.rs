@@ -1,6 +1,6 @@
 //! Merging from a serde deserializer, with no stack of layers.
 
-use serde::de::{Deserializer, Error as _};
+use serde_core::de::{Deserializer, Error as _};
 
 use crate::diagnostic::Error;
 use crate::document::{Document, Expect};

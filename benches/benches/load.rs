@@ -29,21 +29,15 @@ fn parse<T: serde::de::DeserializeOwned>(syntax: Syntax, text: &str) -> T {
     }
 }
 
-fn contestants(syntax: Syntax) -> [(&'static str, Job); 5] {
+fn contestants(syntax: Syntax) -> [(&'static str, Job); 6] {
     let (app, user): (&str, &str) =
         (syntax.app_file(SECTIONS).leak(), syntax.user_file(SECTIONS).leak());
-    let overlaid = checked!(move || {
-        let text = match syntax {
-            Syntax::Toml => Text::toml,
-            Syntax::Json => Text::json,
-        };
-        Layers::new()
-            .with(text("app", app))
-            .with(text("user", user))
-            .with(Env::prefixed("APP"))
-            .load::<ours::Root>()
-            .unwrap()
-    });
+    let layers = move || {
+let text = match syntax { Syntax::Toml => Text::toml, Syntax::Json => Text::json, };
+Layers::new().with(text("app", app)).with(text("user", user)).with(Env::prefixed("APP"))
+};
+let overlaid = checked!(move || layers().load::<ours::Root>().unwrap());
+let extract = checked!(move || layers().extract::<with_serde::Root>().unwrap());
     let confique = checked!(move || with_confique::Root::builder()
         .env()
         .layer(parse(syntax, user))
@@ -77,7 +71,7 @@ fn contestants(syntax: Syntax) -> [(&'static str, Job); 5] {
     [
         ("confique", confique),
         ("overlaid", overlaid),
-        ("figment", figment),
+        ("overlaid, extract", extract), ("figment", figment),
         ("config", config),
         ("serde, app file alone", serde),
     ]

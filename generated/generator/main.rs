@@ -28,8 +28,9 @@ fn main() {
         let (kind, default) = (Kind::Item(id), model.default_of(id));
         writeln!(
             code,
-            "#[test] fn type_{id}() {{ crate::check::<T{id}>({}, &[",
-            model.is_as_serde(&kind)
+            "#[test] fn type_{id}() {{ crate::check::<T{id}>({}, {}, &[",
+            model.is_as_serde(&kind),
+            !model.hides_keys(&kind, false)
         )
         .unwrap();
         for _ in 0..DOCUMENTS {

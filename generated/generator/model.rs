@@ -179,6 +179,33 @@ impl Model {
         }
     }
 
+    /// Whether a foreign type holds a variant's name as a key behind `flatten` or a tag. The keys
+    /// inside that cannot be learned, so TOML has no way to say that one is null.
+    pub fn hides_keys(&self, kind: &Kind, is_hidden: bool) -> bool {
+        match kind {
+            Kind::Option(inner) | Kind::Boxed(inner) | Kind::List(inner) | Kind::Map(inner) => {
+                self.hides_keys(inner, is_hidden)
+            }
+            Kind::Item(id) => {
+                let Item { body, is_foreign, .. } = &self.items[*id];
+                let inside = |field: &Field, hides: bool| {
+                    self.hides_keys(&field.kind, is_hidden || hides && *is_foreign)
+                };
+                match body {
+                    Body::Enum(Tagging::External, _) if is_hidden => true,
+                    Body::Enum(tagging, variants) => variants
+                        .iter()
+                        .flatten()
+                        .any(|field| inside(field, *tagging != Tagging::External)),
+                    Body::Struct(_, fields) => {
+                        fields.iter().any(|field| inside(field, field.naming == Naming::Flattened))
+                    }
+                }
+            }
+            _ => false,
+        }
+    }
+
     /// Whether serde gives a partial document the same defaults as we do.
     pub fn is_as_serde(&self, kind: &Kind) -> bool {
         match kind {

@@ -31,7 +31,11 @@ fn stack(texts: &[&str], format: &Format) -> Layers {
     texts.iter().map(layer).fold(Layers::new(), Layers::with).strict()
 }
 
-fn check<T: Overlay + DeserializeOwned + PartialEq + Debug>(is_as_serde: bool, cases: &[Case]) {
+fn check<T: Overlay + DeserializeOwned + PartialEq + Debug>(
+    is_as_serde: bool,
+    fits_toml: bool,
+    cases: &[Case],
+) {
     for Case { layers, values } in cases {
         for count in [1, 2] {
             let loaded = stack(&layers[..count], &Format::JSON).load::<T>().unwrap();
@@ -55,8 +59,13 @@ fn check<T: Overlay + DeserializeOwned + PartialEq + Debug>(is_as_serde: bool, c
         }
 
         for settings in [loaded.settings(), loaded.all_settings()].map(|own| own.reveal_secrets()) {
-            for format in [Format::JSON, Format::YAML, Format::TOML] {
-                let text = settings.export(&format).unwrap_or_else(|error| panic!("{error}"));
+            for (format, is_toml) in
+                [(Format::JSON, false), (Format::YAML, false), (Format::TOML, true)]
+            {
+                let text = match settings.export(&format) {
+                    Err(_) if is_toml && !fits_toml => continue,
+                    text => text.unwrap(),
+                };
                 assert_eq!(
                     *stack(&[&text], &format).load::<T>().unwrap(),
                     *loaded,

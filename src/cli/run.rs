@@ -211,7 +211,7 @@ fn no_such_key<T: Overlay>(key: &str) -> Error {
 }
 
 /// serde_json leaves some characters that a terminal acts on unescaped.
-fn to_json(value: &impl serde::Serialize) -> Result<String, Error> {
+fn to_json(value: &impl serde_core::Serialize) -> Result<String, Error> {
     let text = serde_json::to_string_pretty(value).map_err(|error| {
         Error::single(
             DiagnosticKind::Unsupported,

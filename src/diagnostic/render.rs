@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use serde::ser::{Serialize, SerializeStruct, Serializer};
+use serde_core::ser::{Serialize, SerializeStruct, Serializer};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Diagnostic, Severity};

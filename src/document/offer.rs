@@ -1,7 +1,7 @@
 //! What a value is to a visitor. It is worked out apart from the visitor's type, so that little is
 //! compiled for each.
 
-use serde::de::{self, DeserializeSeed, Visitor};
+use serde_core::de::{self, DeserializeSeed, Visitor};
 
 use super::node::{Entries, Items};
 use super::private_structs::one_field;

@@ -1,7 +1,7 @@
 //! The structs by which other crates pass one value through serde.
 
-use serde::de::value::{BorrowedStrDeserializer, MapDeserializer, UsizeDeserializer};
-use serde::de::{DeserializeSeed, MapAccess, Visitor};
+use serde_core::de::value::{BorrowedStrDeserializer, MapDeserializer, UsizeDeserializer};
+use serde_core::de::{DeserializeSeed, MapAccess, Visitor};
 
 use super::{Node, ReadError, Reader, Unreadable};
 use crate::quirks::{DURATION_FIELDS, JSON_RAW};

@@ -1,7 +1,7 @@
 //! The one serde `Deserializer`. Every foreign type is compiled against it alone.
 
-use serde::de::value::BorrowedStrDeserializer;
-use serde::de::{self, DeserializeSeed, Deserializer, Visitor};
+use serde_core::de::value::BorrowedStrDeserializer;
+use serde_core::de::{self, DeserializeSeed, Deserializer, Visitor};
 
 use super::offer::{EntryAccess, ItemAccess, Offer, Read};
 use super::private_structs::{Spanned, duration, one_field, raw_json};

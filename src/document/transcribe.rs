@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, VariantAccess, Visitor};
+use serde_core::de::{self, Deserialize, DeserializeSeed, Deserializer, VariantAccess, Visitor};
 
 use super::{Builder, Document, Span, ValueKind};
 use crate::key::Step;

@@ -1,6 +1,6 @@
 //! The value to write for a text that a person typed: `60` for a number, and `"60"` for a string.
 
-use serde::Deserialize;
+use serde_core::Deserialize;
 
 use crate::document::{Builder, Expect, Form, Guess, Node, Reading, Span, choose};
 use crate::format::add_untyped;

@@ -4,6 +4,7 @@ use crate::escape::alternatives;
 use crate::shape::FixedKey;
 use crate::value::{Strategy, Supply};
 
+#[inline]
 pub(super) fn notes(item: &FixedKey) -> Vec<String> {
     let Some(field) = item.field else { return Vec::new() };
     let notes = [

@@ -106,6 +106,7 @@ impl Settings {
     /// # Errors
     ///
     /// For another format, and for TOML if a value without a schema holds a null.
+    #[inline]
     pub fn export(&self, format: &Format) -> Result<String, Error> {
         let data = self.nest(Purpose::Reload { has_null: !matches!(format.0, Syntax::Toml) });
         match format.0 {
@@ -122,6 +123,7 @@ impl Settings {
     }
 }
 
+#[inline]
 fn for_toml(data: Data, shape: &Shape) -> Data {
     match (data, shape) {
         // A document is a table, also for an enum.
@@ -133,6 +135,7 @@ fn for_toml(data: Data, shape: &Shape) -> Data {
 }
 
 /// `data`, with `{ "$unset" = true }` for each null that would be read back from that.
+#[inline]
 fn with_markers(data: Data, shapes: &[Shape]) -> Data {
     let inner = |step, value| match (Shape::all_inside(shapes, &step), value) {
         (shapes, Data::Null) if Shape::takes_as_null(&shapes, &Data::unset()) => Data::unset(),
@@ -152,6 +155,7 @@ fn with_markers(data: Data, shapes: &[Shape]) -> Data {
     }
 }
 
+#[inline]
 fn unsupported(syntax: &Syntax) -> Error {
     Error::single(
         DiagnosticKind::Unsupported,

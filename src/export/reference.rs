@@ -6,6 +6,7 @@ use crate::naming::variable_name;
 use crate::shape::{FixedKey, RecordId, Shape};
 use crate::value::Data;
 
+#[inline]
 pub(super) fn write(shape: &Shape, prefix: Option<&str>) -> String {
     let mut page =
         "| Key | Type | Default | Variable | Description |\n|---|---|---|---|---|\n".to_owned();
@@ -15,6 +16,7 @@ pub(super) fn write(shape: &Shape, prefix: Option<&str>) -> String {
 }
 
 /// `enclosing` names the types above, so that a recursive one ends.
+#[inline]
 fn add_rows(
     page: &mut String,
     shape: &Shape,
@@ -38,6 +40,7 @@ fn add_rows(
     enclosing.pop();
 }
 
+#[inline]
 fn cells(
     item: &FixedKey,
     key: &str,
@@ -77,6 +80,7 @@ fn cells(
 }
 
 /// A code span that no text can end early, and that does not end its cell.
+#[inline]
 fn code(text: &str) -> String {
     let longest = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);
     let (fence, space) = ("`".repeat(longest + 1), if longest > 0 { " " } else { "" });
@@ -84,6 +88,7 @@ fn code(text: &str) -> String {
 }
 
 /// Keeps the code spans of a doc comment, and makes all else plain text.
+#[inline]
 fn prose(text: &str) -> String {
     let parts: Vec<&str> = text.split('`').collect();
     let escape = |c: char| "\\`*_[]<>|&~".contains(c).then_some('\\').into_iter().chain([c]);

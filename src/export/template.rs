@@ -28,6 +28,7 @@ struct Template<'t> {
     is_at_start: bool,
 }
 
+#[inline]
 pub(super) fn write(shape: &Shape, syntax: &Syntax) -> Option<String> {
     let mut template = Template { shape, syntax, text: String::new(), is_at_start: true };
     let fixed_keys = FixedKey::root(shape);
@@ -44,6 +45,7 @@ pub(super) fn write(shape: &Shape, syntax: &Syntax) -> Option<String> {
 }
 
 impl Template<'_> {
+    #[inline]
     fn line(&mut self, depth: usize, mark: Mark, text: &str) {
         let mark = match (mark, self.syntax) {
             (Mark::Live, _) => "",
@@ -57,6 +59,7 @@ impl Template<'_> {
         self.text.push('\n');
     }
 
+    #[inline]
     fn notes(&mut self, item: &FixedKey, depth: usize, kind: Option<String>) {
         if !std::mem::take(&mut self.is_at_start) {
             self.text.push('\n');
@@ -69,6 +72,7 @@ impl Template<'_> {
     }
 
     /// Values come first, because in TOML they would otherwise belong to the section before them.
+    #[inline]
     fn table(&mut self, items: &[FixedKey], depth: usize, mark: Mark) {
         let settable = || {
             items.iter().filter(|item| {
@@ -86,6 +90,7 @@ impl Template<'_> {
             .for_each(|item| self.section(item, depth, mark));
     }
 
+    #[inline]
     fn value(&mut self, item: &FixedKey, depth: usize, outer: Mark) {
         let kind = item.shape.describe(item.field);
         let (first, rest) = kind.split_at_checked(1).unwrap_or_default();
@@ -122,6 +127,7 @@ impl Template<'_> {
         self.line(depth, mark, &line);
     }
 
+    #[inline]
     fn section(&mut self, item: &FixedKey, depth: usize, outer: Mark) {
         let is_plain = matches!(item.shape, Shape::Content(..))
             && item.field.is_some_and(|field| {

@@ -8,6 +8,7 @@ use crate::key::{Key, Name, Step, Steps};
 use crate::value::{Data, Entry};
 
 /// `data` on one line. `None` if it holds a null, and the format has none.
+#[inline]
 pub(crate) fn inline(data: &Data, syntax: &Syntax) -> Option<String> {
     let is_toml = matches!(syntax, Syntax::Toml);
     let join = |parts: Option<Vec<String>>| parts.map(|parts| parts.join(", "));
@@ -60,6 +61,7 @@ pub(crate) fn inline(data: &Data, syntax: &Syntax) -> Option<String> {
     })
 }
 
+#[inline]
 pub(crate) fn assignment(name: &str, value: &str, syntax: &Syntax) -> String {
     match syntax {
         Syntax::Toml => format!("{} = {value}", Name(name)),
@@ -73,6 +75,7 @@ pub(crate) fn assignment(name: &str, value: &str, syntax: &Syntax) -> String {
 }
 
 /// Whether some reader of YAML takes `name` for a boolean or for null.
+#[inline]
 fn is_yaml_word(name: &str) -> bool {
     ["y", "n", "yes", "no", "on", "off", "true", "false", "null"]
         .iter()
@@ -80,6 +83,7 @@ fn is_yaml_word(name: &str) -> bool {
 }
 
 /// A value as a `.env` file holds it.
+#[inline]
 pub(super) fn dotenv(data: &Data) -> Option<String> {
     let text = match data {
         Data::List(_) | Data::Table(_) => inline(data, &Syntax::Json)?,
@@ -95,6 +99,7 @@ pub(super) fn dotenv(data: &Data) -> Option<String> {
     })
 }
 
+#[inline]
 fn entries(data: &Data) -> &[Entry] {
     match data {
         Data::Table(table) => &table.entries,
@@ -103,12 +108,14 @@ fn entries(data: &Data) -> &[Entry] {
 }
 
 /// Fails with the key of a value that TOML cannot hold.
+#[inline]
 pub(super) fn toml(data: &Data) -> Result<String, Key> {
     let mut text = String::new();
     let Data::Table(_) = data else { return Err(Key::default()) };
     toml_table(data, &mut Vec::new(), &mut text).map(|()| text)
 }
 
+#[inline]
 fn toml_table(table: &Data, steps: &mut Vec<Step>, text: &mut String) -> Result<(), Key> {
     let (tables, values): (Vec<_>, Vec<_>) = entries(table)
         .iter()
@@ -129,6 +136,7 @@ fn toml_table(table: &Data, steps: &mut Vec<Step>, text: &mut String) -> Result<
     Ok(())
 }
 
+#[inline]
 pub(super) fn json(data: &Data, depth: usize) -> String {
     let indent = "  ".repeat(depth);
     let line = |entry: &Entry| {
@@ -145,6 +153,7 @@ pub(super) fn json(data: &Data, depth: usize) -> String {
     }
 }
 
+#[inline]
 pub(super) fn yaml(data: &Data, depth: usize) -> String {
     let line = |entry: &Entry| {
         let (value, block) = if entries(&entry.value).is_empty() {

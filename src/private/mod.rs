@@ -8,7 +8,7 @@ pub mod unseen;
 use std::fmt::Display;
 pub use std::option::Option::{self, None, Some};
 
-pub use serde::de::{Deserialize, DeserializeOwned, Deserializer};
+pub use serde_core::de::{Deserialize, DeserializeOwned, Deserializer};
 pub use typeid::of as type_id;
 
 pub use crate::__overlaid_codec as codec;
@@ -39,11 +39,11 @@ pub fn discard<T>(result: Result<T, ReadError>) -> Result<(), ReadError> {
     result.map(drop)
 }
 
-pub fn captured(result: Result<Data, serde::de::value::Error>) -> Data {
+pub fn captured(result: Result<Data, serde_core::de::value::Error>) -> Data {
     result.unwrap_or_else(|_| Data::unprintable())
 }
 
-pub fn bound<T: fits::Number + serde::Serialize>(value: T) -> Data {
+pub fn bound<T: fits::Number + serde_core::Serialize>(value: T) -> Data {
     Data::of(&value)
 }
 

@@ -10,6 +10,7 @@ use super::{Attribute, Changes, Map, ReadMode, Remote, State};
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Error};
 
 impl ActiveRules<'_> {
+    #[inline]
     pub(super) fn applied(&self, planned: &State, remote: &Remote) -> Result<State, Error> {
         let mut state = planned.clone();
         state.memory.echoes.retain(|id, _| !planned.memory.changes(id));
@@ -71,6 +72,7 @@ impl ActiveRules<'_> {
     }
 
     /// What to send when the resource goes, and its object stays.
+    #[inline]
     pub(super) fn released(&self, state: &State) -> Changes {
         let written = state.settings.elements().map(|(key, value)| (self.item(key, None), value));
         let own = written
@@ -79,6 +81,7 @@ impl ActiveRules<'_> {
         Changes { reset: own.map(|((id, _), _)| id).chain(others).collect(), ..Changes::default() }
     }
 
+    #[inline]
     pub(super) fn failed(&self, prior: Option<&State>, planned: &State, remote: &Remote) -> State {
         let prior = &prior.unwrap_or(&State::default()).recalled_from(planned);
         let observation = Observation::new(self, prior, remote);
@@ -134,6 +137,7 @@ impl ActiveRules<'_> {
 
 impl Observation<'_> {
     /// Notes what the remote has made of the planned changes. Returns whether there was anything.
+    #[inline]
     fn learn(&self, planned: &State, memory: &mut Memory) -> bool {
         let (rules, known) = (self.active.rules, memory.echoes.len() + memory.masked.len());
         let default = |id| planned.all_settings.get(id).and_then(Attribute::known);
@@ -166,6 +170,7 @@ impl Observation<'_> {
     }
 
     /// Whether the remote shows that a reset has had no effect.
+    #[inline]
     fn is_still_set(&self, id: &str, defaults: &Items) -> bool {
         let rules = self.active.rules;
         let can_tell = match rules.mode {
@@ -180,6 +185,7 @@ impl Observation<'_> {
     }
 }
 
+#[inline]
 fn inconsistent(id: &str, predicate: &str) -> Diagnostic {
     Diagnostic::placeless(
         DiagnosticKind::Inconsistent,

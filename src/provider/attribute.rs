@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use serde::{Serialize, Serializer};
+use serde_core::{Serialize, Serializer};
 
 use super::memory::Memory;
 use crate::value::UNKNOWN_MARKER;
@@ -45,14 +45,17 @@ impl<T> Attribute<T> {
 
 impl Map {
     /// The element at `key`, if the map is known and has one.
+    #[inline]
     pub fn get(&self, key: &str) -> Option<&Attribute<String>> {
         self.known()?.get(key)
     }
 
+    #[inline]
     pub(super) fn elements(&self) -> impl Iterator<Item = (&String, &Attribute<String>)> {
         self.known().into_iter().flatten()
     }
 
+    #[inline]
     pub(super) fn known_elements(&self) -> impl Iterator<Item = (&String, &String)> {
         self.elements().filter_map(|(key, value)| Some((key, value.known()?)))
     }
@@ -65,12 +68,14 @@ impl<T> From<Option<T>> for Attribute<T> {
 }
 
 impl From<String> for Attribute<String> {
+    #[inline]
     fn from(text: String) -> Self {
         Self::Known(text)
     }
 }
 
 impl From<&str> for Attribute<String> {
+    #[inline]
     fn from(text: &str) -> Self {
         Self::Known(text.to_owned())
     }
@@ -110,6 +115,7 @@ pub struct State {
 }
 
 impl PartialEq for State {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
         (&self.settings, &self.all_settings, &self.inherited)
             == (&other.settings, &other.all_settings, &other.inherited)
@@ -120,12 +126,14 @@ impl Eq for State {}
 
 impl State {
     /// The state with these two attributes, and no private part.
+    #[inline]
     pub fn new(settings: Map, all_settings: Map) -> Self {
         Self { settings, all_settings, ..Self::default() }
     }
 }
 
 impl fmt::Debug for State {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let keys: Vec<_> = self.settings.elements().map(|(key, _)| key).collect();
         f.debug_struct("State")
@@ -184,6 +192,7 @@ impl Remote {
     }
 
     /// The keys that were given to [`pending`](Self::pending).
+    #[inline]
     pub fn pending_keys(&self) -> impl Iterator<Item = &str> {
         self.pending.iter().map(String::as_str)
     }
@@ -191,6 +200,7 @@ impl Remote {
 
 /// Leaves out the values, which may be secrets.
 impl fmt::Debug for Remote {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Remote")
             .field("keys", &self.values.keys())

@@ -27,6 +27,7 @@ pub(super) struct Draft<'d> {
 }
 
 impl<'d> Draft<'d> {
+    #[inline]
     pub(super) fn new(
         active: &'d ActiveRules<'d>,
         prior: Option<&State>,
@@ -77,11 +78,13 @@ impl<'d> Draft<'d> {
     }
 
     /// Whether the remote has the key, whatever becomes of its value.
+    #[inline]
     pub(super) fn keeps(&self, id: &str) -> bool {
         self.active.rules.has_fixed_keys && self.current.contains_key(id)
     }
 
     /// Plans `item`, in the prior spelling if it is the same value. Returns whether it is.
+    #[inline]
     fn settle(&mut self, id: String, item: Item) -> bool {
         let current = self
             .current
@@ -107,6 +110,7 @@ impl<'d> Draft<'d> {
     }
 
     /// Plans a value that the provider gives to the remote.
+    #[inline]
     pub(super) fn give(&mut self, id: String, item: Item, is_own: bool) {
         // A key that the author has just written is sent even so, to pin it against a change of
         // default.
@@ -126,6 +130,7 @@ impl<'d> Draft<'d> {
         }
     }
 
+    #[inline]
     pub(super) fn leave_at_default(&mut self, id: String, item: Item) {
         let was_managed = self.managed.remove(&id);
         if !was_managed && !self.current.contains_key(&id) {
@@ -138,6 +143,7 @@ impl<'d> Draft<'d> {
     }
 
     /// Deals with the keys that were there before, and have no planned value.
+    #[inline]
     pub(super) fn drop_the_rest(&mut self) {
         let rules = self.active.rules;
         let is_stray =
@@ -170,6 +176,7 @@ impl<'d> Draft<'d> {
 
     /// Plans what the remote computes. `predicted` is what the struct's own functions give, which
     /// is only trusted to tell whether a value changes.
+    #[inline]
     pub(super) fn forecast(&mut self, mut predicted: Items, prior: Option<&State>) {
         let active = self.active;
         let unknown = |(id, item): (String, Item)| (id, item.unknown());

@@ -40,21 +40,25 @@ pub(super) struct Item {
 }
 
 impl Item {
+    #[inline]
     pub(super) fn unknown(self) -> Self {
         Self { text: None, shown: None, ..self }
     }
 
     /// Takes the text that the remote shows to stand for `sent`.
+    #[inline]
     pub(super) fn stand_for(&mut self, sent: &str) {
         let seen = self.text.replace(sent.to_owned());
         self.shown = self.shown.take().or(seen);
     }
 
+    #[inline]
     pub(super) fn in_effect(&self) -> Option<&String> {
         self.shown.as_ref().or(self.text.as_ref())
     }
 
     /// Whether both have one known text, or one value of their type.
+    #[inline]
     pub(super) fn is_identical(left: Option<&Self>, right: Option<&Self>) -> bool {
         let (Some(left), Some(right)) = (left, right) else {
             return left.is_none() && right.is_none();
@@ -81,6 +85,7 @@ pub(super) struct ActiveRules<'r> {
 }
 
 impl<'r> ActiveRules<'r> {
+    #[inline]
     pub(super) fn new(rules: &'r Rules) -> Self {
         let names = rules
             .model
@@ -106,10 +111,12 @@ impl<'r> ActiveRules<'r> {
     }
 
     /// `key` as the remote spells it.
+    #[inline]
     pub(super) fn id(&self, key: &str) -> String {
         self.item(key, None).0
     }
 
+    #[inline]
     pub(super) fn item(&self, key: &str, text: Option<&String>) -> (String, Item) {
         let mut id = self.rules.fold(key);
         let mut item = Item {
@@ -151,6 +158,7 @@ impl<'r> ActiveRules<'r> {
     }
 
     /// What the remote had when `state` was stored. Secrets are only in `settings`.
+    #[inline]
     pub(super) fn current(&self, state: &State) -> Items {
         let mut items = self.items(state.all_settings.known_elements());
         for (id, echo) in &state.memory.echoes {
@@ -163,6 +171,7 @@ impl<'r> ActiveRules<'r> {
 
     /// The elements of an attribute that an author wrote, without the null ones. Those that cannot
     /// be set are reported.
+    #[inline]
     pub(super) fn admit(
         &self,
         attribute: &str,
@@ -206,10 +215,12 @@ impl<'r> ActiveRules<'r> {
     }
 
     /// `default_settings`, as far as they are known and allowed.
+    #[inline]
     pub(super) fn provider_defaults(&self) -> Items {
         self.admit(DEFAULT_SETTINGS, &self.rules.default_settings, &mut Vec::new())
     }
 
+    #[inline]
     pub(super) fn validate(&self, settings: &Map) -> Result<Vec<Diagnostic>, Error> {
         let mut diagnostics = Vec::new();
         let own = self.admit(SETTINGS, settings, &mut diagnostics);
@@ -218,6 +229,7 @@ impl<'r> ActiveRules<'r> {
     }
 
     /// What is wrong with each element on its own.
+    #[inline]
     pub(super) fn faults_of(&self, own: &Items) -> Vec<Diagnostic> {
         let names: std::collections::HashSet<&str> =
             own.iter().map(|(id, item)| item.name.as_deref().unwrap_or(id)).collect();
@@ -234,6 +246,7 @@ impl<'r> ActiveRules<'r> {
     }
 
     /// All that is in effect with `layers` over the defaults.
+    #[inline]
     pub(super) fn evaluate(&self, layers: &[(&str, &Items)]) -> Evaluation {
         match &self.rules.model {
             Some(model) => model.evaluate(self, layers),
@@ -250,6 +263,7 @@ impl<'r> ActiveRules<'r> {
     }
 
     /// Finds the normal form of each of `items`. `context` completes them to a value of the type.
+    #[inline]
     pub(super) fn normalized(&self, mut items: Items, context: &Items) -> Items {
         if let Some(model) = &self.rules.model {
             model.normalize(&mut items, context);
@@ -258,6 +272,7 @@ impl<'r> ActiveRules<'r> {
     }
 
     /// Whether the `remote` value is known to be the `written` one.
+    #[inline]
     pub(super) fn is_same(&self, id: &str, written: Option<&Item>, remote: Option<&Item>) -> bool {
         let is_equal = |written: &String, remote: &String| {
             self.rules.spelling.as_ref().is_some_and(|spell| spell(id, written) == *remote)
@@ -272,10 +287,12 @@ impl<'r> ActiveRules<'r> {
 }
 
 /// Whether `key` is `outer`, or a key inside it.
+#[inline]
 pub(super) fn is_within(key: &str, outer: &str) -> bool {
     key.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
 }
 
+#[inline]
 fn is_in_item(key: &str) -> bool {
     Key::parse(key).is_ok_and(|key| key.0.iter().any(|step| step.as_name().is_none()))
 }

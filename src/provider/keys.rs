@@ -46,18 +46,21 @@ impl Keys {
 }
 
 impl From<String> for Keys {
+    #[inline]
     fn from(text: String) -> Self {
         Self(Pattern::Exact(text))
     }
 }
 
 impl From<&str> for Keys {
+    #[inline]
     fn from(text: &str) -> Self {
         text.to_owned().into()
     }
 }
 
 impl fmt::Debug for Keys {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
             Pattern::Exact(key) => write!(f, "{key:?}"),
@@ -81,6 +84,7 @@ pub(super) struct KeySet {
 
 impl KeySet {
     /// `identify` respells a whole key, and `fold` a part of one.
+    #[inline]
     pub(super) fn new(
         keys: &[Keys],
         identify: &dyn Fn(&str) -> String,
@@ -99,10 +103,12 @@ impl KeySet {
     }
 
     /// Whether there are keys that cannot be listed.
+    #[inline]
     pub(super) fn is_open(&self) -> bool {
         !self.patterns.is_empty()
     }
 
+    #[inline]
     pub(super) fn contains(&self, key: &str) -> bool {
         self.exact.contains(key)
             || self.patterns.iter().any(|pattern| match pattern {

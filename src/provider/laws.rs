@@ -23,6 +23,7 @@ use crate::escape::Quoted;
 /// # Errors
 ///
 /// With one diagnostic for each key at fault.
+#[inline]
 pub fn check_laws(configured: &Map, planned: &State, applied: &State) -> Result<(), Error> {
     let mut faults = Vec::new();
     compare(
@@ -71,6 +72,7 @@ pub fn check_laws(configured: &Map, planned: &State, applied: &State) -> Result<
 /// # Errors
 ///
 /// With one diagnostic for each key at fault.
+#[inline]
 pub fn check_final_plan(first: &State, last: &State) -> Result<(), Error> {
     let mut faults = Vec::new();
     for (attribute, first, last) in [
@@ -92,6 +94,7 @@ pub fn check_final_plan(first: &State, last: &State) -> Result<(), Error> {
     Error::check(faults).map(drop)
 }
 
+#[inline]
 fn compare(
     attribute: &str,
     earlier: &Map,
@@ -115,6 +118,7 @@ fn compare(
     faults.extend(changed.chain(added).map(|(key, _)| fault(attribute, Some(key), predicate)));
 }
 
+#[inline]
 fn fault(attribute: &str, key: Option<&String>, predicate: &str) -> Diagnostic {
     let element = key.map(|key| format!("[{}]", Quoted(key))).unwrap_or_default();
     Diagnostic::placeless(

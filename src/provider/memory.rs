@@ -34,6 +34,7 @@ pub(super) struct Echo {
 }
 
 impl Memory {
+    #[inline]
     pub(super) fn changes(&self, id: &str) -> bool {
         self.sends.contains_key(id) || self.resets.contains(id)
     }
@@ -56,6 +57,7 @@ impl State {
     /// assert!(schema.read(&stored, &remote).drifted.is_empty());
     /// # Ok::<(), overlaid::Error>(())
     /// ```
+    #[inline]
     pub fn private(&self) -> String {
         let memory = &self.memory;
         let mut text = format!("{HEADER}\n");
@@ -87,6 +89,7 @@ impl State {
     /// # Errors
     ///
     /// If the text is damaged, or comes from a newer version of this library.
+    #[inline]
     pub fn with_private(mut self, private: &str) -> Result<Self, Error> {
         let mut lines = private.lines();
         let is_read = lines.next().is_none_or(|header| header == HEADER)
@@ -97,6 +100,7 @@ impl State {
             .ok_or_else(|| Error::single(DiagnosticKind::Unsupported, None, message))
     }
 
+    #[inline]
     fn remember(&mut self, record: &str) -> Option<()> {
         let Key(steps) = Key::parse(record).ok()?;
         let mut parts = steps.iter().filter_map(Step::as_name).map(str::to_owned);
@@ -118,6 +122,7 @@ impl State {
     }
 
     /// Terraform hands apply only the planned private state, so a plan carries the prior one.
+    #[inline]
     pub(super) fn recalled_from(&self, planned: &Self) -> Self {
         let (mut prior, carried) = (self.clone(), planned.memory.clone());
         prior.inherited.extend(planned.inherited.iter().cloned());

@@ -48,6 +48,7 @@ struct Flat<'f> {
 /// Says whether the `replace` table at a key is one setting.
 type IsDocument<'i> = &'i dyn Fn(&[Step]) -> bool;
 
+#[inline]
 fn flatten(
     steps: &mut Vec<Step>,
     value: &Data,
@@ -79,11 +80,13 @@ fn flatten(
     }
 }
 
+#[inline]
 fn normal_form(value: &Data) -> Option<String> {
     (!value.any(&mut |part| part.is_unprintable() || part.is_inexact())).then(|| value.to_string())
 }
 
 /// A key keeps its quotes if it would name another key without them.
+#[inline]
 fn unquoted(shape: &Shape) -> Vec<(String, String)> {
     let is_taken = |plain: &str| {
         let path =
@@ -112,11 +115,13 @@ impl Model {
     }
 
     /// The remote's name for what the struct spells `name`.
+    #[inline]
     pub(super) fn plain_name<'n>(&'n self, name: &'n str) -> &'n str {
         self.unquoted.iter().find(|(quoted, _)| quoted == name).map_or(name, |(_, plain)| plain)
     }
 
     /// Whether the value at `steps` has no schema, and none of `layers` names a key inside it.
+    #[inline]
     fn is_document(&self, steps: &[Step], layers: &[(&str, &Items)]) -> bool {
         let name = Steps(steps).to_string();
         let mut names = layers
@@ -127,6 +132,7 @@ impl Model {
             && !names.any(|own| *own != name && is_within(own, &name))
     }
 
+    #[inline]
     pub(super) fn fixed_keys(&self) -> Vec<String> {
         FixedKey::root(&self.shape)
             .all()
@@ -137,6 +143,7 @@ impl Model {
     }
 
     /// The key as the struct spells it, its role, and whether it requires a replacement.
+    #[inline]
     pub(super) fn classify(&self, key: &str) -> (String, Role, bool) {
         let quoted = self.unquoted.iter().find(|(_, plain)| plain == key);
         let key = quoted.map_or(key, |(quoted, _)| quoted);
@@ -164,6 +171,7 @@ impl Model {
     }
 
     /// Whether the value of `name` decides which other keys there are.
+    #[inline]
     fn picks_variant(&self, name: &str) -> bool {
         let path = Key::parse(name).map(|key| self.shape.path(&key.0)).unwrap_or_default();
         match path.last().map(|child| child.shape.core()) {
@@ -175,6 +183,7 @@ impl Model {
     }
 
     /// Whether the function that gives `name` may give no value, or several.
+    #[inline]
     fn may_change_keys(&self, name: &str) -> bool {
         let path = Key::parse(name).map(|key| self.shape.path(&key.0)).unwrap_or_default();
         let derived =
@@ -182,6 +191,7 @@ impl Model {
         derived.is_some_and(|child| child.shape.is_nullable() || child.shape.is_table())
     }
 
+    #[inline]
     fn is_in_variant(&self, name: &str) -> bool {
         let path = Key::parse(name).map(|key| self.shape.path(&key.0)).unwrap_or_default();
         let has_variants = |shape: &Shape| {
@@ -191,6 +201,7 @@ impl Model {
         has_variants(&self.shape) || path.iter().any(|child| has_variants(&child.shape))
     }
 
+    #[inline]
     fn gather(
         &self,
         layers: &[(&str, &Items)],
@@ -231,6 +242,7 @@ impl Model {
         loader
     }
 
+    #[inline]
     pub(super) fn evaluate(
         &self,
         active: &ActiveRules<'_>,
@@ -287,6 +299,7 @@ impl Model {
         evaluation
     }
 
+    #[inline]
     pub(super) fn normalize(&self, items: &mut Items, context: &Items) {
         let is_readable = |_: &str, _: &str, item: &Item| {
             item.text.is_some() && matches!(item.role, Role::Plain | Role::Secret)
@@ -321,6 +334,7 @@ impl Model {
 
 impl Evaluation {
     /// Adds what the merge could not read, and refuses a key that is not one of `settings`.
+    #[inline]
     fn complete(&mut self, model: &Model, layers: &[(&str, &Items)], settings: &HashSet<String>) {
         let is_sound = !self.is_open && !self.diagnostics.iter().any(Diagnostic::is_error);
         let written: HashMap<&String, &Item> =

@@ -19,6 +19,7 @@ pub(super) struct Observation<'r> {
 }
 
 impl<'r> Observation<'r> {
+    #[inline]
     pub(super) fn new(active: &'r ActiveRules<'r>, prior: &State, remote: &Remote) -> Self {
         let ids = |keys: &BTreeSet<String>| {
             keys.iter().map(|key| active.id(key)).collect::<BTreeSet<_>>()
@@ -43,17 +44,20 @@ impl<'r> Observation<'r> {
     }
 
     /// The elements of `settings` by the remote's spelling of their keys, with their normal forms.
+    #[inline]
     pub(super) fn written(&self, settings: &Map) -> Items {
         self.active.normalized(self.active.items(settings.known_elements()), &self.actual)
     }
 
     /// Whether the remote has `item`, or may be about to show it.
+    #[inline]
     pub(super) fn has(&self, id: &str, item: Option<&Item>) -> bool {
         self.active.is_same(id, item, self.actual.get(id))
             || self.waiting.contains(id) && !self.echoes.contains_key(id)
     }
 
     /// Whether the remote shows that nobody has set the key.
+    #[inline]
     pub(super) fn is_unset(&self, id: &str, defaults: &Items) -> bool {
         match self.active.rules.mode {
             ReadMode::KnownDefaults => self.has(id, defaults.get(id)),
@@ -64,6 +68,7 @@ impl<'r> Observation<'r> {
 }
 
 /// What the remote says, but for masked secrets and for keys that are none of our business.
+#[inline]
 fn reported(active: &ActiveRules<'_>, prior: &State, remote: &Remote, stored: Items) -> Items {
     let rules = active.rules;
     let mut items = active.items(&remote.values);
@@ -83,6 +88,7 @@ fn reported(active: &ActiveRules<'_>, prior: &State, remote: &Remote, stored: It
 }
 
 /// A remote may leave out what is at its default.
+#[inline]
 fn with_defaults(active: &ActiveRules<'_>, mut actual: Items) -> Items {
     if !active.rules.knows_defaults() {
         return actual;
@@ -96,6 +102,7 @@ fn with_defaults(active: &ActiveRules<'_>, mut actual: Items) -> Items {
 }
 
 /// Puts what was sent in the place of each text that is known to stand for it.
+#[inline]
 fn apply_echoes(
     active: &ActiveRules<'_>,
     prior: &State,

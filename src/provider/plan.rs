@@ -40,12 +40,14 @@ pub struct Changes {
 
 impl Changes {
     /// Whether there is nothing to send.
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.set.is_empty() && self.reset.is_empty()
     }
 }
 
 impl fmt::Debug for Changes {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Changes")
             .field("set", &self.set.keys())
@@ -54,6 +56,7 @@ impl fmt::Debug for Changes {
     }
 }
 
+#[inline]
 pub(super) fn not_known_yet(key: &str) -> Diagnostic {
     Diagnostic::placeless(
         DiagnosticKind::UnknownValue,
@@ -63,6 +66,7 @@ pub(super) fn not_known_yet(key: &str) -> Diagnostic {
 }
 
 impl ActiveRules<'_> {
+    #[inline]
     pub(super) fn unknown_maps(&self, settings: &Map) -> Vec<Diagnostic> {
         let unknown = [(SETTINGS, settings), (DEFAULT_SETTINGS, &self.rules.default_settings)]
             .into_iter()
@@ -78,12 +82,14 @@ impl ActiveRules<'_> {
             .collect()
     }
 
+    #[inline]
     pub(super) fn changes(&self, prior: Option<&State>, planned: &State) -> Result<Changes, Error> {
         let prior = prior.map(|prior| prior.recalled_from(planned));
         self.plan(prior.as_ref(), &planned.settings)?.1
     }
 
     /// The plan, and the changes if all settings are known.
+    #[inline]
     pub(super) fn plan(
         &self,
         prior: Option<&State>,
@@ -161,6 +167,7 @@ impl ActiveRules<'_> {
 
     /// Takes out of `evaluation` the errors about what `prior` already has, and returns them as
     /// warnings. Under `ignore_changes` the author cannot mend those, and could not even destroy.
+    #[inline]
     fn excuse(&self, prior: &State, own: &Items, evaluation: &mut Evaluation) -> Vec<Diagnostic> {
         if !evaluation.diagnostics.iter().any(Diagnostic::is_error) {
             return Vec::new();
@@ -191,6 +198,7 @@ impl ActiveRules<'_> {
     }
 
     /// Whether one of the `unknown` keys would be gone if it turned out null.
+    #[inline]
     fn may_vanish(&self, unknown: Vec<(&String, &Item)>, inherited: &Items) -> bool {
         if unknown.is_empty() {
             return false;
@@ -212,6 +220,7 @@ impl ActiveRules<'_> {
     }
 
     /// The `requires_replace` keys that may change, and those that must, going by `own` alone.
+    #[inline]
     fn at_risk(&self, prior: &State, own: &Items) -> (BTreeSet<String>, BTreeSet<String>) {
         let current = self.normalized(self.current(prior), own);
         let own = self.normalized(own.clone(), &current);

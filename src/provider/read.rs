@@ -35,6 +35,7 @@ pub enum Supplier {
 impl Observation<'_> {
     /// Keeps the author's spelling of what has not changed, and takes the remote's value of the
     /// rest.
+    #[inline]
     pub(super) fn refresh(self, prior: &State) -> Refresh {
         let mut written = self.written(&prior.settings);
         let mut memory = Memory {
@@ -105,6 +106,7 @@ impl Observation<'_> {
         }
     }
 
+    #[inline]
     pub(super) fn marked_overrides(&self) -> BTreeSet<String> {
         if self.active.rules.mode == ReadMode::Marked {
             self.marked.clone()
@@ -114,6 +116,7 @@ impl Observation<'_> {
     }
 
     /// For a pending key of a state that has no private part.
+    #[inline]
     fn first_echo(&self, id: &str, written: &Item) -> Option<Echo> {
         let is_needed = self.waiting.contains(id)
             && written.role != Role::Secret
@@ -126,6 +129,7 @@ impl Observation<'_> {
     }
 
     /// The keys that someone else has overridden, which enter `settings`.
+    #[inline]
     fn overrides(&self, mut managed: Items, prior: &State) -> Items {
         let (active, rules) = (self.active, self.active.rules);
         let is_candidate = |id: &String, item: &Item, managed: &Items| {
@@ -180,10 +184,12 @@ impl Observation<'_> {
 }
 
 impl ActiveRules<'_> {
+    #[inline]
     pub(super) fn read(&self, prior: &State, remote: &Remote) -> Refresh {
         Observation::new(self, prior, remote).refresh(prior)
     }
 
+    #[inline]
     pub(super) fn suppliers(&self, state: &State) -> BTreeMap<String, Supplier> {
         let (inherited, own) =
             (self.provider_defaults(), self.admit(SETTINGS, &state.settings, &mut Vec::new()));

@@ -46,6 +46,7 @@ pub(super) struct Rules {
 }
 
 impl Rules {
+    #[inline]
     pub(super) fn new(model: Option<Model>, mode: ReadMode) -> Self {
         Self {
             model,
@@ -70,20 +71,24 @@ impl Rules {
     }
 
     /// `key` as the remote spells it.
+    #[inline]
     pub(super) fn fold(&self, key: &str) -> String {
         self.key_function.as_ref().map_or_else(|| key.to_owned(), |fold| fold(key))
     }
 
     /// `text` as it is sent.
+    #[inline]
     pub(super) fn spell(&self, id: &str, text: &str) -> String {
         self.spelling.as_ref().map_or_else(|| text.to_owned(), |spell| spell(id, text))
     }
 
+    #[inline]
     pub(super) fn knows_defaults(&self) -> bool {
         self.mode == ReadMode::KnownDefaults
     }
 
     /// Whether `text` stands in for a secret that the remote will not tell.
+    #[inline]
     pub(super) fn is_mask(&self, text: &str) -> bool {
         let is_blank = text.chars().all(|c| matches!(c, '*' | '•'));
         self.mask.as_deref() == Some(text) || is_blank && !(self.empty_is_unset && text.is_empty())

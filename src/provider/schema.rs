@@ -67,6 +67,7 @@ impl Schema<Untyped> {
     /// assert_eq!(schema.plan(Some(&state), &state.settings)?.state, state);
     /// # Ok::<(), overlaid::Error>(())
     /// ```
+    #[inline]
     pub fn untyped() -> Self {
         Self { rules: Rules::new(None, ReadMode::ManagedOnly), settings: PhantomData }
     }

@@ -29,6 +29,7 @@ pub enum Change {
 
 impl Change {
     /// The key that differs.
+    #[inline]
     pub fn key(&self) -> &str {
         let (Self::Added(setting) | Self::Removed(setting) | Self::Changed { after: setting, .. }) =
             self;
@@ -37,6 +38,7 @@ impl Change {
 }
 
 impl Diff {
+    #[inline]
     pub(super) fn new(older: &Settings, newer: &Settings) -> Self {
         let present = newer.iter().filter_map(|after| match older.get(after.key()) {
             None => Some(Change::Added(after.clone())),
@@ -52,17 +54,20 @@ impl Diff {
     }
 
     /// Added and changed keys in the order of the struct, and then removed ones.
+    #[inline]
     pub fn changes(&self) -> &[Change] {
         &self.0
     }
 
     /// Whether every key has the same value in both.
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 }
 
 impl fmt::Display for Change {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let shown = |setting: &Setting| format!("{} ({})", setting.value(), setting.origin());
         match self {
@@ -76,6 +81,7 @@ impl fmt::Display for Change {
 }
 
 impl fmt::Display for Diff {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.iter().try_for_each(|change| writeln!(f, "{change}"))
     }

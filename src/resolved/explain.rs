@@ -15,6 +15,7 @@ use crate::value::{Data, HIDDEN, Supply};
 const LENGTH: usize = 120;
 
 /// A section is explained by the settings inside it.
+#[inline]
 pub(super) fn explain(provenance: &Provenance, key: Key, value: &Data) -> String {
     let mut text = String::new();
     let has_secrets = provenance.shape.holds_secret();
@@ -40,6 +41,7 @@ pub(super) fn explain(provenance: &Provenance, key: Key, value: &Data) -> String
 }
 
 /// The default, unless it is only a placeholder.
+#[inline]
 fn default(provenance: &Provenance, steps: &[Step]) -> Option<Data> {
     let field = provenance.shape.path(steps).last().and_then(|child| child.field);
     provenance
@@ -47,6 +49,7 @@ fn default(provenance: &Provenance, steps: &[Step]) -> Option<Data> {
         .filter(|_| field.is_none_or(|field| field.rules.supply == Supply::Default))
 }
 
+#[inline]
 fn lines(
     history: &History<'_>,
     default: Option<Data>,

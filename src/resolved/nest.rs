@@ -26,6 +26,7 @@ struct Nest<'s> {
 }
 
 impl Settings {
+    #[inline]
     pub(crate) fn nest(&self, purpose: Purpose) -> Data {
         let mut nest = Nest { settings: self, purpose, steps: Vec::new() };
         nest.value(&self.view, None, &self.provenance.root(), &self.filter)
@@ -34,10 +35,12 @@ impl Settings {
 }
 
 impl Nest<'_> {
+    #[inline]
     fn reloads(&self) -> bool {
         matches!(self.purpose, Purpose::Reload { .. })
     }
 
+    #[inline]
     fn has_default(&self, history: &History<'_>) -> bool {
         history.has_default()
             || self
@@ -48,6 +51,7 @@ impl Nest<'_> {
     }
 
     /// Whether the value is inside a type without the derive, whose defaults we cannot list.
+    #[inline]
     fn is_learned(&self) -> bool {
         let path = self.settings.provenance.shape.path(&self.steps);
         path.iter().any(|child| {
@@ -56,6 +60,7 @@ impl Nest<'_> {
         })
     }
 
+    #[inline]
     fn is_there_by_default(&self, history: &History<'_>) -> bool {
         let default = || {
             self.settings
@@ -67,6 +72,7 @@ impl Nest<'_> {
     }
 
     /// Whether its items may start with entries in a map that we would not know to remove.
+    #[inline]
     fn has_unlisted_defaults(&self) -> bool {
         let has_map = |shape: &Shape| {
             shape.any(&mut |inner, _| {
@@ -85,11 +91,13 @@ impl Nest<'_> {
             .is_some_and(|list| list.any(&mut |shape, _| is_unlisted(shape)))
     }
 
+    #[inline]
     fn is_in_list(&self) -> bool {
         self.steps.iter().any(|step| step.as_name().is_none())
     }
 
     /// The entries that the map would have, had a layer or a default further up not left them out.
+    #[inline]
     fn absent_entries(&mut self, table: &Table, history: &History<'_>) -> Vec<String> {
         let provenance = &self.settings.provenance;
         let mut names: Vec<String> =
@@ -118,6 +126,7 @@ impl Nest<'_> {
         names.into_iter().filter(is_needed).collect()
     }
 
+    #[inline]
     fn names_variant(&self) -> bool {
         let path = self.settings.provenance.shape.path(&self.steps);
         let shape = path.last().map(|child| &child.shape);
@@ -131,6 +140,7 @@ impl Nest<'_> {
         result
     }
 
+    #[inline]
     fn value(
         &mut self,
         value: &Data,
@@ -190,6 +200,7 @@ impl Nest<'_> {
         }
     }
 
+    #[inline]
     fn section(
         &mut self,
         table: &Table,
@@ -223,6 +234,7 @@ impl Nest<'_> {
     }
 
     /// The items of the default that a layer took out of a list which a plain one would not replace.
+    #[inline]
     fn removed_defaults(
         &self,
         items: &[Data],
@@ -252,6 +264,7 @@ impl Nest<'_> {
         defaults.iter().filter_map(identity).filter(is_gone).collect()
     }
 
+    #[inline]
     fn items(
         &mut self,
         items: &[Data],
@@ -277,16 +290,19 @@ impl Nest<'_> {
     }
 }
 
+#[inline]
 fn holds_section(value: &Data) -> bool {
     value.any(&mut |part| matches!(part, Data::Table(table) if table.is_section))
 }
 
 /// A default as a file would have to give it.
+#[inline]
 pub(crate) fn reloadable(value: Data, has_null: bool) -> Option<Data> {
     whole(value, Purpose::Reload { has_null }, false)
 }
 
 /// A value whose parts have no history of their own. One that cannot be given in full is left out.
+#[inline]
 fn whole(value: Data, purpose: Purpose, reveals: bool) -> Option<Data> {
     let inner = |value| whole(value, purpose, reveals);
     match value {

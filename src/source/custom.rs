@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use serde::Serialize;
+use serde_core::Serialize;
 
 use super::{Loader, Read, Source};
 use crate::document::{Document, Repeat};
@@ -37,17 +37,20 @@ struct FromFn {
 impl Source for FromFn {}
 
 impl Read for FromFn {
+    #[inline]
     fn read(&self, loader: &mut Loader<'_>) {
         push(Layer::new(&self.name, None), (self.read)(), loader);
     }
 }
 
 impl fmt::Debug for FromFn {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("FromFn").field("name", &self.name).finish_non_exhaustive()
     }
 }
 
+#[inline]
 pub(super) fn push(layer: Layer, document: Result<Document, String>, loader: &mut Loader<'_>) {
     match document {
         Ok(document) => {
@@ -62,6 +65,7 @@ pub(super) fn push(layer: Layer, document: Result<Document, String>, loader: &mu
     }
 }
 
+#[inline]
 pub(super) fn to_document(data: &Data) -> Result<Document, String> {
     if *data == Data::Null {
         Ok(Document::default())
@@ -106,6 +110,7 @@ impl Serialized {
 }
 
 /// A table that had keys, all of them null, says nothing either.
+#[inline]
 pub(super) fn without_nulls(data: Data) -> Data {
     match data {
         Data::Table(table) if !table.entries.is_empty() => {
@@ -130,6 +135,7 @@ pub(super) fn without_nulls(data: Data) -> Data {
 impl Source for Serialized {}
 
 impl Read for Serialized {
+    #[inline]
     fn read(&self, loader: &mut Loader<'_>) {
         push(
             Layer::new(&self.name, None),
@@ -141,6 +147,7 @@ impl Read for Serialized {
 
 /// Leaves out the value, which may hold secrets.
 impl fmt::Debug for Serialized {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Serialized").field("name", &self.name).finish_non_exhaustive()
     }

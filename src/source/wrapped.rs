@@ -30,6 +30,7 @@ pub(crate) struct Section {
 }
 
 impl Section {
+    #[inline]
     pub(crate) fn key(text: &str) -> Option<Key> {
         Key::parse(text).ok().filter(|key| key.0.iter().all(|step| step.as_name().is_some()))
     }
@@ -38,6 +39,7 @@ impl Section {
 impl Source for Section {}
 
 impl Read for Section {
+    #[inline]
     fn read(&self, loader: &mut Loader<'_>) {
         let Some(key) = Self::key(&self.key) else {
             let sentence = "the program asks for a section by a bad key; it is written like `a.b`";

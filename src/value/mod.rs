@@ -11,7 +11,7 @@ use std::fmt;
 pub use data::Data;
 pub(crate) use data::{Entry, HIDDEN, Table};
 pub use rules::{Bounds, FieldRules, Strategy, Supply};
-use serde::{Serialize, Serializer};
+use serde_core::{Serialize, Serializer};
 pub use serializer::DataSerializer;
 pub(crate) use serializer::UNKNOWN_MARKER;
 

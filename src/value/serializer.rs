@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use serde::de::value::Error;
-use serde::ser::{self, Serialize};
+use serde_core::de::value::Error;
+use serde_core::ser::{self, Serialize};
 
 use super::{Data, Entry, scalar};
 use crate::quirks::{JSON_NUMBER, TOML_DATETIME_FIELD};

@@ -9,7 +9,7 @@ use crate::problem::{DiagnosticKind, Problem, Spot};
 use crate::shape::Shape;
 use crate::value::Data;
 
-trait Dynamic: Overlay + From<Vec<Self>> + From<Self::Table> + serde::Serialize {
+trait Dynamic: Overlay + From<Vec<Self>> + From<Self::Table> + serde_core::Serialize {
     type Table: Mapping<Key = String, Item = Self>;
     const HAS_NULL: bool;
 

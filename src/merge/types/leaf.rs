@@ -7,7 +7,7 @@ use std::num::NonZero;
 use std::path::PathBuf;
 
 use secrecy::{ExposeSecret, SecretString};
-use serde::de::{Deserialize, DeserializeOwned, Error};
+use serde_core::de::{Deserialize, DeserializeOwned, Error};
 
 use crate::document::{Doubt, Node, ReadError, Reader, Unreadable, ValueKind, is_mangled_path};
 use crate::merge::engine::read;
@@ -140,8 +140,7 @@ fn schema_of<T>() -> Option<SchemaFn> {
 macro_rules! leaves {
     ($schema:expr; $($type:ty),*) => {$(
         impl Overlay for $type {
-            // So that reading these types is compiled here, and not in each user's crate.
-            #[inline(never)]
+            #[inline]
             fn __codec() -> impl Codec<Self> {
                 Foreign::new(|value, _| Data::of(value), $schema)
             }
@@ -155,6 +154,7 @@ leaves!(schema_of::<Self>(); NonZero<u8>, NonZero<u16>, NonZero<u32>, NonZero<u6
 leaves!(schema_of::<Self>(); IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, SocketAddrV4, SocketAddrV6);
 
 impl Overlay for SecretString {
+    #[inline]
     fn __codec() -> impl Codec<Self> {
         let read: ReadFn<Self> = |reader| String::deserialize(reader).map(Self::from);
         let print: PrintFn<Self> = |value, _| Data::String(value.expose_secret().to_owned());
@@ -167,6 +167,7 @@ impl Overlay for SecretString {
 
 /// Text is what people write, though serde's own form is a table of bytes.
 impl Overlay for OsString {
+    #[inline]
     fn __codec() -> impl Codec<Self> {
         let read: ReadFn<Self> = |reader| match reader.os_text() {
             Some(text) => Ok(text.into()),
@@ -183,6 +184,7 @@ impl Overlay for OsString {
 }
 
 impl Overlay for PathBuf {
+    #[inline]
     fn __codec() -> impl Codec<Self> {
         let read: ReadFn<Self> = |reader| {
             reader.os_text().map_or_else(|| Self::deserialize(reader), |text| Ok(text.into()))
@@ -204,10 +206,12 @@ impl Overlay for PathBuf {
 struct Paths(Foreign<PathBuf>);
 
 impl Codec<PathBuf> for Paths {
+    #[inline]
     fn shape(&self) -> Shape {
         self.0.shape()
     }
 
+    #[inline]
     fn merge<'a>(
         &self,
         place: Place<'_, PathBuf>,
@@ -236,10 +240,12 @@ impl Codec<PathBuf> for Paths {
         })
     }
 
+    #[inline]
     fn view(&self, value: &PathBuf) -> Data {
         self.0.view(value)
     }
 
+    #[inline]
     fn is_leaf(&self) -> bool {
         true
     }

@@ -1,8 +1,8 @@
 //! Booleans, numbers and strings. Most values are these, written as what they are, so that case
 //! skips serde. All else, and every error, takes the way of any other leaf.
 
-use serde::Serialize;
-use serde::de::DeserializeOwned;
+use serde_core::Serialize;
+use serde_core::de::DeserializeOwned;
 
 use super::Foreign;
 use crate::document::{Node, ValueKind};

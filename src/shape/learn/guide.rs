@@ -7,8 +7,8 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use serde::de::value::BorrowedStrDeserializer;
-use serde::de::{self, DeserializeOwned, DeserializeSeed, Deserializer, Visitor};
+use serde_core::de::value::BorrowedStrDeserializer;
+use serde_core::de::{self, DeserializeOwned, DeserializeSeed, Deserializer, Visitor};
 
 use crate::document::{Document, Guess, ReadError, Reader, Reading, Role, Unreadable};
 

@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 pub(crate) use draft::{Documents, Draft, Nodes, Part};
 use guide::{Ask, Hop, Route};
 pub(crate) use open::{Open, Tag};
-use serde::de::DeserializeOwned;
+use serde_core::de::DeserializeOwned;
 pub(crate) use site::Failure;
 use site::{JUNK, Site};
 

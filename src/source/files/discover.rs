@@ -81,6 +81,7 @@ impl Discover {
 
     /// Lets project files change keys with `#[overlay(trusted)]`.
     #[must_use]
+    #[inline]
     pub fn trust_project(self) -> Self {
         Self { trusts_project: true, ..self }
     }
@@ -88,12 +89,14 @@ impl Discover {
     /// Also reads project files whose owner is not the user, root, or the owner of the folder where
     /// the search starts.
     #[must_use]
+    #[inline]
     pub fn any_owner(self) -> Self {
         Self { checks_owner: false, ..self }
     }
 
     /// Reads no project files.
     #[must_use]
+    #[inline]
     pub fn no_project(self) -> Self {
         Self { project: Project::Off, ..self }
     }
@@ -105,6 +108,7 @@ impl Discover {
     }
 
     /// The user's own file: the one that exists, or else the one to create.
+    #[inline]
     pub fn user_file(&self) -> Option<PathBuf> {
         let folders = self.user.clone().unwrap_or_else(user_folders);
         let mut files = folders
@@ -117,6 +121,7 @@ impl Discover {
     }
 }
 
+#[inline]
 fn candidates(folder: &Path, stem: &str) -> Vec<PathBuf> {
     let spellings = |extension: &str| {
         let [usual, capitals] =
@@ -132,6 +137,7 @@ fn candidates(folder: &Path, stem: &str) -> Vec<PathBuf> {
 }
 
 /// Reads the one of `paths` that exists.
+#[inline]
 fn read_one(paths: &[PathBuf], is_trusted: bool, loader: &mut Loader<'_>) {
     if let [first, second, ..] = paths.iter().filter(|path| path.exists()).collect::<Vec<_>>()[..] {
         paths.iter().for_each(|path| loader.search.note(path, path.exists()));
@@ -159,6 +165,7 @@ fn read_one(paths: &[PathBuf], is_trusted: bool, loader: &mut Loader<'_>) {
     }
 }
 
+#[inline]
 fn skip_foreign(path: &Path, loader: &mut Loader<'_>) {
     loader.search.untrusted.push(path.to_owned());
     let problem = Problem::new(
@@ -174,6 +181,7 @@ fn skip_foreign(path: &Path, loader: &mut Loader<'_>) {
 impl Source for Discover {}
 
 impl Read for Discover {
+    #[inline]
     fn read(&self, loader: &mut Loader<'_>) {
         let (system, user) = (
             self.system.clone().unwrap_or_else(system_folders),

@@ -53,11 +53,13 @@ impl Folder {
 
     /// Skips the folder if it does not exist.
     #[must_use]
+    #[inline]
     pub fn optional(self) -> Self {
         Self { is_optional: true, ..self }
     }
 
     /// The entries that count, in order. Reports why there are none.
+    #[inline]
     pub(super) fn list(&self, loader: &mut Loader<'_>) -> Vec<PathBuf> {
         loader.search.folders.push(self.path.clone());
         let listed = std::fs::read_dir(&self.path).and_then(|entries| {
@@ -83,10 +85,12 @@ impl Folder {
     }
 }
 
+#[inline]
 pub(super) fn is_leftover(path: &Path) -> bool {
     LEFTOVERS.iter().any(|end| name_of(path).ends_with(end))
 }
 
+#[inline]
 pub(super) fn name_of(path: &Path) -> std::borrow::Cow<'_, str> {
     path.file_name().unwrap_or_default().to_string_lossy()
 }
@@ -94,6 +98,7 @@ pub(super) fn name_of(path: &Path) -> std::borrow::Cow<'_, str> {
 impl Source for Folder {}
 
 impl Read for Folder {
+    #[inline]
     fn read(&self, loader: &mut Loader<'_>) {
         for path in
             self.list(loader).into_iter().filter(|path| !path.is_dir() && !is_leftover(path))

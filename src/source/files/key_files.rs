@@ -37,11 +37,13 @@ impl KeyFiles {
 
     /// Skips the folder if it does not exist.
     #[must_use]
+    #[inline]
     pub fn optional(self) -> Self {
         Self(self.0.optional())
     }
 }
 
+#[inline]
 fn gather(
     folder: &Folder,
     prefix: &str,
@@ -84,6 +86,7 @@ fn gather(
 impl Source for KeyFiles {}
 
 impl Read for KeyFiles {
+    #[inline]
     fn read(&self, loader: &mut Loader<'_>) {
         let (mut found, mut problems) = (Vec::new(), Vec::new());
         gather(&self.0, "", 0, &mut found, loader);

@@ -5,6 +5,7 @@ use std::path::Path;
 /// Whether `file`, or what it links to, belongs to another than the user, root, and the owner of
 /// `start`. The last keeps a checkout working that is mounted into a container.
 #[cfg(unix)]
+#[inline]
 pub(super) fn is_foreign(file: &Path, start: &Path) -> bool {
     use std::fs::{File, Metadata};
     use std::os::fd::OwnedFd;
@@ -19,6 +20,7 @@ pub(super) fn is_foreign(file: &Path, start: &Path) -> bool {
 }
 
 #[cfg(not(unix))]
+#[inline]
 pub(super) fn is_foreign(_: &Path, _: &Path) -> bool {
     false
 }

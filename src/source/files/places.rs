@@ -3,10 +3,12 @@
 use std::env;
 use std::path::PathBuf;
 
+#[inline]
 fn folder_in(variable: &str) -> Option<PathBuf> {
     env::var_os(variable).map(PathBuf::from).filter(|folder| folder.is_absolute())
 }
 
+#[inline]
 pub(crate) fn system_folders() -> Vec<PathBuf> {
     if cfg!(windows) {
         return Vec::from_iter(folder_in("ProgramData"));
@@ -23,6 +25,7 @@ pub(crate) fn system_folders() -> Vec<PathBuf> {
     folders
 }
 
+#[inline]
 pub(super) fn user_folders() -> Vec<PathBuf> {
     let in_home = |folder| Some(env::home_dir()?.join(folder));
     if cfg!(windows) {

@@ -39,12 +39,14 @@ impl Overrides {
     }
 }
 
+#[inline]
 fn split(text: &str) -> Result<(Key, &str), BadKey> {
     let (key, rest) = Key::parse_start(text)?;
     Ok((key, rest.strip_prefix('=').ok_or(BadKey::Syntax)?))
 }
 
 /// With its `=` mistyped, a secret becomes part of the key.
+#[inline]
 fn may_quote_a_secret(Key(steps): &Key, shape: &Shape) -> bool {
     shape.path(steps).len() < steps.len()
         || matches!(shape.secrecy(steps), Secrecy::Under(length) if length < steps.len())
@@ -53,6 +55,7 @@ fn may_quote_a_secret(Key(steps): &Key, shape: &Shape) -> bool {
 impl Source for Overrides {}
 
 impl Read for Overrides {
+    #[inline]
     fn read(&self, loader: &mut Loader<'_>) {
         let (mut assignments, mut problems) = (Assignments::default(), Vec::new());
         let mut last_whole = HashMap::new();
@@ -100,6 +103,7 @@ impl Read for Overrides {
 
 /// Leaves out the texts, which may hold secrets.
 impl fmt::Debug for Overrides {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Overrides").finish_non_exhaustive()
     }

@@ -8,7 +8,7 @@ mod view;
 use std::sync::Arc;
 
 use parts::Parts;
-use serde::de::DeserializeOwned;
+use serde_core::de::DeserializeOwned;
 
 use super::Foreign;
 use crate::document::{Expect, Expectation, Guess, Node, ReadError, Reader, Unreadable};

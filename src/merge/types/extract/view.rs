@@ -1,6 +1,7 @@
 //! Showing a value that has only `Deserialize`, by what its layers gave.
 
 use crate::document::{Expect, Guess, Node, choose};
+use crate::key::Step;
 use crate::layer::Layer;
 use crate::quirks::FIGMENT_PATH_FIELDS;
 use crate::shape::Answer;
@@ -73,6 +74,10 @@ fn typed(node: Node<'_>, expect: Expect, guess: Option<Guess>) -> Data {
 
 /// Makes each table that merges a section, and hides what is known to be a secret.
 pub(super) fn of_serialized(data: Data, learned: &Learned) -> Data {
+    let variant = learned.tag().and_then(|tag| data.child(&Step::name(&tag.name)));
+    if let Some(chosen) = variant.and_then(|variant| learned.with_variant(&variant.to_text())) {
+        return of_serialized(data, &chosen);
+    }
     let member = |name: &str| match &learned.kind {
         Kind::Map { item, .. } => Some(item.clone()),
         Kind::Record(info) => info.variants.iter().find_map(|variant| {
