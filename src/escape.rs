@@ -35,7 +35,13 @@ pub(crate) struct Quoted<'a>(pub(crate) &'a str);
 impl fmt::Display for Quoted<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_char('"')?;
-        for c in self.0.chars() {
+        let plain = self
+            .0
+            .bytes()
+            .position(|byte| !matches!(byte, b' '..=b'~') || matches!(byte, b'"' | b'\\'));
+        let (plain, rest) = self.0.split_at(plain.unwrap_or(self.0.len()));
+        f.write_str(plain)?;
+        for c in rest.chars() {
             if matches!(c, '"' | '\\') {
                 f.write_char('\\')?;
             }

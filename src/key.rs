@@ -45,6 +45,9 @@ pub(crate) struct Key(pub(crate) Vec<Step>);
 
 impl Key {
     pub(crate) fn parse(text: &str) -> Result<Self, BadKey> {
+        if Name(text).is_bare() {
+            return Ok(Self(vec![Step::name(text)]));
+        }
         match Self::parse_start(text)? {
             (key, "") => Ok(key),
             _ => Err(BadKey::Syntax),
@@ -96,7 +99,7 @@ impl fmt::Display for Steps<'_> {
         for (position, step) in self.0.iter().enumerate() {
             match step {
                 Step::Index(index) => write!(f, "[{index}]")?,
-                Step::Name(name) if position == 0 => write!(f, "{}", Name(name))?,
+                Step::Name(name) if position == 0 => Name(name).fmt(f)?,
                 Step::Name(name) => write!(f, ".{}", Name(name))?,
             }
         }

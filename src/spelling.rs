@@ -68,15 +68,29 @@ pub(crate) fn as_variable(name: &str) -> String {
 #[inline]
 pub(crate) fn strip_name<'n>(name: &'n str, key: &str) -> Option<&'n str> {
     // Most keys are ruled out by the first byte that differs in more than the bit of its case.
-    let rest =
-        match name.bytes().zip(key.bytes()).find(|(own, expected)| (own ^ expected) & !0x20 != 0) {
-            Some((own, expected)) if own.is_ascii_alphanumeric() && expected.is_ascii() => {
-                return None;
-            }
-            None if name.get(..key.len())?.eq_ignore_ascii_case(key) => &name[key.len()..],
-            _ => strip_respelt(name, key)?,
-        };
+    let rest = match first_difference(name.as_bytes(), key.as_bytes()) {
+        Some((own, expected)) if own.is_ascii_alphanumeric() && expected.is_ascii() => {
+            return None;
+        }
+        None if name.get(..key.len())?.eq_ignore_ascii_case(key) => &name[key.len()..],
+        _ => strip_respelt(name, key)?,
+    };
     (rest.is_empty() || rest.starts_with('_')).then_some(rest)
+}
+
+#[inline]
+fn first_difference(name: &[u8], key: &[u8]) -> Option<(u8, u8)> {
+    let differs = |own: u64, expected: u64| (own ^ expected) & u64::from_le_bytes([!0x20; 8]);
+    let same = match (name.first_chunk(), key.first_chunk()) {
+        (Some(own), Some(expected)) => {
+            differs(u64::from_le_bytes(*own), u64::from_le_bytes(*expected)).trailing_zeros()
+                as usize
+                / 8
+        }
+        _ => 0,
+    };
+    let pairs = name[same..].iter().copied().zip(key[same..].iter().copied());
+    { pairs }.find(|&(own, expected)| differs(own.into(), expected.into()) != 0)
 }
 
 fn strip_respelt<'n>(name: &'n str, key: &str) -> Option<&'n str> {

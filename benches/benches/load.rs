@@ -7,7 +7,7 @@ use figment::providers::{Format as _, Json, Toml};
 use overlaid::{Env, Layers, Text};
 use overlaid_benches::timing::{Job, job, race};
 use overlaid_benches::workload::{SECTIONS, Syntax, variables};
-use overlaid_benches::{ours, with_confique, with_serde};
+use overlaid_benches::{growth, ours, with_confique, with_serde};
 
 /// A job, once it has been seen to take a value from each of the three layers.
 macro_rules! checked {
@@ -33,11 +33,14 @@ fn contestants(syntax: Syntax) -> [(&'static str, Job); 6] {
     let (app, user): (&str, &str) =
         (syntax.app_file(SECTIONS).leak(), syntax.user_file(SECTIONS).leak());
     let layers = move || {
-let text = match syntax { Syntax::Toml => Text::toml, Syntax::Json => Text::json, };
-Layers::new().with(text("app", app)).with(text("user", user)).with(Env::prefixed("APP"))
-};
-let overlaid = checked!(move || layers().load::<ours::Root>().unwrap());
-let extract = checked!(move || layers().extract::<with_serde::Root>().unwrap());
+        let text = match syntax {
+            Syntax::Toml => Text::toml,
+            Syntax::Json => Text::json,
+        };
+        Layers::new().with(text("app", app)).with(text("user", user)).with(Env::prefixed("APP"))
+    };
+    let overlaid = checked!(move || layers().load::<ours::Root>().unwrap());
+    let extract = checked!(move || layers().extract::<with_serde::Root>().unwrap());
     let confique = checked!(move || with_confique::Root::builder()
         .env()
         .layer(parse(syntax, user))
@@ -71,7 +74,8 @@ let extract = checked!(move || layers().extract::<with_serde::Root>().unwrap());
     [
         ("confique", confique),
         ("overlaid", overlaid),
-        ("overlaid, extract", extract), ("figment", figment),
+        ("overlaid, extract", extract),
+        ("figment", figment),
         ("config", config),
         ("serde, app file alone", serde),
     ]
@@ -91,6 +95,11 @@ fn main() -> std::io::Result<ExitCode> {
         for ((name, _), time) in contestants.iter().zip(&times) {
             println!("  {name:22} {time:>9.1?} {:5.2} × confique", time.div_duration_f64(times[0]));
         }
+    }
+    let times = race(51, &[&growth::untyped(1), &growth::typed(1)]);
+    println!("Plan and Read of 10,000 keys");
+    for (name, time) in ["untyped", "typed"].iter().zip(&times) {
+        println!("  {name:22} {time:>9.1?} {:5.2} × untyped", time.div_duration_f64(times[0]));
     }
     Ok(ExitCode::SUCCESS)
 }

@@ -52,7 +52,7 @@ fn main() -> std::io::Result<()> {
     println!("Peak memory, and at ten times the size");
     for Case { name, at } in cases() {
         let [small, large] = [at(1), at(10)].map(|job| usage(&job).0 / 1e3);
-        println!("  {name:42} {small:7.0} kB {large:7.0} kB {:5.1} ×", large / small);
+        println!("  {name:54} {small:7.0} kB {large:7.0} kB {:5.1} ×", large / small);
     }
     Ok(())
 }

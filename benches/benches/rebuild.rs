@@ -1,12 +1,10 @@
-//! The release rebuild of a crate that holds the workload's structs and loads both formats, and
-//! the packages of a default build.
+//! The release rebuild of a crate that holds the workload's structs and loads both formats.
 
-use std::collections::BTreeSet;
 use std::path::Path;
-use std::process::Command;
 use std::time::Instant;
 use std::{fs, io};
 
+use overlaid_benches::cargo::cargo;
 use overlaid_benches::timing::median;
 use overlaid_benches::workload::{Derive, SECTIONS, structs};
 
@@ -50,13 +48,6 @@ const CRATES: [(&str, Derive, &str); 5] = [
     ),
 ];
 
-fn cargo(folder: &Path, arguments: &str) -> io::Result<String> {
-    let output =
-        Command::new(env!("CARGO")).args(arguments.split(' ')).current_dir(folder).output()?;
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
-}
-
 /// A package with the dependencies of this one.
 fn create(folder: &Path) -> io::Result<()> {
     let own = Path::new(env!("CARGO_MANIFEST_DIR"));
@@ -96,10 +87,5 @@ fn main() -> io::Result<()> {
         println!("  {name:10} {time:>8.2?} {:5.2} × serde", time.div_duration_f64(times[0]));
     }
 
-    let library = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
-    let tree = cargo(&library, "tree --edges normal,build --prefix none")?;
-    let packages: BTreeSet<_> =
-        tree.lines().map(|line| line.split(' ').take(2).collect::<Vec<_>>()).collect();
-    println!("Packages in a default build, with our two: {}", packages.len());
     Ok(())
 }

@@ -98,6 +98,15 @@ fn plan_and_read<T: 'static>(schema: Schema<T>, count: usize) -> Job {
     })
 }
 
+pub fn untyped(times: usize) -> Job {
+    let defaults = (0..times * 10_000).map(|number| (format!("key{number}"), "1"));
+    plan_and_read(Schema::untyped().defaults(defaults), times * 10_000)
+}
+
+pub fn typed(times: usize) -> Job {
+    plan_and_read(Schema::<BTreeMap<String, u32>>::new().remote_adds_keys(), times * 10_000)
+}
+
 pub fn cases() -> Vec<Case> {
     type Make = fn(usize, bool) -> Job;
     let loads: [(&str, Make); 5] = [
@@ -119,13 +128,13 @@ pub fn cases() -> Vec<Case> {
             });
         }
     }
-    let untyped = |times| {
-        let defaults = (0..times * 10_000).map(|number| (format!("key{number}"), "1"));
-        plan_and_read(Schema::untyped().defaults(defaults), times * 10_000)
-    };
-    let typed = |times| {
-        plan_and_read(Schema::<BTreeMap<String, u32>>::new().remote_adds_keys(), times * 10_000)
-    };
+    for &(name, make) in crate::corners::CASES {
+        cases.push(Case {
+            name: format!("500 {name}"),
+            at: Box::new(move |times| make(times * 500)),
+        });
+    }
+
     cases.push(Case {
         name: "10,000 untyped keys, plan and Read".to_owned(),
         at: Box::new(untyped),

@@ -1,5 +1,7 @@
 //! What the benchmarks share. `docs/performance.md` has the method and the figures.
 
+pub mod cargo;
+mod corners;
 pub mod growth;
 pub mod timing;
 pub mod workload;

@@ -19,7 +19,7 @@ pub(crate) enum Doubt {
 impl Node<'_> {
     #[inline]
     pub(crate) fn doubt_as_integer(self) -> Option<Doubt> {
-        let digits = self.is_textual().then(|| self.text().trim().strip_prefix('0'))??;
+        let digits = self.is_textual().then(|| self.text().trim_ascii().strip_prefix('0'))??;
         let differs_in_octal = digits.trim_start_matches('0').len() > 1
             && digits.bytes().all(|byte| matches!(byte, b'0'..=b'7'));
         differs_in_octal.then_some(Doubt::LeadingZero)

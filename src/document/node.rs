@@ -192,6 +192,7 @@ impl<'a> Node<'a> {
     }
 
     /// Whether this is an implied table that addresses the items of a list.
+    #[inline]
     pub(crate) fn edits_items(self) -> bool {
         self.form == Form::Implied
             && self
@@ -200,11 +201,9 @@ impl<'a> Node<'a> {
     }
 
     /// Whether this is a table that adds to a list or removes from it, if a list is what it is for.
+    #[inline]
     pub(crate) fn edits_list(self) -> bool {
-        let is_edit = |(key, _): (Self, Self)| LIST_EDITS.contains(&key.text());
-        self.entries()
-            .is_some_and(|mut entries| entries.next().is_some_and(is_edit) && entries.all(is_edit))
-            && !self.is_expanded()
+        self.entries().is_some_and(|entries| entries.are_edits() && !self.is_expanded())
     }
 
     /// Whether this is the table `{ "$unset" = true }`.
@@ -279,6 +278,13 @@ pub(crate) struct Entries<'a> {
     table: Node<'a>,
     next: u32,
     end: u32,
+}
+
+impl Entries<'_> {
+    fn are_edits(mut self) -> bool {
+        let is_edit = |(key, _): (Node<'_>, Node<'_>)| LIST_EDITS.contains(&key.text());
+        self.next().is_some_and(is_edit) && self.all(is_edit)
+    }
 }
 
 impl<'a> Iterator for Entries<'a> {

@@ -42,7 +42,7 @@ impl<'a> Reader<'a> {
     fn node(self, expect: Expect) -> Read<Node<'a>> {
         self.node.ok_or_else(|| {
             self.reading.asked.set(Some(expect));
-            Unreadable::Type(expect.into()).into()
+            Unreadable::Unknown.into()
         })
     }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::document::{Node, ValueKind};
 use crate::format::Syntax;
-use crate::key::{Step, Steps};
+use crate::key::{Key, Step, Steps};
 
 const BLANK: [char; 2] = [' ', '\t'];
 
@@ -101,19 +101,22 @@ impl<'l> Layout<'l> {
         Some(self.skip_trivia(offset)).filter(|&next| self.text[next..].starts_with(','))
     }
 
-    /// Adds `entry` at the end of a list or table in brackets or braces.
-    pub(super) fn append(&self, container: Node<'_>, entry: &str) -> Splice {
+    /// Adds `entries` at the end of a list or table in brackets or braces.
+    pub(super) fn append(&self, container: Node<'_>, entries: &[String]) -> Splice {
         let (open, close) = (range(container).start, range(container).end - 1);
-        let is_multiline = self.line_start(close) > open
-            && self.text[self.line_start(close)..close].trim().is_empty();
+        let is_multiline = self.text[open..close].trim_end_matches(BLANK).ends_with('\n');
+        let entry = entries.join(", ");
+        let lines = |indent: &str| {
+            format!("{indent}{}", entries.join(&format!(",{}{indent}", self.newline)))
+        };
         let last = self.values(container).into_iter().max_by_key(|value| range(*value).end);
         let Some(last) = last else {
             return match is_multiline {
                 true => insert(
                     self.line_start(close),
-                    format!("{}  {entry}{}", self.indent(close), self.newline),
+                    lines(&format!("{}  ", self.indent(close))) + self.newline,
                 ),
-                false if container.kind == ValueKind::List => insert(close, entry.to_owned()),
+                false if container.kind == ValueKind::List => insert(close, entry),
                 false => insert(
                     open + 1,
                     format!(" {entry}{}", if close == open + 1 { " " } else { "" }),
@@ -133,8 +136,9 @@ impl<'l> Layout<'l> {
             (end..self.line_start(close), self.indent(range(last.key().unwrap_or(last)).start));
         Splice {
             text: format!(
-                "{before}{}{indent}{entry}{after}{}",
+                "{before}{}{}{after}{}",
                 &self.text[tail.clone()],
+                lines(indent),
                 self.newline
             ),
             range: tail,
@@ -154,36 +158,46 @@ impl<'l> Layout<'l> {
         self.at_end(&["{", &format!("  {entry}"), "}"], false)
     }
 
-    /// Adds the key `steps`, along which the file has only `nodes`.
-    pub(super) fn toml_entry(&self, nodes: &[Node<'_>], steps: &[Step], value: &str) -> Splice {
+    /// Adds `values` to the table at `parents`, along which the file has only `nodes`.
+    pub(super) fn toml_entries(
+        &self,
+        nodes: &[Node<'_>],
+        parents: &[Step],
+        values: &[(Step, String)],
+    ) -> Splice {
         // Keys are written relative to the nearest header or braces.
         let anchor = nodes
             .iter()
             .rposition(|node| self.is_header(*node) || self.is_value(*node))
             .unwrap_or(0);
-        let entry = format!("{} = {value}", Steps(&steps[anchor..]));
+        let below = |depth: usize| {
+            let entry = |(name, value): &(Step, String)| {
+                format!("{} = {value}", Key(parents[depth..].to_vec()).join([name.clone()]))
+            };
+            values.iter().map(entry).collect::<Vec<_>>()
+        };
         if let Some(inline) = nodes.get(anchor).filter(|node| self.is_value(**node)) {
-            return self.append(*inline, &entry);
+            return self.append(*inline, &below(anchor));
         }
-        let (parents, name) = steps.split_at(steps.len() - 1);
+        let entry = below(anchor).join(self.newline);
         let last = nodes.last().and_then(|table| {
             self.values(*table).into_iter().max_by_key(|value| range(*value).end)
         });
         let is_dotted = nodes.len() > anchor + 1 && last.is_some();
-        if steps.len() > anchor + 1
+        if parents.len() > anchor
             && !is_dotted
             && parents.iter().all(|step| step.as_name().is_some())
         {
             return self.at_end(
-                &[&format!("[{}]", Steps(parents)), &format!("{} = {value}", Steps(name))],
+                &[&format!("[{}]", Steps(parents)), &below(parents.len()).join(self.newline)],
                 true,
             );
         }
         match last.or(nodes.get(anchor).copied().filter(|_| anchor > 0)) {
-            Some(last) => insert(
-                self.line_end(range(last).end),
-                format!("{}{}{entry}", self.newline, self.indent(range(last).start)),
-            ),
+            Some(last) => {
+                let start = format!("{}{}", self.newline, self.indent(range(last).start));
+                insert(self.line_end(range(last).end), start.clone() + &below(anchor).join(&start))
+            }
             None if nodes.is_empty() => self.at_end(&[&entry], false),
             None => {
                 // Above the first header, and above the comments that belong to it.
@@ -226,7 +240,8 @@ impl<'l> Layout<'l> {
     fn cut_entries(&self, container: Node<'_>, cut: Vec<Node<'_>>) -> Vec<Range<usize>> {
         let mut all = self.values(container);
         all.sort_by_key(|value| range(*value).start);
-        let is_cut = |value: &Node<'_>| cut.iter().any(|own| own.index == value.index);
+        let is_cut =
+            |value: &Node<'_>| cut.binary_search_by_key(&value.index, |own| own.index).is_ok();
         let mut ranges = Vec::new();
         let mut next = range(container).start + 1;
         let mut last_kept_comma = None;

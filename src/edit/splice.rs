@@ -15,7 +15,7 @@ use crate::key::{Key, Name, Step};
 use crate::limits::Limits;
 use crate::problem::{DiagnosticKind, Problem};
 use crate::shape::Shape;
-use crate::value::{Data, Entry};
+use crate::value::{Data, Entry, Table};
 
 pub(super) struct EditedText<'t> {
     document: Document,
@@ -91,14 +91,12 @@ impl<'t> EditedText<'t> {
         };
         let splice = match (nodes.last().copied(), &steps[depth..], value) {
             // A table is merged into the one that is there, as any layer is.
-            (Some(node), [], Data::Table(table))
-                if node.kind == ValueKind::Table
-                    && !node.is_unset_marker()
-                    && *value != Data::unset()
-                    && !self.picks_another_variant(key, node, value) =>
-            {
-                return table.entries.iter().try_fold(true, |_, entry| {
-                    self.set(prefix, &key.join([Step::Name(entry.name.clone())]), &entry.value)
+            (Some(node), [], Data::Table(table)) if self.is_merged(key, node, value) => {
+                // Each change takes a parse of the whole text, so they are first tried all at once.
+                return self.merge(&steps, key, table).or_else(|_| {
+                    table.entries.iter().try_fold(true, |_, entry| {
+                        self.set(prefix, &key.join([Step::Name(entry.name.clone())]), &entry.value)
+                    })
                 });
             }
             (Some(node), [], _) if layout.is_value(node) => {
@@ -111,7 +109,8 @@ impl<'t> EditedText<'t> {
                 if list.items().is_some_and(|items| items.len() == *index)
                     && layout.is_value(list) =>
             {
-                layout.append(list, &literal(&nested(rest, value).ok_or_else(|| refuse(NO_ITEM))?)?)
+                layout
+                    .append(list, &[literal(&nested(rest, value).ok_or_else(|| refuse(NO_ITEM))?)?])
             }
             (_, rest, _) if rest.is_empty() || nested(rest, value).is_none() => {
                 return Err(refuse(NO_ITEM));
@@ -133,15 +132,77 @@ impl<'t> EditedText<'t> {
                 );
                 nodes.last().map_or_else(
                     || layout.first_json(&entry),
-                    |table| layout.append(*table, &entry),
+                    |table| layout.append(*table, std::slice::from_ref(&entry)),
                 )
             }
-            _ => layout.toml_entry(&nodes, &steps, &literal(value)?),
+            _ => {
+                let (parents, name) = steps.split_at(steps.len() - 1);
+                layout.toml_entries(&nodes, parents, &[(name[0].clone(), literal(value)?)])
+            }
         };
-        // What the literal reads back as: a number too large for TOML is written in quotes.
-        let written = crate::format::parse_inline(&format!("[{}]", literal(value)?))
-            .and_then(|list| Some(list.node(0, 0).items()?.next()?.to_data()));
-        self.apply(vec![splice], key, &steps, Some(written.unwrap_or_else(|| value.clone())))
+        self.apply(vec![splice], key, &steps, Some(read_back(&literal(value)?, value)))
+    }
+
+    fn is_merged(&self, key: &Key, old: Node<'_>, value: &Data) -> bool {
+        old.kind == ValueKind::Table
+            && !old.is_unset_marker()
+            && *value != Data::unset()
+            && !self.picks_another_variant(key, old, value)
+    }
+
+    /// Sets all of `table` in the one at `steps`. After a failure, the text is as it was.
+    fn merge(&mut self, steps: &[Step], key: &Key, table: &Table) -> Result<bool, Problem> {
+        let (prefix, mut splices) = (&steps[..steps.len() - key.0.len()], Vec::new());
+        let layout = Layout::new(self.as_str(), self.syntax);
+        let merged = self
+            .plan_merge(&layout, prefix, key, table, &mut splices)
+            .ok_or_else(|| unsafe_edit(key))?;
+        let before = self.document.clone();
+        self.apply(splices, key, steps, Some(merged)).inspect_err(|_| self.document = before)
+    }
+
+    /// Returns what the table at `key` will be, unless something in it has to be removed first.
+    fn plan_merge(
+        &self,
+        layout: &Layout<'_>,
+        prefix: &[Step],
+        key: &Key,
+        table: &Table,
+        splices: &mut Vec<Splice>,
+    ) -> Option<Data> {
+        let (steps, nodes) = self.locate(prefix, key);
+        let (old, mut added) = (*nodes.last()?, Vec::new());
+        let mut merged = old.to_data();
+        let mut new = Vec::new();
+        for Entry { name, value, .. } in &table.entries {
+            let key = key.join([Step::Name(name.clone())]);
+            let (mut inner_steps, inner_nodes) = self.locate(prefix, &key);
+            let (step, text) = (inner_steps.pop()?, write::inline(value, self.syntax)?);
+            let changed = match (inner_nodes.get(nodes.len()).copied(), value) {
+                (Some(node), Data::Table(inner)) if self.is_merged(&key, node, value) => {
+                    self.plan_merge(layout, prefix, &key, inner, splices)?
+                }
+                (Some(node), _) if layout.is_value(node) => {
+                    splices.push(Splice { range: layout::range(node), text: text.clone() });
+                    read_back(&text, value)
+                }
+                (Some(_), _) => return None,
+                (None, _) => {
+                    new.push(Entry::new(name.clone(), read_back(&text, value)));
+                    added.push((step, text));
+                    continue;
+                }
+            };
+            *merged.at_mut(&[step])? = changed;
+        }
+        let assignment = |(step, text): &(Step, String)| {
+            write::assignment(step.as_name().unwrap_or_default(), text, self.syntax)
+        };
+        splices.extend((!added.is_empty()).then(|| match self.syntax {
+            Syntax::Json => layout.append(old, &added.iter().map(assignment).collect::<Vec<_>>()),
+            _ => layout.toml_entries(&nodes, &steps, &added),
+        }));
+        Some(merged.merged(Data::table(new)))
     }
 
     pub(super) fn root(&self) -> Option<Node<'_>> {
@@ -241,13 +302,14 @@ impl<'t> EditedText<'t> {
     }
 
     fn splice(&mut self, mut splices: Vec<Splice>, key: &Key) -> Result<bool, Problem> {
-        let mut text = self.as_str().to_owned();
-        splices.sort_by_key(|splice| std::cmp::Reverse(splice.range.start));
-        let mut floor = text.len();
+        let (old, mut text, mut done) = (self.as_str(), String::new(), 0);
+        crate::order::sort(&mut splices, |left, right| left.range.start.cmp(&right.range.start));
         for Splice { range: Range { start, end }, text: new } in splices {
-            text.replace_range(start..end.min(floor).max(start), &new);
-            floor = start;
+            text += &old[done..start.max(done)];
+            text += &new;
+            done = end.max(done);
         }
+        text += &old[done..];
         *self = Self::new(&text, self.syntax, self.shape).map_err(|_| unsafe_edit(key))?;
         Ok(true)
     }
@@ -288,6 +350,13 @@ fn unsafe_edit(key: &Key) -> Problem {
         "cannot be changed without disturbing the rest of this file",
     )
     .help("change it in a text editor")
+}
+
+/// What the `literal` for `value` is read as: a number too large for TOML is written in quotes.
+fn read_back(literal: &str, value: &Data) -> Data {
+    let list = crate::format::parse_inline(&format!("[{literal}]"));
+    list.and_then(|list| Some(list.node(0, 0).items()?.next()?.to_data()))
+        .unwrap_or_else(|| value.clone())
 }
 
 /// `value` inside a table for each of `steps`. `None` if one of them is an index.

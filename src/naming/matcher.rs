@@ -76,6 +76,26 @@ impl<'m> Matcher<'m> {
         }
     }
 
+    /// Whether `name` starts with the section that is loaded, and not with another of a longer name.
+    pub(crate) fn is_in_section(&self, mut name: &str) -> bool {
+        let (Key(section), _) = self.shape.section();
+        for (depth, own) in section.iter().filter_map(Step::as_name).enumerate() {
+            let start = name.trim_start_matches('_');
+            let Some(rest) = strip_name(start, own) else { return false };
+            let mut ends = start.match_indices('_').map(|(at, _)| at).chain([start.len()]);
+            let is_other = |keys: &ExistingKeys| {
+                ends.any(|end| {
+                    end > start.len() - rest.len() && !keys.matching(&start[..end]).is_empty()
+                })
+            };
+            if self.existing_keys.at(&section[..depth]).is_some_and(is_other) {
+                return false;
+            }
+            name = rest;
+        }
+        true
+    }
+
     /// `name` may start with the separator that followed a prefix.
     pub(crate) fn find(&self, name: &str, is_inline: bool) -> Fit {
         if name.len() > LENGTH {
@@ -188,12 +208,14 @@ impl NameSearch<'_, '_> {
                 existing.iter().map(|(key, _)| (*key).clone()).chain(spelling::key_spellings(start))
             };
             let item = match map.unlisted.as_ref().map(|unlisted| ask(&**unlisted, spellings())) {
-                Some(Answer::Yes((key, shape))) => {
-                    self.follow(Step::name(key), shape, after, cost, false);
+                Some(Answer::Yes((key, shapes))) => {
+                    for shape in shapes {
+                        self.follow(Step::name(&key), shape, after, cost, false);
+                    }
                     continue;
                 }
                 Some(Answer::No) => continue,
-                Some(Answer::Any((_, shape))) => shape,
+                Some(Answer::Any((_, mut shapes))) => shapes.swap_remove(0),
                 Some(Answer::Unsure) | None => map.item.clone(),
             };
             let is_schemaless = match item.core() {
@@ -271,7 +293,7 @@ impl NameSearch<'_, '_> {
 fn ask(
     unlisted: &dyn Unlisted,
     spellings: impl Iterator<Item = String>,
-) -> Answer<(String, Shape)> {
+) -> Answer<(String, Vec<Shape>)> {
     let mut best = Answer::No;
     for answer in spellings.map(|spelling| unlisted.key(&spelling)) {
         match answer {

@@ -73,7 +73,11 @@ impl<'d> Draft<'d> {
                 current.insert(id, item);
             }
         }
-        draft.current = active.normalized(current, context);
+        if let Some(model) = &rules.model {
+            // The others are compared with nothing.
+            model.normalize(active, &mut current, context, &|id| context.contains_key(id));
+        }
+        draft.current = current;
         draft
     }
 

@@ -27,6 +27,8 @@ pub(super) enum Role {
 pub(super) struct Item {
     /// The key as the struct spells it, if the remote's spelling differs.
     pub(super) name: Option<String>,
+    /// How many bytes of that name the outermost entry of a map around it. None do outside maps.
+    pub(super) entry: usize,
     pub(super) role: Role,
     pub(super) replaces: bool,
     /// `None` while it is unknown.
@@ -34,7 +36,7 @@ pub(super) struct Item {
     /// What the remote shows, if `text` is what it was given for that.
     pub(super) shown: Option<String>,
     /// What all spellings of this value have in common, if the type tells.
-    pub(super) normal: Option<String>,
+    pub(super) normal: Option<std::rc::Rc<str>>,
     /// A `computed` or `default_with` function gave it.
     pub(super) is_derived: bool,
 }
@@ -45,11 +47,39 @@ impl Item {
         Self { text: None, shown: None, ..self }
     }
 
+    /// The outermost entry of a map that it is in, or nothing.
+    #[inline]
+    pub(super) fn entry<'i>(&'i self, id: &'i str) -> &'i str {
+        &self.name.as_deref().unwrap_or(id)[..self.entry]
+    }
+
+    #[inline]
+    pub(super) fn is_readable(&self) -> bool {
+        self.text.is_some() && matches!(self.role, Role::Plain | Role::Secret)
+    }
+
+    /// Gives each of `items` that lacks a normal form that of its key in `others`, if `is_same`.
+    #[inline]
+    pub(super) fn share_normal_forms(
+        items: &mut Items,
+        others: &Items,
+        is_same: fn(&Self, &Self) -> bool,
+    ) {
+        let mut others = others.iter().filter(|(_, other)| other.normal.is_some()).peekable();
+        for (id, item) in
+            items.iter_mut().filter(|(_, item)| item.is_readable() && item.normal.is_none())
+        {
+            while others.next_if(|(own, _)| *own < id).is_some() {}
+            let same = others.next_if(|(own, other)| *own == id && is_same(item, other));
+            item.normal = same.and_then(|(_, same)| same.normal.clone());
+        }
+    }
+
     /// Takes the text that the remote shows to stand for `sent`.
     #[inline]
     pub(super) fn stand_for(&mut self, sent: &str) {
         let seen = self.text.replace(sent.to_owned());
-        self.shown = self.shown.take().or(seen);
+        (self.shown, self.normal) = (self.shown.take().or(seen), None);
     }
 
     #[inline]
@@ -121,6 +151,7 @@ impl<'r> ActiveRules<'r> {
         let mut id = self.rules.fold(key);
         let mut item = Item {
             name: None,
+            entry: 0,
             role: Role::Plain,
             replaces: self.replacing.contains(&id),
             text: text.cloned(),
@@ -129,10 +160,13 @@ impl<'r> ActiveRules<'r> {
             is_derived: false,
         };
         if let Some(model) = &self.rules.model {
-            let name;
-            (name, item.role, item.replaces) = model.classify(self.names.get(&id).unwrap_or(&id));
-            id = self.rules.fold(model.plain_name(&name));
-            item.name = (name != id).then_some(name);
+            let respelt = model.classify(self.names.get(&id).unwrap_or(&id), &mut item);
+            if let Some(name) = respelt.or_else(|| {
+                self.rules.key_function.as_ref().map(|_| self.names.get(&id).unwrap_or(&id).clone())
+            }) {
+                id = self.rules.fold(model.plain_name(&name));
+                item.name = (name != id).then_some(name);
+            }
         }
         let declared = [
             (&self.ignored, Role::Ignored),
@@ -266,7 +300,7 @@ impl<'r> ActiveRules<'r> {
     #[inline]
     pub(super) fn normalized(&self, mut items: Items, context: &Items) -> Items {
         if let Some(model) = &self.rules.model {
-            model.normalize(&mut items, context);
+            model.normalize(self, &mut items, context, &|_| true);
         }
         items
     }
@@ -286,10 +320,24 @@ impl<'r> ActiveRules<'r> {
     }
 }
 
-/// Whether `key` is `outer`, or a key inside it.
+/// Those of `items` that are at `outer`, or inside it.
 #[inline]
-pub(super) fn is_within(key: &str, outer: &str) -> bool {
-    key.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
+pub(super) fn within<'i>(
+    items: &'i Items,
+    outer: &str,
+) -> impl Iterator<Item = (&'i String, &'i Item)> + use<'i> {
+    let inside =
+        |mark: char, next: char| items.range(format!("{outer}{mark}")..format!("{outer}{next}"));
+    items.get_key_value(outer).into_iter().chain(inside('.', '/')).chain(inside('[', '\\'))
+}
+
+/// Those of `items` that `inner` is inside of.
+#[inline]
+pub(super) fn around<'i>(
+    items: &'i Items,
+    inner: &str,
+) -> impl Iterator<Item = (&'i String, &'i Item)> {
+    inner.match_indices(['.', '[']).filter_map(|(end, _)| items.get_key_value(&inner[..end]))
 }
 
 #[inline]

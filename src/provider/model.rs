@@ -1,9 +1,11 @@
 //! What a struct says of maps of strings. They go through the same merge as any other layer.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::fmt::Write;
+use std::rc::Rc;
 
 use super::Map;
-use super::items::{ActiveRules, DEFAULT_SETTINGS, Item, Items, Role, SETTINGS, is_within};
+use super::items::{ActiveRules, DEFAULT_SETTINGS, Item, Items, Role, SETTINGS, within};
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Error, Report};
 use crate::document::{Label, LabelName};
 use crate::escape::Quoted;
@@ -81,8 +83,21 @@ fn flatten(
 }
 
 #[inline]
-fn normal_form(value: &Data) -> Option<String> {
-    (!value.any(&mut |part| part.is_unprintable() || part.is_inexact())).then(|| value.to_string())
+fn normal_form(value: &Data) -> Option<Rc<str>> {
+    (!value.any(&mut |part| part.is_unprintable() || part.is_inexact()))
+        .then(|| value.to_string().into())
+}
+
+/// Whether `key` is plainly the one spelling of `steps`.
+#[inline]
+fn is_spelt(key: &str, steps: &[Step]) -> bool {
+    let after = |rest: &'_ str, step: &Step| {
+        step.as_name()
+            .filter(|name| Name(name).is_bare() && rest.starts_with(name))
+            .map(|name| name.len() + 1)
+    };
+    steps.iter().try_fold(0, |start, step| Some(start + after(key.get(start..)?, step)?))
+        == Some(key.len() + 1)
 }
 
 /// A key keeps its quotes if it would name another key without them.
@@ -122,14 +137,19 @@ impl Model {
 
     /// Whether the value at `steps` has no schema, and none of `layers` names a key inside it.
     #[inline]
-    fn is_document(&self, steps: &[Step], layers: &[(&str, &Items)]) -> bool {
+    fn is_document(
+        &self,
+        active: &ActiveRules<'_>,
+        steps: &[Step],
+        layers: &[(&str, &Items)],
+    ) -> bool {
         let name = Steps(steps).to_string();
-        let mut names = layers
-            .iter()
-            .flat_map(|(_, items)| items.iter())
-            .map(|(id, item)| item.name.as_ref().unwrap_or(id));
+        let names_inner = |(_, items): &(&str, &Items)| {
+            within(items, &active.id(&name))
+                .any(|(id, item)| *item.name.as_ref().unwrap_or(id) != name)
+        };
         self.shape.at(steps).is_some_and(|shape| matches!(shape.core(), Shape::Any { .. }))
-            && !names.any(|own| *own != name && is_within(own, &name))
+            && !layers.iter().any(names_inner)
     }
 
     #[inline]
@@ -142,15 +162,18 @@ impl Model {
             .collect()
     }
 
-    /// The key as the struct spells it, its role, and whether it requires a replacement.
+    /// Notes in `item` what the struct says of `key`, and returns the struct's spelling if it may differ.
     #[inline]
-    pub(super) fn classify(&self, key: &str) -> (String, Role, bool) {
+    pub(super) fn classify(&self, key: &str, item: &mut Item) -> Option<String> {
         let quoted = self.unquoted.iter().find(|(_, plain)| plain == key);
         let key = quoted.map_or(key, |(quoted, _)| quoted);
-        let Ok(Key(steps)) = Key::parse(key) else { return (key.to_owned(), Role::Foreign, false) };
+        let Ok(Key(steps)) = Key::parse(key) else {
+            item.role = Role::Foreign;
+            return None;
+        };
         let path = self.shape.path(&steps);
         let mut fields = path.iter().filter_map(|child| child.field);
-        let role = match () {
+        item.role = match () {
             () if self.has_secrets
                 && self.shape.secrecy(&steps) != Secrecy::Clear
                 && path.len() == steps.len() =>
@@ -163,11 +186,17 @@ impl Model {
             () if path.len() < steps.len() => Role::Foreign,
             () => Role::Plain,
         };
-        (
-            Key(self.shape.canonical(steps)).to_string(),
-            role,
-            fields.any(|field| field.requires_replace),
-        )
+        item.replaces = fields.any(|field| field.requires_replace);
+        let steps = Shape::canonical_along(&path, steps);
+        let mut parents = [&self.shape].into_iter().chain(path.iter().map(|child| &child.shape));
+        let map = parents.position(|parent| matches!(parent, Shape::Map { .. }));
+        let is_as_given = quoted.is_none() && is_spelt(key, &steps);
+        let name = (!is_as_given).then(|| Steps(&steps).to_string());
+        item.entry = match map.and_then(|depth| steps.get(..=depth)) {
+            Some(entry) if entry.len() == steps.len() => name.as_deref().unwrap_or(key).len(),
+            entry => entry.map_or(0, |entry| Steps(entry).to_string().len()),
+        };
+        name
     }
 
     /// Whether the value of `name` decides which other keys there are.
@@ -212,10 +241,9 @@ impl Model {
             let (mut assignments, mut problems) = (Assignments::default(), Vec::new());
             for (id, item) in items.iter().filter(|(id, item)| admits(attribute, id, item)) {
                 let name = item.name.as_ref().unwrap_or(id);
-                let span = assignments.label(Label::new(LabelName::Argument(format!(
-                    "{attribute}[{}]",
-                    Quoted(name)
-                ))));
+                let mut label = String::with_capacity(attribute.len() + name.len() + 4);
+                let _ = write!(label, "{attribute}[{}]", Quoted(name));
+                let span = assignments.label(Label::new(LabelName::Argument(label)));
                 match Key::parse(name) {
                     Ok(key) => assignments.push(
                         key,
@@ -251,8 +279,7 @@ impl Model {
         // An unknown value would stop the merge of its enum, though a higher layer settles that.
         let counts = |attribute: &str, id: &str, item: &Item| {
             let higher = layers.last().filter(|(top, _)| *top != attribute);
-            item.text.is_some()
-                || !higher.is_some_and(|(_, top)| top.keys().any(|own| is_within(own, id)))
+            item.text.is_some() || !higher.is_some_and(|(_, top)| within(top, id).next().is_some())
         };
         let Loader { layers: gathered, problems, search, .. } = self.gather(layers, &counts);
         let (view, trace, mut problems) =
@@ -262,47 +289,67 @@ impl Model {
         let mut evaluation =
             Evaluation { items: Items::new(), diagnostics, is_open: view.is_none() };
         let provenance = Provenance::new(self.shape.clone(), gathered, trace, None);
-        let (mut items, mut settings) = (Vec::new(), HashSet::new());
+        let (mut items, mut without_value) = (Vec::new(), HashSet::new());
         let view = view
             .or_else(|| self.shape.defaults())
             .unwrap_or_else(|| Data::section(Vec::new()))
             .revealed();
-        let is_document = |steps: &[Step]| self.is_document(steps, layers);
+        let is_document = |steps: &[Step]| self.is_document(active, steps, layers);
         flatten(&mut Vec::new(), &view, None, &provenance.root(), &is_document, &mut |flat| {
             let (kind, supply) =
                 (flat.history.kind(), flat.field.map_or(Supply::Default, |field| field.supply));
             let is_derived =
                 kind != Kind::Set && matches!(supply, Supply::Computed | Supply::DefaultWith);
             let is_pending = is_derived && kind != Kind::Computed;
-            let text = flat.history.as_written(flat.value).to_text();
-            let (id, item) = active.item(&flat.name, Some(&text).filter(|_| !is_pending));
+            let text = flat.history.as_written(flat.value).into_text();
+            let (id, mut item) = active.item(&flat.name, None);
+            item.text = Some(text).filter(|_| !is_pending);
             evaluation.is_open |= is_pending && self.may_change_keys(&flat.name);
-            settings.insert(id.clone());
-            if !(matches!(flat.value, Data::Null)
+            if matches!(flat.value, Data::Null)
                 || supply == Supply::Required && kind != Kind::Set
-                || item.role == Role::Ignored)
+                || item.role == Role::Ignored
             {
+                without_value.insert(id);
+            } else {
                 items.push((id, Item { normal: normal_form(flat.value), is_derived, ..item }));
             }
         });
         evaluation.items = items.into_iter().collect();
+        let is_setting =
+            |id: &String| evaluation.items.contains_key(id) || without_value.contains(id);
         for (attribute, items) in layers {
             let mut unknown = items
                 .iter()
                 .filter(|(id, item)| item.text.is_none() && counts(attribute, id, item));
             // A section or a variant that lacks a value is not made, so its other keys are missing too.
             evaluation.is_open |= unknown.any(|(id, item)| {
-                !settings.contains(id) || self.picks_variant(item.name.as_ref().unwrap_or(id))
+                !is_setting(id) || self.picks_variant(item.name.as_ref().unwrap_or(id))
             });
         }
-        evaluation.complete(self, layers, &settings);
+        evaluation.complete(self, layers, &without_value);
         evaluation
     }
 
     #[inline]
-    pub(super) fn normalize(&self, items: &mut Items, context: &Items) {
-        let is_readable = |_: &str, _: &str, item: &Item| {
-            item.text.is_some() && matches!(item.role, Role::Plain | Role::Secret)
+    pub(super) fn normalize(
+        &self,
+        active: &ActiveRules<'_>,
+        items: &mut Items,
+        context: &Items,
+        is_wanted: &dyn Fn(&str) -> bool,
+    ) {
+        // Few values differ from those beside them, so few have to be merged.
+        Item::share_normal_forms(items, context, |own, other| own.text == other.text);
+        let open = items
+            .iter()
+            .filter(|(id, item)| item.is_readable() && item.normal.is_none() && is_wanted(id));
+        let entries: BTreeSet<&str> = open.map(|(id, item)| item.entry(id)).collect();
+        if entries.is_empty() {
+            return;
+        }
+        // The other entries of a map make no difference to how one is read.
+        let is_readable = |_: &str, id: &str, item: &Item| {
+            item.is_readable() && (item.entry == 0 || entries.contains(item.entry(id)))
         };
         let given = [(DEFAULT_SETTINGS, context), (SETTINGS, &*items)];
         let Loader { layers, .. } = self.gather(&given, &is_readable);
@@ -312,7 +359,7 @@ impl Model {
         };
         let provenance = Provenance::new(self.shape.clone(), layers, trace, None);
         let mut forms = HashMap::new();
-        let is_document = |steps: &[Step]| self.is_document(steps, &given);
+        let is_document = |steps: &[Step]| self.is_document(active, steps, &given);
         flatten(
             &mut Vec::new(),
             &view.revealed(),
@@ -326,30 +373,37 @@ impl Model {
                 }
             },
         );
-        for (id, item) in items {
+        for (id, item) in items.iter_mut().filter(|(_, item)| item.normal.is_none()) {
             item.normal = forms.remove(item.name.as_ref().unwrap_or(id)).flatten();
         }
     }
 }
 
 impl Evaluation {
-    /// Adds what the merge could not read, and refuses a key that is not one of `settings`.
+    /// Adds what the merge could not read, and refuses a key that is no setting, with a value or `without`.
     #[inline]
-    fn complete(&mut self, model: &Model, layers: &[(&str, &Items)], settings: &HashSet<String>) {
+    fn complete(&mut self, model: &Model, layers: &[(&str, &Items)], without: &HashSet<String>) {
         let is_sound = !self.is_open && !self.diagnostics.iter().any(Diagnostic::is_error);
-        let written: HashMap<&String, &Item> =
-            layers.iter().flat_map(|(_, items)| items.iter()).collect();
+
         // A lower layer's key goes with its variant, if a higher one picks another.
         let is_outvoted = |id: &String, item: &Item| {
             layers.last().is_some_and(|(_, top)| !top.contains_key(id))
                 && model.is_in_variant(item.name.as_ref().unwrap_or(id))
         };
         let mut strays = Vec::new();
-        for (id, item) in written {
-            if item.text.is_none() || !is_sound {
-                self.items.insert(id.clone(), item.clone());
-            } else if !settings.contains(id) && !is_outvoted(id, item) {
-                strays.push(id);
+        for (position, (_, items)) in layers.iter().enumerate() {
+            let is_last = |id: &String| {
+                layers[position + 1..].iter().all(|(_, higher)| !higher.contains_key(id))
+            };
+            for (id, item) in items.iter().filter(|(id, _)| is_last(id)) {
+                if item.text.is_none() || !is_sound {
+                    self.items.insert(id.clone(), item.clone());
+                } else if !self.items.contains_key(id)
+                    && !without.contains(id)
+                    && !is_outvoted(id, item)
+                {
+                    strays.push(id);
+                }
             }
         }
         crate::order::sort(&mut strays, Ord::cmp);

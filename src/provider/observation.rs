@@ -96,6 +96,7 @@ fn with_defaults(active: &ActiveRules<'_>, mut actual: Items) -> Items {
     let mut settable = if active.rules.model.is_some() { actual.clone() } else { Items::new() };
     settable.retain(|_, item| matches!(item.role, Role::Plain | Role::Secret));
     let mut defaults = active.evaluate(&[(SETTINGS, &settable)]).items;
+    Item::share_normal_forms(&mut actual, &defaults, |_, _| true);
     defaults.retain(|_, item| item.role == Role::Plain && item.text.is_some());
     defaults.append(&mut actual);
     defaults

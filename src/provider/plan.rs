@@ -5,7 +5,7 @@ use std::fmt;
 
 use super::draft::Draft;
 use super::items::{
-    ActiveRules, DEFAULT_SETTINGS, Item, Items, Role, SETTINGS, is_within, published,
+    ActiveRules, DEFAULT_SETTINGS, Item, Items, Role, SETTINGS, around, published, within,
 };
 use super::model::Evaluation;
 use super::{Map, State};
@@ -177,11 +177,11 @@ impl ActiveRules<'_> {
             |(id, item): (&String, &Item)| before.get(id).is_some_and(|old| old.text == item.text);
         let is_excused = |diagnostic: &mut Diagnostic| {
             let key = diagnostic.key().map(|key| self.id(key));
-            let is_concerned = |(id, _): &(&String, &Item)| {
-                key.as_ref().is_none_or(|key| is_within(id, key) || is_within(key, id))
+            let concerned: Vec<_> = match &key {
+                Some(key) => within(own, key).chain(around(own, key)).collect(),
+                None => own.iter().collect(),
             };
-            let mut concerned = own.iter().filter(is_concerned).peekable();
-            diagnostic.is_error() && concerned.peek().is_some() && concerned.all(is_old)
+            diagnostic.is_error() && !concerned.is_empty() && concerned.into_iter().all(is_old)
         };
         let excused: Vec<_> = evaluation.diagnostics.extract_if(.., is_excused).collect();
         if !excused.is_empty() {

@@ -156,6 +156,11 @@ impl Observation<'_> {
                 });
                 found.extend(marked.map(|(id, item)| (id.clone(), item.clone())));
             }
+            ReadMode::KnownDefaults
+                if !self
+                    .actual
+                    .iter()
+                    .any(|(id, item)| is_candidate(id, item, &managed) && is_news(id)) => {}
             // A `default_with` key is judged last, against the keys that it follows.
             ReadMode::KnownDefaults => {
                 for is_last in [false, true] {

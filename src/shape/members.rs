@@ -231,14 +231,17 @@ impl Shape {
             }
         });
         if let Some(rest) = rest.filter(|_| children.is_empty()) {
-            let (shape, is_secret) =
-                match rest.unlisted.map(|unlisted| (unlisted.key(name), unlisted)) {
-                    Some((Answer::Yes((_, shape)) | Answer::Any((_, shape)), _)) => (shape, false),
-                    Some((Answer::No, _)) => return children,
-                    Some((Answer::Unsure, unlisted)) => (rest.item, unlisted.may_hold_secret()),
-                    None => (rest.item, false),
-                };
-            children.push(Child { shape, field: None, is_secret: is_secret || rest.is_secret });
+            let mut add = |shape, is_secret: bool| {
+                children.push(Child { shape, field: None, is_secret: is_secret || rest.is_secret })
+            };
+            match rest.unlisted.map(|unlisted| (unlisted.key(name), unlisted)) {
+                Some((Answer::Yes((_, shapes)) | Answer::Any((_, shapes)), _)) => {
+                    shapes.into_iter().for_each(|shape| add(shape, false))
+                }
+                Some((Answer::No, _)) => {}
+                Some((Answer::Unsure, unlisted)) => add(rest.item, unlisted.may_hold_secret()),
+                None => add(rest.item, false),
+            }
         }
         children
     }
@@ -261,7 +264,7 @@ impl Shape {
 
     /// What each of `steps` leads to in turn, as far as they are known.
     pub(crate) fn path(&self, steps: &[Step]) -> Vec<Child> {
-        let mut path: Vec<Child> = Vec::new();
+        let mut path: Vec<Child> = Vec::with_capacity(steps.len());
         for (position, step) in steps.iter().enumerate() {
             let mut children = path.last().map_or(self, |parent| &parent.shape).children(step);
             let leads_on = |child: &Child| {
@@ -282,8 +285,13 @@ impl Shape {
     }
 
     /// `steps` with each alias replaced by the name that it stands for.
-    pub(crate) fn canonical(&self, mut steps: Vec<Step>) -> Vec<Step> {
+    pub(crate) fn canonical(&self, steps: Vec<Step>) -> Vec<Step> {
         let path = self.path(&steps);
+        Self::canonical_along(&path, steps)
+    }
+
+    /// The same, for the [`path`](Self::path) of `steps`.
+    pub(crate) fn canonical_along(path: &[Child], mut steps: Vec<Step>) -> Vec<Step> {
         for (step, child) in steps.iter_mut().zip(path) {
             if let (Step::Name(_), Some(field)) = (&step, child.field) {
                 *step = Step::fixed(field.name);

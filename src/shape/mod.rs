@@ -69,8 +69,8 @@ pub trait Unlisted: Send + Sync + RefUnwindSafe {
     fn may_hold_secret(&self) -> bool;
     /// Whether it has a key of this name, in the variant that `table` is of.
     fn has(&self, name: &str, table: &Data) -> bool;
-    /// What it makes of a key, in any variant.
-    fn key(&self, name: &str) -> Answer<(String, Shape)>;
+    /// What it makes of a key, in each variant that has it.
+    fn key(&self, name: &str) -> Answer<(String, Vec<Shape>)>;
 }
 
 /// Whether a type has a key.

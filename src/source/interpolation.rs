@@ -13,8 +13,8 @@ use crate::problem::{DiagnosticKind, Problem, Spot};
 #[derive(Clone, Default)]
 pub(super) struct Interpolation {
     pub(super) is_on: bool,
-    /// In place of the process environment.
-    pub(super) vars: Option<Vec<(OsString, OsString)>>,
+    /// In place of the process environment, in the order of their names.
+    vars: Option<Vec<(OsString, OsString)>>,
 }
 
 /// Leaves out the variables, which may hold secrets.
@@ -58,11 +58,15 @@ impl Fault {
 }
 
 impl Interpolation {
+    pub(super) fn set_vars(&mut self, mut vars: Vec<(OsString, OsString)>) {
+        crate::order::sort(&mut vars, |left, right| left.0.cmp(&right.0));
+        self.vars = Some(vars);
+    }
+
     fn variable(&self, name: &str) -> Option<OsString> {
-        match &self.vars {
-            Some(vars) => vars.iter().rfind(|(own, _)| own == name).map(|(_, value)| value.clone()),
-            None => std::env::var_os(name),
-        }
+        let Some(vars) = &self.vars else { return std::env::var_os(name) };
+        let (own, value) = vars[..vars.partition_point(|(own, _)| *own <= *name)].last()?;
+        (own == name).then(|| value.clone())
     }
 
     /// The text, and the variables that it refers to. `room` is how many bytes they may still add.

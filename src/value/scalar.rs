@@ -25,6 +25,9 @@ pub(crate) fn number(text: &str) -> Option<Data> {
 
 /// The integer that `text` is, also when written as `12.0` or `1e3`.
 pub(crate) fn integer(text: &str) -> Option<Data> {
+    if let Ok(small) = text.parse::<i64>() {
+        return Some(Data::Integer(small.into()));
+    }
     let text = ungrouped(text);
     digits(&text).unwrap_or_else(|| whole_float(text.trim()))
 }
@@ -44,9 +47,6 @@ pub(crate) fn ungrouped(text: &str) -> Cow<'_, str> {
 
 /// `None` unless `text` is written as an integer; `Some(None)` if that overflows.
 fn digits(text: &str) -> Option<Option<Data>> {
-    if let Ok(small) = text.parse::<i64>() {
-        return Some(Some(Data::Integer(small.into())));
-    }
     let text = text.trim();
     let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
     let (radix, digits) = match unsigned.split_at_checked(2) {

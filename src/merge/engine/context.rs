@@ -164,6 +164,15 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// Notes that `node` is the value, in the place of the `lower` ones.
+    #[inline]
+    pub(crate) fn write_replacing(&mut self, lower: &[Node<'_>], node: Node<'_>) {
+        for lower in lower {
+            self.shadowed(|cx| cx.write(*lower, Effect::Whole));
+        }
+        self.write(node, Effect::Whole);
+    }
+
     pub(crate) fn write_computed(&mut self, effect: Effect) {
         if !self.scope.is_untraced {
             self.trace.write(None, effect, true);

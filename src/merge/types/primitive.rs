@@ -6,7 +6,6 @@ use serde_core::de::DeserializeOwned;
 
 use super::Foreign;
 use crate::document::{Node, ValueKind};
-use crate::layer::Effect;
 use crate::merge::{Codec, Context, Overlay, Place};
 use crate::shape::Shape;
 use crate::value::Data;
@@ -17,6 +16,12 @@ trait Primitive: Serialize + DeserializeOwned {
     fn parse(text: &str) -> Option<Self>;
 
     fn foreign() -> Foreign<Self>;
+}
+
+#[inline(always)]
+fn plain<T: Primitive>(node: Node<'_>) -> Option<T> {
+    let is_plain = node.kind == T::KIND || node.is_untyped() && node.doubt_as_integer().is_none();
+    if is_plain { T::parse(node.text()) } else { None }
 }
 
 struct Direct;
@@ -33,11 +38,11 @@ impl<T: Primitive> Codec<T> for Direct {
         inputs: &[Node<'a>],
         cx: &mut Context<'a>,
     ) -> Option<T> {
-        if let [node] = inputs
-            && node.kind == T::KIND
-            && let Some(value) = T::parse(node.text())
+        if let Some((last, lower)) = inputs.split_last()
+            && lower.iter().all(|node| plain::<T>(*node).is_some())
+            && let Some(value) = plain(*last)
         {
-            cx.write(*node, Effect::Whole);
+            cx.write_replacing(lower, *last);
             return Some(value);
         }
         T::foreign().merge(place, inputs, cx)

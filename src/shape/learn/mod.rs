@@ -259,12 +259,24 @@ impl Unlisted for Learned {
         variant.is_some_and(|variant| variant.has(name, table))
     }
 
-    fn key(&self, name: &str) -> Answer<(String, Shape)> {
-        match self.member_of_any_variant(name) {
-            Answer::Yes((name, learned)) => Answer::Yes((name, learned.shape())),
-            Answer::Any((name, learned)) => Answer::Any((name, learned.shape())),
-            Answer::No => Answer::No,
-            Answer::Unsure => Answer::Unsure,
+    fn key(&self, name: &str) -> Answer<(String, Vec<Shape>)> {
+        let Some(tag) = self.tag().filter(|tag| tag.name != name) else {
+            return match self.member(name) {
+                Answer::Yes((name, learned)) => Answer::Yes((name, vec![learned.shape()])),
+                Answer::Any((name, learned)) => Answer::Any((name, vec![learned.shape()])),
+                Answer::No => Answer::No,
+                Answer::Unsure => Answer::Unsure,
+            };
+        };
+        let mut best: Answer<(String, Vec<Shape>)> =
+            if tag.variants.is_empty() { Answer::Unsure } else { Answer::No };
+        for variant in tag.variants.iter().filter_map(|variant| self.with_variant(variant)) {
+            match (&mut best, variant.key(name)) {
+                (Answer::Yes((_, shapes)), Answer::Yes((_, more))) => shapes.extend(more),
+                (Answer::Yes(_), _) | (_, Answer::No) => {}
+                (_, other) => best = other,
+            }
         }
+        best
     }
 }

@@ -237,19 +237,6 @@ impl Learned {
         })
     }
 
-    pub(super) fn member_of_any_variant(&self, name: &str) -> Member {
-        let Some(tag) = self.tag().filter(|tag| tag.name != name) else { return self.member(name) };
-        let mut best = if tag.variants.is_empty() { Answer::Unsure } else { Answer::No };
-        for variant in tag.variants.iter().filter_map(|variant| self.with_variant(variant)) {
-            match variant.member_of_any_variant(name) {
-                Answer::Yes(member) => return Answer::Yes(member),
-                Answer::No => {}
-                other => best = other,
-            }
-        }
-        best
-    }
-
     /// The key that `name` is a typo of. With no list of the keys, each likely one is tried.
     pub(crate) fn nearest(&self, name: &str) -> Option<String> {
         let slips = if name.len() <= 40 { spelling::slips(name) } else { Vec::new() };

@@ -9,8 +9,8 @@ use std::sync::Arc;
 use super::draft::{Draft, Entries, Nodes, Part};
 use super::guide::Route;
 use crate::document::{
-    Builder, Document, Guess, ReadError, Reader, Reading, Span, TooDeep, Unreadable, ValueKind,
-    choose,
+    Builder, Document, Guess, Node, ReadError, Reader, Reading, Span, TooDeep, Unreadable,
+    ValueKind, choose,
 };
 use crate::key::Step;
 use crate::quirks::DURATION_FIELDS;
@@ -125,6 +125,11 @@ impl Site {
         matches!(self.refusal(junk), Some(Unreadable::UnknownField(fields)) if fields == DURATION_FIELDS)
     }
 
+    /// Whether a site in sight reads `node` as it stands.
+    pub(crate) fn takes(&self, node: Node<'_>) -> bool {
+        self.route.read(Reading::new(Guess::Natural).reader_of(node)).is_ok()
+    }
+
     /// Checks `draft`, and settles how its untyped texts are to be read.
     pub(crate) fn fit(&self, draft: &mut Draft, nodes: Nodes<'_>) -> Result<(), Failure> {
         let trial = self.trial(draft, nodes)?;
@@ -201,7 +206,7 @@ impl Site {
             .source
             .and_then(|source| nodes.node(source))
             .filter(|node| node.is_untyped() && matches!(draft.part, Part::Written))?;
-        let item = |item: crate::document::Node<'_>| Draft {
+        let item = |item: Node<'_>| Draft {
             source: Some((item.layer, item.index)),
             ..Part::Written.into()
         };

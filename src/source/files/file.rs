@@ -111,7 +111,7 @@ impl File {
         mut self,
         pairs: impl IntoIterator<Item = (impl Into<OsString>, impl Into<OsString>)>,
     ) -> Self {
-        self.selection.interpolation.vars = Some(os_pairs(pairs));
+        self.selection.interpolation.set_vars(os_pairs(pairs));
         self
     }
 

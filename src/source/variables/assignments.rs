@@ -74,6 +74,7 @@ impl Assignments {
     }
 
     /// Puts a table before the keys inside it, and items in order, whatever order they came in.
+    #[cfg(feature = "clap")]
     pub(crate) fn sort(&mut self) {
         crate::order::sort(&mut self.values, |left, right| left.0.cmp(&right.0));
     }

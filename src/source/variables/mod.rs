@@ -7,6 +7,7 @@ mod dotenv;
 mod env;
 mod named;
 mod overrides;
+mod rivals;
 mod service_links;
 
 #[cfg(feature = "clap")]

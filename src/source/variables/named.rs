@@ -2,16 +2,15 @@
 //! keys.
 
 use std::cell::OnceCell;
-use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::rivals::{self, Found, Rank};
 use super::{Assignments, Given, service_links};
 use crate::document::{Document, Expect, Guess, Label, LabelName, Reading, Span, looks_inline};
 use crate::escape::{alternatives, shorten};
 use crate::format::encoding;
-use crate::key::{Key, Step};
-use crate::layer::Layer;
+use crate::key::Key;
 use crate::naming::{self, Fit, Matcher, Target};
 use crate::problem::{DiagnosticKind, Problem, Spot};
 use crate::shape::{FixedKey, Shape, SpecialFields, harmless_start};
@@ -50,13 +49,6 @@ pub(in crate::source) struct Variables {
     pub(super) owns_all: bool,
     special: Arc<SpecialFields>,
     secret_names: OnceCell<Vec<&'static str>>,
-}
-
-/// Which of two variables for one key counts.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Rank {
-    Extra,
-    Matched,
 }
 
 /// The text of a file that holds one value, without the line end that editors and `echo` add.
@@ -131,7 +123,7 @@ impl Variables {
         });
         problems.extend(service_links::remove(&mut variables));
         let mut assignments = Assignments::default();
-        let mut chosen: HashMap<Key, (Rank, usize)> = HashMap::with_capacity(variables.len());
+        let mut found = Vec::with_capacity(variables.len());
         let (mut files, mut strays) = (Vec::new(), Vec::new());
         let matcher = loader.matcher(self.owns_all);
         for mut variable in variables {
@@ -165,19 +157,19 @@ impl Variables {
                     continue;
                 }
                 if variable.value.as_text() != Some("") || takes_empty(&target.shape) {
-                    problems.extend(assign(
-                        &mut assignments,
-                        &mut chosen,
+                    found.push(Found {
+                        key: target.key,
                         rank,
-                        (target.key, variable.value.clone(), span),
-                    ));
+                        value: variable.value.clone(),
+                        span,
+                    });
                 }
             }
         }
         drop(matcher);
         loader.strays.extend(strays);
         files.iter().for_each(|path| loader.search.note(path, path.exists()));
-        assignments.sort();
+        rivals::assign(found, &mut assignments, problems);
         assignments.into_document(problems)
     }
 
@@ -222,7 +214,7 @@ impl Variables {
         let direct = direct?;
         if direct.is_empty()
             && self.owns_all
-            && self.after_prefix(&variable.name).is_some_and(|name| is_in_section(name, loader))
+            && self.after_prefix(&variable.name).is_some_and(|name| matcher.is_in_section(name))
         {
             let secrets = self.secret_names.get_or_init(|| loader.shape.secret_names());
             if let Some(start) = harmless_start(&variable.name, secrets)
@@ -305,69 +297,6 @@ impl Variables {
             None => problem,
         }
     }
-}
-
-/// Whether `name` starts with the section that is loaded, and not with another of a longer name.
-fn is_in_section(name: &str, loader: &Loader<'_>) -> bool {
-    let (mut name, mut tables) = (name, Layer::roots(&loader.layers));
-    for own in loader.shape.section().0.0.iter().filter_map(Step::as_name) {
-        let start = name.trim_start_matches('_');
-        let Some(rest) = spelling::strip_name(start, own) else { return false };
-        let entries: Vec<_> = tables.iter().flat_map(|table| table.any_entries()).collect();
-        if entries.iter().any(|(key, _)| {
-            spelling::strip_name(start, key.text()).is_some_and(|other| other.len() < rest.len())
-        }) {
-            return false;
-        }
-        tables = entries
-            .into_iter()
-            .filter(|(key, _)| key.text() == own)
-            .map(|(_, value)| value)
-            .collect();
-        name = rest;
-    }
-    true
-}
-
-/// Adds an assignment, unless another variable for the same key outranks it or conflicts with it.
-fn assign(
-    assignments: &mut Assignments,
-    chosen: &mut HashMap<Key, (Rank, usize)>,
-    rank: Rank,
-    assignment: (Key, Given, Span),
-) -> Option<Problem> {
-    let (earlier_rank, position) =
-        chosen.entry(assignment.0.clone()).or_insert((rank, assignments.values.len()));
-    let Some((key, value, span)) = assignments.values.get(*position) else {
-        assignments.values.push(assignment);
-        return None;
-    };
-    let (earlier, later) = (assignments.label_at(*span), assignments.label_at(assignment.2));
-    let repeat = |kind, predicate| {
-        Problem::about(kind, key.clone(), predicate)
-            .at(Spot::label(assignment.2))
-            .also("first", Spot::label(*span))
-    };
-    let problem = match rank.cmp(earlier_rank) {
-        std::cmp::Ordering::Less => return None,
-        std::cmp::Ordering::Greater => None,
-        _ if earlier.path == later.path
-            && value.as_text().is_some_and(|text| Some(text) == assignment.1.as_text()) =>
-        {
-            return None;
-        }
-        _ if earlier.name == later.name && earlier.path == later.path => Some(
-            repeat(DiagnosticKind::Duplicate, "is set twice").help("the last one counts").warning(),
-        ),
-        _ => {
-            return Some(
-                repeat(DiagnosticKind::Conflict, "is set under two names").help("keep one of them"),
-            );
-        }
-    };
-    *earlier_rank = rank;
-    assignments.values[*position] = assignment;
-    problem
 }
 
 fn takes_bytes(shape: &Shape) -> bool {

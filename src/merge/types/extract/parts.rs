@@ -37,6 +37,15 @@ impl Codec<Draft> for Parts<'_> {
         cx: &mut Context<'a>,
     ) -> Option<Draft> {
         let last = inputs.last()?;
+        // Most values are one scalar of one layer, which the type is going to read anyway.
+        if let ([node], Kind::Whole) = (inputs, &self.learned.kind)
+            && !node.is_null()
+            && !node.is_untyped()
+            && node.entries().is_none()
+        {
+            cx.write(*node, Effect::Whole);
+            return Some(self.finish(Part::Written, true, *node, cx));
+        }
         let starts = self.fresh_starts(place.held.as_deref(), inputs);
         let is_start = |node: Node<'_>| starts.contains(&(node.layer, node.index));
         let discards = |lower, higher: Node<'_>| {
@@ -128,7 +137,7 @@ impl<'l> Parts<'l> {
             );
             cx.problems.push(problem.at_last(&[first]).help("write the whole list").warning());
         }
-        let (part, is_whole) = match &self.learned.kind {
+        let (mut part, is_whole) = match &self.learned.kind {
             _ if first.is_null() && self.learned.is_optional => {
                 cx.write(first, Effect::Cleared);
                 (Part::Scalar(Data::Null), false)
@@ -150,17 +159,29 @@ impl<'l> Parts<'l> {
                 (Part::Written, true)
             }
         };
-        let mut draft = Draft::from(part);
-        (draft.source, draft.learned) =
-            (Some((last.layer, last.index)), Some(Arc::clone(self.learned)));
-        if let (Kind::Untagged, Part::Table(_)) = (&self.learned.kind, &draft.part) {
-            let mut trials = NULLS;
+        if let (Kind::Untagged, Part::Table(_)) = (&self.learned.kind, &part) {
+            let (mut draft, mut trials) = (Draft::from(part), NULLS);
             for node in run {
                 self.clear_options(&mut draft, *node, &mut Vec::new(), &mut trials, cx);
             }
+            part = draft.part;
         }
-        if is_whole && cx.faults == before {
-            self.check(&mut draft, last, cx);
+        self.finish(part, is_whole && cx.faults == before, last, cx)
+    }
+
+    /// `node` is the highest that went into `part`.
+    #[inline]
+    fn finish<'a>(
+        self,
+        part: Part,
+        is_checked: bool,
+        node: Node<'a>,
+        cx: &mut Context<'a>,
+    ) -> Draft {
+        let (source, learned) = (Some((node.layer, node.index)), Some(Arc::clone(self.learned)));
+        let mut draft = Draft { part, source, learned, guesses: Vec::new() };
+        if is_checked {
+            self.check(&mut draft, node, cx);
         }
         draft
     }
@@ -211,6 +232,9 @@ impl<'l> Parts<'l> {
         if is_partial || is_plain && !self.checks_all && !cx.scope.is_shadowed {
             return;
         }
+        if is_plain && matches!(draft.part, Part::Written) && site.takes(node) {
+            return;
+        }
         let nodes = cx.nodes();
         if let Err(failure) = site.fit(draft, &nodes) {
             report(failure, self.learned, draft, &nodes, cx);
@@ -253,9 +277,11 @@ impl AnyRecord for Record {
             variant.fields.iter().filter_map(|field| Some((field, field.learned?.learned())))
         {
             let name = if variant.style == Style::Named { field.name } else { variant.name };
-            let mut names = [name].into_iter().chain(field.aliases.iter().copied());
-            let mut value = names
-                .find_map(|name| self.draft.get(name))
+            let by_alias = || field.aliases.iter().find_map(|alias| self.draft.get(alias));
+            let mut value = self
+                .draft
+                .get(name)
+                .or_else(by_alias)
                 .filter(|_| !is_afresh)
                 .cloned()
                 .unwrap_or_default();

@@ -115,32 +115,33 @@ fn with_nulls_resolved<'a>(
     table: &mut Table,
     cx: &mut Context<'a>,
 ) -> Vec<Node<'a>> {
+    let is_null = |(key, value): &Entry<'_>| {
+        value.is_null() && !(value.form == Form::Bare && members[key.text()].1.shape().is_table())
+    };
+    let mut last_nulls: HashMap<String, usize> = HashMap::new();
+    for (position, (key, _)) in entries.iter().enumerate().filter(|(_, entry)| is_null(entry)) {
+        last_nulls.insert(members[key.text()].0.clone(), position);
+    }
     let mut inputs = Vec::with_capacity(entries.len());
-
-    for &(key, value) in entries {
+    for (position, &(key, value)) in entries.iter().enumerate() {
         let (name, learned) = &members[key.text()];
-        let is_same_key = |other: &Node<'_>| members[other.text()].0 == *name;
-        if !value.is_null() || value.form == Form::Bare && learned.shape().is_table() {
-            inputs.push(key.into_entry());
-        } else if learned.shape().is_nullable() {
-            let lower: Vec<_> = inputs.extract_if(.., |other| is_same_key(other)).collect();
-            cx.enter(Step::name(name), |cx| {
-                cx.shadowed(|cx| {
-                    lower.iter().for_each(|key| cx.write(key.sibling(key.index + 1), Effect::Whole))
+        match last_nulls.get(name).filter(|null| position <= **null) {
+            Some(&null) if learned.shape().is_nullable() => {
+                let effect = if value.is_null() { Effect::Cleared } else { Effect::Whole };
+                cx.enter(Step::name(name), |cx| match position == null {
+                    true => cx.write(value, effect),
+                    false => cx.shadowed(|cx| cx.write(value, effect)),
                 });
-                cx.write(value, Effect::Cleared);
-            });
-
-            table.put(name.clone(), Data::Null.into());
-        } else {
-            let defaults: Vec<_> = inputs
-                .extract_if(.., |other| cx.is_default(*other) && is_same_key(other))
-                .collect();
-            inputs.push(key.into_entry());
-            inputs.extend(defaults);
+                table.put(name.clone(), Data::Null.into());
+            }
+            Some(&null) if cx.is_default(key) && position < null && !value.is_null() => {
+                inputs.push(((null, true), key))
+            }
+            _ => inputs.push(((position, false), key)),
         }
     }
-    inputs
+    crate::order::sort(&mut inputs, |left, right| left.0.cmp(&right.0));
+    inputs.iter().map(|(_, key)| key.into_entry()).collect()
 }
 
 /// Takes `tag` out of the layers' entries and out of the `held` ones, with all that belongs to a
