@@ -254,8 +254,8 @@ thread_local!(static LOADS: Cell<usize> = const { Cell::new(0) });
 impl Loading {
     pub(crate) fn start(limit: usize) -> Result<Self, Error> {
         if LOADS.get() >= limit {
-            let message = "a load starts from the type's `Default`, which here loads the type again; \
-                           in the program, give the built-in file to `Layers::defaults`";
+            let message = "a load starts from the type's `Default`, which here loads the type \
+                           again; in the program, give the built-in file to `Layers::defaults`";
             return Err(Error::single(crate::diagnostic::DiagnosticKind::Limit, None, message));
         }
         LOADS.set(LOADS.get() + 1);

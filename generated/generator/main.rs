@@ -1,4 +1,5 @@
-//! Writes `TYPES` types from `SEED`, and for each some documents with the value that they must give.
+//! Writes `TYPES` types from `SEED`, and for each some documents with the value that they must
+//! give.
 
 mod model;
 mod source;

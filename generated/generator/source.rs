@@ -71,7 +71,8 @@ pub fn item(model: &Model, id: usize) -> String {
                 Defaults::HandWritten => (
                     "#[serde(default)]".to_owned(),
                     format!(
-                        "impl Default for T{id} {{ fn default() -> Self {{ Self {{ {values} }} }} }}"
+                        "impl Default for T{id} {{ \
+                         fn default() -> Self {{ Self {{ {values} }} }} }}"
                     ),
                 ),
             };

@@ -11,7 +11,14 @@ macro_rules! structs {
 }
 
 structs! {
-    Settings { log_level: String, storage: Storage, service: Service, cluster: Cluster, telemetry_disabled: bool, tls: Option<Tls> }
+    Settings {
+        log_level: String,
+        storage: Storage,
+        service: Service,
+        cluster: Cluster,
+        telemetry_disabled: bool,
+        tls: Option<Tls>,
+    }
     Storage {
         storage_path: PathBuf,
         snapshots_path: PathBuf,
@@ -24,8 +31,20 @@ structs! {
         rest: serde_json::Map<String, Value>,
     }
     Wal { wal_capacity_mb: usize, wal_segments_ahead: usize }
-    Optimizers { deleted_threshold: f64, default_segment_number: usize, flush_interval_sec: u64, max_optimization_threads: Option<Threads> }
-    Service { host: String, http_port: u16, grpc_port: Option<u16>, max_workers: Option<usize>, enable_cors: bool, api_key: Option<String> }
+    Optimizers {
+        deleted_threshold: f64,
+        default_segment_number: usize,
+        flush_interval_sec: u64,
+        max_optimization_threads: Option<Threads>,
+    }
+    Service {
+        host: String,
+        http_port: u16,
+        grpc_port: Option<u16>,
+        max_workers: Option<usize>,
+        enable_cors: bool,
+        api_key: Option<String>,
+    }
     Cluster { enabled: bool, p2p: Peers }
     Peers { port: Option<u16>, enable_tls: bool }
     Tls { cert: String, key: String, cert_ttl: Option<u64> }

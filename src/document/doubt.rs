@@ -38,8 +38,8 @@ pub(crate) fn is_mangled_path(raw: &str) -> bool {
         return false;
     };
     let is_variable = start.len() > 2 && start.starts_with('%') && start.ends_with('%');
-    let is_start = matches!(start.as_bytes(), [b'A'..=b'Z' | b'a'..=b'z', b':'] | b"." | b".." | b"~")
-        || is_variable;
+    let is_drive = matches!(start.as_bytes(), [b'A'..=b'Z' | b'a'..=b'z', b':']);
+    let is_start = is_drive || is_variable || matches!(start, "." | ".." | "~");
     is_start
         && matches!(
             rest.as_bytes(),

@@ -27,7 +27,8 @@ pub(crate) enum Guess {
     Nothing,
     /// Whatever a boolean or a number field accepts.
     Eager,
-    /// As `Natural`, but any integer is an `i64`, whatever was asked for, as the toml crate gives it.
+    /// As `Natural`, but any integer is an `i64`, whatever was asked for, as the toml crate gives
+    /// it.
     Signed,
     /// The same with `u64`, as serde_json gives it.
     Unsigned,

@@ -16,7 +16,8 @@ impl<T: Overlay> Editor<T> {
     ///
     /// # Errors
     ///
-    /// If the file cannot be parsed or written, or has a key under both names. It is then as it was.
+    /// If the file cannot be parsed or written, or has a key under both names. It is then as it
+    /// was.
     pub fn migrate(&self) -> Result<Vec<(String, String)>, Error> {
         self.with_moves(&|shape, change| {
             let exists = store::folder_exists(self.path());

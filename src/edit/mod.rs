@@ -8,6 +8,7 @@ mod literal;
 mod migrate;
 mod splice;
 mod store;
+mod tables;
 
 use std::marker::PhantomData;
 use std::path::Path;

@@ -15,12 +15,12 @@ use crate::key::{Key, Name, Step};
 use crate::limits::Limits;
 use crate::problem::{DiagnosticKind, Problem};
 use crate::shape::Shape;
-use crate::value::{Data, Entry, Table};
+use crate::value::{Data, Entry};
 
 pub(super) struct EditedText<'t> {
-    document: Document,
-    syntax: &'t Syntax,
-    shape: &'t Shape,
+    pub(super) document: Document,
+    pub(super) syntax: &'t Syntax,
+    pub(super) shape: &'t Shape,
     /// The text to write for the value that is being set, with its comments.
     verbatim: Option<String>,
 }
@@ -48,7 +48,7 @@ impl<'t> EditedText<'t> {
 
     /// The steps as the file spells them, which may be by an alias, and the nodes along them from
     /// the root on, as far as there are any.
-    fn locate(&self, prefix: &[Step], key: &Key) -> (Vec<Step>, Vec<Node<'_>>) {
+    pub(super) fn locate(&self, prefix: &[Step], key: &Key) -> (Vec<Step>, Vec<Node<'_>>) {
         let mut nodes: Vec<Node<'_>> =
             (!self.document.is_empty()).then(|| self.document.node(0, 0)).into_iter().collect();
         let fields = self.shape.path(&key.0);
@@ -143,68 +143,6 @@ impl<'t> EditedText<'t> {
         self.apply(vec![splice], key, &steps, Some(read_back(&literal(value)?, value)))
     }
 
-    fn is_merged(&self, key: &Key, old: Node<'_>, value: &Data) -> bool {
-        old.kind == ValueKind::Table
-            && !old.is_unset_marker()
-            && *value != Data::unset()
-            && !self.picks_another_variant(key, old, value)
-    }
-
-    /// Sets all of `table` in the one at `steps`. After a failure, the text is as it was.
-    fn merge(&mut self, steps: &[Step], key: &Key, table: &Table) -> Result<bool, Problem> {
-        let (prefix, mut splices) = (&steps[..steps.len() - key.0.len()], Vec::new());
-        let layout = Layout::new(self.as_str(), self.syntax);
-        let merged = self
-            .plan_merge(&layout, prefix, key, table, &mut splices)
-            .ok_or_else(|| unsafe_edit(key))?;
-        let before = self.document.clone();
-        self.apply(splices, key, steps, Some(merged)).inspect_err(|_| self.document = before)
-    }
-
-    /// Returns what the table at `key` will be, unless something in it has to be removed first.
-    fn plan_merge(
-        &self,
-        layout: &Layout<'_>,
-        prefix: &[Step],
-        key: &Key,
-        table: &Table,
-        splices: &mut Vec<Splice>,
-    ) -> Option<Data> {
-        let (steps, nodes) = self.locate(prefix, key);
-        let (old, mut added) = (*nodes.last()?, Vec::new());
-        let mut merged = old.to_data();
-        let mut new = Vec::new();
-        for Entry { name, value, .. } in &table.entries {
-            let key = key.join([Step::Name(name.clone())]);
-            let (mut inner_steps, inner_nodes) = self.locate(prefix, &key);
-            let (step, text) = (inner_steps.pop()?, write::inline(value, self.syntax)?);
-            let changed = match (inner_nodes.get(nodes.len()).copied(), value) {
-                (Some(node), Data::Table(inner)) if self.is_merged(&key, node, value) => {
-                    self.plan_merge(layout, prefix, &key, inner, splices)?
-                }
-                (Some(node), _) if layout.is_value(node) => {
-                    splices.push(Splice { range: layout::range(node), text: text.clone() });
-                    read_back(&text, value)
-                }
-                (Some(_), _) => return None,
-                (None, _) => {
-                    new.push(Entry::new(name.clone(), read_back(&text, value)));
-                    added.push((step, text));
-                    continue;
-                }
-            };
-            *merged.at_mut(&[step])? = changed;
-        }
-        let assignment = |(step, text): &(Step, String)| {
-            write::assignment(step.as_name().unwrap_or_default(), text, self.syntax)
-        };
-        splices.extend((!added.is_empty()).then(|| match self.syntax {
-            Syntax::Json => layout.append(old, &added.iter().map(assignment).collect::<Vec<_>>()),
-            _ => layout.toml_entries(&nodes, &steps, &added),
-        }));
-        Some(merged.merged(Data::table(new)))
-    }
-
     pub(super) fn root(&self) -> Option<Node<'_>> {
         (!self.document.is_empty()).then(|| self.document.node(0, 0))
     }
@@ -252,18 +190,6 @@ impl<'t> EditedText<'t> {
             }
         }
         Ok(true)
-    }
-
-    /// Whether `key` is an enum, of which `value` names another variant than the table `old` does.
-    fn picks_another_variant(&self, key: &Key, old: Node<'_>, value: &Data) -> bool {
-        let shape = self.shape.path(&key.0).pop().map(|child| child.shape.core());
-        let (Some(Shape::Enum(info)), Data::Table(new)) = (shape, value) else { return false };
-        match info.layout.tag() {
-            Some(tag) => new.get(tag).is_some_and(|new| {
-                old.get(tag).is_none_or(|old| old.text() != new.value.to_text())
-            }),
-            None => new.entries.iter().any(|entry| old.get(&entry.name).is_none()),
-        }
     }
 
     pub(super) fn unset(&mut self, prefix: &[Step], key: &Key) -> Result<bool, Problem> {
@@ -316,7 +242,7 @@ impl<'t> EditedText<'t> {
 
     /// Splices, and makes sure that the value at `steps` is then `value`, and that nothing else has
     /// changed.
-    fn apply(
+    pub(super) fn apply(
         &mut self,
         splices: Vec<Splice>,
         key: &Key,
@@ -343,7 +269,7 @@ impl<'t> EditedText<'t> {
 pub(super) const NO_ITEM: &str =
     "is in a list item that this file does not have; set the list as a whole";
 
-fn unsafe_edit(key: &Key) -> Problem {
+pub(super) fn unsafe_edit(key: &Key) -> Problem {
     Problem::about(
         DiagnosticKind::Unsupported,
         key.clone(),
@@ -353,7 +279,7 @@ fn unsafe_edit(key: &Key) -> Problem {
 }
 
 /// What the `literal` for `value` is read as: a number too large for TOML is written in quotes.
-fn read_back(literal: &str, value: &Data) -> Data {
+pub(super) fn read_back(literal: &str, value: &Data) -> Data {
     let list = crate::format::parse_inline(&format!("[{literal}]"));
     list.and_then(|list| Some(list.node(0, 0).items()?.next()?.to_data()))
         .unwrap_or_else(|| value.clone())

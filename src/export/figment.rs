@@ -71,7 +71,8 @@ fn tag(value: &mut Value, history: &History<'_>, tags: &[Tag]) {
 }
 
 /// Gives the settings in the default profile, each with its file, and selects the profile that the
-/// files were read with. Secrets are left out, unless they were [revealed](Settings::reveal_secrets).
+/// files were read with. Secrets are left out, unless they were
+/// [revealed](Settings::reveal_secrets).
 impl Provider for Settings {
     fn metadata(&self) -> Metadata {
         Metadata::named(NAME)

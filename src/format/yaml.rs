@@ -109,8 +109,10 @@ impl Writer<'_> {
         }
         if self.open.last().is_some_and(|open| open.next == Next::Nothing) {
             self.expect(Next::Member);
-            let is_null = is_nothing
-                || matches!(&event, Event::Scalar { value, .. } if matches!(&**value, "~" | "null"));
+            let is_null = match &event {
+                Event::Scalar { value, .. } => is_nothing || matches!(&**value, "~" | "null"),
+                _ => false,
+            };
             return if is_null {
                 Ok(())
             } else {

@@ -64,7 +64,9 @@ pub trait Debuggable: Serialize + Debug {}
 impl<T: Serialize + Debug> Debuggable for T {}
 
 rung!(PrintAndCompare for [&&&&] where T: Comparable {
-    fn printer() -> PrintFn<T> { |value, read| print::verified(Data::of(value), value, read, T::eq) }
+    fn printer() -> PrintFn<T> {
+        |value, read| print::verified(Data::of(value), value, read, T::eq)
+    }
 });
 rung!(PrintAndCompareDebug for [&&&] where T: Debuggable {
     fn printer() -> PrintFn<T> {
@@ -80,7 +82,9 @@ rung!(PrintByDebug for [&] where T: Debug { fn printer() -> PrintFn<T> { print::
 rung!(PrintWithoutTraits for [] { fn printer() -> PrintFn<T> { print::without_traits } });
 
 rung!(SameByEq for [&&] where T: PartialEq { fn comparer() -> print::SameFn<T> { T::eq } });
-rung!(SameByDebug for [&] where T: Debug { fn comparer() -> print::SameFn<T> { print::same_debug } });
+rung!(SameByDebug for [&] where T: Debug {
+    fn comparer() -> print::SameFn<T> { print::same_debug }
+});
 rung!(SameOnTrust for [] { fn comparer() -> print::SameFn<T> { |_, _| true } });
 
 rung!(ByClone for [&] where T: Clone { fn cloner() -> CloneFn<T> { Some(T::clone) } });

@@ -76,7 +76,8 @@ impl<'m> Matcher<'m> {
         }
     }
 
-    /// Whether `name` starts with the section that is loaded, and not with another of a longer name.
+    /// Whether `name` starts with the section that is loaded, and not with another of a longer
+    /// name.
     pub(crate) fn is_in_section(&self, mut name: &str) -> bool {
         let (Key(section), _) = self.shape.section();
         for (depth, own) in section.iter().filter_map(Step::as_name).enumerate() {

@@ -55,7 +55,8 @@ impl ActiveRules<'_> {
             masked: state.memory.masked,
             ..Memory::default()
         };
-        // What the plan knew stays as it was planned. Whatever else has changed is for Read to find.
+        // What the plan knew stays as it was planned. Whatever else has changed is for Read to
+        // find.
         let actual = observation.actual;
         let fill = |(id, value): (&String, &Attribute<String>)| match value {
             Attribute::Unknown => {

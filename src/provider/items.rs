@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use super::evaluation::Evaluation;
 use super::keys::KeySet;
-use super::model::Evaluation;
 use super::rules::Rules;
 use super::{Attribute, Keys, Map, State};
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Error};

@@ -31,6 +31,7 @@
 mod apply;
 mod attribute;
 mod draft;
+mod evaluation;
 mod items;
 mod keys;
 mod laws;

@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use super::draft::Draft;
+use super::evaluation::Evaluation;
 use super::items::{
     ActiveRules, DEFAULT_SETTINGS, Item, Items, Role, SETTINGS, around, published, within,
 };
-use super::model::Evaluation;
 use super::{Map, State};
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Error};
 

@@ -233,7 +233,8 @@ impl<T> Schema<T> {
         ActiveRules::new(&self.rules).failed(prior, planned, remote)
     }
 
-    /// What to send on destroy, to an object that outlives its resource: a reset of each managed key.
+    /// What to send on destroy, to an object that outlives its resource: a reset of each managed
+    /// key.
     pub fn released(&self, state: &State) -> Changes {
         ActiveRules::new(&self.rules).released(state)
     }

@@ -233,7 +233,8 @@ impl Nest<'_> {
         (!kept.is_empty() || is_needed()).then(|| Data::section(kept))
     }
 
-    /// The items of the default that a layer took out of a list which a plain one would not replace.
+    /// The items of the default that a layer took out of a list which a plain one would not
+    /// replace.
     #[inline]
     fn removed_defaults(
         &self,

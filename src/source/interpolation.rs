@@ -24,6 +24,9 @@ impl fmt::Debug for Interpolation {
     }
 }
 
+const SPELLINGS: &str =
+    "write `${NAME}`, `${NAME:-default}` or `${NAME:?message}`, or `$${` for a literal `${`";
+
 pub(super) enum Fault {
     Malformed,
     /// With the name, and the file's own message.
@@ -47,12 +50,19 @@ impl Fault {
             ),
         };
         match self {
-            Self::Malformed => Problem::about(DiagnosticKind::Syntax, key, "has a `${` that is no reference")
-                .help("write `${NAME}`, `${NAME:-default}` or `${NAME:?message}`, or `$${` for a literal `${`"),
-            Self::Unset(name, Some(message)) => named(DiagnosticKind::Missing, name, "is empty or not set").help(message),
-            Self::Unset(name, None) => named(DiagnosticKind::Missing, name, "is not set").help("set it, or give a default as in `${NAME:-default}`"),
+            Self::Malformed => {
+                Problem::about(DiagnosticKind::Syntax, key, "has a `${` that is no reference")
+                    .help(SPELLINGS)
+            }
+            Self::Unset(name, Some(message)) => {
+                named(DiagnosticKind::Missing, name, "is empty or not set").help(message)
+            }
+            Self::Unset(name, None) => named(DiagnosticKind::Missing, name, "is not set")
+                .help("set it, or give a default as in `${NAME:-default}`"),
             Self::NotUnicode(name) => named(DiagnosticKind::Encoding, name, "is not valid UTF-8"),
-            Self::TooLarge => Problem::about(DiagnosticKind::Limit, key, "expands to more than a file may hold"),
+            Self::TooLarge => {
+                Problem::about(DiagnosticKind::Limit, key, "expands to more than a file may hold")
+            }
         }
     }
 }

@@ -120,8 +120,8 @@ impl<T> Watch<T> {
         receiver
     }
 
-    /// As [`subscribe`](Self::subscribe), but calls `callback`, on the thread that reloaded. An async
-    /// program can pass the update on to a channel of its runtime.
+    /// As [`subscribe`](Self::subscribe), but calls `callback`, on the thread that reloaded. An
+    /// async program can pass the update on to a channel of its runtime.
     pub fn on_update(&self, callback: impl Fn(Result<Diff, Error>) + Send + Sync + 'static) {
         lock(&self.shared.listeners).push(Arc::new(move |update| {
             callback(update.clone());

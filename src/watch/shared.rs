@@ -46,7 +46,8 @@ impl<T> Shared<T> {
         let mut guard = lock(&self.reloader);
         let Reloader { layers, load, search, failure } = &mut *guard;
         let files = search.files.clone();
-        // One of the program's own functions may panic on a bad value, and the next edit may mend it.
+        // One of the program's own functions may panic on a bad value, and the next edit may mend
+        // it.
         let result =
             catch_unwind(AssertUnwindSafe(|| load(layers, &mut |found| search.clone_from(found))));
         let panicked = |_| {

@@ -176,10 +176,12 @@ impl<R: Resource> Adapter<R> {
     }
 }
 
-const MAY_REPLACE: &str = "This is planned as an update. If the value turns out to differ, the apply \
-    stops before it sends anything; apply again to replace the object.";
-const MUST_REPLACE: &str = "If this was planned as an update, nothing has been sent, and Terraform's \
-    error about the final plan is no bug: apply again to replace the object.";
+const MAY_REPLACE: &str = "\
+    This is planned as an update. If the value turns out to differ, the apply stops before it \
+    sends anything; apply again to replace the object.";
+const MUST_REPLACE: &str = "\
+    If this was planned as an update, nothing has been sent, and Terraform's error about the \
+    final plan is no bug: apply again to replace the object.";
 
 pub(crate) fn sensitive_keys(blocks: &[&Block]) -> BTreeSet<String> {
     let keys = |block: &&Block| {

@@ -20,9 +20,9 @@ pub struct Object<R: Resource> {
 
 /// A kind of remote object that has settings. [The crate](crate) has an example.
 ///
-/// The fields of the implementing struct are the resource's own attributes, with their doc comments,
-/// `required`, `requires_replace`, `secret` and checks. A field is a scalar, or a list or map of
-/// strings.
+/// The fields of the implementing struct are the resource's own attributes, with their doc
+/// comments, `required`, `requires_replace`, `secret` and checks. A field is a scalar, or a list or
+/// map of strings.
 ///
 /// The id for `terraform import` is the values of the required and [assigned](Self::ASSIGNED)
 /// attributes, in the order of their names, with `/` between them.

@@ -141,10 +141,8 @@ fn generic_and_recursive_structs() {
     }
     let tree = load::<Tree<Point>>(&["children.a.next.value.x = 1", "children.a.next.value.y = 2"]);
     assert_eq!(tree.children["a"].next.as_ref().unwrap().value, Point { x: 1, y: 2 });
-    assert_eq!(
-        from_env::<Tree<u8>>(&[("APP_NEXT_NEXT_VALUE", "3")]).unwrap().settings().to_strings()["next.next.value"],
-        "3"
-    );
+    let tree = from_env::<Tree<u8>>(&[("APP_NEXT_NEXT_VALUE", "3")]).unwrap();
+    assert_eq!(tree.settings().to_strings()["next.next.value"], "3");
     assert_eq!(load::<Named<Url, 1>>(&["values = ['a:b']"]).values[0].scheme(), "a");
 }
 

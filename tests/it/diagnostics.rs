@@ -203,3 +203,9 @@ fn a_huge_line_gives_a_short_excerpt_with_the_real_column() {
     assert!(message.len() < 3000, "{}", message.len());
     assert_mentions(message, &["big.json:1:5000034"]);
 }
+
+#[test]
+fn the_underline_follows_the_width_of_the_characters() {
+    let error = fail::<std::collections::BTreeMap<String, u8>>(&["'日本' = '語'"]).to_string();
+    assert!(error.ends_with("1 | '日本' = '語'\n  |          ^^^^ this is a string"), "{error}");
+}

@@ -311,3 +311,20 @@ fn a_table_that_names_another_variant_replaces_the_old_one() {
     editor.set("cache", "{ type = 'Off' }").unwrap();
     assert_eq!(fs::read_to_string(&path).unwrap(), "cache = { type = \"Off\" }\n");
 }
+
+#[test]
+fn a_table_sets_all_its_keys_beside_those_that_are_there() {
+    let (map, a) = (r#"map={"x": 2, "y": 3, "z": 4}"#, r#"a={"n": 1, "b": {"n": 2}}"#);
+    assert_edits(
+        "a.toml",
+        &[
+            ("[map]\n  x = 1 # c\n\n[a]\n", map, "[map]\n  x = 2 # c\n  y = 3\n  z = 4\n\n[a]\n"),
+            ("map.x = 1", map, "map.x = 2\nmap.y = 3\nmap.z = 4"),
+            ("map = { x = 1 }\n", map, "map = { x = 2, y = 3, z = 4 }\n"),
+            ("[a.b]\nm = 1", a, "[a.b]\nm = 1\nn = 2\n\n[a]\nn = 1\n"),
+            ("a = {\n  b.m = 1\n}\n", a, "a = {\n  b.m = 1,\n  b.n = 2,\n  n = 1\n}\n"),
+        ],
+    );
+    let (one, three) = ("{\"map\": {\n  \"x\": 1 // c\n}}", "2, // c\n  \"y\": 3,\n  \"z\": 4");
+    assert_edits("a.json", &[(one, map, &one.replace("1 // c", three))]);
+}

@@ -63,7 +63,8 @@ fn tables_merge_and_variables_are_matched_and_read_by_type() {
     assert_eq!(
         flat(mail.settings()),
         json!({
-            "host": "b", "pin": "007", "ports": [25, 587], "http-pool.max_idle": 8, "http-pool.tls": true,
+            "host": "b", "pin": "007", "ports": [25, 587],
+            "http-pool.max_idle": 8, "http-pool.tls": true,
             "peers.x.max_idle": 2, "peers.x.tls": true, "peers.y.tls": true, "timeout": "2m",
         })
     );
@@ -273,7 +274,10 @@ fn text_that_may_be_a_secret_is_hidden() {
     );
     assert_eq!(
         flat(app.settings()),
-        json!({"host": app.host, "url": app.url, "wrapped": "<secret>", "word": "<secret>", "tries": app.login.tries})
+        json!({
+            "host": app.host, "url": app.url, "wrapped": "<secret>", "word": "<secret>",
+            "tries": app.login.tries,
+        })
     );
     assert_eq!(app.settings().reveal_secrets().to_strings()["word"], "hunter2");
     assert!(!format!("{app:?} {}", app.explain("word").unwrap()).contains("hunter"));
@@ -315,7 +319,10 @@ fn merge_on_a_field_starts_from_its_default() {
     assert_eq!(app.all_settings().get("pool.tls").unwrap().origin().kind(), Kind::Default);
     assert_eq!(
         flat(app.settings()),
-        json!({"pool.max_idle": 9, "plain.a": 1, "plain.b": 2, "by_name.\"::1\".a": 3, "by_name.\"::1\".b": 1, "whole.max_idle": 1})
+        json!({
+            "pool.max_idle": 9, "plain.a": 1, "plain.b": 2,
+            "by_name.\"::1\".a": 3, "by_name.\"::1\".b": 1, "whole.max_idle": 1,
+        })
     );
     assert_eq!(
         load::<App>(&[texts[1], "plain.a = 1\npool.tls = false", r#"{"pool": {"tls": null}}"#])
@@ -430,16 +437,20 @@ proptest! {
     fn extract_gives_what_load_gives(
         documents in prop::collection::vec(documents(1), 1..4),
         variables in prop::sample::subsequence(
-            vec![("APP_COUNT", "9"), ("APP_OPEN_TEXT", "12"), ("APP_OPEN_LIST", "4"), ("APP_MAP_Y_N", "1")],
+            vec![
+                ("APP_COUNT", "9"), ("APP_OPEN_TEXT", "12"),
+                ("APP_OPEN_LIST", "4"), ("APP_MAP_Y_N", "1"),
+            ],
             0..3,
         ),
     ) {
         let texts: Vec<_> = documents.iter().map(Value::to_string).collect();
-        let layers: Layers = stack(&texts.iter().map(String::as_str).collect::<Vec<_>>()).with(env(&variables));
+        let texts: Vec<_> = texts.iter().map(String::as_str).collect();
+        let layers: Layers = stack(&texts).with(env(&variables));
         match (layers.load::<Both>(), layers.extract::<Both>()) {
             (Ok(loaded), Ok(extracted)) => prop_assert_eq!(&*loaded, &*extracted),
             (Err(_), Err(_)) => {}
-            (loaded, extracted) => prop_assert!(false, "{:?}\n{:?}\n{:?}", texts, loaded, extracted),
+            results => prop_assert!(false, "{:?}\n{:?}", texts, results),
         }
     }
 }

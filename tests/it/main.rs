@@ -17,6 +17,7 @@ mod export;
 mod extract;
 mod faithful_types;
 mod files;
+mod hidden_keys;
 mod hygiene;
 mod in_place;
 #[cfg(any(feature = "clap", feature = "figment", feature = "tracing"))]

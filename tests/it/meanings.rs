@@ -112,7 +112,12 @@ fn references_are_expanded_once_and_after_parsing() {
         ("EMPTY", ""),
         ("UNSET", r#"{"$unset": true}"#),
     ];
-    let app = expanded("port = '${PORT}'\nlabel = '${EVIL} $${PORT} $5 ${EMPTY:-d}'\nlist = ['${NONE:-4}']\npassword = '${UNSET}'\n'$schema' = ''", &variables).unwrap();
+    let app = expanded(
+        "port = '${PORT}'\nlabel = '${EVIL} $${PORT} $5 ${EMPTY:-d}'\n\
+         list = ['${NONE:-4}']\npassword = '${UNSET}'\n'$schema' = ''",
+        &variables,
+    )
+    .unwrap();
     assert_eq!(
         (app.port, app.label.as_deref(), &*app.list),
         (8080, Some("\"\nport = 1 ${PORT} ${PORT} $5 d"), &[4][..])
@@ -160,7 +165,8 @@ fn a_marker_is_null_except_in_data() {
 #[test]
 fn a_list_is_edited_and_each_item_keeps_its_origin() {
     let layers = stack(&[
-        "list = { add = [4, 5], remove = [2] }\nplugins.remove = ['a']\nset = { add = [6], remove = [7] }",
+        "list = { add = [4, 5], remove = [2] }\nplugins.remove = ['a']\n\
+         set = { add = [6], remove = [7] }",
         "list = { add = [4], remove = [4, 9] }\nplugins = ['c']",
     ]);
     let app =
@@ -223,8 +229,10 @@ fn a_former_path_works_in_its_own_layers_place() {
 fn the_schema_accepts_what_a_load_accepts() {
     let validator = jsonschema::validator_for(&export::schema::<App>().to_value()).unwrap();
     let values = json!([
-        null, 1, -1, "1", "30s", "1h 30m", "5M", "10MB", "1.5 KiB", "x", [1], ["a"], {}, {"secs": 1, "nanos": 0}, {"secs": 1},
-        {"$unset": true}, {"$unset": false}, {"$unset": true, "add": []}, {"add": [1]}, {"remove": ["a"]}, {"add": 1}, {"ad": []},
+        null, 1, -1, "1", "30s", "1h 30m", "5M", "10MB", "1.5 KiB", "x", [1], ["a"], {},
+        {"secs": 1, "nanos": 0}, {"secs": 1},
+        {"$unset": true}, {"$unset": false}, {"$unset": true, "add": []},
+        {"add": [1]}, {"remove": ["a"]}, {"add": 1}, {"ad": []},
     ]);
     for key in ["timeout", "size", "max_size", "label", "list", "plugins", "set", "log"] {
         for value in values.as_array().unwrap() {
@@ -244,10 +252,13 @@ proptest! {
 
     #[test]
     fn any_text_survives_as_a_variable_and_when_it_is_escaped(text in r"[$\{\}:?a\-é]{0,8}") {
-        let label = |written: &str| expanded(&format!("label = '{written}'"), &[("a", &text)]).map(|app| app.into_inner().label);
+        let label = |written: &str| {
+            let app = expanded(&format!("label = '{written}'"), &[("a", &text)]);
+            app.map(|app| app.into_inner().label)
+        };
         prop_assert_eq!(label("${a}").unwrap(), Some(text.clone()));
         prop_assert_eq!(label(&text.replace("${", "$${")).unwrap(), Some(text.clone()));
         let may_fail = text.contains("${");
-prop_assert!(label(&text).is_ok() || may_fail);
+        prop_assert!(label(&text).is_ok() || may_fail);
     }
 }

@@ -1,4 +1,5 @@
-//! Files that format version 1 wrote for users, in `tests/released/v1`. They must always open whole.
+//! Files that format version 1 wrote for users, in `tests/released/v1`. They must always open
+//! whole.
 
 #[path = "../released/settings.rs"]
 mod settings;

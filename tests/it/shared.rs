@@ -231,7 +231,8 @@ fn a_user_edits_the_lists_of_helix_without_repeating_them() {
         roots: Vec<String>,
     }
     let base = shared("samples/helix/languages.toml");
-    let user = "[language]\nremove = ['toml']\n[[language.add]]\nname = 'rust'\nroots = { add = ['rust-project.json'], remove = ['Cargo.lock'] }";
+    let user = "[language]\nremove = ['toml']\n[[language.add]]\nname = 'rust'\n\
+                roots = { add = ['rust-project.json'], remove = ['Cargo.lock'] }";
     let layers = Layers::new().with(File::new(&base));
     let (before, helix) = (
         layers.load::<Languages>().unwrap(),

@@ -89,8 +89,10 @@ fn attempts() -> impl Strategy<Value = serde_json::Value> {
         "list", "keyed", "map", "backend", "width",
     ];
     let values = json!([
-        null, {"$unset": true}, "x", 1, [], {}, {"pager": "x"}, {"add": ["x"]}, {"remove": ["a"]}, {"remove": ["k"]}, {"name": "x"}, {"run": "x"},
-        {"cmd": "x"}, {"run": null}, [{"name": "k"}], [{"name": "k", "cmd": "x"}], {"add": [{"name": "n"}]}, {"remove": [{"run": "l"}]},
+        null, {"$unset": true}, "x", 1, [], {}, {"pager": "x"},
+        {"add": ["x"]}, {"remove": ["a"]}, {"remove": ["k"]}, {"name": "x"}, {"run": "x"},
+        {"cmd": "x"}, {"run": null}, [{"name": "k"}], [{"name": "k", "cmd": "x"}],
+        {"add": [{"name": "n"}]}, {"remove": [{"run": "l"}]},
         {"m": null}, {"m": {"name": "x"}}, {"n": {"run": "x"}}, {"type": "Off"}, {"type": "Shell"},
     ]);
     let value = prop::sample::select(values.as_array().unwrap().clone());
@@ -100,18 +102,22 @@ fn attempts() -> impl Strategy<Value = serde_json::Value> {
 #[test]
 fn no_untrusted_file_changes_a_trusted_key() {
     let (scratch, counts) = (Scratch::new(), std::cell::Cell::new([0, 0]));
-    proptest!(seeded(2500), |(user in prop::sample::subsequence(USER.to_vec(), 0..=11), attempt in attempts(), way in 0..3)| {
+    let users = prop::sample::subsequence(USER.to_vec(), 0..=11);
+    let write = |text: String| File::new(scratch.write("a.json", text));
+    proptest!(seeded(2500), |(user in users, attempt in attempts(), way in 0..3)| {
         let file = match way {
-            0 => File::new(scratch.write("a.json", attempt.to_string())),
-            1 => File::new(scratch.write("a.json", json!({ "dev": attempt }).to_string())).profile("dev"),
+            0 => write(attempt.to_string()),
+            1 => write(json!({ "dev": attempt }).to_string()).profile("dev"),
             _ => {
                 scratch.write("b.json", attempt.to_string());
                 File::new(scratch.write("a.json", r#"{"include": "b.json"}"#)).includes("include")
             }
         };
         let trusted = stack(&[&user.join("\n")]);
-        let (before, [refused, allowed]) = (trusted.load::<Tool>().unwrap().commands(), counts.get());
-        let is_harmful = trusted.clone().with(file.clone()).load::<Tool>().is_ok_and(|tool| tool.commands() != before);
+        let before = trusted.load::<Tool>().unwrap().commands();
+        let unguarded = trusted.clone().with(file.clone()).load::<Tool>();
+        let is_harmful = unguarded.is_ok_and(|tool| tool.commands() != before);
+        let [refused, allowed] = counts.get();
         let result = trusted.with(file.untrusted()).load::<Tool>();
         counts.set([refused + usize::from(is_harmful), allowed + usize::from(result.is_ok())]);
         prop_assert!(result.is_err() || result.unwrap().commands() == before, "{}", attempt);

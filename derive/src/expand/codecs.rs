@@ -111,9 +111,11 @@ fn expression(field: &Field<'_>, generics: &Generics) -> Option<TokenStream> {
         quote!(|value| #verdict)
     });
     let merge_with = attrs.merge_with.as_ref().map(|function| &function.value);
-    let serialize_with = attrs.serde.serialize_with.as_ref().map(|function| &function.value).map(
-        |write| quote!((|value| __overlaid::captured(#write(value, __overlaid::DataSerializer)), __overlaid::codec!(comparer #ty))),
-    );
+    let serialize_with =
+        attrs.serde.serialize_with.as_ref().map(|function| &function.value).map(|write| {
+            let serialize = quote!(#write(value, __overlaid::DataSerializer));
+            quote!((|value| __overlaid::captured(#serialize), __overlaid::codec!(comparer #ty)))
+        });
     let omits = attrs
         .skip_serializing_if
         .as_ref()

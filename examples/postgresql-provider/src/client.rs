@@ -67,7 +67,8 @@ impl Client {
     /// What `ALTER SYSTEM` has written, as it was written.
     pub async fn stored(&self) -> Result<BTreeMap<String, String>> {
         let query = "SELECT lower(name), setting FROM pg_file_settings \
-                     WHERE sourcefile LIKE '%/postgresql.auto.conf' AND name IS NOT NULL ORDER BY seqno";
+                     WHERE sourcefile LIKE '%/postgresql.auto.conf' AND name IS NOT NULL \
+                     ORDER BY seqno";
         Ok(self.0.query(query, &[]).await?.iter().map(|row| (row.get(0), row.get(1))).collect())
     }
 

@@ -11,6 +11,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
 
     // Whatever a variable holds, and whatever is escaped, comes out as it went in.
     let json = serde_json::json!({ "variable": "<${A}>", "escaped": file.replace("${", "$${") });
-    let loaded = layer(Text::json("file", json.to_string())).load::<std::collections::BTreeMap<String, String>>().unwrap();
+    let layers = layer(Text::json("file", json.to_string()));
+    let loaded = layers.load::<std::collections::BTreeMap<String, String>>().unwrap();
     assert_eq!((&loaded["variable"], &*loaded["escaped"]), (&format!("<{value}>"), file));
 });

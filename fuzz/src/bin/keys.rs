@@ -2,7 +2,8 @@
 
 #![no_main]
 
-use overlaid::{Layers, Overrides, source::Serialized};
+use overlaid::source::Serialized;
+use overlaid::{Layers, Overrides};
 use serde_json::{Value, json};
 
 libfuzzer_sys::fuzz_target!(|name: &str| {

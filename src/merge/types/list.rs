@@ -179,7 +179,8 @@ impl<C> List<C> {
         built
     }
 
-    /// What equal items have in common: that of the `held` one, or else of the one that `nodes` make.
+    /// What equal items have in common: that of the `held` one, or else of the one that `nodes`
+    /// make.
     fn identity<'a, T>(
         &self,
         held: Option<&T>,

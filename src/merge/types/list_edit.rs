@@ -12,7 +12,8 @@ use crate::problem::{DiagnosticKind, Spot};
 use crate::shape::Shape;
 use crate::value::{Data, Strategy};
 
-/// Gives the [identity](Data::identity) of the item that was held at an index, or that some nodes make.
+/// Gives the [identity](Data::identity) of the item that was held at an index, or that some nodes
+/// make.
 type Identify<'i, 'a> =
     &'i mut dyn FnMut(Option<usize>, &[Node<'a>], &mut Context<'a>) -> Option<String>;
 

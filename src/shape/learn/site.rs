@@ -122,7 +122,7 @@ impl Site {
     /// For a site out of sight. A duration lists its fields when it refuses another.
     pub(super) fn is_duration(&self) -> bool {
         let junk = Data::table(vec![Entry::new(JUNK, Data::Null)]);
-        matches!(self.refusal(junk), Some(Unreadable::UnknownField(fields)) if fields == DURATION_FIELDS)
+        self.refusal(junk) == Some(Unreadable::UnknownField(&DURATION_FIELDS))
     }
 
     /// Whether a site in sight reads `node` as it stands.
@@ -168,8 +168,8 @@ impl Site {
         Ok(())
     }
 
-    /// Sets `name` to null in the table at `steps`, if that is a struct with such an option. Returns
-    /// whether it did.
+    /// Sets `name` to null in the table at `steps`, if that is a struct with such an option.
+    /// Returns whether it did.
     pub(crate) fn clear(
         &self,
         draft: &mut Draft,

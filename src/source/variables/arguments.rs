@@ -22,7 +22,8 @@ use crate::spelling;
 ///
 /// An argument's id is matched as a variable's name is: `sound_volume` finds `sound.volume`.
 /// Arguments that fit no key are left to the program. A value is the text that was typed, read by
-/// the field's type. For a subcommand's arguments, see [`with_subcommands`](Self::with_subcommands).
+/// the field's type. For a subcommand's arguments, see
+/// [`with_subcommands`](Self::with_subcommands).
 ///
 /// ```
 /// use clap::{Arg, Command};

@@ -1,0 +1,133 @@
+//! Keys that several variants share, and keys that serde reads out of sight.
+
+use std::collections::BTreeMap;
+use std::fmt::Debug;
+
+use overlaid::{Format, Layers, Overlay, Text};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use crate::support::*;
+
+#[derive(Debug, PartialEq, Deserialize, Serialize, Overlay)]
+#[serde(default)]
+struct Limit {
+    #[overlay(default = Some(5))]
+    max: Option<u8>,
+}
+
+#[derive(Debug, PartialEq, Deserialize, Serialize)]
+#[serde(tag = "type", content = "with")]
+enum Foreign {
+    Off,
+    Pool { limit: Limit },
+    Name { name: String },
+}
+
+#[derive(Debug, Default, PartialEq, Overlay)]
+#[serde(tag = "type", content = "with")]
+enum Derived {
+    #[default]
+    Off,
+    Pool {
+        limit: Limit,
+    },
+    Name {
+        name: String,
+    },
+}
+
+#[derive(Debug, Default, PartialEq, Overlay)]
+struct App {
+    #[overlay(merge)]
+    foreign: Option<Foreign>,
+    derived: Derived,
+}
+
+#[track_caller]
+fn assert_loads_back<T: Overlay + PartialEq + Debug>(text: &str) {
+    let loaded = load::<T>(&[text]);
+    let export = loaded.settings().reveal_secrets().export(&Format::TOML).unwrap();
+    assert_eq!(*Layers::new().with(Text::toml("export", export)).load::<T>().unwrap(), *loaded);
+}
+
+#[test]
+fn a_null_in_the_content_of_any_variant_is_exported() {
+    let pool = json!({"type": "Pool", "with": {"limit": {"max": null}}});
+    assert_loads_back::<App>(&json!({"foreign": pool, "derived": pool}).to_string());
+}
+
+#[test]
+fn a_variable_reaches_the_content_of_any_variant() {
+    let variables = [("APP_FOREIGN_TYPE", "Name"), ("APP_FOREIGN_WITH_NAME", "007")];
+    let app = from_env::<App>(&variables).unwrap();
+    assert_eq!(app.foreign, Some(Foreign::Name { name: "007".to_owned() }));
+}
+
+#[test]
+fn an_entry_that_only_an_inner_default_has_is_exported() {
+    #[derive(Debug, PartialEq, Overlay)]
+    struct Inner {
+        #[overlay(default = [("a".to_owned(), Limit::default())].into())]
+        limits: BTreeMap<String, Limit>,
+    }
+    #[derive(Debug, PartialEq, Overlay)]
+    struct Outer {
+        #[overlay(default = Inner { limits: BTreeMap::new() })]
+        inner: Inner,
+    }
+    assert_loads_back::<Outer>("inner.limits.a = {}");
+}
+
+#[test]
+fn null_clears_an_option_in_an_untagged_enum() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(untagged)]
+    enum Either {
+        Number(u8),
+        Limit(Limit),
+    }
+    let map = stack(&[r#"{"a": {"max": null}}"#]).extract::<BTreeMap<String, Either>>().unwrap();
+    assert_eq!(map["a"], Either::Limit(Limit { max: None }));
+}
+
+#[test]
+fn an_enum_beside_a_flattened_field_is_known_by_its_alias() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    enum Mode {
+        Fixed { size: u8 },
+        Auto,
+    }
+    #[derive(Debug, Deserialize)]
+    struct Open {
+        #[serde(alias = "old")]
+        mode: Mode,
+        #[serde(flatten)]
+        limit: Limit,
+    }
+    let open = stack(&["mode = 'Auto'", "old.Fixed.size = 2"]).extract::<Open>().unwrap();
+    assert_eq!((&open.mode, open.limit.max), (&Mode::Fixed { size: 2 }, Some(5)));
+}
+
+#[test]
+fn each_part_of_a_large_value_has_its_own_place() {
+    #[derive(Debug, Default, Overlay)]
+    struct Large {
+        whole: Option<Whole>,
+    }
+    #[derive(Debug, Deserialize, Serialize)]
+    struct Whole {
+        items: Vec<Limit>,
+        map: BTreeMap<String, u8>,
+    }
+    let items: String = (0..200).map(|_| "{ max = 1, other = 1 },\n").collect();
+    let entries: String = (0..200).rev().map(|number| format!("map.k{number} = 1\n")).collect();
+    let large = load::<Large>(&[&format!("[whole]\nitems = [\n{items}]\n{entries}")]);
+    assert_eq!(large.warnings().len(), 200);
+    for (number, warning) in large.warnings().iter().enumerate() {
+        let line = |key: String| large.origin(&key).unwrap().line();
+        assert_eq!(warning.key(), Some(&*format!("whole.items[{number}].other")));
+        assert_eq!(line(format!("whole.items[{number}].max")), Some(3 + number));
+        assert_eq!(line(format!("whole.map.k{number}")), Some(403 - number));
+    }
+}
