@@ -74,6 +74,7 @@ fn gather<'de, D: Deserializer<'de>>(
 }
 
 /// Whether `shape` is a 128-bit integer, and if so whether it is signed.
+#[inline]
 fn wide_integer(shape: &Shape) -> Option<bool> {
     match shape.expect()? {
         Expect::Integer { signed, bits: 128 } => Some(signed),
@@ -97,6 +98,7 @@ fn merge<T: Overlay>(loader: &Loader<'_>, target: &mut T) -> Result<(), Error> {
 }
 
 /// The errors on one line, as serde's errors are.
+#[inline]
 fn summary(error: &Error) -> String {
     let errors = error.diagnostics().iter().filter(|diagnostic| diagnostic.is_error());
     let mut messages: Vec<String> =

@@ -46,11 +46,13 @@ pub(crate) fn is_slip(name: &str, own: &str) -> bool {
 
 /// `name` in lower case, without the `-` and `_` between its words.
 pub(crate) fn fold(name: &str) -> String {
-    let is_joint = |at: usize, c: char| at > 0 && matches!(c, '-' | '_');
-    name.char_indices()
-        .filter(|(at, c)| !is_joint(*at, *c))
-        .flat_map(|(_, c)| c.to_lowercase())
-        .collect()
+    let mut folded = String::with_capacity(name.len());
+    for (at, c) in name.char_indices() {
+        if at == 0 || !matches!(c, '-' | '_') {
+            folded.extend(c.to_lowercase());
+        }
+    }
+    folded
 }
 
 /// `name` in lower case with `_` for `-`. Unlike [`fold`], it keeps every byte at its offset.
@@ -132,7 +134,6 @@ pub(crate) fn key_spellings(name: &str) -> Vec<String> {
 
 /// All that one slip of a finger makes of `name`.
 pub(crate) fn slips(name: &str) -> Vec<String> {
-    let letters = || ('a'..='z').chain(['_', '-']);
     let mut slips = key_spellings(&name.replace('-', "_"));
     for at in (0..=name.len()).filter(|at| name.is_char_boundary(*at)) {
         let (before, after) = name.split_at(at);
@@ -142,9 +143,10 @@ pub(crate) fn slips(name: &str) -> Vec<String> {
             slips.push(format!("{before}{second}{first}{}", chars.as_str()));
         }
         slips.push(format!("{before}{rest}"));
-        slips.extend(
-            letters().flat_map(|c| [format!("{before}{c}{after}"), format!("{before}{c}{rest}")]),
-        );
+        for c in "abcdefghijklmnopqrstuvwxyz_-".chars() {
+            slips.push(format!("{before}{c}{after}"));
+            slips.push(format!("{before}{c}{rest}"));
+        }
     }
     slips
 }

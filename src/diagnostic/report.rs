@@ -334,17 +334,14 @@ fn scrub(text: String, value: &Data) -> Option<String> {
         }
         false
     });
-    let spellings = |secret: &String| {
-        [
-            format!("{secret:?}"),
-            Quoted(secret).to_string(),
-            secret.clone(),
-            secret.trim().to_owned(),
-        ]
-    };
-    let mut secrets: Vec<String> =
-        secrets.iter().flat_map(spellings).filter(|secret| !secret.is_empty()).collect();
+    for secret in std::mem::take(&mut secrets) {
+        secrets.push(format!("{secret:?}"));
+        secrets.push(Quoted(&secret).to_string());
+        secrets.push(secret.trim().to_owned());
+        secrets.push(secret);
+    }
+    secrets.retain(|secret| !secret.is_empty());
     crate::order::sort(&mut secrets, |left, right| right.len().cmp(&left.len()));
-    let scrubbed = secrets.iter().fold(text, |text, secret| text.replace(secret, "\0"));
+    let scrubbed = secrets.iter().fold(text, |text, secret| text.replace(secret.as_str(), "\0"));
     (!is_opaque).then(|| scrubbed.replace('\0', HIDDEN))
 }

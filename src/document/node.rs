@@ -160,6 +160,15 @@ impl<'a> Node<'a> {
         self.entries().unwrap_or(Entries { table: self, next: 0, end: 0 })
     }
 
+    /// Those of each of `tables` in turn.
+    pub(crate) fn entries_of(tables: &[Self]) -> Vec<(Self, Self)> {
+        let mut entries = Vec::new();
+        for table in tables {
+            entries.extend(table.any_entries());
+        }
+        entries
+    }
+
     /// The items, or none if this is no list.
     pub(crate) fn any_items(self) -> Items<'a> {
         self.items().unwrap_or(Items { list: self, next: 0, left: 0 })

@@ -134,6 +134,16 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Reads as a built-in integer does, with no visitor to compile for each of them.
+    pub(crate) fn built_in_integer(self, signed: bool, bits: u32) -> Read<u128> {
+        match self.integer(signed, bits)? {
+            Answer::Fitting(value) => Ok(value),
+            Answer::Other(_) => {
+                Err(Unreadable::Type(Expect::Integer { signed, bits }.into()).into())
+            }
+        }
+    }
+
     fn float<F: std::str::FromStr + Copy + Into<f64>>(self) -> Read<Answer<'a, F>> {
         let node = self.node(Expect::Float)?;
         if node.kind == ValueKind::Integer

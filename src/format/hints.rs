@@ -65,7 +65,7 @@ pub(crate) fn explain(problem: Problem, text: &str) -> Problem {
         .unwrap_or_default();
     let after =
         text[offset..char_start(text, offset + REACH)].split('\n').next().unwrap_or_default();
-    let line = [before, after].concat();
+    let line = before.to_owned() + after;
     let Quoting { outside, has_bad_escape, ends_in_curly } = Quoting::of(&line);
     let causes = [
         (

@@ -143,10 +143,9 @@ impl TraceIndex {
         self.children.get(&(key, step.clone())).copied()
     }
 
-    pub(crate) fn writes(&self, key: u32) -> impl Iterator<Item = &Write> {
-        self.writes[self.writes.partition_point(|write| write.entry < key)..]
-            .iter()
-            .take_while(move |write| write.entry == key)
+    pub(crate) fn writes(&self, key: u32) -> &[Write] {
+        let start = |key: u32| self.writes.partition_point(|write| write.entry < key);
+        &self.writes[start(key)..start(key + 1)]
     }
 
     /// The entries of the map at `key` that null removed.

@@ -79,7 +79,7 @@ impl ExistingKeys {
             alike.values_mut().for_each(|keys| crate::order::sort(keys, Ord::cmp));
             alike
         });
-        let keys = alike.get(&letters(name)).into_iter().flatten();
+        let keys = alike.get(&letters(name)).map_or(&[][..], Vec::as_slice).iter();
         keys.take(TRIED)
             .filter(|key| strip_name(name, key) == Some(""))
             .take(ALIKE)

@@ -151,8 +151,8 @@ impl<'p> History<'p> {
         let node = |(layer, index): (u32, u32)| {
             provenance.layers[layer as usize].document.node(layer, index)
         };
-        let writes = key.into_iter().flat_map(|key| provenance.index().writes(key));
-        events.extend(writes.map(|write| Event {
+        let writes = key.map_or(&[][..], |key| provenance.index().writes(key));
+        events.extend(writes.iter().map(|write| Event {
             node: write.source.map(node),
             effect: write.effect,
             is_live: write.is_live,

@@ -51,6 +51,7 @@ pub(super) struct Filter {
 }
 
 impl Filter {
+    #[inline]
     pub(super) fn admits(&self, history: &History<'_>) -> bool {
         match &self.layer {
             Some(layer) => history.origin().layer() == Some(layer),
@@ -69,16 +70,19 @@ pub struct Setting {
 
 impl Setting {
     /// The key, as a TOML dotted key.
+    #[inline]
     pub fn key(&self) -> &str {
         &self.key
     }
 
     /// The value in effect.
+    #[inline]
     pub fn value(&self) -> &Value {
         &self.value
     }
 
     /// Where the value comes from.
+    #[inline]
     pub fn origin(&self) -> &Origin {
         &self.origin
     }
@@ -86,12 +90,14 @@ impl Setting {
 
 /// Whether serde's attributes let `entry` be shown. What a layer set is never skipped for its
 /// value.
+#[inline]
 pub(super) fn is_shown(entry: &Entry, history: &History<'_>) -> bool {
     !entry.rules.is_some_and(|rules| rules.skip_serializing)
         && (!entry.omitted || history.kind() == Kind::Set)
 }
 
 /// Calls `visit` for each setting at or below `steps`, whose value is `value`.
+#[inline]
 pub(super) fn each_setting(
     steps: &mut Vec<Step>,
     value: &Data,
@@ -121,6 +127,7 @@ pub(super) fn each_setting(
 }
 
 impl Settings {
+    #[inline]
     pub(super) fn new(provenance: Arc<Provenance>, view: Arc<Data>, filter: Filter) -> Self {
         let mut settings = Vec::new();
         // An empty table is what makes an option `Some`.
@@ -151,6 +158,7 @@ impl Settings {
     }
 
     /// The setting of `key`.
+    #[inline]
     pub fn get(&self, key: &str) -> Option<&Setting> {
         let compare =
             |left: usize, right: usize| self.settings[left].key.cmp(&self.settings[right].key);
@@ -163,27 +171,32 @@ impl Settings {
     }
 
     /// Whether there is a setting of `key`.
+    #[inline]
     pub fn contains_key(&self, key: &str) -> bool {
         self.get(key).is_some()
     }
 
     /// The settings, in order.
+    #[inline]
     pub fn iter(&self) -> std::slice::Iter<'_, Setting> {
         self.settings.iter()
     }
 
     /// The number of settings.
+    #[inline]
     pub fn len(&self) -> usize {
         self.settings.len()
     }
 
     /// Whether there are none.
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.settings.is_empty()
     }
 
     /// Only the keys whose value comes from the layer of this name.
     #[must_use]
+    #[inline]
     pub fn layer(self, name: &str) -> Self {
         let settings = self
             .settings
@@ -201,11 +214,13 @@ impl Settings {
     /// The same settings with their secrets in clear, in every form that they are shown or exported
     /// in.
     #[must_use]
+    #[inline]
     pub fn reveal_secrets(self) -> Self {
         Self::new(self.provenance, self.view, Filter { reveals: true, ..self.filter })
     }
 
     /// Each value as [text](Value::to_text). A key that is `None` has no text, and is left out.
+    #[inline]
     pub fn to_strings(&self) -> BTreeMap<String, String> {
         self.iter()
             .filter(|setting| !setting.value.is_null())
@@ -218,6 +233,7 @@ impl<'s> IntoIterator for &'s Settings {
     type Item = &'s Setting;
     type IntoIter = std::slice::Iter<'s, Setting>;
 
+    #[inline]
     fn into_iter(self) -> Self::IntoIter {
         self.iter()
     }
@@ -227,6 +243,7 @@ impl IntoIterator for Settings {
     type Item = Setting;
     type IntoIter = std::vec::IntoIter<Setting>;
 
+    #[inline]
     fn into_iter(self) -> Self::IntoIter {
         self.settings.into_iter()
     }
@@ -239,6 +256,7 @@ impl Serialize for Settings {
 }
 
 impl fmt::Display for Settings {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let lines: Vec<String> =
             self.iter().map(|setting| format!("{} = {}", setting.key, setting.value)).collect();
@@ -256,6 +274,7 @@ impl fmt::Display for Settings {
 }
 
 impl fmt::Debug for Settings {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_map().entries(self.iter().map(|setting| (&setting.key, &setting.value))).finish()
     }

@@ -76,7 +76,12 @@ impl FixedKey {
 
     /// Every key below this one, each before those inside it.
     pub(crate) fn all(&self) -> Vec<&Self> {
-        self.children.iter().flat_map(|item| std::iter::once(item).chain(item.all())).collect()
+        let mut all = Vec::new();
+        for item in &self.children {
+            all.push(item);
+            all.append(&mut item.all());
+        }
+        all
     }
 
     fn child(&self, member: Member, own_defaults: Option<&Data>) -> Self {

@@ -77,7 +77,8 @@ impl Shape {
             is_secret |= step
                 .as_name()
                 .is_some_and(|name| shapes.iter().any(|shape| shape.is_misspelt_secret(name)));
-            let children: Vec<_> = shapes.iter().flat_map(|shape| shape.children(step)).collect();
+            let mut children = Vec::new();
+            shapes.iter().for_each(|shape| children.append(&mut shape.children(step)));
             if children.iter().any(|child| child.is_secret && child.field.is_none())
                 && !is_secret
                 && step.as_name().is_some()

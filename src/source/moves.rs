@@ -31,14 +31,13 @@ fn paths_to<'d>(
 ) -> Vec<Vec<Node<'d>>> {
     let mut paths = vec![vec![root]];
     for (depth, step) in steps.iter().enumerate() {
-        let onward = |path: Vec<Node<'d>>| {
-            let entries = path.last().and_then(|node| node.entries()).into_iter().flatten();
-            let named = entries.filter(|(key, _)| {
-                step.as_name() == Some(key.text()) || is_alias(depth, key.text())
-            });
-            named.map(move |(_, value)| [&path[..], &[value]].concat())
-        };
-        paths = paths.into_iter().flat_map(onward).collect();
+        for path in std::mem::take(&mut paths) {
+            for (key, value) in path[depth].any_entries() {
+                if step.as_name() == Some(key.text()) || is_alias(depth, key.text()) {
+                    paths.push([&path[..], &[value]].concat());
+                }
+            }
+        }
     }
     paths
 }

@@ -70,7 +70,7 @@ fn whole_float(text: &str) -> Option<Data> {
     text.parse::<f64>().ok()?;
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-    let digits = [whole, fraction].concat();
+    let digits = whole.to_owned() + fraction;
     if !digits.contains(|c| matches!(c, '1'..='9')) {
         return digits.ends_with('0').then_some(Data::Integer(0));
     }

@@ -322,7 +322,7 @@ fn a_table_sets_all_its_keys_beside_those_that_are_there() {
             ("map.x = 1", map, "map.x = 2\nmap.y = 3\nmap.z = 4"),
             ("map = { x = 1 }\n", map, "map = { x = 2, y = 3, z = 4 }\n"),
             ("[a.b]\nm = 1", a, "[a.b]\nm = 1\nn = 2\n\n[a]\nn = 1\n"),
-            ("a = {\n  b.m = 1\n}\n", a, "a = {\n  b.m = 1,\n  b.n = 2,\n  n = 1\n}\n"),
+            ("a = {\n  b.m = 1\n}\n", a, "a = {\n  b.m = 1,\n  n = 1,\n  b.n = 2\n}\n"),
         ],
     );
     let (one, three) = ("{\"map\": {\n  \"x\": 1 // c\n}}", "2, // c\n  \"y\": 3,\n  \"z\": 4");

@@ -58,14 +58,8 @@ pub(crate) fn positions<'a>(
                 node.any_entries()
                     .map(|(index, value)| (parse_index(index.text()).unwrap_or(length), value)),
             );
-        } else {
-            pairs.extend(
-                node.items()
-                    .filter(|items| items.len() == length)
-                    .into_iter()
-                    .flatten()
-                    .enumerate(),
-            );
+        } else if node.any_items().len() == length {
+            pairs.extend(node.any_items().enumerate());
         }
         if pairs.len() == first && length > 0
             || pairs[first..].iter().any(|(position, _)| *position >= length)

@@ -190,20 +190,17 @@ pub(crate) fn problem(
 
 /// The trap of a forgotten derive: a struct with only `Deserialize` drops what lower layers set.
 fn warn_of_loss<'a>(leaf: &Leaf, lower: &[Node<'a>], higher: &[Node<'a>], cx: &mut Context<'a>) {
-    let names = |nodes: &[Node<'a>]| {
-        nodes.iter().flat_map(|node| node.any_entries()).map(|(name, _)| name).collect::<Vec<_>>()
-    };
     if lower[0].entries().is_none() || higher[0].entries().is_none() {
         return;
     }
     let Expect::Struct(fields) = leaf.expect() else { return };
-    let kept = names(higher);
-    let mut lost = names(lower);
-    lost.retain(|name| {
-        fields.contains(&name.text()) && !kept.iter().any(|own| own.text() == name.text())
+    let (kept, mut lost) = (Node::entries_of(higher), Node::entries_of(lower));
+    lost.retain(|(name, _)| {
+        fields.contains(&name.text()) && !kept.iter().any(|(own, _)| own.text() == name.text())
     });
-    if let Some(first) = lost.first() {
-        let list: Vec<_> = lost.iter().map(|name| format!("`{}`", Name(name.text()))).collect();
+    if let Some((first, _)) = lost.first() {
+        let list: Vec<_> =
+            lost.iter().map(|(name, _)| format!("`{}`", Name(name.text()))).collect();
         let predicate = format!(
             "is replaced whole, which drops {} from a lower layer",
             shorten(&list.join(", "), 200)

@@ -145,7 +145,8 @@ impl<'a> Run<'a> {
             walk.is_discarded = is_discarded;
             target.fill(self.is_afresh, &mut walk);
         };
-        let entries = || self.inputs.iter().flat_map(|node| node.any_entries());
+        let entries = Node::entries_of(&self.inputs);
+        let entries = || entries.iter().copied();
         if let Some(tag) = info.layout.tag() {
             let names = entries().filter(|(key, name)| key.text() == tag && !name.is_null());
             cx.enter(Step::fixed(tag), |cx| {

@@ -160,10 +160,12 @@ macro_rules! mapping {
             type Item = $item;
             const IS_ORDERED: bool = $is_ordered;
 
+            #[inline]
             fn item_mut(&mut self, key: &$key) -> Option<&mut $item> {
                 self.get_mut(key)
             }
 
+            #[inline]
             fn put(&mut self, key: $key, item: $item) {
                 self.insert(key, item);
             }
@@ -172,10 +174,12 @@ macro_rules! mapping {
                 self.retain(|key, _| keep(&key$(.$to_key())?));
             }
 
+            #[inline]
             fn entries(&self) -> impl Iterator<Item = (&$key, &$item)> {
                 self.iter()
             }
 
+            #[inline]
             fn entries_mut(&mut self) -> impl Iterator<Item = (&$key, &mut $item)> {
                 self.iter_mut()
             }

@@ -164,6 +164,7 @@ macro_rules! dynamic {
 dynamic!(serde_json::Value, serde_json::Map<String, serde_json::Value>, as_object, as_object_mut, {
     const HAS_NULL: bool = true;
 
+    #[inline]
     fn scalar(data: Data, node: Node<'_>) -> Result<Self, &'static str> {
         use serde_json::Number;
         Ok(match data {
@@ -191,6 +192,7 @@ dynamic!(serde_json::Value, serde_json::Map<String, serde_json::Value>, as_objec
 dynamic!(toml::Value, toml::Table, as_table, as_table_mut, {
     const HAS_NULL: bool = false;
 
+    #[inline]
     fn scalar(data: Data, node: Node<'_>) -> Result<Self, &'static str> {
         Ok(match data {
             Data::Bool(value) => value.into(),

@@ -63,6 +63,11 @@ impl<T> Foreign<T> {
         }
     }
 
+    /// As [`with`](Self::with), where `read` takes all that `print` gives.
+    pub(super) fn exact(read: ReadFn<T>, check: ReadFn<()>, print: PrintFn<T>) -> Self {
+        Self { reads_back: true, ..Self::with(read, check, print) }
+    }
+
     /// Says that those of `unseen` which the name of `T` mentions are inside it.
     #[inline]
     pub fn within(mut self, unseen: Unseen) -> Self {
@@ -78,7 +83,7 @@ impl<T> Foreign<T> {
 
     /// For a field that no layer can set.
     pub(crate) fn unreadable(print: PrintFn<T>) -> Self {
-        Self { reads_back: true, ..Self::with(refuse, refuse, print) }
+        Self::exact(refuse, refuse, print)
     }
 }
 
@@ -158,10 +163,7 @@ impl Overlay for SecretString {
     fn __codec() -> impl Codec<Self> {
         let read: ReadFn<Self> = |reader| String::deserialize(reader).map(Self::from);
         let print: PrintFn<Self> = |value, _| Data::String(value.expose_secret().to_owned());
-        Foreign {
-            reads_back: true,
-            ..Foreign::with(read, |reader| String::deserialize(reader).map(drop), print)
-        }
+        Foreign::exact(read, |reader| String::deserialize(reader).map(drop), print)
     }
 }
 
@@ -176,10 +178,7 @@ impl Overlay for OsString {
                 .or_else(|error| Self::deserialize(reader).or(Err(error))),
         };
         let print: PrintFn<Self> = |text, _| Data::String(text.display().to_string());
-        Foreign {
-            reads_back: true,
-            ..Foreign::with(read, |reader| String::deserialize(reader).map(drop), print)
-        }
+        Foreign::exact(read, |reader| String::deserialize(reader).map(drop), print)
     }
 }
 
@@ -198,7 +197,7 @@ impl Overlay for PathBuf {
             }
         };
         let print: PrintFn<Self> = |path, _| Data::String(path.display().to_string());
-        Paths(Foreign { reads_back: true, ..Foreign::with(read, check, print) })
+        Paths(Foreign::exact(read, check, print))
     }
 }
 

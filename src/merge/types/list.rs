@@ -122,8 +122,11 @@ impl<C> List<C> {
         let is_edit = |node: &Node<'_>| L::LENGTH.is_none() && node.edits_list();
         // An edited set keeps the origin of each item.
         let is_edited = run.iter().any(is_edit);
-        let items: Vec<_> =
-            place.held.as_deref().filter(|_| is_edited).into_iter().flat_map(L::items).collect();
+        let items: Vec<_> = place
+            .held
+            .as_deref()
+            .filter(|_| is_edited)
+            .map_or_else(Vec::new, |held| held.items().collect());
         let mut identity = |held: Option<usize>, nodes: &[Node<'a>], cx: &mut Context<'a>| {
             self.identity(held.map(|index| items[index]), nodes, cx)
         };

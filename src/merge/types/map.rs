@@ -122,7 +122,7 @@ impl<K, C> Map<K, C> {
     {
         let (mut keys, mut pairs) = (Vec::new(), Vec::new());
         let mut named: HashMap<String, (usize, Node<'a>)> = HashMap::new();
-        for (key_node, value) in inputs.iter().flat_map(|node| node.any_entries()) {
+        for (key_node, value) in Node::entries_of(inputs) {
             let Some((key, name)) = self.read_key(key_node, cx) else { continue };
             let (position, earlier) = named.entry(name.clone()).or_insert((keys.len(), key_node));
             if earlier.layer == key_node.layer && earlier.text() != key_node.text() {

@@ -1,16 +1,15 @@
 //! Booleans, numbers and strings. Most values are these, written as what they are, so that case
 //! skips serde. All else, and every error, takes the way of any other leaf.
 
-use serde_core::Serialize;
-use serde_core::de::DeserializeOwned;
+use serde_core::{Deserialize, Serialize};
 
 use super::Foreign;
-use crate::document::{Node, ValueKind};
+use crate::document::{Node, Reader, ValueKind};
 use crate::merge::{Codec, Context, Overlay, Place};
 use crate::shape::Shape;
 use crate::value::Data;
 
-trait Primitive: Serialize + DeserializeOwned {
+trait Primitive: Serialize + Sized {
     const KIND: ValueKind;
 
     fn parse(text: &str) -> Option<Self>;
@@ -58,7 +57,7 @@ impl<T: Primitive> Codec<T> for Direct {
 }
 
 macro_rules! primitives {
-    ($kind:ident, $accepts:expr; $($type:ty),*) => {$(
+    ($kind:ident, $accepts:expr, $read:expr; $($type:ty),*) => {$(
         impl Primitive for $type {
             const KIND: ValueKind = ValueKind::$kind;
 
@@ -70,7 +69,8 @@ macro_rules! primitives {
             // So that reading these types is compiled here, and not in each user's crate.
             #[inline(never)]
             fn foreign() -> Foreign<Self> {
-                Foreign::new(|value, _| Data::of(value), None)
+                let check = |reader: Reader<'_>| $read(reader).map(|_: Self| ());
+                Foreign::exact(|reader| $read(reader), check, |value, _| Data::of(value))
             }
         }
 
@@ -83,7 +83,12 @@ macro_rules! primitives {
     )*};
 }
 
-primitives!(Bool, |_| true; bool);
-primitives!(String, |_| true; String);
-primitives!(Integer, |_| true; i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize);
-primitives!(Float, |value: &Self| value.is_finite(); f32, f64);
+primitives!(Bool, |_| true, Self::deserialize; bool);
+primitives!(String, |_| true, Self::deserialize; String);
+primitives!(Float, |value: &Self| value.is_finite(), Self::deserialize; f32, f64);
+primitives!(
+    Integer,
+    |_| true,
+    |reader| Reader::built_in_integer(reader, Self::MIN != 0, Self::BITS).map(|bits| bits as Self);
+    i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize
+);

@@ -49,7 +49,7 @@ fn merge_open<'a>(
     cx: &mut Context<'a>,
 ) -> Part {
     run.iter().for_each(|node| cx.write(*node, Effect::Part));
-    let mut entries: Vec<Entry<'a>> = run.iter().flat_map(|node| node.any_entries()).collect();
+    let mut entries = Node::entries_of(run);
     let (mut learned, mut tags, mut knows_keys) = (Arc::clone(parts.learned), Vec::new(), true);
     while let Some(tag) = learned.tag().cloned() {
         let before = cx.faults;
