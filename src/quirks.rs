@@ -111,7 +111,7 @@ mod tests {
 
     fn expected_of<T: DeserializeOwned + std::fmt::Debug>(json: &str) -> String {
         let message = serde_json::from_str::<T>(json).unwrap_err().to_string();
-        message.split_once("expected ").unwrap().1.to_owned()
+        message.split_once("expected ").unwrap().1.split(" at line").next().unwrap().to_owned()
     }
 
     #[test]

@@ -97,7 +97,7 @@ impl Model {
         // An unknown value would stop the merge of its enum, though a higher layer settles that.
         let counts = |attribute: &str, id: &str, item: &Item| {
             let higher = layers.last().filter(|(top, _)| *top != attribute);
-            item.text.is_some() || !higher.is_some_and(|(_, top)| within(top, id).next().is_some())
+            item.text.is_some() || higher.is_none_or(|(_, top)| within(top, id).next().is_none())
         };
         let Loader { layers: gathered, problems, search, .. } = self.gather(layers, &counts);
         let (view, trace, mut problems) =

@@ -35,7 +35,7 @@ fn as_root() -> Option<Scratch> {
     let is_root = fs::metadata(scratch.path("")).unwrap().uid() == 0;
     if !is_root {
         // Not through `eprintln!`, which the test runner would swallow.
-        writeln!(std::io::stderr(), "skipped: this test needs root").unwrap();
+        std::io::stderr().write_all(b"skipped: this test needs root\n").unwrap();
     }
     is_root.then_some(scratch)
 }
