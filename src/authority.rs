@@ -25,9 +25,7 @@ pub(crate) fn check_trust(
     if !all.layers.iter().any(|layer| layer.is_untrusted) || !all.shape.holds_trusted() {
         return;
     }
-    let without =
-        |layer: &Layer| Layer { root: layer.root.filter(|_| !layer.is_untrusted), ..layer.clone() };
-    let layers: Vec<Layer> = all.layers.iter().map(without).collect();
+    let layers = without(&all.layers, &|layer| layer.is_untrusted);
     let (merged, trace) = merge(&layers);
     let trusted = Provenance::new(all.shape.clone(), layers, trace, None);
     let merged = merged.map(|view| trusted.completed(view));
@@ -50,15 +48,25 @@ pub(crate) fn check_trust(
             (None, Some(_)) => new.kind() != Kind::Computed,
             (Some(old), Some(new)) => old == new,
         };
-        if !is_same {
-            let problem = Problem::about(
-                DiagnosticKind::Untrusted,
-                key.clone(),
-                "would be changed by a file that is not trusted",
-            );
-            problems.push(problem.at_last(culprit(all, &key).as_slice()));
+        let about = |predicate| Problem::about(DiagnosticKind::Untrusted, key.clone(), predicate);
+        match culprit(all, &key) {
+            _ if is_same => {}
+            Some(node) if new.kind() == Kind::Computed => problems.push(
+                about("is computed from keys that this file sets, which is not trusted")
+                    .in_layer(node.layer),
+            ),
+            node => problems.push(
+                about("would be changed by a file that is not trusted").at_last(node.as_slice()),
+            ),
         }
     }
+}
+
+/// The layers keep their numbers.
+fn without(layers: &[Layer], is_left_out: &dyn Fn(&Layer) -> bool) -> Vec<Layer> {
+    let emptied =
+        |layer: &Layer| Layer { root: layer.root.filter(|_| !is_left_out(layer)), ..layer.clone() };
+    layers.iter().map(emptied).collect()
 }
 
 fn place(node: Option<Node<'_>>) -> Option<(u32, u32)> {
@@ -111,6 +119,14 @@ pub(crate) fn check_policy(all: &Provenance, problems: &mut Problems) {
     if all.layers.iter().all(|layer| layer.rank != Rank::Enforced) {
         return;
     }
+    // A null above the section that is loaded leaves lower layers out of the merge.
+    let is_policy = |layer: &Layer| layer.rank == Rank::Enforced;
+    let (others, roots) = (without(&all.layers, &is_policy), Layer::roots(&all.layers));
+    for node in Layer::roots(&others) {
+        if roots.iter().all(|root| rank(*root) != Rank::Ordinary) && rank(node) == Rank::Ordinary {
+            problems.push(Problem::overruled(Key::default(), node));
+        }
+    }
     let mut told: HashSet<(Key, u32)> = HashSet::new();
     for (key, write) in all.trace.writes() {
         let Some(node) = write
@@ -136,11 +152,7 @@ pub(crate) fn check_policy(all: &Provenance, problems: &mut Problems) {
         if let Some(winner) = winner.filter(|_| !is_told && told.insert((key.clone(), node.layer)))
             && winner.to_data() != node.to_data()
         {
-            let problem =
-                Problem::about(DiagnosticKind::Enforced, key, "is enforced, so this has no effect");
-            problems.push(
-                problem.at(Spot::value(node)).also("enforced", Spot::value(winner)).warning(),
-            );
+            problems.push(Problem::overruled(key, node).also("enforced", Spot::value(winner)));
         }
     }
 }

@@ -120,7 +120,9 @@ impl<'r> Report<'r> {
             {
                 help.extend(self.nearest_key(key))
             }
-            (Some(key), DiagnosticKind::Untrusted) => help.push(self.trusted_places(key)),
+            (Some(key), DiagnosticKind::Untrusted) if self.is_settable(key) => {
+                help.push(self.trusted_places(key))
+            }
             (Some(key), DiagnosticKind::Missing) if is_advised && facts.spot.is_none() => {
                 help.extend(self.ways_to_set(key, facts.expected.as_deref()))
             }
@@ -241,7 +243,16 @@ impl<'r> Report<'r> {
             spelling::nearest(&joined(key), items.iter().map(|item| joined(&item.key)))
                 .and_then(|near| items.iter().find(|item| joined(&item.key) == near))
         };
-        by_name.or_else(by_key).map(|item| format!("did you mean `{}`?", self.in_full(&item.key)))
+        let near = self.in_full(&by_name.or_else(by_key)?.key);
+        let place = if near.0.len() == 1 && !parent.is_empty() { ", at the top level" } else { "" };
+        Some(format!("did you mean `{near}`{place}?"))
+    }
+
+    fn is_settable(&self, key: &Key) -> bool {
+        self.shape
+            .path(&key.0)
+            .iter()
+            .all(|child| child.field.is_none_or(|field| field.rules.is_settable()))
     }
 
     fn trusted_places(&self, key: &Key) -> String {

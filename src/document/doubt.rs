@@ -1,6 +1,6 @@
 //! Text that has an ordinary second meaning. It is read as the manual says, with a warning.
 
-use super::{Document, Form, Node, ValueKind};
+use super::{Document, Form, Node, Role, ValueKind};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Doubt {
@@ -14,6 +14,8 @@ pub(crate) enum Doubt {
     BareEntry,
     /// `"C:\temp"`, which parses, but with a control character for the backslash.
     Backslash,
+    /// `"${HOME}"` in a file that would be interpolated if it were trusted.
+    Reference,
 }
 
 impl Node<'_> {
@@ -57,10 +59,13 @@ fn is_value_in_comment(rest: &str) -> bool {
 
 impl Document {
     /// The doubts that hold whatever type reads the value.
-    pub(crate) fn doubts(&self) -> Vec<(Node<'_>, Doubt)> {
+    pub(crate) fn doubts(&self, of_references: bool) -> Vec<(Node<'_>, Doubt)> {
         let doubt = |(index, slot): (u32, &super::slot::Slot)| {
-            let doubt = if slot.form == Form::Bare {
-                let key = self.node(0, index).key()?;
+            let node = self.node(0, index);
+            let doubt = if of_references && node.role != Role::Key && node.text().contains("${") {
+                Some(Doubt::Reference)
+            } else if slot.form == Form::Bare {
+                let key = node.key()?;
                 is_value_in_comment(self.source.get(key.span().range().end..)?)
                     .then_some(Doubt::Comment)
             } else {
@@ -68,10 +73,14 @@ impl Document {
                 (is_escaped && is_mangled_path(self.source.get(slot.span.range())?))
                     .then_some(Doubt::Backslash)
             };
-            Some((self.node(0, index), doubt?))
+            Some((node, doubt?))
         };
 
-        let slots = if self.decoded.is_empty() && !self.has_bare { &[] } else { &self.slots[..] };
+        let slots = if self.decoded.is_empty() && !self.has_bare && !of_references {
+            &[]
+        } else {
+            &self.slots[..]
+        };
         (0..).zip(slots).filter_map(doubt).collect()
     }
 }

@@ -213,6 +213,17 @@ impl<'l> Layout<'l> {
         }
     }
 
+    /// The comments inside an empty `table` in braces, on lines before its key.
+    pub(super) fn lifted(&self, table: Node<'_>) -> Option<Splice> {
+        let inside = table.raw()?.strip_prefix('{')?.strip_suffix('}')?;
+        let start = range(table.key()?).start;
+        let indent = self.indent(start);
+        // In TOML, the key may be the last part of a dotted one.
+        let at = if self.is_json { start } else { self.line_start(start) + indent.len() };
+        let lines = inside.lines().map(str::trim).filter(|line| !line.is_empty());
+        Some(insert(at, lines.map(|line| format!("{line}{}{indent}", self.newline)).collect()))
+    }
+
     /// What to cut to remove the last of `nodes`, which lead to it from the root.
     pub(super) fn removal(&self, nodes: &[Node<'_>]) -> Vec<Range<usize>> {
         let Some((&node, parents)) = nodes.split_last() else { return Vec::new() };

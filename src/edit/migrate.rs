@@ -54,6 +54,20 @@ impl<T: Overlay> Editor<T> {
         Ok(done.into_inner())
     }
 
+    /// Moves what the file has of `key` at a former path, so that an edit finds it.
+    pub(super) fn catch_up(&self, text: &mut EditedText<'_>, prefix: &[Step], key: &Key) {
+        let section = &self.layers.section;
+        let (shape, Key(full)) =
+            (Codec::<T>::shape(&Own).under(section), section.join(key.0.clone()));
+        let table = Key(prefix[..prefix.len() - section.0.len()].to_vec());
+        for moved in &shape.special_fields().moves {
+            if full.starts_with(&moved.new.0) || moved.new.0.starts_with(&full) {
+                // A key under both names stays so, for the edit may be about to remove one.
+                let _ = apply(text, &table, moved);
+            }
+        }
+    }
+
     /// `prefix`, or else that of each profile beside it.
     fn tables(&self, text: &EditedText<'_>, prefix: &[Step]) -> Vec<Key> {
         let Some((_, table)) = prefix.split_last().filter(|_| self.file.has_profiles()) else {
@@ -65,17 +79,32 @@ impl<T: Overlay> Editor<T> {
 }
 
 fn apply(text: &mut EditedText<'_>, Key(prefix): &Key, moved: &Move) -> Result<bool, Problem> {
-    let Some(table) = text
-        .root()
-        .and_then(|root| root.at(prefix))
-        .filter(|table| !moved.found_in(*table).is_empty())
-    else {
+    let table = text.root().and_then(|root| root.at(prefix));
+    if table.is_none_or(|table| moved.found_in(table).is_empty()) {
         return Ok(false);
+    }
+    relocate(text, prefix, &moved.old, &moved.new)
+}
+
+/// An earlier move may have made the table that `old` becomes.
+fn relocate(
+    text: &mut EditedText<'_>,
+    prefix: &[Step],
+    old: &Key,
+    new: &Key,
+) -> Result<bool, Problem> {
+    let at = |key: &Key| text.root()?.at(prefix)?.at(&key.0);
+    let (Some(from), Some(to), false) = (at(old), at(new), old.0.starts_with(&new.0)) else {
+        return text.relocate(prefix, old, new);
     };
-    if table.at(&moved.new.0).is_some() && !moved.old.0.starts_with(&moved.new.0) {
-        let predicate = format!("is set twice, also by its old name `{}`", moved.old);
-        return Err(Problem::about(DiagnosticKind::Duplicate, moved.new.clone(), predicate)
+    if from.entries().is_none() || to.entries().is_none() {
+        let predicate = format!("is set twice, also by its old name `{old}`");
+        return Err(Problem::about(DiagnosticKind::Duplicate, new.clone(), predicate)
             .help("keep one of them"));
     }
-    text.relocate(prefix, &moved.old, &moved.new)
+    let steps: Vec<Step> = from.any_entries().map(|(key, _)| key.step()).collect();
+    for step in steps {
+        relocate(text, prefix, &old.join([step.clone()]), &new.join([step]))?;
+    }
+    text.unset(prefix, old).map(|_| true)
 }

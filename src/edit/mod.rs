@@ -80,7 +80,10 @@ impl<T: Overlay> Editor<T> {
         let value = if self.file.is_interpolated() { literal::escaped(value) } else { value };
         let is_private = shape.secrecy(&key.0) != Secrecy::Clear;
         let change = |text: &mut EditedText<'_>, prefix: &[Step]| {
-            text.set(prefix, &self.key_in_file(&key)?, &value)
+            self.catch_up(text, prefix, &key);
+            let key = self.key_in_file(&key)?;
+            text.keeps_own_items(prefix, &key, &value)?;
+            text.set(prefix, &key, &value)
         };
         // Checked before the folder is made, so that a refusal leaves nothing behind.
         if !store::folder_exists(self.path()) {
@@ -106,7 +109,10 @@ impl<T: Overlay> Editor<T> {
             && self.rewrite(
                 &shape,
                 false,
-                &|text, prefix| text.unset(prefix, &self.key_in_file(&key)?),
+                &|text, prefix| {
+                    self.catch_up(text, prefix, &key);
+                    text.unset(prefix, &self.key_in_file(&key)?)
+                },
                 &|_| Ok(()),
             )?;
         if !is_changed && shape.path(&key.0).len() < key.0.len() {

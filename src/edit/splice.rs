@@ -11,7 +11,7 @@ use crate::document::{Document, Node, ValueKind};
 use crate::escape::Quoted;
 use crate::export::write;
 use crate::format::Syntax;
-use crate::key::{Key, Name, Step};
+use crate::key::{Key, LIST_EDITS, Name, Step};
 use crate::limits::Limits;
 use crate::problem::{DiagnosticKind, Problem};
 use crate::shape::Shape;
@@ -186,10 +186,47 @@ impl<'t> EditedText<'t> {
             if is_empty_at(&self.data(), &steps[..prefix.len() + length])
                 && !new.0.starts_with(&old.0[..length])
             {
-                self.unset(prefix, &Key(old.0[..length].to_vec()))?;
+                let table = Key(old.0[..length].to_vec());
+                self.lift_comments(prefix, &table)?;
+                self.unset(prefix, &table)?;
             }
         }
         Ok(true)
+    }
+
+    /// Copies what stands between the braces of an empty table to before its key.
+    fn lift_comments(&mut self, prefix: &[Step], key: &Key) -> Result<bool, Problem> {
+        let (_, nodes) = self.locate(prefix, key);
+        let splice =
+            nodes.last().and_then(|table| Layout::new(self.as_str(), self.syntax).lifted(*table));
+        self.splice(Vec::from_iter(splice), key)
+    }
+
+    /// Refuses a list edit in the place of a list, whose items it would not start from.
+    pub(super) fn keeps_own_items(
+        &self,
+        prefix: &[Step],
+        key: &Key,
+        value: &Data,
+    ) -> Result<(), Problem> {
+        let (steps, nodes) = self.locate(prefix, key);
+        let is_edit = |name: &str| LIST_EDITS.contains(&name);
+        if nodes.len() == steps.len()
+            && nodes.last().is_some_and(|parent| parent.kind == ValueKind::List)
+            && steps.last().and_then(Step::as_name).is_some_and(is_edit)
+        {
+            let list = Key(key.0[..key.0.len() - 1].to_vec());
+            if self.shape.at(&list.0).is_some_and(|shape| shape.takes_edits()) {
+                let predicate =
+                    "has items in this file, which an edit of the lower list would drop";
+                return Err(Problem::about(DiagnosticKind::Conflict, list, predicate)
+                    .help("set the whole list, or unset it first"));
+            }
+        }
+        let Data::Table(table) = value else { return Ok(()) };
+        table.entries.iter().try_for_each(|entry| {
+            self.keeps_own_items(prefix, &key.join([Step::Name(entry.name.clone())]), &entry.value)
+        })
     }
 
     pub(super) fn unset(&mut self, prefix: &[Step], key: &Key) -> Result<bool, Problem> {
@@ -317,6 +354,7 @@ fn changed(data: Data, steps: &[Step], value: Option<Data>) -> Data {
             let mut entries =
                 if let Data::Table(table) = data { table.entries } else { Vec::new() };
             let name = step.as_name().unwrap_or_default();
+            entries.retain(|entry| entry.name != crate::key::UNSET || value.is_none());
             let old = entries
                 .iter()
                 .position(|entry| entry.name == name)

@@ -76,8 +76,11 @@ impl Layer {
     /// What there is to merge, lowest first.
     pub(crate) fn roots(layers: &[Self]) -> Vec<Node<'_>> {
         let mut roots: Vec<Node<'_>> = Vec::with_capacity(layers.len());
+        let mut floor = 0;
         for rank in [Rank::Default, Rank::Ordinary, Rank::Enforced] {
-            let floor = roots.len();
+            if rank == Rank::Ordinary {
+                floor = roots.len();
+            }
             for (index, layer) in (0..).zip(layers).filter(|(_, layer)| layer.rank == rank) {
                 if let Some(root) = layer.root {
                     add_section(

@@ -179,6 +179,11 @@ impl Problem {
                 "has no value, which removes the entry",
                 "give it a value to keep it, or write `null` to remove it",
             ),
+            Doubt::Reference => (
+                DiagnosticKind::Ambiguous,
+                "has a `${…}`, which is not expanded in a file that is not trusted",
+                "write the value out",
+            ),
             Doubt::Backslash => (
                 DiagnosticKind::Syntax,
                 "looks like a Windows path, but a backslash in it is read as a control character",
@@ -193,6 +198,12 @@ impl Problem {
             .at(Spot::text(repeat.second))
             .also("first", Spot::text(repeat.first));
         if is_error { problem } else { problem.help("the last one counts").warning() }
+    }
+
+    pub(crate) fn overruled(key: Key, node: Node<'_>) -> Self {
+        Self::about(DiagnosticKind::Enforced, key, "is enforced, so this has no effect")
+            .at(Spot::value(node))
+            .warning()
     }
 
     pub(crate) fn expecting(self, expected: String) -> Self {

@@ -4,10 +4,10 @@ use std::collections::HashSet;
 
 use super::settings::{Filter, is_shown};
 use super::{History, Kind, Settings};
-use crate::document::Expect;
+use crate::document::{Expect, Node};
 use crate::key::{LIST_EDITS, Step};
 use crate::layer::Effect;
-use crate::shape::{Layout, Shape};
+use crate::shape::{Layout, Secrecy, Shape};
 use crate::value::{Data, Entry, FieldRules, Strategy, Table};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -242,26 +242,38 @@ impl Nest<'_> {
         strategy: Strategy,
         history: &History<'_>,
     ) -> Vec<Data> {
-        let Some(Data::List(defaults)) =
-            self.settings.provenance.default_at(&self.steps).filter(|_| self.reloads())
-        else {
+        if !self.reloads() {
             return Vec::new();
+        }
+        let provenance = &self.settings.provenance;
+        let mut defaults = match provenance.default_at(&self.steps) {
+            Some(Data::List(defaults)) => defaults,
+            _ => Vec::new(),
         };
+        let reveals = self.settings.filter.reveals;
+        let may_show = reveals
+            || provenance.shape.secrecy(&self.steps) == Secrecy::Clear
+            || strategy != Strategy::Append;
+        for list in history.nodes().filter(|node| may_show && history.is_default(*node)) {
+            defaults.extend(list.get(LIST_EDITS[1]).unwrap_or(list).any_items().map(Node::to_data));
+        }
         let identity = |item: &Data| match strategy {
             Strategy::Keyed(name) => item.child(&Step::fixed(name)).cloned(),
-            Strategy::Append => whole(item.clone(), self.purpose, true),
+            Strategy::Append => whole(item.clone(), self.purpose, reveals),
             _ => None,
         };
-        let is_default = |index: usize| {
-            strategy != Strategy::Append || history.child(&Step::Index(index)).kind() != Kind::Set
-        };
-        let kept: HashSet<String> = items
-            .iter()
-            .enumerate()
-            .filter(|(index, _)| is_default(*index))
-            .filter_map(|(_, item)| identity(item).map(Data::identity))
-            .collect();
-        let is_gone = |default: &Data| !kept.contains(&default.clone().identity());
+        let mut seen = HashSet::new();
+        for (index, item) in items.iter().enumerate() {
+            let history = history.child(&Step::Index(index));
+            if strategy != Strategy::Append || history.kind() != Kind::Set {
+                // A layer of defaults is known by what it wrote.
+                let written = history.nodes().next().map(Node::to_data);
+                for form in [Some(item), written.as_ref()] {
+                    seen.extend(form.and_then(identity).map(Data::identity));
+                }
+            }
+        }
+        let is_gone = |default: &Data| seen.insert(default.clone().identity());
         defaults.iter().filter_map(identity).filter(is_gone).collect()
     }
 

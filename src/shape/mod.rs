@@ -121,7 +121,7 @@ pub type SchemaFn = std::convert::Infallible;
 
 impl Leaf {
     /// The shapes of types inside this one, which its `Deserialize` reads without us.
-    fn unseen(&self) -> impl Iterator<Item = Shape> {
+    pub(crate) fn unseen(&self) -> impl Iterator<Item = Shape> {
         let parts = (self.unseen)().into_iter().flatten();
         parts
             .filter(|(name, _)| self.is_around_all || quirks::is_written_with(self.type_name, name))

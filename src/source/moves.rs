@@ -50,7 +50,7 @@ pub(super) fn apply(
     prefix: &str,
     problems: &mut Vec<Problem>,
 ) -> Vec<Layer> {
-    let mut parts: Vec<Layer> = Vec::new();
+    let (mut parts, mut taken) = (Vec::new(), Vec::<&Key>::new());
     for moved in moves {
         let Some(root) = layer.root.map(|root| layer.document.node(0, root)) else { break };
         for Key(steps) in problems
@@ -67,10 +67,10 @@ pub(super) fn apply(
             let Some((name, &old)) = path.last().and_then(|old| Some((old.key()?, old))) else {
                 continue;
             };
-            let roots = [root]
-                .into_iter()
-                .chain(Layer::roots(&parts).into_iter().filter(|_| dropped.is_empty()));
-            let is_twice = roots.into_iter().any(|root| has_new(root, moved, shape, old));
+            let holds = |key: &&Key| {
+                key.0.strip_prefix(&moved.new.0[..]).is_some_and(|rest| old.at(rest).is_some())
+            };
+            let is_twice = has_new(root, moved, shape, old) || taken.iter().any(holds);
             problems.push(
                 match is_twice {
                     true => Problem::about(
@@ -79,8 +79,10 @@ pub(super) fn apply(
                         format!("is set twice, also by its old name `{}`", moved.old),
                     )
                     .help("keep only the new name"),
-                    false if layer.is_environment => renamed(moved)
-                        .help(format!("write `{}`", variable_name(shape, prefix, &moved.new))),
+                    false if layer.is_environment => renamed(moved).help(format!(
+                        "write `{}`",
+                        variable_name(shape, prefix, &first_key(old, &moved.new))
+                    )),
                     false => renamed(moved).help(format!("move it to `{}`", moved.new)),
                 }
                 .at(Spot::name(name)),
@@ -93,9 +95,18 @@ pub(super) fn apply(
             }
             dropped.extend(Node::outermost_holding_only(&path[1..]));
         }
+        taken.extend((!dropped.is_empty()).then_some(&moved.new));
         dropped.into_iter().for_each(|key| Arc::make_mut(&mut layer.document).drop_key(key));
     }
     parts
+}
+
+/// The key of the first variable that went into `value`, which is at `key`.
+fn first_key(value: Node<'_>, key: &Key) -> Key {
+    match value.any_entries().next().filter(|_| value.form == Form::Implied) {
+        Some((name, inner)) => first_key(inner, &key.join([name.step()])),
+        None => key.clone(),
+    }
 }
 
 fn renamed(moved: &Move) -> Problem {

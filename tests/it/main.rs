@@ -6,6 +6,8 @@ mod architecture;
 mod attributes;
 #[cfg(feature = "clap")]
 mod cli;
+#[cfg(feature = "edit")]
+mod combinations;
 mod compile;
 mod containers;
 mod diagnostics;

@@ -246,6 +246,9 @@ pub(crate) fn warn_of_lost_default<'a>(
 }
 
 fn cure(leaf: &Leaf) -> String {
+    if leaf.expect() == Expect::Duration {
+        return format!("or write {}", Expect::Duration);
+    }
     let path = leaf.type_name.split('<').next().unwrap_or_default();
     let name = path.rsplit("::").next().unwrap_or_default();
     format!(

@@ -22,8 +22,8 @@ pub(crate) type PrintFn<T> = fn(&T, ReadFn<T>) -> Data;
 /// The codec of a type that is read whole.
 pub struct Foreign<T> {
     pub(super) read: ReadFn<T>,
-    print: PrintFn<T>,
-    leaf: Leaf,
+    pub(super) print: PrintFn<T>,
+    pub(super) leaf: Leaf,
     /// Whether what `print` gives can be read again.
     reads_back: bool,
 }

@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use crate::document::{Guess, Node};
 use crate::key::{LIST_EDITS, Step};
-use crate::layer::Effect;
+use crate::layer::{Effect, Rank};
 use crate::merge::Context;
 use crate::merge::engine::groups::Groups;
 use crate::merge::engine::items::{Positions, key_of};
-use crate::problem::{DiagnosticKind, Spot};
+use crate::problem::{DiagnosticKind, Problem, Spot};
 use crate::shape::Shape;
 use crate::value::{Data, Strategy};
 
@@ -41,6 +41,7 @@ fn remove<'a>(
     identify: Identify<'_, 'a>,
     cx: &mut Context<'a>,
 ) {
+    let is_policy = cx.rank(items) == Rank::Enforced;
     let Some(items) = items.items() else {
         return cx.enter(Step::fixed(LIST_EDITS[0]), |cx| cx.mismatch(items, list));
     };
@@ -72,7 +73,8 @@ fn remove<'a>(
             };
             match identity.and_then(|identity| present.get(&identity)) {
                 Some(found) => found.iter().for_each(|position| gone[*position] = true),
-                None if cx.faults != faults => {}
+                // A policy that forbids an item is content without it.
+                None if cx.faults != faults || is_policy => {}
                 None => {
                     let problem = cx.problem(
                         DiagnosticKind::InvalidValue,
@@ -82,6 +84,11 @@ fn remove<'a>(
                 }
             }
         });
+    }
+    for &(position, node) in &positions.pairs {
+        if gone[position] && is_policy && cx.rank(node) == Rank::Ordinary {
+            cx.problems.push(Problem::overruled(cx.key(), node));
+        }
     }
     positions.remove(&gone);
 }

@@ -12,6 +12,9 @@ use crate::value::{Data, Entry};
 
 static RECORDS: Cache<(TypeId, &[&str]), Option<&'static Info>> = Cache::new();
 
+/// By the address of a root, which is never freed.
+static GUARDS: Cache<(usize, bool, bool), &'static Info> = Cache::new();
+
 /// Learned on demand, which ends the walk of a recursive type.
 struct Lazy(Route, OnceLock<Arc<Learned>>);
 
@@ -55,12 +58,12 @@ fn variant(names: &'static [&'static str], style: Style, fields: Vec<Field>) -> 
 }
 
 fn info(
-    named: Named,
+    name: &'static str,
     layout: Layout,
     denies_unknown: bool,
     variants: Vec<Variant>,
 ) -> &'static Info {
-    let (name, variants) = (named.name, variants.leak());
+    let variants = variants.leak();
     Box::leak(Box::new(Info {
         type_id: None,
         name,
@@ -70,6 +73,20 @@ fn info(
         variants,
         defaults: |_| None,
     }))
+}
+
+impl Learned {
+    /// Its shape, as one that is a secret or is trusted as a whole.
+    pub(crate) fn guarded(self: &Arc<Self>, secret: bool, trusted: bool) -> Shape {
+        let Some(site) = self.site.as_ref().filter(|_| secret || trusted) else {
+            return self.shape();
+        };
+        let make = || {
+            let inner = Field { secret, trusted, ..field("", &[], site.route.clone()) };
+            info("", Layout::Struct, false, vec![variant(&[], Style::Newtype, vec![inner])])
+        };
+        Shape::of(GUARDS.get((Arc::as_ptr(self).addr(), secret, trusted), make, |_| true))
+    }
 }
 
 /// serde lists the aliases of a member beside its name.
@@ -98,7 +115,12 @@ pub(super) fn of_struct(named: Named, site: &Site) -> Option<&'static Info> {
         let fields = by_member(named, site, Hop::entry).into_iter().map(field).collect();
         let junk = Data::table(vec![Entry::new(JUNK, Data::Null)]);
         let denies_unknown = matches!(site.refusal(junk), Some(Unreadable::UnknownField(_)));
-        Some(info(named, Layout::Struct, denies_unknown, vec![variant(&[], Style::Named, fields)]))
+        Some(info(
+            named.name,
+            Layout::Struct,
+            denies_unknown,
+            vec![variant(&[], Style::Named, fields)],
+        ))
     };
     RECORDS.get((named.visitor, named.members), make, |_| true)
 }
@@ -116,7 +138,7 @@ pub(super) fn of_enum(named: Named, site: &Site) -> Option<&'static Info> {
             false => variant(names, Style::Newtype, vec![field("", &[], route(names[0]))]),
         };
         let variants = by_member(named, site, Hop::Variant).into_iter().map(variant).collect();
-        Some(info(named, Layout::External, false, variants))
+        Some(info(named.name, Layout::External, false, variants))
     };
     RECORDS.get((named.visitor, named.members), make, |_| true)
 }

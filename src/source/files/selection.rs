@@ -73,7 +73,7 @@ impl Selection {
                     .map(|key| Problem::repeated(key, repeat, is_error)),
             );
         }
-        for (node, doubt) in document.doubts() {
+        for (node, doubt) in document.doubts(self.interpolation.is_on && self.is_untrusted) {
             let key = self.key_in(&table, &document.node(0, 0).steps_to(node.index));
             problems.extend(
                 key.map(|key| Problem::doubt(key, node, doubt).at(Spot::text(node.span()))),

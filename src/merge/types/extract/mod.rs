@@ -5,6 +5,7 @@ mod parts;
 mod tables;
 mod view;
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use parts::Parts;
@@ -17,8 +18,8 @@ use crate::merge::engine::read;
 use crate::merge::{Codec, Context, Place};
 use crate::problem::DiagnosticKind;
 use crate::quirks;
-use crate::shape::Shape;
 use crate::shape::learn::{Draft, Failure, Kind, Learned, Nodes, Part};
+use crate::shape::{Leaf, Shape};
 use crate::value::Data;
 
 /// The type's `Default`, if it has one.
@@ -47,9 +48,14 @@ impl<T> Extracted<T> {
         Self::new(Foreign::new(|_, _| Data::unprintable(), None), Learned::of::<T>, || None)
     }
 
+    /// Whether it names a type with a secret, which its `Deserialize` reads without us.
+    fn hides_secret(&self) -> bool {
+        names_any(&self.foreign.leaf, Shape::holds_secret)
+    }
+
     /// The value as its `Serialize` gives it, if it has one.
     fn serialized(&self, value: &T) -> Option<Data> {
-        match self.foreign.view(value) {
+        match (self.foreign.print)(value, self.foreign.read) {
             data if data.is_inexact() => Some(data.shown().clone()),
             Data::Opaque(_) | Data::Secret(_) => None,
             data => Some(data),
@@ -59,7 +65,12 @@ impl<T> Extracted<T> {
 
 impl<T> Codec<T> for Extracted<T> {
     fn shape(&self) -> Shape {
-        if self.is_leaf() { self.foreign.shape() } else { (self.learned)().shape() }
+        // A type may name the one that holds it. The shape of a leaf does not look that up yet.
+        if self.is_leaf() || IS_LOOKING_INSIDE.get() {
+            return self.foreign.shape();
+        }
+        (self.learned)()
+            .guarded(self.hides_secret(), names_any(&self.foreign.leaf, Shape::holds_trusted))
     }
 
     fn merge<'a>(
@@ -82,15 +93,25 @@ impl<T> Codec<T> for Extracted<T> {
         let (learned, draft) =
             ((self.learned)(), merge((self.learned)(), base, inputs, cx, &mut read)?);
         if value.as_ref().is_some_and(|value| {
-            matches!(self.foreign.view(value), Data::Opaque(_) | Data::Secret(_))
+            matches!(
+                (self.foreign.print)(value, self.foreign.read),
+                Data::Opaque(_) | Data::Secret(_)
+            )
         }) {
-            cx.show_as(Box::new(move |layers| view::of_draft(&draft, learned, layers)));
+            let is_secret = self.hides_secret();
+            cx.show_as(Box::new(move |layers| {
+                let view = view::of_draft(&draft, learned, layers);
+                if is_secret { view.concealed() } else { view }
+            }));
         }
         value
     }
 
     fn view(&self, value: &T) -> Data {
         match self.serialized(value).filter(|_| !self.is_leaf()) {
+            Some(data) if self.hides_secret() => {
+                view::of_serialized(data, (self.learned)()).concealed()
+            }
             Some(data) => view::of_serialized(data, (self.learned)()),
             None => self.foreign.view(value),
         }
@@ -99,6 +120,20 @@ impl<T> Codec<T> for Extracted<T> {
     fn is_leaf(&self) -> bool {
         matches!((self.learned)().kind, Kind::Whole)
     }
+}
+
+thread_local!(static IS_LOOKING_INSIDE: Cell<bool> = const { Cell::new(false) });
+
+/// Whether `test` holds for a type with the derive that `leaf` is written with.
+fn names_any(leaf: &Leaf, test: fn(&Shape) -> bool) -> bool {
+    struct Restore(bool);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            IS_LOOKING_INSIDE.set(self.0);
+        }
+    }
+    let _restore = Restore(IS_LOOKING_INSIDE.replace(true));
+    leaf.unseen().any(|inner| test(&inner))
 }
 
 /// Merges `inputs` onto `base`, and has `read` make the value.
