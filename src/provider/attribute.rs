@@ -101,7 +101,7 @@ impl<T: Serialize> Serialize for Attribute<T> {
 ///
 /// It also has a [private](Self::private) part, to be stored with them, which `==` passes over.
 /// `Debug` shows only the keys of `settings`, whose values may be secrets.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct State {
     /// Exactly what the author wrote.
@@ -113,16 +113,6 @@ pub struct State {
     pub inherited: BTreeSet<String>,
     pub(super) memory: Memory,
 }
-
-impl PartialEq for State {
-    #[inline]
-    fn eq(&self, other: &Self) -> bool {
-        (&self.settings, &self.all_settings, &self.inherited)
-            == (&other.settings, &other.all_settings, &other.inherited)
-    }
-}
-
-impl Eq for State {}
 
 impl State {
     /// The state with these two attributes, and no private part.

@@ -33,6 +33,16 @@ pub(super) struct Echo {
     pub(super) seen: Option<String>,
 }
 
+/// Terraform compares states by their attributes, so no memory makes two of them differ.
+impl PartialEq for Memory {
+    #[inline]
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Memory {}
+
 impl Memory {
     #[inline]
     pub(super) fn changes(&self, id: &str) -> bool {
