@@ -1,5 +1,6 @@
 //! serde's errors in parts, so that the parts that may quote a value can be left out.
 
+use std::cell::RefCell;
 use std::fmt;
 
 use serde_core::de::{self, Expected, Unexpected};
@@ -40,7 +41,17 @@ pub(crate) enum Unreadable {
     Custom(String),
 }
 
+thread_local!(static HEARD: RefCell<Option<Vec<Unreadable>>> = const { RefCell::new(None) });
+
 impl ReadError {
+    /// Runs `read`, and adds to `heard` each error that is made, even if a type passes over it.
+    pub(crate) fn overhear<T>(heard: &mut Vec<Unreadable>, read: impl FnOnce() -> T) -> T {
+        let outer = HEARD.replace(Some(Vec::new()));
+        let result = read();
+        heard.append(&mut HEARD.replace(outer).unwrap_or_default());
+        result
+    }
+
     pub(super) fn at(mut self, node: u32) -> Self {
         self.node.get_or_insert(node);
         self
@@ -49,6 +60,8 @@ impl ReadError {
 
 impl From<Unreadable> for ReadError {
     fn from(reason: Unreadable) -> Self {
+        let _ = HEARD
+            .try_with(|heard| heard.borrow_mut().as_mut().map(|heard| heard.push(reason.clone())));
         Self { reason: Box::new(reason), node: None }
     }
 }

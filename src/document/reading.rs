@@ -117,9 +117,9 @@ impl Reading {
     /// strings.
     pub(crate) fn alternatives(&self, value: Node<'_>) -> impl Iterator<Item = Self> + use<> {
         let guessed = self.guessed.borrow();
-        let uniform = [Guess::Lossless, Guess::Nothing, Guess::Eager]
+        let uniform = [Guess::Lossless, Guess::Nothing, Guess::Eager, Guess::Boolean]
             .into_iter()
-            .take(if guessed.is_empty() { 0 } else { 3 });
+            .take(if guessed.is_empty() { 0 } else { 4 });
         let may_mix =
             |index: &u32| guessed.len() <= MIXED_TEXTS && is_ambiguous(value.sibling(*index));
         let nodes: Vec<u32> = guessed.iter().copied().filter(may_mix).collect();

@@ -27,6 +27,8 @@ pub(crate) enum Guess {
     Nothing,
     /// Whatever a boolean or a number field accepts.
     Eager,
+    /// Whatever a boolean field accepts, `1` and `0` too.
+    Boolean,
     /// As `Natural`, but any integer is an `i64`, whatever was asked for, as the toml crate gives
     /// it.
     Signed,
@@ -39,6 +41,7 @@ impl Guess {
         match (self, text) {
             (Self::Signed | Self::Unsigned, _) => Self::Natural.apply(form, text),
             (Self::Nothing, _) => None,
+            (Self::Boolean, _) => boolean(text).map(Data::Bool),
             (Self::Eager, _) => number(&ungrouped(text)).or_else(|| boolean(text).map(Data::Bool)),
             (_, "true" | "false") => Some(Data::Bool(text == "true")),
             (Self::Natural, "True" | "TRUE" | "False" | "FALSE") if form == Form::Plain => {

@@ -26,7 +26,9 @@ impl ActiveRules<'_> {
         if !inherited.is_empty() || !planned.memory.resets.is_empty() {
             in_effect = self.evaluate(&[(DEFAULT_SETTINGS, &inherited), (SETTINGS, &own)]).items;
         }
-        inherited.retain(|id, _| in_effect.contains_key(id) && !own.contains_key(id));
+        inherited.retain(|id, _| {
+            in_effect.get(id).is_some_and(|item| !item.is_default) && !own.contains_key(id)
+        });
 
         let mut faults = self.unknown_maps(&planned.settings);
         let unknown =

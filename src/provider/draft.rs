@@ -14,6 +14,8 @@ pub(super) struct Draft<'d> {
     managed: BTreeSet<String>,
     /// The keys to send or reset even if they seem to be right.
     doubtful: BTreeSet<String>,
+    /// New keys of `default_settings`, whose values the remote happens to have.
+    unsent: Vec<(String, String)>,
     pub(super) planned: Vec<(String, Item)>,
     pub(super) changes: Changes,
     /// The `requires_replace` keys that change, or may.
@@ -45,6 +47,7 @@ impl<'d> Draft<'d> {
             current: Items::new(),
             managed: BTreeSet::new(),
             doubtful: BTreeSet::new(),
+            unsent: Vec::new(),
             planned: Vec::new(),
             changes: Changes::default(),
             replace: BTreeSet::new(),
@@ -118,7 +121,7 @@ impl<'d> Draft<'d> {
     pub(super) fn give(&mut self, id: String, item: Item, is_own: bool) {
         // A key that the author has just written is sent even so, to pin it against a change of
         // default.
-        let is_new = !self.managed.remove(&id) && is_own;
+        let is_new = !self.managed.remove(&id);
         let Some(text) = item.text.clone() else {
             self.unknown.extend((!item.is_derived).then(|| id.clone()));
             self.settle(id, item);
@@ -129,8 +132,18 @@ impl<'d> Draft<'d> {
             let sent = self.planned.pop().map(|(id, item)| (id, item.unknown()));
             self.planned.extend(sent);
         }
-        if !is_same || is_new {
+        if !is_same || is_new && is_own {
             self.changes.set.insert(id, text);
+        } else if is_new {
+            self.unsent.push((id, text));
+        }
+    }
+
+    /// Another change may move a default that only the remote knows, so the unsent keys go with it.
+    #[inline]
+    pub(super) fn pin(&mut self) {
+        if !self.changes.is_empty() && !self.active.rules.knows_defaults() {
+            self.changes.set.extend(self.unsent.drain(..));
         }
     }
 

@@ -129,7 +129,15 @@ impl Model {
             {
                 without_value.insert(id);
             } else {
-                items.push((id, Item { normal: normal_form(flat.value), is_derived, ..item }));
+                items.push((
+                    id,
+                    Item {
+                        normal: normal_form(flat.value),
+                        is_derived,
+                        is_default: kind != Kind::Set,
+                        ..item
+                    },
+                ));
             }
         });
         evaluation.items = items.into_iter().collect();
@@ -144,6 +152,12 @@ impl Model {
             evaluation.is_open |= unknown.any(|(id, item)| {
                 !is_setting(id) || self.picks_variant(item.name.as_ref().unwrap_or(id))
             });
+        }
+        if evaluation.is_open
+            && layers.iter().any(|(_, items)| items.values().any(|item| item.text.is_none()))
+        {
+            // It is not known yet which variant is chosen.
+            evaluation.diagnostics.retain(|diagnostic| !diagnostic.is_of_other_variant);
         }
         evaluation.complete(self, layers, &without_value);
         evaluation

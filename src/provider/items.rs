@@ -39,6 +39,8 @@ pub(super) struct Item {
     pub(super) normal: Option<std::rc::Rc<str>>,
     /// A `computed` or `default_with` function gave it.
     pub(super) is_derived: bool,
+    /// No layer gave it, or one that a higher layer's variant has overruled.
+    pub(super) is_default: bool,
 }
 
 impl Item {
@@ -158,6 +160,7 @@ impl<'r> ActiveRules<'r> {
             shown: None,
             normal: None,
             is_derived: false,
+            is_default: false,
         };
         if let Some(model) = &self.rules.model {
             let respelt = model.classify(self.names.get(&id).unwrap_or(&id), &mut item);

@@ -85,7 +85,16 @@ impl ActiveRules<'_> {
     #[inline]
     pub(super) fn changes(&self, prior: Option<&State>, planned: &State) -> Result<Changes, Error> {
         let prior = prior.map(|prior| prior.recalled_from(planned));
-        self.plan(prior.as_ref(), &planned.settings)?.1
+        let mut changes = self.plan(prior.as_ref(), &planned.settings)?.1?;
+        // Only the plan could tell which of the inherited keys are new.
+        for (id, sent) in
+            planned.memory.sends.iter().filter(|(id, _)| planned.inherited.contains(*id))
+        {
+            if let Some(text) = sent {
+                changes.set.entry(id.clone()).or_insert_with(|| self.rules.spell(id, text));
+            }
+        }
+        Ok(changes)
     }
 
     /// The plan, and the changes if all settings are known.
@@ -96,7 +105,7 @@ impl ActiveRules<'_> {
         settings: &Map,
     ) -> Result<(Plan, Result<Changes, Error>), Error> {
         let mut diagnostics = Vec::new();
-        let (inherited, own) = (
+        let (mut inherited, own) = (
             self.admit(DEFAULT_SETTINGS, &self.rules.default_settings, &mut diagnostics),
             self.admit(SETTINGS, settings, &mut diagnostics),
         );
@@ -113,6 +122,9 @@ impl ActiveRules<'_> {
             prior.map(|prior| self.excuse(prior, &own, &mut evaluation)).unwrap_or_default();
         diagnostics.append(&mut evaluation.diagnostics);
         Error::check(diagnostics)?;
+        inherited.retain(|id, _| {
+            own.contains_key(id) || evaluation.items.get(id).is_none_or(|item| !item.is_default)
+        });
 
         let mut state = State {
             settings: settings.clone(),
@@ -144,6 +156,7 @@ impl ActiveRules<'_> {
             }
         }
         draft.drop_the_rest();
+        draft.pin();
         draft.forecast(computed, prior);
         if !draft.is_open {
             state.all_settings = published(draft.planned);
@@ -192,7 +205,10 @@ impl ActiveRules<'_> {
             }
             evaluation.items =
                 self.normalized(std::mem::take(&mut evaluation.items), &Items::new());
-            evaluation.is_open &= own.values().any(|item| item.text.is_none());
+            evaluation.is_open &= own
+                .values()
+                .chain(self.provider_defaults().values())
+                .any(|item| item.text.is_none());
         }
         excused.into_iter().map(Diagnostic::into_warning).collect()
     }

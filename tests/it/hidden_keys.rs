@@ -131,3 +131,90 @@ fn each_part_of_a_large_value_has_its_own_place() {
         assert_eq!(line(format!("whole.map.k{number}")), Some(403 - number));
     }
 }
+
+#[test]
+fn a_flattened_option_gets_its_keys() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct Tls {
+        cert: String,
+        #[serde(default)]
+        verify: bool,
+    }
+    #[derive(Debug, Deserialize)]
+    struct Server {
+        #[serde(flatten)]
+        tls: Option<Tls>,
+    }
+    let layers = stack(&["typo = 1"]).with(env(&[("APP_CERT", "12"), ("APP_VERIFY", "1")]));
+    let server = layers.extract::<Server>().unwrap();
+    assert_eq!(server.tls, Some(Tls { cert: "12".to_owned(), verify: true }));
+    assert_eq!(warned(&server), ["typo"]);
+
+    let server = stack(&["cert = 'c'\nverify = []"]).extract::<Server>().unwrap();
+    assert_eq!((&server.tls, warned(&server)), (&None, vec!["verify"]));
+}
+
+fn warned<T>(loaded: &overlaid::Resolved<T>) -> Vec<&str> {
+    loaded.warnings().iter().filter_map(|warning| warning.key()).collect()
+}
+
+#[derive(Debug, Deserialize)]
+struct Flat<T> {
+    #[serde(flatten)]
+    inner: T,
+}
+
+#[test]
+fn a_flattened_enum_is_read_in_each_tagging() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(tag = "t", content = "c")]
+    enum Adjacent {
+        Number(u8),
+        Text(String),
+    }
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(tag = "type")]
+    enum Internal {
+        Disk { path: String },
+    }
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(untagged)]
+    enum Untagged {
+        Git { git: String },
+        Path { path: String },
+    }
+    fn inner<T: serde::de::DeserializeOwned>(texts: &[&str]) -> T {
+        stack(texts).strict().extract::<Flat<T>>().unwrap().into_inner().inner
+    }
+    let (path, name) = ("p".to_owned(), "n".to_owned());
+    assert_eq!(inner::<Adjacent>(&["t = 'Text'\nc = 'p'"]), Adjacent::Text(path.clone()));
+    assert_eq!(inner::<Foreign>(&["type = 'Name'\nwith.name = 'n'"]), Foreign::Name { name });
+    let disk = Some(Internal::Disk { path: path.clone() });
+    assert_eq!(inner::<Option<Internal>>(&["type = 'Disk'", "path = 'p'"]), disk);
+    assert_eq!(inner::<Untagged>(&["git = 'g'", "path = 'p'"]), Untagged::Path { path });
+
+    let error = stack(&["path = 'p'"]).extract::<Internal>().unwrap_err();
+    assert_mentions(error, &["set `type` to `Disk`"]);
+}
+
+#[test]
+fn the_keys_of_a_map_are_read_by_their_type() {
+    type Ports = BTreeMap<u16, BTreeMap<String, u8>>;
+    let ports = stack(&["1.a = 1", "01.b = 2"]).extract::<Ports>().unwrap();
+    assert_eq!(ports[&1].len(), 2);
+    let error = stack(&["x.a = 1"]).extract::<Ports>().unwrap_err();
+    assert_mentions(error, &["`x` must be a whole number", "about the key"]);
+
+    #[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+    #[serde(rename_all = "snake_case")]
+    enum Queue {
+        LowPriority,
+    }
+    #[derive(Debug, Deserialize)]
+    struct Queues {
+        queues: BTreeMap<Queue, Limit>,
+    }
+    let layers = Layers::new().with(env(&[("APP_QUEUES_LOW_PRIORITY_MAX", "1")]));
+    let flat = layers.extract::<Flat<Queues>>().unwrap();
+    assert_eq!(flat.inner.queues[&Queue::LowPriority].max, Some(1));
+}

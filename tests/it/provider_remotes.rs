@@ -303,3 +303,49 @@ fn a_json_document_is_one_setting_and_is_compared_as_json() {
     assert_eq!(schema.read(&state, &shown(r#"{"after":3}"#)).drifted, ["redrive"]);
     converge(&schema, None, &map(&[("redrive.after", "3")]), &remote(&[("redrive.after", "3")]));
 }
+
+#[derive(Default, Overlay)]
+struct Stored {
+    store: Storage,
+}
+
+#[derive(Default, Overlay)]
+#[serde(tag = "type", rename_all = "lowercase")]
+enum Storage {
+    #[default]
+    Memory,
+    Disk {
+        size: u32,
+    },
+    S3 {
+        size: u32,
+    },
+}
+
+#[test]
+fn a_default_setting_goes_with_its_variant_though_another_has_its_name() {
+    let defaults = Map::from_iter([("store.type", "s3"), ("store.size", "1")]);
+    let schema = Schema::<Stored>::new().default_settings(defaults);
+    let settings = Map::from_iter([("store.type", "disk")]);
+    let plan = schema.plan(None, &settings).unwrap();
+    let remote = Remote::new([("store.type", "disk"), ("store.size", "0")]);
+    let state = schema.read(&schema.applied(&plan.state, &remote).unwrap(), &remote).state;
+    assert_eq!(schema.plan(Some(&state), &settings).unwrap().state, state);
+}
+
+#[test]
+fn an_unknown_tag_in_default_settings_leaves_the_keys_open() {
+    let defaults = Map::from_iter([("store.type", overlaid::provider::Attribute::Unknown)]);
+    let schema = Schema::<Stored>::new().default_settings(defaults);
+    let plan = schema.plan(None, &Map::from_iter([("store.size", "0")])).unwrap();
+    assert_eq!(plan.state.all_settings, Map::Unknown);
+}
+
+#[test]
+fn a_new_default_setting_that_the_remote_has_is_sent_with_another_change() {
+    let prior = State::new(Map::Null, Map::from_iter([("workers", "4"), ("backlog", "8")]));
+    let schema = Schema::untyped().default_settings(Map::from_iter([("backlog", "8")]));
+    let plan = schema.plan(Some(&prior), &Map::from_iter([("workers", "1")])).unwrap();
+    let changes = schema.changes(Some(&prior), &plan.state).unwrap();
+    assert_eq!(Vec::from_iter(changes.set.keys()), ["backlog", "workers"]);
+}

@@ -8,7 +8,7 @@ use super::draft::{Draft, Entries, Part};
 use super::guide::{Ask, Hop};
 use super::site::{JUNK, Site, samples};
 use super::{Cache, Kind, Learned};
-use crate::document::{Document, Guess, Reading, Unreadable};
+use crate::document::{Document, Expect, Guess, ReadError, Reading, Unreadable};
 use crate::shape::Answer;
 use crate::value::{Data, Entry};
 use crate::{quirks, spelling};
@@ -121,7 +121,15 @@ impl Open {
                 // A tag can be given as a number, and the value of a field cannot.
                 let takes_number =
                     || refusal(Data::Integer(0)).is_none_or(|reason| site.excuses(&reason));
-                (is_first || takes_number()).then(|| Tag { name: name.to_string(), variants })
+                // With the content in a key of its own, other keys depend on it.
+                let has_content = |variant: &&str| {
+                    let named = [Data::String((*variant).to_owned())];
+                    let alone = site.refusal(with(&entries[..position], name, &named));
+                    alone.is_none_or(|reason| site.excuses(&reason))
+                        && site.refusal(with(&entries, name, &named)) != baseline
+                };
+                (is_first || takes_number() || variants.iter().any(has_content))
+                    .then(|| Tag { name: name.to_string(), variants })
             };
             let tag = entries.iter().enumerate().skip(self.chosen.len()).find_map(tag);
             Sample { entries: Arc::new(entries), baseline, tag }
@@ -129,7 +137,8 @@ impl Open {
     }
 
     fn member(&self, site: &Site, name: &str) -> Member {
-        let Sample { entries, baseline, .. } = self.sample(site);
+        let Sample { entries, baseline, tag } = self.sample(site);
+        let mut swallowed = site.swallowed.clone();
         let in_sight = |name: &str| {
             let route = site.route.then(Hop::entry(name));
             let is_hidden =
@@ -138,8 +147,23 @@ impl Open {
         };
         if in_sight(name).is_none() {
             // No type takes this value, and a field that does is given twice.
-            match site.refusal(with(entries, name, &[Data::Unknown, Data::Unknown])) {
+            let twice = |name| site.refusal(with(entries, name, &[Data::Unknown, Data::Unknown]));
+            let mut heard = Vec::new();
+            match ReadError::overhear(&mut heard, || twice(name)) {
+                None if swallowed.is_none() && heard.len() > 1 => {
+                    match self.swallowed(site, &heard) {
+                        Answer::Yes(known) => swallowed = Some(known),
+                        Answer::No => return Answer::No,
+                        _ => return Answer::Unsure,
+                    }
+                }
                 None | Some(Unreadable::UnknownField(_)) => return Answer::No,
+                // A map whose keys are an enum.
+                Some(Unreadable::Variant(keys))
+                    if !keys.contains(&name) && twice(JUNK) == Some(Unreadable::Variant(keys)) =>
+                {
+                    return Answer::No;
+                }
                 same if same == *baseline => return Answer::Unsure,
                 _ => {}
             }
@@ -158,8 +182,14 @@ impl Open {
                 route: site.route.clone(),
                 around,
                 baseline: baseline.clone(),
+                swallowed,
             })
         });
+        if let Some(Tag { variants, .. }) =
+            tag.as_ref().filter(|tag| tag.name == name && !tag.variants.is_empty())
+        {
+            let _ = learned.expect.set(Expect::Choice(variants));
+        }
         let is_like_any =
             own.is_none() && (name == JUNK || matches!(self.cached(site, JUNK), Answer::Any(_)));
         if is_like_any {
@@ -167,6 +197,25 @@ impl Open {
         } else {
             Answer::Yes((name.to_owned(), learned))
         }
+    }
+
+    /// Whether the errors that were `heard` for a key show it to be inside a flattened `Option`,
+    /// and if so, those that are made without it.
+    fn swallowed(&self, site: &Site, heard: &[Unreadable]) -> Answer<Vec<Unreadable>> {
+        let (entries, mut known) = (&self.sample(site).entries, Vec::new());
+        ReadError::overhear(&mut known, || site.refusal(Part::Table(entries.to_vec())));
+        if heard.iter().any(|reason| !known.contains(reason)) {
+            return Answer::Yes(known);
+        }
+        // An enum that lacks its tag looks at no other key.
+        let is_tag = |reason: &Unreadable| {
+            let (Unreadable::MissingField(name), mut heard) = (reason, Vec::new()) else {
+                return false;
+            };
+            ReadError::overhear(&mut heard, || site.refusal(with(entries, name, &[Data::Unknown])));
+            heard.iter().any(|reason| matches!(reason, Unreadable::Variant(_)))
+        };
+        if known.iter().any(is_tag) { Answer::Unsure } else { Answer::No }
     }
 
     /// Only names of the type's own are kept, so that no input makes the cache grow.
@@ -230,10 +279,15 @@ impl Learned {
         self.open().map_or(Answer::Unsure, |(open, site)| open.cached(site, name))
     }
 
+    /// Whether it is a table for which no sample could be made, so that its keys are not known.
+    pub(crate) fn is_unsure(&self) -> bool {
+        self.open().is_some_and(|(open, site)| open.sample(site).baseline.is_some())
+    }
+
     pub(crate) fn denies_unknown(&self) -> bool {
         self.open().is_some_and(|(open, site)| {
             let refusal = site.refusal(with(&open.sample(site).entries, JUNK, &[Data::Null]));
-            matches!(refusal, Some(Unreadable::UnknownField(_)))
+            matches!(refusal, Some(Unreadable::UnknownField(_) | Unreadable::Variant(_)))
         })
     }
 

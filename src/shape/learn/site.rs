@@ -19,6 +19,9 @@ use crate::value::{Data, Entry};
 /// Keys that are found missing in one value. Each takes a few more readings of all of it.
 const MISSING: usize = 100;
 
+/// Keys of one table that are tried against each other.
+const RIVALS: usize = 32;
+
 /// No key, and no valid text of a type that checks its text.
 pub(super) const JUNK: &str = "\u{1} %";
 
@@ -29,6 +32,9 @@ pub(crate) struct Site {
     pub(super) around: Vec<(Arc<Entries>, String)>,
     /// What those fail with, if their samples fall short.
     pub(super) baseline: Option<Unreadable>,
+    /// A flattened `Option` passes over each error, and is `None`. Inside one, these are the errors
+    /// that the samples around it cause, and any other counts.
+    pub(super) swallowed: Option<Vec<Unreadable>>,
 }
 
 #[derive(PartialEq)]
@@ -58,7 +64,24 @@ struct Trial {
 
 impl Site {
     pub(super) fn at(route: Route) -> Self {
-        Self { route, around: Vec::new(), baseline: None }
+        Self { route, around: Vec::new(), baseline: None, swallowed: None }
+    }
+
+    pub(crate) fn is_forgiving(&self) -> bool {
+        self.swallowed.is_some()
+    }
+
+    /// Reads the value at this site, and drops it.
+    fn check(&self, reader: Reader<'_>) -> Result<(), ReadError> {
+        let Some(known) = &self.swallowed else { return self.route.read(reader) };
+        let mut heard = Vec::new();
+        ReadError::overhear(&mut heard, || self.route.read(reader))?;
+        // The last one only ends the way to the site.
+        heard.pop();
+        heard.retain(|reason| {
+            !known.contains(reason) && !matches!(reason, Unreadable::MissingField(_))
+        });
+        heard.pop().map_or(Ok(()), |reason| Err(reason.into()))
     }
 
     pub(crate) fn is_in_sight(&self) -> bool {
@@ -103,7 +126,7 @@ impl Site {
     }
 
     fn attempt(&self, draft: &Draft, nodes: Nodes<'_>) -> Result<(), Failure> {
-        self.read(draft, nodes, &mut |reader| self.route.read(reader))
+        self.read(draft, nodes, &mut |reader| self.check(reader))
     }
 
     pub(super) fn refusal(&self, value: impl Into<Draft>) -> Option<Unreadable> {
@@ -125,16 +148,45 @@ impl Site {
         self.refusal(junk) == Some(Unreadable::UnknownField(&DURATION_FIELDS))
     }
 
-    /// Whether a site in sight reads `node` as it stands.
-    pub(crate) fn takes(&self, node: Node<'_>) -> bool {
-        self.route.read(Reading::new(Guess::Natural).reader_of(node)).is_ok()
+    /// Has a site in sight read `node` as it stands.
+    pub(crate) fn try_on(&self, node: Node<'_>) -> Result<(), ReadError> {
+        self.route.read(Reading::new(Guess::Natural).reader_of(node))
+    }
+
+    /// In an enum without a tag that is flattened, a lower layer's variant may keep that of a
+    /// higher one from being tried. Takes out a key of the lower one for each key that is passed
+    /// over.
+    pub(crate) fn prefer_higher(&self, draft: &mut Draft, nodes: Nodes<'_>) {
+        let layer = |value: &Draft| value.source.map(|(layer, _)| layer);
+        let fits = |table: &Draft| self.fit(&mut table.clone(), nodes).is_ok();
+        let is_passed_over = |table: &Draft, name: &str| {
+            let mut trial = table.clone();
+            trial.put(name, Data::Unknown.into());
+            fits(&trial)
+        };
+        let entries = draft.entries()[..draft.entries().len().min(RIVALS)].to_vec();
+        for (name, value) in &entries {
+            let mut lower =
+                entries.iter().filter(|(_, other)| layer(other) < layer(value)).peekable();
+            if lower.peek().is_none() || !is_passed_over(draft, name) {
+                continue;
+            }
+            for (rival, _) in lower {
+                let mut trial = draft.clone();
+                trial.put(rival, Draft::default());
+                if fits(&trial) && !is_passed_over(&trial, name) {
+                    *draft = trial;
+                    break;
+                }
+            }
+        }
     }
 
     /// Checks `draft`, and settles how its untyped texts are to be read.
     pub(crate) fn fit(&self, draft: &mut Draft, nodes: Nodes<'_>) -> Result<(), Failure> {
         let trial = self.trial(draft, nodes)?;
         let run = |reading: &Reading| {
-            let result = trial.run(reading, &mut |reader| self.route.read(reader));
+            let result = trial.run(reading, &mut |reader| self.check(reader));
             result.or_else(
                 |failure| if self.excuses(&failure.reason) { Ok(()) } else { Err(failure) },
             )
@@ -289,8 +341,10 @@ impl Site {
             next += 1;
             draft.at_mut(steps)?.put(name, sample.clone().into());
             match self.attempt(draft, nodes).map_err(|failure| failure.reason) {
-                Err(Unreadable::Variant([first, ..])) if sample == Data::String("a".to_owned()) => {
-                    samples.insert(next, Data::String((*first).to_owned()));
+                Err(Unreadable::Variant(names)) if sample == Data::String("a".to_owned()) => {
+                    for name in names.iter().rev() {
+                        samples.insert(next, Data::String((*name).to_owned()));
+                    }
                 }
                 Err(reason) if !self.excuses(&reason) => {}
                 _ => return Some(sample),

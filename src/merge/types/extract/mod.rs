@@ -210,14 +210,15 @@ fn report(
             let integer = quirks::integer_named(&words)
                 .map(|(signed, bits)| Expect::Integer { signed, bits });
             let expected = integer.unwrap_or(Expect::Float);
-            let is_number = draft
-                .node_at(&steps, nodes)
-                .and_then(|node| node.scalar(Guess::Natural)?.as_float())
-                .is_some();
-            if is_number {
-                Unreadable::Value(expected.exactly())
-            } else {
-                Unreadable::Type(expected.into())
+            match draft.node_at(&steps, nodes).map(|node| node.scalar(Guess::Natural)) {
+                Some(None) if shape.expect() == Some(Expect::List) => Unreadable::Value(format!(
+                    "a list in which each number is {}",
+                    expected.exactly()
+                )),
+                Some(Some(value)) if value.as_float().is_some() => {
+                    Unreadable::Value(expected.exactly())
+                }
+                _ => Unreadable::Type(expected.into()),
             }
         }
         Unreadable::Type(_)

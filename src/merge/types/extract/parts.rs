@@ -166,6 +166,11 @@ impl<'l> Parts<'l> {
             }
             part = draft.part;
         }
+        if let Some(site) = self.learned.site.as_ref().filter(|_| self.learned.is_unsure()) {
+            let mut draft = Draft::from(part);
+            site.prefer_higher(&mut draft, &cx.nodes());
+            part = draft.part;
+        }
         self.finish(part, is_whole && cx.faults == before, last, cx)
     }
 
@@ -232,11 +237,17 @@ impl<'l> Parts<'l> {
         if is_partial || is_plain && !self.checks_all && !cx.scope.is_shadowed {
             return;
         }
-        if is_plain && matches!(draft.part, Part::Written) && site.takes(node) {
+        if is_plain && matches!(draft.part, Part::Written) && site.try_on(node).is_ok() {
             return;
         }
         let nodes = cx.nodes();
-        if let Err(failure) = site.fit(draft, &nodes) {
+        let fitted = site.fit(draft, &nodes);
+        if fitted.is_err() && site.is_forgiving() {
+            let predicate = "is not valid, so it and the keys that go with it have no effect";
+            let problem = cx.problem(DiagnosticKind::InvalidValue, predicate).at_last(&[node]);
+            cx.problems
+                .push(problem.help(format!("it has to be {}", self.learned.expected())).warning());
+        } else if let Err(failure) = fitted {
             report(failure, self.learned, draft, &nodes, cx);
             draft.part = Part::Faulty;
         } else if let (Kind::RelativePath, Some(file)) =

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::parts::Parts;
-use crate::document::{Form, Node, Unreadable, choose};
+use crate::document::{Expect, Form, Node, Unreadable, choose};
 use crate::key::Step;
 use crate::layer::Effect;
 use crate::merge::engine::read;
@@ -12,7 +12,7 @@ use crate::merge::types::map::{Map, Mapping};
 use crate::merge::{Codec, Context, Own, Place};
 use crate::shape::learn::{Draft, Kind, Learned, Part, Tag};
 use crate::shape::{Answer, Shape, Unlisted};
-use crate::value::Data;
+use crate::value::{Data, scalar};
 
 /// Problems of a load after which an unknown key gets no suggestion, which takes many trials.
 const ADVISED: usize = 20;
@@ -32,13 +32,13 @@ pub(super) fn merge<'a>(
         entries.into_iter().for_each(|(name, value)| table.put(name.into_owned(), value));
     }
     let unknown = parts.learned.unknown_part();
-    match &parts.learned.kind {
+    let (key, item) = match &parts.learned.kind {
         Kind::Open(_) => return merge_open(parts, table, run, cx),
-        Kind::Map { item, .. } => {
-            Map { key: Own, item: parts.of(item) }.merge(Place::new(&mut table), run, cx)
-        }
-        _ => Map { key: Own, item: parts.of(&unknown) }.merge(Place::new(&mut table), run, cx),
+        Kind::Map { key, item } => (Some(&**key), item),
+        _ => (None, &unknown),
     };
+    let key = MapKey { learned: key, is_checked: parts.checks_all };
+    Map { key, item: parts.of(item) }.merge(Place::new(&mut table), run, cx);
     table.into_part()
 }
 
@@ -204,6 +204,47 @@ fn choose_variant<'a>(
         }
     }
     variant
+}
+
+/// Reads the key of a map in its one spelling, as far as that is known.
+struct MapKey<'l> {
+    learned: Option<&'l Learned>,
+    is_checked: bool,
+}
+
+impl Codec<String> for MapKey<'_> {
+    fn shape(&self) -> Shape {
+        Codec::<String>::shape(&Own)
+    }
+
+    fn merge<'a>(
+        &self,
+        _: Place<'_, String>,
+        inputs: &[Node<'a>],
+        cx: &mut Context<'a>,
+    ) -> Option<String> {
+        let (&key, expect) = (inputs.first()?, self.learned.map_or(Expect::Any, Learned::expected));
+        let site = self.learned.and_then(|learned| learned.site.as_ref());
+        if let Some(Err(error)) = site.filter(|_| self.is_checked).map(|site| site.try_on(key)) {
+            cx.fail(
+                read::problem(cx.key(), key, *error.reason, &|| expect.into())
+                    .help("this is about the key, and not its value"),
+            );
+            return None;
+        }
+        let respelt = match expect {
+            Expect::Integer { .. } => scalar::integer(key.text()).map(Data::into_text),
+            Expect::Choice(names) => {
+                choose(key, names.iter().copied()).map(|position| names[position].to_owned())
+            }
+            _ => None,
+        };
+        Some(respelt.unwrap_or_else(|| key.text().to_owned()))
+    }
+
+    fn view(&self, name: &String) -> Data {
+        Data::String(name.clone())
+    }
 }
 
 /// Reads a key as the name that it is an alias of.
