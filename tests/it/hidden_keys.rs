@@ -218,3 +218,27 @@ fn the_keys_of_a_map_are_read_by_their_type() {
     let flat = layers.extract::<Flat<Queues>>().unwrap();
     assert_eq!(flat.inner.queues[&Queue::LowPriority].max, Some(1));
 }
+
+#[test]
+fn an_alias_out_of_sight_counts_as_set() {
+    #[derive(Debug, Default, PartialEq, Deserialize, Serialize)]
+    enum Mode {
+        #[default]
+        Auto,
+        Fixed {
+            #[serde(alias = "old")]
+            size: u8,
+        },
+    }
+    #[derive(Debug, Default, PartialEq, Deserialize, Serialize)]
+    struct Outer {
+        #[serde(flatten)]
+        modes: BTreeMap<String, Mode>,
+    }
+    #[derive(Debug, Default, PartialEq, Overlay)]
+    struct Holder {
+        #[overlay(merge)]
+        outer: Outer,
+    }
+    assert_loads_back::<Holder>("outer.a.Fixed.old = 2");
+}

@@ -4,7 +4,9 @@ mod draft;
 mod guide;
 mod open;
 mod record;
+mod samples;
 mod site;
+mod untagged;
 
 use std::any::TypeId;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -13,8 +15,8 @@ pub(crate) use draft::{Documents, Draft, Nodes, Part};
 use guide::{Ask, Hop, Route};
 pub(crate) use open::{Open, Tag};
 use serde_core::de::DeserializeOwned;
-pub(crate) use site::Failure;
-use site::{JUNK, Site};
+use site::JUNK;
+pub(crate) use site::{Failure, Site};
 
 use super::{Answer, Info, Shape, Unlisted};
 use crate::document::{Expect, Guess, Reading, Unreadable};
@@ -151,7 +153,7 @@ impl Learned {
 
     fn sample_key(&self) -> String {
         let sample = || {
-            site::samples().into_iter().find(|sample| {
+            samples::samples().into_iter().find(|sample| {
                 !matches!(sample, Data::Table(_) | Data::List(_)) && self.takes(sample.clone())
             })
         };

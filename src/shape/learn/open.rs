@@ -6,7 +6,8 @@ use std::sync::{Arc, OnceLock};
 
 use super::draft::{Draft, Entries, Part};
 use super::guide::{Ask, Hop};
-use super::site::{JUNK, Site, samples};
+use super::samples::samples;
+use super::site::{JUNK, Site};
 use super::{Cache, Kind, Learned};
 use crate::document::{Document, Expect, Guess, ReadError, Reading, Unreadable};
 use crate::shape::Answer;

@@ -16,12 +16,6 @@ use crate::key::Step;
 use crate::quirks::DURATION_FIELDS;
 use crate::value::{Data, Entry};
 
-/// Keys that are found missing in one value. Each takes a few more readings of all of it.
-const MISSING: usize = 100;
-
-/// Keys of one table that are tried against each other.
-const RIVALS: usize = 32;
-
 /// No key, and no valid text of a type that checks its text.
 pub(super) const JUNK: &str = "\u{1} %";
 
@@ -44,16 +38,6 @@ pub(crate) struct Failure {
 }
 
 pub(crate) type Read<'r> = &'r mut dyn FnMut(Reader<'_>) -> Result<(), ReadError>;
-
-/// One of these is a value of nearly any type.
-pub(super) fn samples() -> Vec<Data> {
-    let texts = ["a", "1", "1s", "127.0.0.1", "127.0.0.1:1", "http://a/", "2000-01-01T00:00:00Z"];
-    let others =
-        [Data::table(Vec::new()), Data::Integer(1), Data::Bool(false), Data::List(Vec::new())];
-    let texts = texts.map(|text| Data::String(text.to_owned()));
-    let (table, others) = others.split_at(1);
-    [table, &texts[..1], others, &texts[1..]].concat()
-}
 
 /// The document of a site, whose own value starts at the slot `first`.
 struct Trial {
@@ -125,7 +109,7 @@ impl Site {
         trial.run(&trial.reading, read)
     }
 
-    fn attempt(&self, draft: &Draft, nodes: Nodes<'_>) -> Result<(), Failure> {
+    pub(super) fn attempt(&self, draft: &Draft, nodes: Nodes<'_>) -> Result<(), Failure> {
         self.read(draft, nodes, &mut |reader| self.check(reader))
     }
 
@@ -151,35 +135,6 @@ impl Site {
     /// Has a site in sight read `node` as it stands.
     pub(crate) fn try_on(&self, node: Node<'_>) -> Result<(), ReadError> {
         self.route.read(Reading::new(Guess::Natural).reader_of(node))
-    }
-
-    /// In an enum without a tag that is flattened, a lower layer's variant may keep that of a
-    /// higher one from being tried. Takes out a key of the lower one for each key that is passed
-    /// over.
-    pub(crate) fn prefer_higher(&self, draft: &mut Draft, nodes: Nodes<'_>) {
-        let layer = |value: &Draft| value.source.map(|(layer, _)| layer);
-        let fits = |table: &Draft| self.fit(&mut table.clone(), nodes).is_ok();
-        let is_passed_over = |table: &Draft, name: &str| {
-            let mut trial = table.clone();
-            trial.put(name, Data::Unknown.into());
-            fits(&trial)
-        };
-        let entries = draft.entries()[..draft.entries().len().min(RIVALS)].to_vec();
-        for (name, value) in &entries {
-            let mut lower =
-                entries.iter().filter(|(_, other)| layer(other) < layer(value)).peekable();
-            if lower.peek().is_none() || !is_passed_over(draft, name) {
-                continue;
-            }
-            for (rival, _) in lower {
-                let mut trial = draft.clone();
-                trial.put(rival, Draft::default());
-                if fits(&trial) && !is_passed_over(&trial, name) {
-                    *draft = trial;
-                    break;
-                }
-            }
-        }
     }
 
     /// Checks `draft`, and settles how its untyped texts are to be read.
@@ -220,31 +175,6 @@ impl Site {
         Ok(())
     }
 
-    /// Sets `name` to null in the table at `steps`, if that is a struct with such an option.
-    /// Returns whether it did.
-    pub(crate) fn clear(
-        &self,
-        draft: &mut Draft,
-        steps: &[Step],
-        name: &str,
-        nodes: Nodes<'_>,
-    ) -> bool {
-        let with = |name: &str, value: Data| {
-            let mut trial = draft.clone();
-            trial.at_mut(steps).filter(|table| table.get(name).is_none())?.put(name, value.into());
-            Some((self.fit(&mut trial, nodes).map_err(|failure| failure.reason), trial))
-        };
-        let is_struct = matches!(
-            with(JUNK, Data::Unknown),
-            Some((Ok(()) | Err(Unreadable::UnknownField(_)), _))
-        );
-        let Some((Ok(()), cleared)) = with(name, Data::Null).filter(|_| is_struct) else {
-            return false;
-        };
-        *draft = cleared;
-        true
-    }
-
     fn fit_as_duration(&self, draft: &mut Draft, nodes: Nodes<'_>) -> Option<()> {
         let text =
             nodes.node(draft.source?).filter(|node| node.is_textual() && self.is_duration())?;
@@ -265,99 +195,6 @@ impl Site {
         let mut list =
             Draft { part: Part::List(text.items()?.map(item).collect()), ..draft.clone() };
         (!self.around.is_empty() && self.fit(&mut list, nodes).is_ok()).then(|| *draft = list)
-    }
-
-    /// Gives each key that is missing in `draft` a sample, so that the next shows. Returns those
-    /// keys, and what is still wrong. A table that needs none of its keys is not missing.
-    pub(crate) fn complete(
-        &self,
-        draft: &mut Draft,
-        nodes: Nodes<'_>,
-    ) -> (Vec<Vec<Step>>, Option<Failure>) {
-        let mut missing = Vec::new();
-        loop {
-            let Err(failure) = self.attempt(draft, nodes) else { return (missing, None) };
-            let Unreadable::MissingField(name) = failure.reason else {
-                return (missing, Some(failure));
-            };
-            let table = (missing.len() < MISSING)
-                .then(|| self.table_lacking(name, &failure, draft, nodes))
-                .flatten();
-            let Some(table) = table else { return (missing, Some(failure)) };
-
-            let is_reported = draft.at_mut(&table).is_some_and(|table| {
-                table.get(name).is_some_and(|own| matches!(own.part, Part::Faulty))
-            });
-            let sample = if is_reported && !table.is_empty() {
-                None
-            } else {
-                self.sample(name, &table, draft, nodes)
-            };
-            if !is_reported && !matches!(sample, Some(Data::Table(_))) {
-                missing.push([&table[..], &[Step::fixed(name)]].concat());
-            }
-            match (sample, table.last()) {
-                (Some(Data::Table(_)), _) if is_reported => return (missing, Some(failure)),
-                (Some(_), _) => {}
-                // Without this table, the type goes on to those beside it.
-                (None, Some(Step::Name(_))) => {
-                    draft.at_mut(&table).into_iter().for_each(|table| table.part = Part::Faulty)
-                }
-                (None, _) => return (missing, Some(failure)),
-            }
-        }
-    }
-
-    /// Out of sight, it is the one where a value of that name makes a difference.
-    fn table_lacking(
-        &self,
-        name: &'static str,
-        failure: &Failure,
-        draft: &mut Draft,
-        nodes: Nodes<'_>,
-    ) -> Option<Vec<Step>> {
-        let mut tables = Vec::new();
-        draft.at_mut(&failure.steps)?.tables(&failure.steps, &mut tables);
-        tables.into_iter().take(MISSING).find(|steps| {
-            let mut trial = draft.clone();
-            let table =
-                trial.at_mut(steps).filter(|table| !table.get(name).is_some_and(Draft::is_there));
-            table.map(|table| table.put(name, Data::Unknown.into())).is_some()
-                && self.attempt(&trial, nodes).err().as_ref() != Some(failure)
-        })
-    }
-
-    /// Leaves a value that the type takes for `name` in the table at `steps`, if there is one.
-    fn sample(
-        &self,
-        name: &'static str,
-        steps: &[Step],
-        draft: &mut Draft,
-        nodes: Nodes<'_>,
-    ) -> Option<Data> {
-        let mut samples = samples();
-        let mut next = 0;
-        while let Some(sample) = samples.get(next).cloned() {
-            next += 1;
-            draft.at_mut(steps)?.put(name, sample.clone().into());
-            match self.attempt(draft, nodes).map_err(|failure| failure.reason) {
-                Err(Unreadable::Variant(names)) if sample == Data::String("a".to_owned()) => {
-                    for name in names.iter().rev() {
-                        samples.insert(next, Data::String((*name).to_owned()));
-                    }
-                }
-                Err(reason) if !self.excuses(&reason) => {}
-                _ => return Some(sample),
-            }
-        }
-        draft.at_mut(steps)?.put(name, Part::Faulty.into());
-        None
-    }
-
-    pub(super) fn completed(&self, entries: Entries) -> (Entries, Option<Unreadable>) {
-        let mut table = Draft::from(Part::Table(entries));
-        let (_, failure) = self.complete(&mut table, &());
-        (table.entries().to_vec(), failure.map(|failure| failure.reason))
     }
 }
 

@@ -3,6 +3,7 @@
 
 mod parts;
 mod tables;
+mod unlisted;
 mod view;
 
 use std::cell::Cell;

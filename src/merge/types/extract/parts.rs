@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{report, tables};
+use super::{report, tables, unlisted};
 use crate::document::{Expect, Node, ValueKind};
-use crate::key::Step;
 use crate::layer::Effect;
 use crate::merge::engine::{AnyRecord, merge_record};
 use crate::merge::types::list::List;
@@ -14,9 +13,6 @@ use crate::quirks::FIGMENT_PATH_FIELDS;
 use crate::shape::learn::{Draft, Kind, Learned, Part};
 use crate::shape::{Info, Layout, Shape, Style};
 use crate::value::Data;
-
-/// Nulls in one value of an enum without a tag that are tried on it. Each takes two readings.
-const NULLS: usize = 100;
 
 #[derive(Clone, Copy)]
 pub(super) struct Parts<'l> {
@@ -137,7 +133,7 @@ impl<'l> Parts<'l> {
             );
             cx.problems.push(problem.at_last(&[first]).help("write the whole list").warning());
         }
-        let (mut part, is_whole) = match &self.learned.kind {
+        let (part, is_whole) = match &self.learned.kind {
             _ if first.is_null() && self.learned.is_optional => {
                 cx.write(first, Effect::Cleared);
                 (Part::Scalar(Data::Null), false)
@@ -159,18 +155,7 @@ impl<'l> Parts<'l> {
                 (Part::Written, true)
             }
         };
-        if let (Kind::Untagged, Part::Table(_)) = (&self.learned.kind, &part) {
-            let (mut draft, mut trials) = (Draft::from(part), NULLS);
-            for node in run {
-                self.clear_options(&mut draft, *node, &mut Vec::new(), &mut trials, cx);
-            }
-            part = draft.part;
-        }
-        if let Some(site) = self.learned.site.as_ref().filter(|_| self.learned.is_unsure()) {
-            let mut draft = Draft::from(part);
-            site.prefer_higher(&mut draft, &cx.nodes());
-            part = draft.part;
-        }
+        let part = unlisted::settle(self.learned, part, run, cx);
         self.finish(part, is_whole && cx.faults == before, last, cx)
     }
 
@@ -189,29 +174,6 @@ impl<'l> Parts<'l> {
             self.check(&mut draft, node, cx);
         }
         draft
-    }
-
-    /// Where the keys are not known, null has removed each. That would give an option its default.
-    fn clear_options<'a>(
-        self,
-        draft: &mut Draft,
-        table: Node<'a>,
-        steps: &mut Vec<Step>,
-        trials: &mut usize,
-        cx: &mut Context<'a>,
-    ) {
-        let Some(site) = &self.learned.site else { return };
-        for (key, value) in table.any_entries() {
-            let is_tried = value.is_null() && *trials > 0;
-            *trials -= usize::from(is_tried);
-            let is_cleared = is_tried && site.clear(draft, steps, key.text(), &cx.nodes());
-            steps.push(key.step());
-            if is_cleared {
-                cx.within(steps, &mut |cx| cx.write(value, Effect::Cleared));
-            }
-            self.clear_options(draft, value, steps, trials, cx);
-            steps.pop();
-        }
     }
 
     fn list<'a>(self, held: Draft, run: &[Node<'a>], cx: &mut Context<'a>) -> Part {
