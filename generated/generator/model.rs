@@ -179,10 +179,11 @@ impl Model {
         }
     }
 
-    /// Whether a foreign type holds a variant's name as a key behind `flatten` or a tag. The keys
-    /// inside that cannot be learned, so TOML has no way to say that one is null.
+    /// Whether a foreign type holds a list, or a variant's name as a key, behind `flatten` or a
+    /// tag. The keys inside that cannot be learned, so TOML has no way to say that one is null.
     pub fn hides_keys(&self, kind: &Kind, is_hidden: bool) -> bool {
         match kind {
+            Kind::List(_) if is_hidden => true,
             Kind::Option(inner) | Kind::Boxed(inner) | Kind::List(inner) | Kind::Map(inner) => {
                 self.hides_keys(inner, is_hidden)
             }

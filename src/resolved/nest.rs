@@ -61,6 +61,16 @@ impl Nest<'_> {
     }
 
     #[inline]
+    fn drops_written_null(&self, value: &Data, history: &History<'_>) -> bool {
+        let has_null = |data: &Data| data.any(&mut |part| matches!(part, Data::Null));
+        self.purpose == Purpose::Reload { has_null: false }
+            && has_null(value)
+            && !value.holds_secret()
+            && self.is_learned()
+            && history.written().is_some_and(|written| has_null(&written))
+    }
+
+    #[inline]
     fn is_there_by_default(&self, history: &History<'_>) -> bool {
         let default = || {
             self.settings
@@ -195,6 +205,10 @@ impl Nest<'_> {
             // Each item starts from the defaults of its type, which may have to be undone.
             Data::List(items) if self.reloads() && items.iter().any(holds_section) => {
                 self.items(items, false, history, filter)
+            }
+            // Without a null that was written, an option would get a default that we cannot see.
+            Data::List(_) | Data::Table(_) if self.drops_written_null(value, history) => {
+                history.written()
             }
             _ => whole(history.as_written(value), self.purpose, filter.reveals),
         }

@@ -242,3 +242,19 @@ fn an_alias_out_of_sight_counts_as_set() {
     }
     assert_loads_back::<Holder>("outer.a.Fixed.old = 2");
 }
+
+#[test]
+fn a_null_in_a_list_out_of_sight_is_never_dropped_from_an_export() {
+    #[derive(Debug, PartialEq, Deserialize, Serialize)]
+    #[serde(tag = "type")]
+    enum Pools {
+        Many { limits: Vec<Limit> },
+    }
+    #[derive(Debug, Default, Overlay)]
+    struct Holder {
+        #[overlay(merge)]
+        pools: Option<Pools>,
+    }
+    let holder = load::<Holder>(&[r#"{"pools": {"type": "Many", "limits": [{"max": null}]}}"#]);
+    assert_mentions(holder.settings().export(&Format::TOML).unwrap_err(), &["export as JSON"]);
+}
