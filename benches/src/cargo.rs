@@ -8,7 +8,8 @@ use std::process::Command;
 pub fn cargo(folder: &Path, arguments: &str) -> io::Result<String> {
     let mut command = Command::new(env!("CARGO"));
     command.args(arguments.split(' ')).current_dir(folder).env_remove("CARGO_TARGET_DIR");
-    let output = command.output()?;
+    // Only a dependency by path would be built incrementally, which takes longer the first time.
+    let output = command.env("CARGO_INCREMENTAL", "0").output()?;
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }

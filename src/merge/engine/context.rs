@@ -165,7 +165,7 @@ impl<'a> Context<'a> {
     }
 
     /// Notes that `node` is the value, in the place of the `lower` ones.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn write_replacing(&mut self, lower: &[Node<'_>], node: Node<'_>) {
         for lower in lower {
             self.shadowed(|cx| cx.write(*lower, Effect::Whole));

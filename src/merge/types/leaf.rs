@@ -81,6 +81,20 @@ impl<T> Foreign<T> {
         self.within(unseen)
     }
 
+    /// The value of the highest layer, after all have been read.
+    pub(super) fn read_each<'a>(
+        &self,
+        is_vacant: bool,
+        inputs: &[Node<'a>],
+        cx: &mut Context<'a>,
+    ) -> Option<T> {
+        let mut value = None;
+        read::each(&self.leaf, is_vacant, inputs, cx, &mut |reader| {
+            (self.read)(reader).map(|read| value = Some(read))
+        });
+        value
+    }
+
     /// For a field that no layer can set.
     pub(crate) fn unreadable(print: PrintFn<T>) -> Self {
         Self::exact(refuse, refuse, print)
@@ -102,17 +116,14 @@ impl<T> Codec<T> for Foreign<T> {
         inputs: &[Node<'a>],
         cx: &mut Context<'a>,
     ) -> Option<T> {
-        let mut value = None;
-        read::each(&self.leaf, place.is_vacant(), inputs, cx, &mut |reader| {
-            (self.read)(reader).map(|read| value = Some(read))
-        });
+        let value = self.read_each(place.is_vacant(), inputs, cx);
         if let (Some(held), Some(value), Some(last)) = (place.held, &value, inputs.last())
             && last.kind == ValueKind::Table
             && place.state.is_default
         {
             read::warn_of_lost_default(
                 &self.leaf,
-                [&*held, value].map(|own| (self.print)(own, self.read)),
+                [(self.print)(held, self.read), (self.print)(value, self.read)],
                 inputs,
                 cx,
             );

@@ -15,12 +15,31 @@ trait Primitive: Serialize + Sized {
     fn parse(text: &str) -> Option<Self>;
 
     fn foreign() -> Foreign<Self>;
+
+    /// [`merge`], compiled here and not in each user's crate.
+    fn merge<'a>(is_vacant: bool, inputs: &[Node<'a>], cx: &mut Context<'a>) -> Option<Self>;
 }
 
 #[inline(always)]
 fn plain<T: Primitive>(node: Node<'_>) -> Option<T> {
     let is_plain = node.kind == T::KIND || node.is_untyped() && node.doubt_as_integer().is_none();
     if is_plain { T::parse(node.text()) } else { None }
+}
+
+#[inline(always)]
+fn merge<'a, T: Primitive>(
+    is_vacant: bool,
+    inputs: &[Node<'a>],
+    cx: &mut Context<'a>,
+) -> Option<T> {
+    if let Some((last, lower)) = inputs.split_last()
+        && lower.iter().all(|node| plain::<T>(*node).is_some())
+        && let Some(value) = plain(*last)
+    {
+        cx.write_replacing(lower, *last);
+        return Some(value);
+    }
+    T::foreign().read_each(is_vacant, inputs, cx)
 }
 
 struct Direct;
@@ -37,14 +56,7 @@ impl<T: Primitive> Codec<T> for Direct {
         inputs: &[Node<'a>],
         cx: &mut Context<'a>,
     ) -> Option<T> {
-        if let Some((last, lower)) = inputs.split_last()
-            && lower.iter().all(|node| plain::<T>(*node).is_some())
-            && let Some(value) = plain(*last)
-        {
-            cx.write_replacing(lower, *last);
-            return Some(value);
-        }
-        T::foreign().merge(place, inputs, cx)
+        T::merge(place.is_vacant(), inputs, cx)
     }
 
     fn view(&self, value: &T) -> Data {
@@ -66,7 +78,15 @@ macro_rules! primitives {
                 text.parse().ok().filter($accepts)
             }
 
-            // So that reading these types is compiled here, and not in each user's crate.
+            #[inline(never)]
+            fn merge<'a>(
+                is_vacant: bool,
+                inputs: &[Node<'a>],
+                cx: &mut Context<'a>,
+            ) -> Option<Self> {
+                merge(is_vacant, inputs, cx)
+            }
+
             #[inline(never)]
             fn foreign() -> Foreign<Self> {
                 let check = |reader: Reader<'_>| $read(reader).map(|_: Self| ());
