@@ -48,9 +48,11 @@ pub(crate) fn check_trust(
             (None, Some(_)) => new.kind() != Kind::Computed,
             (Some(old), Some(new)) => old == new,
         };
+        if is_same {
+            continue;
+        }
         let about = |predicate| Problem::about(DiagnosticKind::Untrusted, key.clone(), predicate);
         match culprit(all, &key) {
-            _ if is_same => {}
             Some(node) if new.kind() == Kind::Computed => problems.push(
                 about("is computed from keys that this file sets, which is not trusted")
                     .in_layer(node.layer),
@@ -120,10 +122,10 @@ pub(crate) fn check_policy(all: &Provenance, problems: &mut Problems) {
         return;
     }
     // A null above the section that is loaded leaves lower layers out of the merge.
-    let is_policy = |layer: &Layer| layer.rank == Rank::Enforced;
-    let (others, roots) = (without(&all.layers, &is_policy), Layer::roots(&all.layers));
-    for node in Layer::roots(&others) {
-        if roots.iter().all(|root| rank(*root) != Rank::Ordinary) && rank(node) == Rank::Ordinary {
+    let is_ordinary = |node: &Node<'_>| rank(*node) == Rank::Ordinary;
+    if !Layer::roots(&all.layers).iter().any(is_ordinary) {
+        let others = without(&all.layers, &|layer| layer.rank == Rank::Enforced);
+        for node in Layer::roots(&others).into_iter().filter(is_ordinary) {
             problems.push(Problem::overruled(Key::default(), node));
         }
     }

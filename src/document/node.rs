@@ -174,13 +174,10 @@ impl<'a> Node<'a> {
         self.items().unwrap_or(Items { list: self, next: 0, left: 0 })
     }
 
-    /// The values of a table with their keys, or else the items.
-    pub(super) fn children(self) -> impl Iterator<Item = (Option<Self>, Self)> {
+    /// The values of a table, or else the items.
+    pub(crate) fn children(self) -> impl Iterator<Item = Self> {
         let (mut entries, mut items) = (self.any_entries(), self.any_items());
-        std::iter::from_fn(move || match entries.next() {
-            Some((key, value)) => Some((Some(key), value)),
-            None => Some((None, items.next()?)),
-        })
+        std::iter::from_fn(move || entries.next().map(|(_, value)| value).or_else(|| items.next()))
     }
 
     /// The items, if this is a list or can be read as one.

@@ -20,7 +20,7 @@ fn outline(document: &Document) -> Vec<Children> {
     for container in 0..document.slot_count() as u32 {
         let node = document.node(0, container);
         if node.child_count() > FEW {
-            let values: Vec<u32> = node.children().map(|(_, value)| value.index).collect();
+            let values: Vec<u32> = node.children().map(|value| value.index).collect();
             let name = |position: usize| node.sibling(values[position] - 1).text();
             let named = if node.entries().is_some() { values.len() } else { 0 };
             let by_name = order::positions(named, &|left, right| name(left).cmp(name(right)));
@@ -69,11 +69,7 @@ impl<'a> Node<'a> {
                 let position = values.partition_point(|&value| is_before(self.sibling(value)));
                 (position, self.sibling(*values.get(position)?))
             }
-            None => self
-                .children()
-                .map(|(_, child)| child)
-                .enumerate()
-                .find(|(_, child)| !is_before(*child))?,
+            None => self.children().enumerate().find(|(_, child)| !is_before(*child))?,
         };
         let start = child.index - u32::from(self.entries().is_some());
         (child.index > self.index && start <= index).then_some((position, child))

@@ -22,13 +22,6 @@ pub(super) fn range(node: Node<'_>) -> Range<usize> {
     node.span().range()
 }
 
-fn children(node: Node<'_>) -> Vec<Node<'_>> {
-    node.entries().map_or_else(
-        || node.any_items().collect(),
-        |entries| entries.map(|(_, value)| value).collect(),
-    )
-}
-
 pub(super) struct Layout<'l> {
     text: &'l str,
     is_json: bool,
@@ -55,7 +48,7 @@ impl<'l> Layout<'l> {
     pub(super) fn is_value(&self, node: Node<'_>) -> bool {
         match node.kind {
             ValueKind::Table => self.text[range(node)].starts_with('{'),
-            ValueKind::List => !children(node).first().is_some_and(|item| self.is_header(*item)),
+            ValueKind::List => !node.children().next().is_some_and(|item| self.is_header(item)),
             _ => true,
         }
     }
@@ -67,7 +60,7 @@ impl<'l> Layout<'l> {
             ValueKind::Table if !self.is_header(child) => self.values(child),
             _ => Vec::new(),
         };
-        children(table).into_iter().flat_map(of_child).collect()
+        table.children().flat_map(of_child).collect()
     }
 
     fn line_start(&self, offset: usize) -> usize {
@@ -241,8 +234,8 @@ impl<'l> Layout<'l> {
             let start = range(node).start;
             self.with_its_line(self.line_start(start) + self.indent(start).len()..range(node).end)
         });
-        let inner = children(node)
-            .into_iter()
+        let inner = node
+            .children()
             .filter(|_| !self.is_value(node))
             .flat_map(|child| self.cut_lines(child));
         own.into_iter().chain(inner).collect()
