@@ -37,7 +37,7 @@ pub(super) fn merge<'a>(
         Kind::Map { key, item } => (Some(&**key), item),
         _ => (None, &unknown),
     };
-    let key = MapKey { learned: key, is_checked: parts.checks_all };
+    let key = KeyName(&|node, cx| map_key(key, parts.checks_all, node, cx));
     Map { key, item: parts.of(item) }.merge(Place::new(&mut table), run, cx);
     table.into_part()
 }
@@ -93,7 +93,8 @@ fn merge_open<'a>(
     });
 
     let inputs = with_nulls_resolved(&entries, &members, &mut table, cx);
-    Map { key: OwnName(&members), item: ByName { parts, members: &members } }.merge(
+    let key = KeyName(&|node, _| Some(members.get(node.text())?.0.clone()));
+    Map { key, item: ByName { parts, members: &members } }.merge(
         Place::new(&mut table),
         &inputs,
         cx,
@@ -207,12 +208,35 @@ fn choose_variant<'a>(
 }
 
 /// Reads the key of a map in its one spelling, as far as that is known.
-struct MapKey<'l> {
-    learned: Option<&'l Learned>,
+fn map_key(
+    learned: Option<&Learned>,
     is_checked: bool,
+    key: Node<'_>,
+    cx: &mut Context<'_>,
+) -> Option<String> {
+    let expect = learned.map_or(Expect::Any, Learned::expected);
+    let site = learned.and_then(|learned| learned.site.as_ref());
+    if let Some(Err(error)) = site.filter(|_| is_checked).map(|site| site.try_on(key)) {
+        cx.fail(
+            read::problem(cx.key(), key, *error.reason, &|| expect.into())
+                .help("this is about the key, and not its value"),
+        );
+        return None;
+    }
+    let respelt = match expect {
+        Expect::Integer { .. } => scalar::integer(key.text()).map(Data::into_text),
+        Expect::Choice(names) => {
+            choose(key, names.iter().copied()).map(|position| names[position].to_owned())
+        }
+        _ => None,
+    };
+    Some(respelt.unwrap_or_else(|| key.text().to_owned()))
 }
 
-impl Codec<String> for MapKey<'_> {
+/// Reads a key as the name that a function gives it.
+struct KeyName<'f>(&'f dyn Fn(Node<'_>, &mut Context<'_>) -> Option<String>);
+
+impl Codec<String> for KeyName<'_> {
     fn shape(&self) -> Shape {
         Codec::<String>::shape(&Own)
     }
@@ -223,45 +247,7 @@ impl Codec<String> for MapKey<'_> {
         inputs: &[Node<'a>],
         cx: &mut Context<'a>,
     ) -> Option<String> {
-        let (&key, expect) = (inputs.first()?, self.learned.map_or(Expect::Any, Learned::expected));
-        let site = self.learned.and_then(|learned| learned.site.as_ref());
-        if let Some(Err(error)) = site.filter(|_| self.is_checked).map(|site| site.try_on(key)) {
-            cx.fail(
-                read::problem(cx.key(), key, *error.reason, &|| expect.into())
-                    .help("this is about the key, and not its value"),
-            );
-            return None;
-        }
-        let respelt = match expect {
-            Expect::Integer { .. } => scalar::integer(key.text()).map(Data::into_text),
-            Expect::Choice(names) => {
-                choose(key, names.iter().copied()).map(|position| names[position].to_owned())
-            }
-            _ => None,
-        };
-        Some(respelt.unwrap_or_else(|| key.text().to_owned()))
-    }
-
-    fn view(&self, name: &String) -> Data {
-        Data::String(name.clone())
-    }
-}
-
-/// Reads a key as the name that it is an alias of.
-struct OwnName<'m>(&'m Members);
-
-impl Codec<String> for OwnName<'_> {
-    fn shape(&self) -> Shape {
-        Codec::<String>::shape(&Own)
-    }
-
-    fn merge<'a>(
-        &self,
-        _: Place<'_, String>,
-        inputs: &[Node<'a>],
-        _: &mut Context<'a>,
-    ) -> Option<String> {
-        Some(self.0.get(inputs.first()?.text())?.0.clone())
+        (self.0)(*inputs.first()?, cx)
     }
 
     fn view(&self, name: &String) -> Data {
