@@ -1,19 +1,30 @@
 //! Replacing a file atomically where that can be done, one writer at a time.
 
 use std::fs::{self, File};
-use std::io::{self, Seek, Write};
+use std::io::{self, ErrorKind, Seek, Write};
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use tempfile::NamedTempFile;
 
 /// Links in a row, as operating systems limit them.
 const LINKS: usize = 40;
 
+/// How long we wait for another program to close a file, where that keeps us from replacing it.
+const PATIENCE: Duration = Duration::from_secs(2);
+
 /// The right to replace one file. The lock ends when this is dropped.
 pub(super) struct Store {
     /// The file itself, not a link to it.
     path: PathBuf,
-    lock: File,
+    lock: Option<File>,
+}
+
+/// How an attempt to put a new file in the place of the old one ended.
+enum Swap {
+    Done,
+    /// The file may be written, but it cannot be replaced. Only this leads to a write in place.
+    Impossible,
 }
 
 fn target(path: &Path) -> io::Result<PathBuf> {
@@ -52,48 +63,66 @@ impl Store {
             return Err(io::Error::other("it is not a regular file"));
         }
         create_folder(folder(&path))?;
-        // A lock on the file itself would be left behind on the old one by each replacement.
-        let lock = if cfg!(unix) {
-            File::open(folder(&path))
-        } else {
-            File::options()
-                .create(true)
-                .append(true)
-                .read(true)
-                .open(folder(&path).join(".overlaid.lock"))
-        };
-        let lock = lock.or_else(|error| File::open(&path).or(Err(error)))?;
-        fs4::FileExt::lock(&lock)?;
+        let lock = open_lock(&path)?;
+        if let Some(lock) = &lock {
+            fs4::FileExt::lock(lock)?;
+        }
         Ok(Self { path, lock })
     }
 
     /// Returns whether that changed the file. `is_private` only concerns a new one.
     pub(super) fn replace(&self, bytes: &[u8], is_private: bool) -> io::Result<bool> {
         let Ok(metadata) = fs::metadata(&self.path) else {
-            return self.put(self.draft(bytes, is_private)?).map(|()| true);
+            self.rename(self.draft(bytes, is_private)?)?;
+            self.sync_folder()?;
+            return Ok(true);
         };
         let old_bytes = fs::read(&self.path)?;
         if old_bytes == bytes {
             return Ok(false);
         }
         if metadata.permissions().readonly() {
-            return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only"));
+            return Err(io::Error::new(ErrorKind::PermissionDenied, "it is read-only"));
         }
-        let mut old = File::options().write(true).open(&self.path)?;
-        let replaced = self.draft(bytes, true).and_then(|new| {
-            keep_rights(new.as_file(), &old)?;
-            self.put(new)
-        });
-        match replaced {
-            Err(error) if cannot_be_replaced(&error) => {
-                overwrite(&mut old, bytes).inspect_err(|_| {
-                    // If this fails too, the first error is the one to tell.
-                    let _ = overwrite(&mut old, &old_bytes);
-                })
-            }
-            other => other,
+        match self.swap(bytes)? {
+            Swap::Done => self.sync_folder()?,
+            Swap::Impossible => self.write_in_place(bytes, &old_bytes)?,
         }
-        .map(|()| true)
+        Ok(true)
+    }
+
+    /// Puts a new file with these bytes in the place of the old one. Each step knows the causes
+    /// that rule a replacement out. Any other failure, such as a full disk, is an error.
+    fn swap(&self, bytes: &[u8]) -> io::Result<Swap> {
+        // Opening it for writing keeps us from replacing a file that we may not change.
+        let old = File::options().read(true).write(true).open(&self.path)?;
+        let new = match self.draft(bytes, true) {
+            Ok(new) => new,
+            Err(error) if is_closed_folder(&error) => return Ok(Swap::Impossible),
+            Err(error) => return Err(error),
+        };
+        match keep_rights(new.as_file(), &old) {
+            Ok(()) => {}
+            Err(error) if is_foreign_right(&error) => return Ok(Swap::Impossible),
+            Err(error) => return Err(error),
+        }
+        // Windows does not rename over a file that is open.
+        drop(old);
+        match self.rename(new) {
+            Ok(()) => Ok(Swap::Done),
+            Err(error) if is_mount_point(&error) => Ok(Swap::Impossible),
+            Err(error) => Err(error),
+        }
+    }
+
+    fn write_in_place(&self, bytes: &[u8], old_bytes: &[u8]) -> io::Result<()> {
+        let mut file = File::options().write(true).open(&self.path)?;
+        let result = overwrite(&mut file, bytes);
+        if result.is_err() {
+            // If this fails too, the first error is the one to tell.
+            let _ = overwrite(&mut file, old_bytes);
+        }
+        result
     }
 
     #[cfg_attr(not(unix), expect(unused_variables))]
@@ -109,29 +138,83 @@ impl Store {
         new.write_all(bytes).map(|()| new)
     }
 
-    fn put(&self, new: NamedTempFile) -> io::Result<()> {
+    fn rename(&self, new: NamedTempFile) -> io::Result<()> {
         new.as_file().sync_all()?;
-        new.persist(&self.path).map_err(|error| error.error)?;
-        // On Unix the lock is the folder, whose entry has just changed.
-        self.lock.sync_all()
+        let mut new = new.into_temp_path();
+        let start = Instant::now();
+        loop {
+            let Err(failure) = new.persist(&self.path) else { return Ok(()) };
+            if !is_open_elsewhere(&failure.error) {
+                return Err(failure.error);
+            }
+            if start.elapsed() > PATIENCE {
+                return Err(io::Error::new(failure.error.kind(), "another program has it open"));
+            }
+            // A reader or a virus scanner holds a file only for a moment.
+            std::thread::sleep(Duration::from_millis(10));
+            new = failure.path;
+        }
+    }
+
+    /// Makes the folder's new entry outlast a crash. On Unix the lock is that folder.
+    fn sync_folder(&self) -> io::Result<()> {
+        let Some(folder) = self.lock.as_ref().filter(|_| cfg!(unix)) else { return Ok(()) };
+        match folder.sync_all() {
+            // Some file systems cannot sync a folder, and the file has been replaced all the same.
+            Err(error)
+                if matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::InvalidInput) =>
+            {
+                Ok(())
+            }
+            result => result,
+        }
     }
 }
 
-/// Whether the folder, the owner, an attribute or a mount is in the way, and not the disk.
-fn cannot_be_replaced(error: &io::Error) -> bool {
-    use io::ErrorKind::{
-        CrossesDevices, InvalidInput, PermissionDenied, ReadOnlyFilesystem, ResourceBusy,
-        Unsupported,
-    };
+/// Opens what the editors of one folder lock. A lock on the file itself would be left behind on the
+/// old file by each replacement.
+fn open_lock(path: &Path) -> io::Result<Option<File>> {
+    if cfg!(unix) {
+        // A folder that we may not list cannot be opened, and then the file has to do.
+        return match File::open(folder(path)) {
+            Ok(folder) => Ok(Some(folder)),
+            Err(error) => File::open(path).map(Some).or(Err(error)),
+        };
+    }
+    let lock = folder(path).join(".overlaid.lock");
+    match File::options().create(true).append(true).read(true).open(lock) {
+        Ok(lock) => Ok(Some(lock)),
+        // On Windows, a lock on the file itself would shut out our own reading and writing.
+        Err(error) if is_closed_folder(&error) => Ok(None),
+        Err(error) => Err(error),
+    }
+}
+
+/// Whether a file could not be created because its folder takes no new ones.
+fn is_closed_folder(error: &io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem)
+}
+
+/// Whether the old file has an owner or an attribute that we cannot give to a new one. An owner
+/// that a container does not know counts as invalid input.
+fn is_foreign_right(error: &io::Error) -> bool {
     matches!(
         error.kind(),
-        PermissionDenied
-            | ReadOnlyFilesystem
-            | ResourceBusy
-            | CrossesDevices
-            | Unsupported
-            | InvalidInput
+        ErrorKind::PermissionDenied | ErrorKind::Unsupported | ErrorKind::InvalidInput
     )
+}
+
+/// Whether a rename failed because the file is mounted by itself, as into a container.
+fn is_mount_point(error: &io::Error) -> bool {
+    cfg!(unix) && matches!(error.kind(), ErrorKind::ResourceBusy | ErrorKind::CrossesDevices)
+}
+
+/// Whether a rename failed because the file is open, which only Windows minds.
+fn is_open_elsewhere(error: &io::Error) -> bool {
+    const ERROR_SHARING_VIOLATION: i32 = 32;
+    cfg!(windows)
+        && (error.kind() == ErrorKind::PermissionDenied
+            || error.raw_os_error() == Some(ERROR_SHARING_VIOLATION))
 }
 
 fn overwrite(file: &mut File, bytes: &[u8]) -> io::Result<()> {
@@ -154,7 +237,7 @@ fn keep_rights(new: &File, old: &File) -> io::Result<()> {
         fchown(new, Some(wanted.uid()), Some(wanted.gid()))?;
     }
     let names = |file: &File| match file.list_xattr() {
-        Err(error) if error.kind() == io::ErrorKind::Unsupported => Ok(Vec::new()),
+        Err(error) if error.kind() == ErrorKind::Unsupported => Ok(Vec::new()),
         names => names.map(Iterator::collect),
     };
     // The new file may have got an access list from its folder.

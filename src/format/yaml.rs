@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use granit_parser::{ErrorKind, Event, Parser, ScalarStyle, ScanError, Tag};
+use granit_parser::{ErrorKind, Event, Options, Parser, ScalarStyle, ScanError, Tag};
 
 use super::{add_untyped, hints};
 use crate::document::{Builder, Document, Form, TooDeep, ValueKind};
@@ -20,7 +20,10 @@ pub(super) fn parse(text: &str, limits: &Limits) -> Result<Document, Problem> {
         limits,
         has_root: false,
     };
-    for event in Parser::new_from_str(text) {
+    // Another crate in the user's build can turn on the parser's `comments` feature.
+    let mut options = Options::default();
+    options.set_emit_comments(false);
+    for event in Parser::new_from_str_with_options(text, options) {
         let (event, span) = event.map_err(|error| unscannable(&error))?;
         writer.event(event, span.byte_range().unwrap_or_default())?;
     }

@@ -149,7 +149,12 @@ impl std::fmt::Debug for Pipes {
 }
 
 pub(super) fn is_missing(error: &io::Error) -> bool {
-    matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory)
+    match error.kind() {
+        io::ErrorKind::NotFound | io::ErrorKind::NotADirectory => true,
+        // WebAssembly without a system has no files at all.
+        io::ErrorKind::Unsupported => cfg!(target_family = "wasm"),
+        _ => false,
+    }
 }
 
 pub(super) fn no_such(what: &str) -> Problem {

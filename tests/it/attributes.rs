@@ -174,10 +174,8 @@ impl Paths {
 #[test]
 fn default_with_follows_other_keys_unless_it_is_set() {
     let paths = from_env::<Paths>(&[("APP_ROOT", "/b")]).unwrap();
-    assert_eq!(
-        (paths.log_dir.to_str(), paths.log_file.to_str()),
-        (Some("/b/log"), Some("/b/log/app.log"))
-    );
+    assert_eq!(paths.log_dir, PathBuf::from("/b/log"));
+    assert_eq!(paths.log_file, PathBuf::from("/b/log/app.log"));
     assert_eq!(
         ["log_dir", "log_file"].map(|key| paths.origin(key).unwrap().kind()),
         [Kind::Computed; 2]
@@ -213,10 +211,7 @@ fn inner_values_are_computed_first_also_inside_defaults() {
         map: BTreeMap<String, Paths>,
     }
     let outer = load::<Outer>(&[]);
-    assert_eq!(
-        [&outer.first, &outer.map["k"].log_file].map(|path| path.to_str()),
-        [Some("/a/log/app.log"); 2]
-    );
+    assert_eq!([&outer.first, &outer.map["k"].log_file], [&PathBuf::from("/a/log/app.log"); 2]);
 }
 
 #[derive(Debug, Overlay)]

@@ -41,6 +41,16 @@ fn succeed(scratch: &Scratch, line: &str) -> String {
 }
 
 #[test]
+fn set_replaces_the_file_so_that_a_hard_link_keeps_the_old_text() {
+    let scratch = Scratch::new();
+    let path = scratch.write("my.toml", "picture.contrast = 50\n");
+    fs::hard_link(&path, scratch.path("old.toml")).unwrap();
+    succeed(&scratch, "set picture.contrast 60");
+    assert_eq!(fs::read_to_string(&path).unwrap(), "picture.contrast = 60\n");
+    assert_eq!(fs::read_to_string(scratch.path("old.toml")).unwrap(), "picture.contrast = 50\n");
+}
+
+#[test]
 fn set_get_explain_and_unset() {
     let scratch = Scratch::new();
     let original = "# My TV\n[picture]\nbrightness = 40  # evenings\n";

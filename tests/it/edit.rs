@@ -224,6 +224,26 @@ fn permissions_and_links_stay_and_a_new_secret_is_private() {
 }
 
 #[test]
+fn an_edit_replaces_the_file_and_does_not_write_into_it() {
+    let scratch = Scratch::new();
+    let path = scratch.write("a.toml", "on = false\n");
+    fs::hard_link(&path, scratch.path("old.toml")).unwrap();
+    editor(&path).set("on", "true").unwrap();
+    assert_eq!(fs::read_to_string(&path).unwrap(), "on = true\n");
+    assert_eq!(fs::read_to_string(scratch.path("old.toml")).unwrap(), "on = false\n");
+}
+
+#[cfg(windows)]
+#[test]
+fn a_file_that_another_program_holds_open_is_not_written_in_place() {
+    let scratch = Scratch::new();
+    let path = scratch.write("a.toml", "on = false\n");
+    let _reader = fs::File::open(&path).unwrap();
+    assert_mentions(editor(&path).set("on", "true").unwrap_err(), &["has it open"]);
+    assert_eq!(fs::read_to_string(&path).unwrap(), "on = false\n");
+}
+
+#[test]
 fn writers_at_once_lose_no_change() {
     let scratch = Scratch::new();
     let path = &scratch.path("a.toml");

@@ -159,3 +159,13 @@ fn problems_past_ten_thousand_are_only_counted() {
     assert_eq!(error.diagnostics().len(), 10_000);
     assert_mentions(error, &["and 29950 more problems"]);
 }
+
+/// With toml's feature `unbounded`, which CI turns on for one run, only our own check stops these.
+#[test]
+fn deep_toml_is_refused_before_it_is_parsed() {
+    let (brackets, dots) = ("[".repeat(200_000), "a.".repeat(200_000));
+    for text in [format!("a = {brackets}"), format!("{dots}a = 1"), format!("[{dots}a]")] {
+        let error = fail::<serde_json::Value>(&[&text]);
+        assert_eq!(faults(&error), [(overlaid::diagnostic::DiagnosticKind::Limit, "")]);
+    }
+}

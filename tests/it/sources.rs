@@ -118,7 +118,9 @@ fn includes_stand_below_their_file_and_paths_follow_the_file_that_set_them() {
         .with(env(&[("APP_PLUGINS", "r")]));
     let app = layers.load::<App>().unwrap();
     assert_eq!((app.a, app.b, app.c, app.data.clone()), (1, 2, 3, Some(scratch.path("sub/data"))));
-    assert_eq!(app.plugins, [scratch.path("sub/q"), scratch.path("p"), "/abs".into(), "r".into()]);
+    // On Windows, `/abs` is on the drive of the file that names it.
+    let absolute = main.ancestors().last().unwrap().join("abs");
+    assert_eq!(app.plugins, [scratch.path("sub/q"), scratch.path("p"), absolute, "r".into()]);
     assert_eq!(
         Layers::new().with(File::new(&main)).load::<App>().unwrap().warnings()[0].key(),
         Some("include")

@@ -82,29 +82,35 @@ impl Scratch {
     }
 }
 
-/// Builds an example, and returns a command for it with no `TV_*` variables.
+/// A command for an example, with no `TV_*` variables.
 pub fn example(name: &str) -> Command {
-    let arguments =
-        ["build", "--quiet", "--all-features", "--message-format=json", "--example", name];
+    let mut command = Command::new(built_example(name));
+    for (variable, _) in std::env::vars_os() {
+        if variable.to_string_lossy().starts_with("TV_") {
+            command.env_remove(variable);
+        }
+    }
+    command
+}
+
+fn built_example(name: &str) -> PathBuf {
+    // A test under Wine cannot start cargo, so there the examples are built beforehand.
+    if std::env::var_os("OVERLAID_EXAMPLES_ARE_BUILT").is_some() {
+        let tests = std::env::current_exe().unwrap();
+        let profile = tests.ancestors().nth(2).unwrap();
+        return profile.join("examples").join(name).with_extension(std::env::consts::EXE_EXTENSION);
+    }
     let output = Command::new(env!("CARGO"))
-        .args(arguments)
+        .args(["build", "--quiet", "--all-features", "--message-format=json", "--example", name])
         .current_dir(env!("CARGO_MANIFEST_DIR"))
         .output()
         .unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    let messages = serde_json::Deserializer::from_slice(&output.stdout)
-        .into_iter::<Value>()
-        .map(Result::unwrap);
-    let mut command = Command::new(
-        messages
-            .filter_map(|message| message["executable"].as_str().map(PathBuf::from))
-            .last()
-            .unwrap(),
-    );
-    for (variable, _) in
-        std::env::vars_os().filter(|(variable, _)| variable.to_string_lossy().starts_with("TV_"))
-    {
-        command.env_remove(variable);
+    let mut program = None;
+    for message in serde_json::Deserializer::from_slice(&output.stdout).into_iter::<Value>() {
+        if let Some(path) = message.unwrap()["executable"].as_str() {
+            program = Some(PathBuf::from(path));
+        }
     }
-    command
+    program.unwrap()
 }

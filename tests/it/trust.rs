@@ -148,7 +148,7 @@ fn a_project_file_is_untrusted_and_the_error_says_where_the_key_can_be_set() {
         let error = load(text, &discover).unwrap_err();
         assert_eq!(faults(&error), [(Untrusted, key)]);
         assert_mentions(
-            error,
+            error.to_string().replace('\\', "/"),
             &["repo/app.toml:1:", "it can be set in", "user/app/config.toml", "`APP_"],
         );
         assert!(load(text, &discover.clone().trust_project()).is_ok());

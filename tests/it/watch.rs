@@ -43,6 +43,17 @@ impl Watching {
     }
 }
 
+/// Windows refuses while the watch looks at the file, so an editor there tries again.
+fn save_by_renaming(new: &std::path::Path, path: &std::path::Path) {
+    for _ in 0..if cfg!(windows) { 50 } else { 0 } {
+        if fs::rename(new, path).is_ok() {
+            return;
+        }
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    fs::rename(new, path).unwrap();
+}
+
 #[test]
 fn a_file_may_appear_later_and_be_saved_by_renaming() {
     let scratch = Scratch::new();
@@ -50,7 +61,7 @@ fn a_file_may_appear_later_and_be_saved_by_renaming() {
     let path = scratch.write("deep/er/a.toml", "n = 1");
     watching.expect(1);
     for n in 2..4 {
-        fs::rename(scratch.write("deep/er/new", format!("n = {n}")), &path).unwrap();
+        save_by_renaming(&scratch.write("deep/er/new", format!("n = {n}")), &path);
         watching.expect(n);
     }
 }

@@ -114,3 +114,12 @@ fn a_bare_key_keeps_the_table_of_a_field_without_a_schema() {
         .unwrap();
     assert_eq!(open.extra["a"], 1);
 }
+
+/// This can only fail with the parser's `comments` feature, which CI turns on for one run.
+#[test]
+fn comments_are_never_part_of_a_value() {
+    let comments = "# note\n".repeat(2000);
+    let text = format!("tags: !!set\n  ? a # first\n  # between\n  ? b\nlist:\n{comments}- 1\n");
+    let value = Layers::new().with(Text::yaml("file", text)).load::<serde_json::Value>().unwrap();
+    assert_eq!(*value, serde_json::json!({ "tags": ["a", "b"], "list": [1] }));
+}

@@ -33,26 +33,33 @@ pub(in crate::format) fn parse_value(text: &str) -> Option<Document> {
     Some(builder.finish())
 }
 
-/// The parser limits dotted keys and inline tables each on their own. Together they can still make
-/// a tree so deep that dropping it overflows the stack.
+/// Refuses text that is nested so deeply that parsing it, or dropping its tree, would overflow the
+/// stack. The parser's own limits do not add up dotted keys and inline tables, and another crate in
+/// the user's build can lift them with the feature `unbounded`.
 fn check_depth(text: &str) -> Result<(), Problem> {
-    if !text.contains('{') {
-        return Ok(());
-    }
-    let (mut depths, mut dots, mut key_length) = (vec![0], 0, 0);
+    // Each open bracket or brace, with the token that closes it and the depth inside it.
+    let mut open: Vec<(TokenKind, usize)> = Vec::new();
+    let (mut dots, mut dots_of_key) = (0, 0);
     for token in toml_parser::Source::new(text).lex() {
+        let depth = open.last().map_or(0, |(_, depth)| *depth);
+        let inner_depth = depth + dots_of_key + 1;
         match token.kind() {
             TokenKind::Dot => dots += 1,
-            TokenKind::Comma | TokenKind::Newline => dots = 0,
-            TokenKind::Equals => key_length = std::mem::take(&mut dots),
-            TokenKind::RightCurlyBracket => drop(depths.pop()),
+            TokenKind::Comma | TokenKind::Newline => (dots, dots_of_key) = (0, 0),
+            TokenKind::Equals => (dots, dots_of_key) = (0, dots),
             TokenKind::LeftCurlyBracket => {
-                match depths.last().unwrap_or(&0) + std::mem::take(&mut key_length) + 1 {
-                    depth @ ..=limits::DEPTH => depths.push(depth),
-                    _ => return Err(TooDeep.at(token.span().start()..token.span().end())),
-                }
+                open.push((TokenKind::RightCurlyBracket, inner_depth));
+                dots_of_key = 0;
             }
+            TokenKind::LeftSquareBracket => {
+                open.push((TokenKind::RightSquareBracket, inner_depth));
+                dots_of_key = 0;
+            }
+            kind if open.last().is_some_and(|(closer, _)| *closer == kind) => drop(open.pop()),
             _ => {}
+        }
+        if depth.max(dots) > limits::DEPTH {
+            return Err(TooDeep.at(token.span().start()..token.span().end()));
         }
     }
     Ok(())

@@ -184,13 +184,23 @@ impl Overlay for OsString {
     fn __codec() -> impl Codec<Self> {
         let read: ReadFn<Self> = |reader| match reader.os_text() {
             Some(text) => Ok(text.into()),
-            None => String::deserialize(reader)
-                .map(Self::from)
-                .or_else(|error| Self::deserialize(reader).or(Err(error))),
+            None => read_os_string(reader),
         };
         let print: PrintFn<Self> = |text, _| Data::String(text.display().to_string());
         Foreign::exact(read, |reader| String::deserialize(reader).map(drop), print)
     }
+}
+
+fn read_os_string(reader: Reader<'_>) -> Result<OsString, ReadError> {
+    let text = String::deserialize(reader).map(OsString::from);
+    // serde has its own form only on these systems.
+    #[cfg(any(unix, windows))]
+    if text.is_err()
+        && let Ok(bytes) = OsString::deserialize(reader)
+    {
+        return Ok(bytes);
+    }
+    text
 }
 
 impl Overlay for PathBuf {

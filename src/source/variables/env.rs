@@ -96,6 +96,8 @@ impl Read for Env {
         };
         let found = match &self.vars {
             Some(vars) => vars.iter().filter(|pair| is_ours(pair)).cloned().map(variable).collect(),
+            // WebAssembly without a system has no variables, and panics when it is asked for them.
+            None if cfg!(all(target_family = "wasm", target_os = "unknown")) => Vec::new(),
             None => std::env::vars_os().filter(is_ours).map(variable).collect(),
         };
         let mut problems = Vec::new();

@@ -37,7 +37,8 @@ pub(super) fn merge<'a>(
         Kind::Map { key, item } => (Some(&**key), item),
         _ => (None, &unknown),
     };
-    let key = KeyName(&|node, cx| map_key(key, parts.checks_all, node, cx));
+    let name_of = |node: Node<'_>, cx: &mut Context<'_>| map_key(key, parts.checks_all, node, cx);
+    let key = KeyName(&name_of);
     Map { key, item: parts.of(item) }.merge(Place::new(&mut table), run, cx);
     table.into_part()
 }
@@ -93,7 +94,8 @@ fn merge_open<'a>(
     });
 
     let inputs = with_nulls_resolved(&entries, &members, &mut table, cx);
-    let key = KeyName(&|node, _| Some(members.get(node.text())?.0.clone()));
+    let name_of = |node: Node<'_>, _: &mut Context<'_>| Some(members.get(node.text())?.0.clone());
+    let key = KeyName(&name_of);
     Map { key, item: ByName { parts, members: &members } }.merge(
         Place::new(&mut table),
         &inputs,
