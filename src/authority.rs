@@ -7,7 +7,7 @@ use crate::key::{Key, Step};
 use crate::layer::{Effect, Kind, Layer, Rank, Trace};
 use crate::problem::{DiagnosticKind, Problem, Problems, Spot};
 use crate::resolved::{History, Provenance};
-use crate::shape::Shape;
+use crate::shape::{Guard, Shape};
 use crate::value::Data;
 
 /// Merges some layers from the type's defaults. The view is missing if no value could be made.
@@ -22,7 +22,9 @@ pub(crate) fn check_trust(
     merge: Merge<'_>,
     problems: &mut Problems,
 ) {
-    if !all.layers.iter().any(|layer| layer.is_untrusted) || !all.shape.holds_trusted() {
+    if !all.layers.iter().any(|layer| layer.is_untrusted)
+        || !(all.guards.has_trusted() || all.shape.holds_trusted())
+    {
         return;
     }
     let layers = without(&all.layers, &|layer| layer.is_untrusted);
@@ -35,9 +37,10 @@ pub(crate) fn check_trust(
     let mut keys = Vec::new();
     for view in [&before, &after] {
         trusted_keys(&all.shape, view, &mut Vec::new(), &mut keys);
+        keys_by_pattern(all, view, &mut Vec::new(), &mut keys);
     }
-    keys.extend(trusted.trace.writes().filter_map(|(key, _)| trusted_part(&all.shape, key)));
-    let mut seen = HashSet::new();
+    keys.extend(trusted.trace().writes().filter_map(|(key, _)| trusted_part(&all.shape, key)));
+    let mut seen = refuse_by_pattern(all, problems);
     for key in keys.into_iter().filter(|key| seen.insert(key.clone())) {
         let (old, new) = (trusted.at(&key.0), all.at(&key.0));
         let is_same = match (before.at(&key.0), after.at(&key.0)) {
@@ -77,16 +80,7 @@ fn place(node: Option<Node<'_>>) -> Option<(u32, u32)> {
 
 /// Adds the outermost trusted keys that `view` has.
 fn trusted_keys(shape: &Shape, view: &Data, steps: &mut Vec<Step>, found: &mut Vec<Key>) {
-    let children: Vec<(Step, &Data)> = match view.unwrapped() {
-        Data::Table(table) => table
-            .entries
-            .iter()
-            .map(|entry| (Step::Name(entry.name.clone()), &entry.value))
-            .collect(),
-        Data::List(items) => (0..).map(Step::Index).zip(items).collect(),
-        _ => Vec::new(),
-    };
-    for (step, value) in children {
+    for (step, value) in parts(view) {
         let (children, is_trusted) = (shape.children(&step), shape.trusts_only(&step));
         steps.push(step);
         if is_trusted {
@@ -95,6 +89,66 @@ fn trusted_keys(shape: &Shape, view: &Data, steps: &mut Vec<Step>, found: &mut V
             children.iter().for_each(|child| trusted_keys(&child.shape, value, steps, found));
         }
         steps.pop();
+    }
+}
+
+/// Adds the outermost keys of `view` that a pattern makes trusted.
+fn keys_by_pattern(all: &Provenance, view: &Data, steps: &mut Vec<Step>, found: &mut Vec<Key>) {
+    if all.guards.covered(Guard::Trusted, steps, &all.shape).is_some() {
+        return found.push(Key(steps.clone()));
+    }
+    if all.guards.reaches_into(Guard::Trusted, steps, &all.shape) {
+        for (step, value) in parts(view) {
+            steps.push(step);
+            keys_by_pattern(all, value, steps, found);
+            steps.pop();
+        }
+    }
+}
+
+/// Refuses each node of an untrusted layer that sets a key which a pattern makes trusted, or that
+/// unsets a section with such a key. A view need not show that key, so this goes by the trace.
+/// Returns the keys that it has refused.
+fn refuse_by_pattern(all: &Provenance, problems: &mut Problems) -> HashSet<Key> {
+    let mut refused = HashSet::new();
+    for (key, write) in all.trace().writes().filter(|_| all.guards.has_trusted()) {
+        let Some((layer, index)) =
+            write.source.filter(|(layer, _)| all.layers[*layer as usize].is_untrusted)
+        else {
+            continue;
+        };
+        let node = all.layers[layer as usize].document.node(layer, index);
+        let mut keys = Vec::new();
+        if let Some(length) = all.guards.covered(Guard::Trusted, &key.0, &all.shape) {
+            keys.push(Key(key.0[..length].to_vec()));
+        } else if write.effect != Effect::Part && !node.is_null() {
+            keys_by_pattern(all, &node.to_data(), &mut key.0.clone(), &mut keys);
+        } else if write.effect == Effect::Cleared && all.guards.names_key_inside(&key.0, &all.shape)
+        {
+            keys.push(key);
+        }
+        for key in keys.into_iter().filter(|key| refused.insert(key.clone())) {
+            let problem = Problem::about(
+                DiagnosticKind::Untrusted,
+                key,
+                "cannot be set by a file that is not trusted",
+            );
+            problems.push(problem.at(Spot::name(node.key().unwrap_or(node))));
+        }
+    }
+    refused
+}
+
+/// The values directly inside `view`, each with the step to it.
+fn parts(view: &Data) -> Vec<(Step, &Data)> {
+    match view.unwrapped() {
+        Data::Table(table) => table
+            .entries
+            .iter()
+            .map(|entry| (Step::Name(entry.name.clone()), &entry.value))
+            .collect(),
+        Data::List(items) => (0..).map(Step::Index).zip(items).collect(),
+        _ => Vec::new(),
     }
 }
 
@@ -130,7 +184,7 @@ pub(crate) fn check_policy(all: &Provenance, problems: &mut Problems) {
         }
     }
     let mut told: HashSet<(Key, u32)> = HashSet::new();
-    for (key, write) in all.trace.writes() {
+    for (key, write) in all.trace().writes() {
         let Some(node) = write
             .source
             .map(|(layer, index)| all.layers[layer as usize].document.node(layer, index))

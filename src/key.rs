@@ -17,7 +17,7 @@ pub(crate) const LIST_EDITS: [&str; 2] = ["remove", "add"];
 
 /// One step from a value to a value inside it.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Step {
+pub enum Step {
     Name(Cow<'static, str>),
     Index(usize),
 }

@@ -10,10 +10,10 @@ use crate::diagnostic::{Diagnostic, Error, Report};
 use crate::key::Key;
 use crate::layer::{Layer, Rank, Search, Trace};
 use crate::limits::Limits;
-use crate::merge::{Codec, Context, Extracted, Mode, Overlay, Own, Place};
+use crate::merge::{Codec, Context, Mode, Overlay, Own, Place, Root};
 use crate::problem::Problems;
 use crate::resolved::{Provenance, Resolved};
-use crate::shape::Shape;
+use crate::shape::{Guard, Guards, Shape};
 use crate::source::{Loader, Marked, Pipes, Read, Section, Source};
 use crate::value::Data;
 
@@ -47,6 +47,7 @@ pub struct Layers {
     is_strict: bool,
     limits: Limits,
     pipes: Pipes,
+    pub(crate) guards: Guards,
 }
 
 impl Layers {
@@ -91,6 +92,7 @@ impl Layers {
     }
 
     /// The stack of what each source has under `key`, for a module that reads a type of its own.
+    /// The key may also name an item of a list, as `peers[1]` does.
     ///
     /// Diagnostics name full keys, and say nothing of other sections. A source that is added to the
     /// result holds the section alone.
@@ -113,12 +115,62 @@ impl Layers {
     /// ```
     pub fn section(&self, key: &str) -> Self {
         Self {
-            sources: vec![Arc::new(Section { key: key.to_owned(), sources: self.sources.clone() })],
+            sources: vec![Arc::new(Section { key: key.to_owned(), stack: Arc::new(self.clone()) })],
             defaults: 0,
             pipes: self.pipes.clone(),
-            section: self.section.join(Section::key(key).unwrap_or_default().0),
+            section: self.section.join(Key::parse(key).unwrap_or_default().0),
+            guards: Guards::default(),
             ..*self
         }
+    }
+
+    /// Makes the keys that match `pattern` secrets, as `#[overlay(secret)]` does. Their values are
+    /// never in listings, in `Debug`, or in errors and their excerpts.
+    ///
+    /// A pattern is a key in which `*` is one name or list item, and `**` is any number of them. It
+    /// covers all that is below the key. One that can match no key of the type gives a warning.
+    ///
+    /// ```
+    /// use overlaid::{Layers, Text};
+    ///
+    /// let config = Layers::new()
+    ///     .with(Text::toml("user", "db.main.dsn = 'postgres://me:hunter2@db'"))
+    ///     .secret("db.*.dsn")
+    ///     .extract::<toml::Table>()?;
+    /// assert_eq!(config.settings().to_strings()["db.main.dsn"], "<secret>");
+    /// # Ok::<(), overlaid::Error>(())
+    /// ```
+    pub fn secret(self, pattern: &str) -> Self {
+        self.guard(Guard::Secret, pattern)
+    }
+
+    /// Keeps [untrusted](crate::File::untrusted) files from changing the keys that match
+    /// [`pattern`](Self::secret), as `#[overlay(trusted)]` does. [The
+    /// guide](crate::guide::security) has an example.
+    pub fn trusted(self, pattern: &str) -> Self {
+        self.guard(Guard::Trusted, pattern)
+    }
+
+    /// Shows the keys that match [`pattern`](Self::secret), where [`extract`](Self::extract) would
+    /// guess that they may be secrets. A key that is known to be a secret stays hidden.
+    ///
+    /// ```
+    /// use overlaid::{Layers, Text};
+    ///
+    /// let config = Layers::new()
+    ///     .with(Text::toml("user", "keys.quit = 'q'"))
+    ///     .shown("keys")
+    ///     .extract::<toml::Table>()?;
+    /// assert_eq!(config.settings().to_strings()["keys.quit"], "q");
+    /// # Ok::<(), overlaid::Error>(())
+    /// ```
+    pub fn shown(self, pattern: &str) -> Self {
+        self.guard(Guard::Shown, pattern)
+    }
+
+    fn guard(mut self, guard: Guard, pattern: &str) -> Self {
+        self.guards.add(guard, pattern);
+        self
     }
 
     /// Makes an unknown key an error. One in the environment, which others write to as well, stays
@@ -176,9 +228,9 @@ impl Layers {
         note: &mut dyn FnMut(&Search),
     ) -> Result<Resolved<T>, Error> {
         let _loading = Loading::start(NESTED_LOADS)?;
-        let codec = Extracted::<T>::of_deserialize();
+        let codec = Root::<T>::new();
         let shape = codec.shape();
-        let loader = self.gather(self.loader(&shape));
+        let loader = self.gather(self.loader_of::<T>(&shape));
         note(&loader.search);
         resolve_with(&codec, |_| Data::unprintable(), loader, None, self.is_strict)
     }
@@ -189,7 +241,7 @@ impl Layers {
     ) -> Result<Resolved<T>, Error> {
         let _loading = Loading::start(NESTED_LOADS)?;
         let shape = Codec::<T>::shape(&Own);
-        let loader = self.gather(self.loader(&shape));
+        let loader = self.gather(self.loader_of::<T>(&shape));
         note(&loader.search);
         resolve(loader, None, self.is_strict)
     }
@@ -215,7 +267,7 @@ impl Layers {
     pub fn load_onto<T: Overlay>(&self, base: T) -> Result<Resolved<T>, Error> {
         let _loading = Loading::start(NESTED_LOADS)?;
         let (shape, view) = (Codec::<T>::shape(&Own), Own.view(&base));
-        let mut loader = self.loader(&shape);
+        let mut loader = self.loader_of::<T>(&shape);
         loader.base = Some(&view);
         resolve(self.gather(loader), Some(base), self.is_strict)
     }
@@ -224,20 +276,30 @@ impl Layers {
         Loader::new(shape, self.limits)
     }
 
+    fn loader_of<'l, T>(&self, shape: &'l Shape) -> Loader<'l> {
+        let mut loader = self.loader(shape);
+        loader.type_id = Some(typeid::of::<T>());
+        loader
+    }
+
     pub(crate) fn gather<'l>(&self, mut loader: Loader<'l>) -> Loader<'l> {
-        self.read(&mut loader);
-        loader.finish();
+        loader.read_all(self);
         loader.search.section = self.section.clone();
+        loader.search.guards.section = self.section.clone();
+        for problem in loader.search.guards.problems(loader.shape) {
+            loader.problems.push(problem);
+        }
         loader
     }
 }
 
-/// Stands for its sources. Strictness and limits are those of the outer stack.
+/// Stands for its sources, with its patterns. Strictness and limits are those of the outer stack.
 impl Source for Layers {}
 
 impl Read for Layers {
     fn read(&self, loader: &mut Loader<'_>) {
         let outer = std::mem::replace(&mut loader.pipes, self.pipes.clone());
+        loader.search.guards.extend(&self.guards);
         self.sources.iter().for_each(|source| source.read(loader));
         loader.pipes = outer;
     }
@@ -287,7 +349,7 @@ fn resolve_with<T>(
 ) -> Result<Resolved<T>, Error> {
     let problems = std::mem::take(&mut loader.problems);
     let mode = Mode::Load { is_strict, is_complete: !problems.has_errors() };
-    let mut cx = Context::new(&loader.layers, problems, mode);
+    let mut cx = Context::new(&loader.layers, problems, mode).guarded(&loader.search.guards);
     let place = base.as_mut().map_or_else(Place::vacant, Place::new);
     let value = codec.merge(place, &Layer::roots(&loader.layers), &mut cx).or(base);
     let (trace, problems) = (cx.trace, cx.problems);
@@ -313,7 +375,8 @@ fn conclude(
     merge: authority::Merge<'_>,
 ) -> Result<(Provenance, Vec<Diagnostic>), Error> {
     let layers = std::mem::take(&mut loader.layers);
-    let provenance = Provenance::new(loader.shape.clone(), layers, trace, loader.base.cloned());
+    let provenance = Provenance::new(loader.shape.clone(), layers, trace, loader.base.cloned())
+        .guarded(&loader.search.guards);
     if !problems.has_errors() {
         authority::check_trust(&provenance, view, loader.base, merge, &mut problems);
     }

@@ -46,8 +46,63 @@ pub(crate) fn integer_named(words: &str) -> Option<(bool, u32)> {
     Some((words.starts_with('i'), bits))
 }
 
-pub(crate) fn expects_adjacent_tag(words: &str) -> bool {
-    words.starts_with("adjacently tagged enum")
+/// Whether the visitor is that of an enum whose variant is named by a key of its table.
+pub(crate) fn expects_tag(words: &str) -> bool {
+    words.starts_with("adjacently tagged enum") || words.starts_with("internally tagged enum")
+}
+
+/// The visitors that can be told by what they expect. Where serde reads a copy of a value, these
+/// words are all that there is to see of the type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum KnownVisitor {
+    Bool,
+    Float,
+    /// That of `String` itself, and not of a type that checks its text.
+    String,
+    List,
+    Table,
+    Duration,
+    /// An enum as serde writes it by default.
+    Enum,
+    /// The name of a variant, under the key of a tag.
+    Tag,
+    /// `serde_json::Value` or `toml::Value`.
+    FreeForm,
+}
+
+pub(crate) fn visitor_expecting(words: &str) -> Option<KnownVisitor> {
+    Some(match words {
+        "a boolean" => KnownVisitor::Bool,
+        "f32" | "f64" => KnownVisitor::Float,
+        "a string" => KnownVisitor::String,
+        "a sequence" => KnownVisitor::List,
+        "struct Duration" => KnownVisitor::Duration,
+        "string or map" => KnownVisitor::Enum,
+        "variant identifier" => KnownVisitor::Tag,
+        "any valid JSON value" | "any valid TOML value" => KnownVisitor::FreeForm,
+        _ if words == "a map" || words.starts_with("struct ") || expects_tag(words) => {
+            KnownVisitor::Table
+        }
+        _ => return None,
+    })
+}
+
+/// Whether the type of this name is the copy that serde keeps for `flatten`, tags and untagged enums.
+pub(crate) fn is_serde_buffer(type_name: &str) -> bool {
+    let path = type_name.split('<').next().unwrap_or_default();
+    path.starts_with("serde") && path.ends_with("::content::Content")
+}
+
+/// Whether the type of this name is the enum of the fields or variants that serde's derive writes.
+pub(crate) fn is_derived_name(type_name: &str) -> bool {
+    type_name.ends_with("::__Field")
+}
+
+/// Whether the type of this name is a map that treats all its keys alike.
+pub(crate) fn is_plain_map(type_name: &str) -> bool {
+    let starts =
+        ["alloc::collections::btree::map::", "std::collections::hash::map::", "indexmap::map::"];
+    starts.iter().any(|start| type_name.starts_with(start))
 }
 
 /// Whether the format with the error `E` makes a large integer a float, unless asked for 128 bits.
@@ -118,15 +173,63 @@ mod tests {
     fn serde_says_what_it_expects() {
         assert!(expects_string(&expected_of::<String>("1")));
         assert!(expects_nonzero(&expected_of::<std::num::NonZeroU8>("0")));
+        let number = expected_of::<u8>("-1");
+        assert_eq!(integer_named(&number), Some((false, 8)));
+        assert!(!expects_string(&number) && !expects_nonzero(&number));
+    }
+
+    #[test]
+    fn visitors_are_known_by_their_words() {
         #[derive(Debug, serde::Deserialize)]
         #[serde(tag = "type", content = "value")]
         enum Adjacent {
             Only,
         }
-        assert!(expects_adjacent_tag(&expected_of::<Adjacent>("[]")));
-        let number = expected_of::<u8>("-1");
-        assert_eq!(integer_named(&number), Some((false, 8)));
-        assert!(!expects_string(&number) && !expects_nonzero(&number));
+        #[derive(Debug, serde::Deserialize)]
+        #[serde(tag = "type")]
+        enum Internal {
+            Only,
+        }
+        #[derive(Debug, serde::Deserialize)]
+        struct Flat<T> {
+            #[serde(flatten)]
+            _inner: std::collections::BTreeMap<String, T>,
+        }
+        fn known<T: DeserializeOwned + std::fmt::Debug>(json: &str) -> Option<KnownVisitor> {
+            visitor_expecting(&expected_of::<Flat<T>>(&format!(r#"{{"a": {json}}}"#)))
+        }
+        assert!(
+            expects_tag(&expected_of::<Adjacent>("1"))
+                && expects_tag(&expected_of::<Internal>("1"))
+        );
+        assert_eq!(known::<bool>("1"), Some(KnownVisitor::Bool));
+        assert_eq!(known::<f32>("true"), Some(KnownVisitor::Float));
+        assert_eq!(known::<String>("1"), Some(KnownVisitor::String));
+        assert_eq!(known::<url::Url>("1"), None);
+        assert_eq!(known::<Vec<u8>>("1"), Some(KnownVisitor::List));
+        assert_eq!(known::<Flat<u8>>("1"), Some(KnownVisitor::Table));
+        assert_eq!(known::<std::collections::HashMap<u8, u8>>("1"), Some(KnownVisitor::Table));
+        assert_eq!(known::<std::time::Duration>("1"), Some(KnownVisitor::Duration));
+        assert_eq!(known::<Result<u8, u8>>("1"), Some(KnownVisitor::Enum));
+        assert_eq!(known::<Internal>(r#"{"type": true}"#), Some(KnownVisitor::Tag));
+        assert_eq!(known::<toml::Value>("null"), Some(KnownVisitor::FreeForm));
+        let bytes = serde::de::value::BytesDeserializer::<serde::de::value::Error>::new(b"");
+        let refusal =
+            <serde_json::Value as serde::Deserialize>::deserialize(bytes).unwrap_err().to_string();
+        assert_eq!(
+            visitor_expecting(refusal.split_once("expected ").unwrap().1),
+            Some(KnownVisitor::FreeForm)
+        );
+    }
+
+    /// The names of serde's own private types are held to serde by the tests of `extract`.
+    #[test]
+    fn plain_maps_are_known_by_their_names() {
+        assert!(is_plain_map(type_name::<std::collections::BTreeMap<u8, u8>>()));
+        assert!(is_plain_map(type_name::<std::collections::HashMap<u8, u8>>()));
+        assert!(!is_plain_map(type_name::<Vec<std::collections::HashMap<u8, u8>>>()));
+        #[cfg(feature = "indexmap")]
+        assert!(is_plain_map(type_name::<indexmap::IndexMap<u8, u8>>()));
     }
 
     #[test]

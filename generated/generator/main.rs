@@ -1,7 +1,8 @@
-//! Writes `TYPES` types from `SEED`, and for each some documents with the value that they must
-//! give.
+//! Writes random types from `SEED`, and for each some documents with the value that they must give.
+//! `TYPES` of them are for the derive, and `SERDE_TYPES` have only `Deserialize`.
 
 mod model;
+mod serde_only;
 mod source;
 mod values;
 
@@ -47,5 +48,8 @@ fn main() {
         }
         code += "]); }\n";
     }
-    std::fs::write(std::env::var("OUT_DIR").unwrap() + "/types.rs", code).unwrap();
+    let folder = std::env::var("OUT_DIR").unwrap();
+    std::fs::write(format!("{folder}/types.rs"), code).unwrap();
+    let code = serde_only::tests(variable("SERDE_TYPES", 80) as usize, &mut random);
+    std::fs::write(format!("{folder}/serde_only.rs"), code).unwrap();
 }

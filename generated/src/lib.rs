@@ -1,6 +1,9 @@
 //! Holds the generated types to serde's results, to their defaults, and to their own exports.
 #![cfg(test)]
 
+mod laws;
+mod serde_only;
+
 use std::fmt::Debug;
 
 use overlaid::{Format, Layers, Overlay, Text};
@@ -45,6 +48,11 @@ fn check<T: Overlay + DeserializeOwned + PartialEq + Debug>(
                 "defaults under {:?}",
                 &layers[..count]
             );
+        }
+
+        // `extract` misses the keys whose defaults only the derive has.
+        if let Ok(extracted) = stack(layers, &Format::JSON).extract::<T>() {
+            assert!(!is_as_serde || *extracted == whole::<T>(values[1]), "extract of {layers:?}");
         }
 
         let first = stack(&layers[..1], &Format::JSON);

@@ -22,7 +22,7 @@ pub(crate) struct Report<'r> {
     layers: &'r [Layer],
     search: &'r Search,
     /// The names of the secrets, if the type has any secret.
-    secrets: Option<Vec<&'static str>>,
+    secrets: Option<Vec<String>>,
     fixed_keys: OnceCell<FixedKey>,
 }
 
@@ -41,8 +41,9 @@ impl<'r> Report<'r> {
             layers,
             search,
             // Nothing is known of the other sections.
-            secrets: (shape.holds_secret() || layers.iter().any(|layer| !layer.section.is_root()))
-                .then(|| shape.secret_names()),
+            secrets: (search.guards.may_hold_secret(shape)
+                || layers.iter().any(|layer| !layer.section.is_root()))
+            .then(|| search.guards.secret_names(shape)),
             fixed_keys: OnceCell::new(),
         };
         let place = |problem: &Problem| {
@@ -87,6 +88,9 @@ impl<'r> Report<'r> {
     fn diagnose(&self, mut facts: Facts, is_advised: bool) -> Diagnostic {
         let disclosure = self.disclosure(&mut facts);
         let key = facts.key.take();
+        if let (Some(Reason::Judging(_, value)), Some(key)) = (&mut facts.reason, &key) {
+            self.search.guards.conceal(value, &mut key.0.clone(), self.shape);
+        }
         let full_key = key.as_ref().map(|key| self.in_full(key));
         let mut message = match &full_key {
             Some(key) if key.is_root() => format!("the configuration {}", facts.message),
@@ -165,7 +169,7 @@ impl<'r> Report<'r> {
         };
         let hides_name = facts.kind == DiagnosticKind::UnknownKey
             && facts.spot.is_some_and(|spot| self.cut_unknown_name(key, spot, secrets));
-        match self.shape.secrecy(&key.0) {
+        match self.search.guards.secrecy(self.shape, &key.0) {
             Secrecy::Under(length) if length < key.0.len() => {
                 key.0.truncate(length);
                 facts.message.insert_str(0, "holds a key that ");
@@ -185,7 +189,7 @@ impl<'r> Report<'r> {
 
     /// Cuts the last name of an unknown `key` where a secret may have run into it. Returns whether
     /// it did.
-    fn cut_unknown_name(&self, key: &mut Key, spot: Spot, secrets: &[&str]) -> bool {
+    fn cut_unknown_name(&self, key: &mut Key, spot: Spot, secrets: &[String]) -> bool {
         let (At::Name(index), Some(Step::Name(name))) = (spot.at, key.0.last_mut()) else {
             return false;
         };

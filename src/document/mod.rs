@@ -14,6 +14,7 @@ mod reading;
 mod slot;
 mod transcribe;
 mod untyped;
+mod watch;
 
 use std::ffi::OsString;
 use std::fmt;
@@ -28,13 +29,14 @@ pub(crate) use expect::Expectation;
 pub(crate) use lines::Position;
 pub use node::Node;
 pub use read_error::ReadError;
-pub(crate) use read_error::Unreadable;
+pub(crate) use read_error::{Found, Refusal, Unreadable};
 pub use reader::Reader;
 pub(crate) use reader::choose;
 pub(crate) use reading::Reading;
 use slot::Slot;
 pub(crate) use slot::{Form, Role, ValueKind};
 pub(crate) use untyped::{Guess, looks_inline};
+pub(crate) use watch::{Asked, Manner, Watch};
 
 use crate::value::Data;
 

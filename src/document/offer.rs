@@ -19,8 +19,6 @@ pub(super) enum Offer<'a> {
     WideUnsigned(u128),
     Float(f64),
     Text(&'a str),
-    /// What no type takes, unless it takes anything.
-    Junk,
     /// As the toml crate gives it.
     Datetime(&'a str),
     List(ItemAccess<'a>),
@@ -39,7 +37,6 @@ impl<'a> Offer<'a> {
             Self::WideUnsigned(value) => visitor.visit_u128(value),
             Self::Float(value) => visitor.visit_f64(value),
             Self::Text(text) => visitor.visit_borrowed_str(text),
-            Self::Junk => visitor.visit_bytes(&[0xff]),
             Self::Datetime(text) => one_field(TOML_DATETIME_FIELD, text, visitor),
             Self::List(mut items) => {
                 let value = visitor.visit_seq(&mut items)?;
@@ -53,18 +50,18 @@ impl<'a> Offer<'a> {
 pub(super) struct ItemAccess<'a> {
     reader: Reader<'a>,
     items: Items<'a>,
-    list: u32,
+    list: Node<'a>,
     length: usize,
 }
 
 impl<'a> ItemAccess<'a> {
     pub(super) fn new(reader: Reader<'a>, list: Node<'a>, items: Items<'a>) -> Self {
-        Self { reader, length: items.len(), items, list: list.index }
+        Self { reader, length: items.len(), items, list }
     }
 
     fn next(&mut self) -> Option<Node<'a>> {
         let mut item = self.items.next()?;
-        if item.index == self.list && item.is_untyped() {
+        if item.index == self.list.index && item.is_untyped() {
             // Text that is its own only item is read as a key is, which is never a list. A type
             // that is a list of itself would otherwise not reach the end.
             item.role = Role::Key;
@@ -74,7 +71,7 @@ impl<'a> ItemAccess<'a> {
 
     fn finish(&self) -> Read<()> {
         match self.items.len() {
-            0 => Ok(()),
+            0 => self.reader.end_of(self.list),
             left => {
                 Err(Unreadable::Value(format!("a list of {} items", self.length - left)).into())
             }
@@ -86,7 +83,10 @@ impl<'de> de::SeqAccess<'de> for ItemAccess<'de> {
     type Error = ReadError;
 
     fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Read<Option<S::Value>> {
-        let Some(item) = self.next() else { return Ok(None) };
+        let Some(item) = self.next() else {
+            self.reader.end_of(self.list)?;
+            return Ok(None);
+        };
         self.reader.seed(item, seed).map(Some)
     }
 
@@ -97,6 +97,7 @@ impl<'de> de::SeqAccess<'de> for ItemAccess<'de> {
 
 pub(super) struct EntryAccess<'a> {
     pub(super) reader: Reader<'a>,
+    pub(super) table: Node<'a>,
     pub(super) entries: Entries<'a>,
     /// The further pieces of the table.
     pub(super) more: std::slice::Iter<'a, Node<'a>>,
@@ -121,7 +122,10 @@ impl<'de> de::MapAccess<'de> for EntryAccess<'de> {
     type Error = ReadError;
 
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Read<Option<S::Value>> {
-        let Some(key) = EntryAccess::next_key(self) else { return Ok(None) };
+        let Some(key) = EntryAccess::next_key(self) else {
+            self.reader.end_of(self.table)?;
+            return Ok(None);
+        };
         self.reader.seed(key, seed).map(Some)
     }
 

@@ -2,18 +2,21 @@
 
 use std::cell::RefCell;
 use std::fmt;
+use std::hash::{DefaultHasher, Hasher};
 
 use serde_core::de::{self, Expected, Unexpected};
 
 use super::Expectation;
 use crate::escape::alternatives;
 use crate::quirks;
+use crate::value::Data;
 
 /// Why a foreign type refused a value.
 #[derive(Debug, thiserror::Error)]
 #[error("{reason}")]
 pub struct ReadError {
     pub(crate) reason: Box<Unreadable>,
+    pub(crate) found: Found,
     /// The innermost key or value that was being read.
     pub(crate) node: Option<u32>,
 }
@@ -36,20 +39,97 @@ pub(crate) enum Unreadable {
     Unknown,
     #[error("it cannot be set")]
     ReadOnly,
+    /// We ended the reading ourselves, because it had told us what we wanted to know.
+    #[error("the reading was stopped")]
+    Stopped,
     /// The type's own words, which may quote the value.
     #[error("{0}")]
     Custom(String),
 }
 
-thread_local!(static HEARD: RefCell<Option<Vec<Unreadable>>> = const { RefCell::new(None) });
+/// What a type says that it was given. A text is known by its hash, so no error holds a secret.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Found {
+    Unsaid,
+    /// A value that was sealed, to see whether the type reads it.
+    Sealed,
+    Null,
+    List,
+    Table,
+    Scalar(u64),
+    Key(u64),
+}
+
+impl Found {
+    pub(crate) fn scalar(text: &str) -> Self {
+        Self::Scalar(hash(text))
+    }
+
+    pub(crate) fn key(name: &str) -> Self {
+        Self::Key(hash(name))
+    }
+
+    fn of(unexpected: Unexpected<'_>) -> Self {
+        match unexpected {
+            Unexpected::NewtypeStruct => Self::Sealed,
+            Unexpected::Unit | Unexpected::Option => Self::Null,
+            Unexpected::Seq => Self::List,
+            Unexpected::Map => Self::Table,
+            Unexpected::Str(text) => Self::scalar(text),
+            Unexpected::Bool(value) => Self::scalar(&value.to_string()),
+            Unexpected::Unsigned(value) => Self::scalar(&value.to_string()),
+            Unexpected::Signed(value) => Self::scalar(&value.to_string()),
+            Unexpected::Float(value) => Self::scalar(&Data::Float(value).to_text()),
+            _ => Self::Unsaid,
+        }
+    }
+}
+
+fn hash(text: &str) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    hasher.write(text.as_bytes());
+    hasher.finish()
+}
+
+/// An error that a type made, whether it returned it or passed over it.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Refusal {
+    pub(crate) reason: Unreadable,
+    pub(crate) found: Found,
+}
+
+thread_local!(static HEARD: RefCell<Option<Vec<Refusal>>> = const { RefCell::new(None) });
+
+/// Hands the list of errors back to the reading around this one, also if the type panics.
+struct Listener(Option<Vec<Refusal>>);
+
+impl Drop for Listener {
+    fn drop(&mut self) {
+        HEARD.set(self.0.take());
+    }
+}
 
 impl ReadError {
-    /// Runs `read`, and adds to `heard` each error that is made, even if a type passes over it.
-    pub(crate) fn overhear<T>(heard: &mut Vec<Unreadable>, read: impl FnOnce() -> T) -> T {
-        let outer = HEARD.replace(Some(Vec::new()));
-        let result = read();
-        heard.append(&mut HEARD.replace(outer).unwrap_or_default());
-        result
+    pub(super) fn new(reason: Unreadable, found: Found) -> Self {
+        let _ = HEARD.try_with(|heard| {
+            if let Some(heard) = heard.borrow_mut().as_mut() {
+                heard.push(Refusal { reason: reason.clone(), found });
+            }
+        });
+        Self { reason: Box::new(reason), found, node: None }
+    }
+
+    /// This is no refusal of the type's, so it is not overheard.
+    pub(super) fn stop() -> Self {
+        Self { reason: Box::new(Unreadable::Stopped), found: Found::Unsaid, node: None }
+    }
+
+    /// Runs `read`, and returns each error that is made meanwhile. An untagged enum and a flattened
+    /// `Option` pass over errors, and these are all that can be seen of what they tried.
+    pub(crate) fn overhear(read: &mut dyn FnMut()) -> Vec<Refusal> {
+        let _listener = Listener(HEARD.replace(Some(Vec::new())));
+        read();
+        HEARD.take().unwrap_or_default()
     }
 
     pub(super) fn at(mut self, node: u32) -> Self {
@@ -60,9 +140,7 @@ impl ReadError {
 
 impl From<Unreadable> for ReadError {
     fn from(reason: Unreadable) -> Self {
-        let _ = HEARD
-            .try_with(|heard| heard.borrow_mut().as_mut().map(|heard| heard.push(reason.clone())));
-        Self { reason: Box::new(reason), node: None }
+        Self::new(reason, Found::Unsaid)
     }
 }
 
@@ -71,25 +149,26 @@ impl de::Error for ReadError {
         Unreadable::Custom(message.to_string()).into()
     }
 
-    fn invalid_type(_: Unexpected<'_>, expected: &dyn Expected) -> Self {
+    fn invalid_type(unexpected: Unexpected<'_>, expected: &dyn Expected) -> Self {
         let words = expected.to_string();
-        Unreadable::Type(Expectation { is_string: quirks::expects_string(&words), words }).into()
+        let expectation = Expectation { is_string: quirks::expects_string(&words), words };
+        Self::new(Unreadable::Type(expectation), Found::of(unexpected))
     }
 
-    fn invalid_value(_: Unexpected<'_>, expected: &dyn Expected) -> Self {
-        Unreadable::Value(expected.to_string()).into()
+    fn invalid_value(unexpected: Unexpected<'_>, expected: &dyn Expected) -> Self {
+        Self::new(Unreadable::Value(expected.to_string()), Found::of(unexpected))
     }
 
     fn invalid_length(_: usize, expected: &dyn Expected) -> Self {
         Unreadable::Value(expected.to_string()).into()
     }
 
-    fn unknown_variant(_: &str, expected: &'static [&'static str]) -> Self {
-        Unreadable::Variant(expected).into()
+    fn unknown_variant(name: &str, expected: &'static [&'static str]) -> Self {
+        Self::new(Unreadable::Variant(expected), Found::scalar(name))
     }
 
-    fn unknown_field(_: &str, expected: &'static [&'static str]) -> Self {
-        Unreadable::UnknownField(expected).into()
+    fn unknown_field(name: &str, expected: &'static [&'static str]) -> Self {
+        Self::new(Unreadable::UnknownField(expected), Found::key(name))
     }
 
     fn missing_field(field: &'static str) -> Self {

@@ -1,11 +1,14 @@
 //! The one serde `Deserializer`. Every foreign type is compiled against it alone.
 
+use std::cell::RefMut;
+
 use serde_core::de::value::BorrowedStrDeserializer;
-use serde_core::de::{self, DeserializeSeed, Deserializer, Visitor};
+use serde_core::de::{self, DeserializeSeed, Deserializer, Expected, Visitor};
 
 use super::offer::{EntryAccess, ItemAccess, Offer, Read};
 use super::private_structs::{Spanned, duration, one_field, raw_json};
-use super::{Expect, Guess, Node, ReadError, Reading, Role, Unreadable, ValueKind};
+use super::watch::{Asked, Manner, SEALS, TypeFacts, TypeFn, variant_of};
+use super::{Expect, Found, Guess, Node, ReadError, Reading, Role, Unreadable, ValueKind};
 use crate::quirks::{
     FIGMENT_PATH, FIGMENT_PATH_FIELDS, JSON_RAW, SPANNED, TOML_DATETIME, TOML_DATETIME_FIELD,
 };
@@ -18,6 +21,8 @@ pub struct Reader<'a> {
     node: Option<Node<'a>>,
     more: &'a [Node<'a>],
     pub(super) reading: &'a Reading,
+    /// How many newtypes have been given around a sealed value.
+    seals: u8,
 }
 
 /// What a type is given for what it asks.
@@ -30,7 +35,8 @@ enum Answer<'a, T> {
 impl<'a> Reader<'a> {
     #[inline]
     pub(super) fn new(nodes: &'a [Node<'a>], reading: &'a Reading) -> Self {
-        Self { node: nodes.first().copied(), more: nodes.get(1..).unwrap_or_default(), reading }
+        let more = nodes.get(1..).unwrap_or_default();
+        Self { node: nodes.first().copied(), more, reading, seals: 0 }
     }
 
     /// The value, if it is a variable that is not UTF-8.
@@ -38,20 +44,35 @@ impl<'a> Reader<'a> {
         self.node?.os_text()
     }
 
+    /// The value, for a type that asks for `expect`.
     #[inline]
     fn node(self, expect: Expect) -> Read<Node<'a>> {
-        self.node.ok_or_else(|| {
+        let Some(node) = self.node else {
             self.reading.asked.set(Some(expect));
-            Unreadable::Unknown.into()
-        })
+            return Err(Unreadable::Unknown.into());
+        };
+        if let Some(watch) = &self.reading.watch {
+            watch.note(node.index, expect);
+            if self.is_sealed() {
+                return Err(ReadError::new(Unreadable::Unknown, Found::Sealed));
+            }
+        }
+        Ok(node)
     }
 
     pub(super) fn of(self, node: Node<'a>) -> Self {
-        Self { node: Some(node), more: &[], ..self }
+        Self { node: Some(node), more: &[], seals: 0, ..self }
     }
 
     pub(super) fn seed<S: DeserializeSeed<'a>>(self, node: Node<'a>, seed: S) -> Read<S::Value> {
-        seed.deserialize(self.of(node)).map_err(|error| error.at(node.index))
+        let reader = self.of(node);
+        reader.note_target(TypeFacts::of::<S::Value>);
+        let mut result = seed.deserialize(reader);
+        match &mut result {
+            Ok(value) => reader.note_variant(variant_of(value)),
+            Err(error) => drop(error.node.get_or_insert(node.index)),
+        }
+        result
     }
 
     fn any(self) -> Read<Offer<'a>> {
@@ -72,7 +93,6 @@ impl<'a> Reader<'a> {
             None if node.kind == ValueKind::List => return reader.list(),
             None => return reader.table(Expect::Map),
             Some(Data::Null) => Offer::Unit,
-            Some(Data::Unknown) if self.reading.is_trial => Offer::Junk,
             Some(Data::Unknown) => return Err(Unreadable::Unknown.into()),
             Some(Data::Bool(value)) => Offer::Bool(value),
             Some(Data::Float(value)) => Offer::Float(value),
@@ -160,6 +180,7 @@ impl<'a> Reader<'a> {
     }
 
     fn text<V: Visitor<'a>>(self, expect: Expect, visitor: V) -> Read<V::Value> {
+        self.note_product(TypeFacts::of::<V::Value>);
         match self.node(expect)? {
             node if node.is_textual() || node.kind == ValueKind::Datetime => {
                 visitor.visit_borrowed_str(node.text())
@@ -181,6 +202,7 @@ impl<'a> Reader<'a> {
         let fields = if let Expect::Struct(fields) = expect { fields } else { &[] };
         Ok(Offer::Table(EntryAccess {
             reader: self,
+            table: node,
             entries,
             more: self.more.iter(),
             value: node,
@@ -200,9 +222,108 @@ impl<'a> Reader<'a> {
             None if node.kind == ValueKind::Unknown => return Err(Unreadable::Unknown.into()),
             None => return Err(Unreadable::Type(expect.into()).into()),
         };
-        let name =
-            choose(name, names.iter().copied()).map_or(name.text(), |position| names[position]);
-        Ok(VariantAccess { reader: self, name, content })
+        let chosen = choose(name, names.iter().copied());
+        let text = chosen.map_or(name.text(), |position| names[position]);
+        Ok(VariantAccess { reader: self.of(name), name: text, content })
+    }
+}
+
+/// The hooks for a [`Watch`](super::Watch). They take no type parameters, so they are compiled once.
+impl<'a> Reader<'a> {
+    fn asked(self) -> Option<RefMut<'a, Asked>> {
+        Some(self.reading.watch.as_ref()?.at(self.node?.index))
+    }
+
+    fn is_sealed(self) -> bool {
+        let (Some(watch), Some(node)) = (&self.reading.watch, self.node) else { return false };
+        self.seals < SEALS && watch.is_sealed(node.index)
+    }
+
+    fn note_target(self, target: TypeFn) {
+        if let Some(mut asked) = self.asked() {
+            asked.target.get_or_insert(target);
+        }
+    }
+
+    fn note_variant(self, variant: isize) {
+        if let Some(mut asked) = self.asked() {
+            asked.variant = Some(variant);
+        }
+    }
+
+    fn note_manner(self, manner: Manner) {
+        if let Some(mut asked) = self.asked() {
+            asked.manner = manner;
+        }
+    }
+
+    fn note_product(self, product: TypeFn) {
+        if let Some(mut asked) = self.asked() {
+            asked.product.get_or_insert(product);
+        }
+    }
+
+    fn note_record(self, name: &'static str, visitor: TypeFn) {
+        if let Some(mut asked) = self.asked() {
+            asked.name = name;
+            asked.visitor = Some(visitor);
+        }
+    }
+
+    fn note_tag(self, visitor: &dyn Expected) {
+        if self.reading.watch.is_some() && quirks::expects_tag(&visitor.to_string()) {
+            self.note_manner(Manner::Tagged);
+        }
+    }
+
+    /// Notes a visitor that takes any value. If it keeps a copy of a sealed value, this returns the
+    /// reader of what is inside the next newtype.
+    fn note_any(self, product: TypeFn, visitor: &dyn Expected) -> Option<Self> {
+        self.reading.watch.as_ref()?;
+        self.note_product(product);
+        if !quirks::is_serde_buffer(product().name) {
+            self.note_tag(visitor);
+            return None;
+        }
+        self.note_manner(Manner::Buffer);
+        self.is_sealed().then(|| Self { seals: self.seals + 1, ..self })
+    }
+
+    /// Ends the reading of a type that is an option or a newtype of itself.
+    fn check_wrappers(self) -> Read<()> {
+        match &self.reading.watch {
+            Some(watch) if watch.wraps_endlessly() => Err(Unreadable::Unknown.into()),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether the type may learn that a list or a table has no further parts.
+    pub(super) fn end_of(self, container: Node<'_>) -> Read<()> {
+        match &self.reading.watch {
+            Some(watch) if watch.is_around_site(container) => Err(ReadError::stop()),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether an option is `Some`.
+    fn is_some(self) -> Read<bool> {
+        if let Some(mut asked) = self.asked() {
+            asked.is_optional = true;
+        }
+        self.check_wrappers()?;
+        match self.node {
+            Some(node) => Ok(!node.is_null() || self.is_sealed()),
+            // A type that is an option of itself would be probed for ever.
+            None if self.reading.asked_option.replace(true) => self.node(Expect::Any).map(|_| true),
+            None => Ok(true),
+        }
+    }
+
+    fn ignore(self) -> Read<()> {
+        let node = Self { seals: SEALS, ..self }.node(Expect::Any)?;
+        self.note_manner(Manner::Ignored);
+        self.reading.ignored.borrow_mut().push(node.index);
+        Ok(())
     }
 }
 
@@ -279,7 +400,10 @@ impl<'de> Deserializer<'de> for Reader<'de> {
     type Error = ReadError;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-        self.any()?.to(visitor)
+        match self.note_any(TypeFacts::of::<V::Value>, &visitor) {
+            Some(inside) => visitor.visit_newtype_struct(inside),
+            None => self.any()?.to(visitor),
+        }
     }
 
     scalars! {
@@ -314,6 +438,7 @@ impl<'de> Deserializer<'de> for Reader<'de> {
     }
 
     fn deserialize_identifier<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
+        self.note_manner(Manner::Identifier);
         self.text(Expect::String, visitor)
     }
 
@@ -326,13 +451,7 @@ impl<'de> Deserializer<'de> for Reader<'de> {
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-        match self.node {
-            Some(node) if node.is_null() => return visitor.visit_none(),
-            // A type that is an option of itself would be probed for ever.
-            None if self.reading.asked_option.replace(true) => drop(self.node(Expect::Any)?),
-            _ => {}
-        }
-        visitor.visit_some(self)
+        if self.is_some()? { visitor.visit_some(self) } else { visitor.visit_none() }
     }
 
     fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
@@ -353,6 +472,7 @@ impl<'de> Deserializer<'de> for Reader<'de> {
         if name == JSON_RAW {
             return raw_json(self.node(Expect::Any)?, visitor);
         }
+        self.check_wrappers()?;
         visitor.visit_newtype_struct(self)
     }
 
@@ -361,29 +481,36 @@ impl<'de> Deserializer<'de> for Reader<'de> {
     }
 
     fn deserialize_tuple<V: Visitor<'de>>(self, _: usize, visitor: V) -> Read<V::Value> {
+        self.note_manner(Manner::Tuple);
         self.list()?.for_asking(Expect::List, visitor)
     }
 
     fn deserialize_tuple_struct<V: Visitor<'de>>(
         self,
         _: &str,
-        _: usize,
+        length: usize,
         visitor: V,
     ) -> Read<V::Value> {
-        self.list()?.for_asking(Expect::List, visitor)
+        self.deserialize_tuple(length, visitor)
     }
 
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
+        self.note_product(TypeFacts::of::<V::Value>);
         self.table(Expect::Map)?.for_asking(Expect::Map, visitor)
     }
 
     #[inline]
     fn deserialize_struct<V: Visitor<'de>>(
         self,
-        name: &str,
+        name: &'static str,
         fields: &'static [&'static str],
         visitor: V,
     ) -> Read<V::Value> {
+        self.note_record(name, TypeFacts::of::<V>);
+        // An enum with a key for its tag and one for its content asks as a struct does.
+        if fields.len() == 2 {
+            self.note_tag(&visitor);
+        }
         if quirks::is_duration(name, fields) {
             return match self.node(Expect::Duration)? {
                 node if node.entries().is_some() => self.table(Expect::Struct(fields))?.to(visitor),
@@ -414,20 +541,22 @@ impl<'de> Deserializer<'de> for Reader<'de> {
 
     fn deserialize_enum<V: Visitor<'de>>(
         self,
-        _: &str,
+        name: &'static str,
         names: &'static [&'static str],
         visitor: V,
     ) -> Read<V::Value> {
+        self.note_record(name, TypeFacts::of::<V>);
         visitor.visit_enum(self.variant(names)?)
     }
 
     fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-        self.reading.ignored.borrow_mut().push(self.node(Expect::Any)?.index);
+        self.ignore()?;
         visitor.visit_unit()
     }
 }
 
 struct VariantAccess<'a> {
+    /// The reader of the variant's name.
     reader: Reader<'a>,
     name: &'a str,
     content: Option<Node<'a>>,
@@ -447,7 +576,10 @@ impl<'de> de::EnumAccess<'de> for VariantAccess<'de> {
     type Variant = Self;
 
     fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Read<(S::Value, Self)> {
-        Ok((seed.deserialize(BorrowedStrDeserializer::<ReadError>::new(self.name))?, self))
+        self.reader.note_target(TypeFacts::of::<S::Value>);
+        let variant = seed.deserialize(BorrowedStrDeserializer::<ReadError>::new(self.name))?;
+        self.reader.note_variant(variant_of(&variant));
+        Ok((variant, self))
     }
 }
 
@@ -459,11 +591,14 @@ impl<'de> de::VariantAccess<'de> for VariantAccess<'de> {
     }
 
     fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Read<S::Value> {
-        self.content(|reader| seed.deserialize(reader))
+        self.content(|reader| {
+            reader.note_target(TypeFacts::of::<S::Value>);
+            seed.deserialize(reader)
+        })
     }
 
-    fn tuple_variant<V: Visitor<'de>>(self, _: usize, visitor: V) -> Read<V::Value> {
-        self.content(|reader| reader.deserialize_seq(visitor))
+    fn tuple_variant<V: Visitor<'de>>(self, length: usize, visitor: V) -> Read<V::Value> {
+        self.content(|reader| reader.deserialize_tuple(length, visitor))
     }
 
     fn struct_variant<V: Visitor<'de>>(
@@ -472,6 +607,7 @@ impl<'de> de::VariantAccess<'de> for VariantAccess<'de> {
         visitor: V,
     ) -> Read<V::Value> {
         self.content(|reader| {
+            reader.note_record("", TypeFacts::of::<V>);
             reader.table(Expect::Struct(fields))?.for_asking(Expect::Struct(fields), visitor)
         })
     }

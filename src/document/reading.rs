@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use super::{Doubt, Expect, Guess, Node, Reader};
+use super::{Doubt, Expect, Guess, Node, Reader, Watch};
 use crate::value::{Data, scalar, units};
 
 /// With more texts in one value, they are all guessed in the same way.
@@ -19,8 +19,7 @@ pub(crate) struct Reading {
     pub(crate) settled: Vec<Option<Guess>>,
     /// An integer may be written as a size.
     pub(crate) reads_sizes: bool,
-    /// An unknown value is given as one that no type takes, to see whether any type looks at it.
-    pub(crate) is_trial: bool,
+    pub(crate) watch: Option<Watch>,
     /// The untyped texts for which the type took any value.
     guessed: RefCell<Vec<u32>>,
     /// An integer or a date was given in one of the ways that formats have for it.
@@ -41,7 +40,7 @@ impl Reading {
             strings: Vec::new(),
             settled: Vec::new(),
             reads_sizes: false,
-            is_trial: false,
+            watch: None,
             guessed: RefCell::default(),
             has_other_ways: Cell::new(false),
             doubts: RefCell::default(),
@@ -107,7 +106,7 @@ impl Reading {
         *self.settled.get(index as usize)?
     }
 
-    pub(crate) fn guess_at(&self, index: u32) -> Guess {
+    fn guess_at(&self, index: u32) -> Guess {
         let own = if self.strings.contains(&index) { Guess::Nothing } else { self.guess };
         self.settled(index).unwrap_or(own)
     }
@@ -121,7 +120,7 @@ impl Reading {
             .into_iter()
             .take(if guessed.is_empty() { 0 } else { 4 });
         let may_mix =
-            |index: &u32| guessed.len() <= MIXED_TEXTS && is_ambiguous(value.sibling(*index));
+            |index: &u32| guessed.len() <= MIXED_TEXTS && value.sibling(*index).is_ambiguous();
         let nodes: Vec<u32> = guessed.iter().copied().filter(may_mix).collect();
         // Breadth first, so that the smallest sets come first.
         let (mut sets, mut next) = (vec![Vec::new()], 0);
@@ -149,7 +148,10 @@ impl Reading {
     }
 }
 
-/// Whether untyped text can be more than a string.
-fn is_ambiguous(node: Node<'_>) -> bool {
-    Guess::Eager.apply(node.form, node.text()).is_some() || node.text().contains([',', '[', '{'])
+impl Node<'_> {
+    /// Whether this untyped text can be more than a string.
+    pub(crate) fn is_ambiguous(self) -> bool {
+        Guess::Eager.apply(self.form, self.text()).is_some()
+            || self.text().contains([',', '[', '{'])
+    }
 }

@@ -78,7 +78,7 @@ impl<T: Overlay> Editor<T> {
         let value = literal::of(value, &key, &shape)
             .map_err(|problem| self.fail(problem, Document::default(), &shape))?;
         let value = if self.file.is_interpolated() { literal::escaped(value) } else { value };
-        let is_private = shape.secrecy(&key.0) != Secrecy::Clear;
+        let is_private = self.layers.guards.secrecy(&shape, &key.0) != Secrecy::Clear;
         let change = |text: &mut EditedText<'_>, prefix: &[Step]| {
             self.catch_up(text, prefix, &key);
             let key = self.key_in_file(&key)?;

@@ -8,11 +8,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use origin::{Kind, Origin};
-pub(crate) use trace::{Effect, LayersView, Trace, TraceIndex};
+pub(crate) use trace::{Effect, Trace, TraceIndex};
 
 use crate::document::{Document, Form, Node};
 use crate::key::{Key, Step};
-use crate::shape::learn::Documents;
+use crate::shape::Guards;
+use crate::value::Data;
 
 /// A layer of a higher rank wins, wherever it stands in the stack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -45,6 +46,10 @@ pub(crate) struct Layer {
     pub(crate) is_environment: bool,
     /// Its values are those in effect, so `append`, `key` and `merge_with` add nothing to them.
     pub(crate) is_literal: bool,
+    /// The value that it was serialized from, with the `None`s that the document leaves out.
+    pub(crate) serialized: Option<Arc<Data>>,
+    /// That value is of the very type that is loaded, so none of its keys is unknown.
+    pub(crate) is_own_value: bool,
 }
 
 impl Layer {
@@ -62,6 +67,8 @@ impl Layer {
             rank: Rank::Ordinary,
             is_environment: false,
             is_literal: false,
+            serialized: None,
+            is_own_value: false,
         }
     }
 
@@ -96,16 +103,18 @@ impl Layer {
     }
 }
 
-impl Documents for &[Layer] {
-    fn node(&self, (layer, index): (u32, u32)) -> Option<Node<'_>> {
-        Some(self.get(layer as usize)?.document.node(layer, index))
-    }
-}
-
 /// Null on the way to the section takes `roots` back to the first `floor`.
 fn add_section<'l>(node: Node<'l>, section: &[Step], floor: usize, roots: &mut Vec<Node<'l>>) {
     let Some((step, rest)) = section.split_first() else { return roots.push(node) };
-    for (_, value) in node.any_entries().filter(|(key, _)| Some(key.text()) == step.as_name()) {
+    // A list replaces the lists below it, with all their items.
+    if let (Step::Index(index), Some(mut items)) = (step, node.items()) {
+        roots.clear();
+        if let Some(item) = items.nth(*index) {
+            add_section(item, rest, floor, roots);
+        }
+        return;
+    }
+    for (_, value) in node.any_entries().filter(|(key, _)| key.step() == *step) {
         match value.form {
             Form::Bare => {}
             _ if value.is_null() => roots.truncate(floor),
@@ -145,6 +154,8 @@ pub(crate) struct Search {
     pub(crate) prefixes: Vec<String>,
     /// The key that the loaded value has in the sources.
     pub(crate) section: Key,
+    /// What the stacks that were read say of their keys.
+    pub(crate) guards: Guards,
 }
 
 impl Search {

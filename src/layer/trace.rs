@@ -6,6 +6,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use super::Layer;
 use crate::document::Node;
 use crate::key::{Key, Step};
+use crate::shape::Guards;
 use crate::value::Data;
 
 const ROOT: u32 = 0;
@@ -39,13 +40,15 @@ pub(crate) struct Write {
     pub(crate) is_live: bool,
 }
 
-/// Shows a value by what the layers gave.
-pub(crate) type LayersView =
-    Box<dyn Fn(&[Layer]) -> Data + Send + Sync + RefUnwindSafe + UnwindSafe>;
+/// Writes a trace from the layers, when it is first asked for.
+pub(crate) type Deferred =
+    Box<dyn Fn(&[Layer], &Guards) -> Trace + Send + Sync + RefUnwindSafe + UnwindSafe>;
 
 pub(crate) struct Trace {
     /// Of the values that cannot show themselves.
-    pub(crate) views: Vec<(Key, LayersView)>,
+    pub(crate) views: Vec<(Key, Data)>,
+    /// If there is one, it stands for all the rest.
+    pub(crate) deferred: Option<Deferred>,
     /// Keys, each as its parent and one step, after the root. A key may be here more than once.
     entries: Vec<(u32, Step)>,
     writes: Vec<Write>,
@@ -58,7 +61,17 @@ impl Trace {
         let capacity = values.min(4096);
         let mut entries = Vec::with_capacity(capacity + 1);
         entries.push((ROOT, Step::Index(0)));
-        Self { views: Vec::new(), entries, writes: Vec::with_capacity(capacity), current: ROOT }
+        Self {
+            views: Vec::new(),
+            deferred: None,
+            entries,
+            writes: Vec::with_capacity(capacity),
+            current: ROOT,
+        }
+    }
+
+    pub(crate) fn defer(&mut self, write: Deferred) {
+        self.deferred = Some(write);
     }
 
     #[inline]

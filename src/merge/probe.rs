@@ -6,7 +6,6 @@
 
 use std::fmt::Debug;
 use std::marker::PhantomData;
-use std::sync::Arc;
 
 use serde_core::Serialize;
 use serde_core::de::DeserializeOwned;
@@ -15,7 +14,6 @@ use super::types::container::{CloneFn, Container};
 use super::types::leaf::PrintFn;
 use super::types::print;
 use super::{Codec, Extracted, Foreign, Overlay, Own, StartFn};
-use crate::shape::learn::Learned;
 use crate::shape::{SchemaFn, Unseen};
 use crate::value::Data;
 
@@ -180,7 +178,7 @@ impl<T> FromSerde<T> {
     where
         T: Readable,
     {
-        Extracted::new(self.read(found), T::learned, start)
+        Extracted::new(self.read(found), start)
     }
 
     #[inline]
@@ -197,17 +195,12 @@ impl<T> FromSerde<T> {
 )]
 pub trait Readable: Sized {
     fn codec(print: PrintFn<Self>, schema: Option<SchemaFn>) -> Foreign<Self>;
-    fn learned() -> &'static Arc<Learned>;
 }
 
 #[diagnostic::do_not_recommend]
 impl<T: DeserializeOwned> Readable for T {
     fn codec(print: PrintFn<Self>, schema: Option<SchemaFn>) -> Foreign<Self> {
         Foreign::new(print, schema)
-    }
-
-    fn learned() -> &'static Arc<Learned> {
-        Learned::of::<T>()
     }
 }
 

@@ -64,6 +64,10 @@ impl ExistingKeys {
         })
     }
 
+    pub(super) fn has(&self, name: &str) -> bool {
+        self.children.contains_key(name)
+    }
+
     /// The keys that `name` spells. One that it spells letter for letter, or in capitals, hides
     /// the others.
     pub(super) fn matching(&self, name: &str) -> Vec<(&String, &Self)> {

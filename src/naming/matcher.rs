@@ -1,9 +1,10 @@
 //! Matching a name such as `HTTP_POOL_MAX_IDLE` against the keys of a type.
 
-use std::cell::LazyCell;
+use std::cell::{LazyCell, RefCell};
 use std::cmp::Reverse;
+use std::sync::Arc;
 
-use super::ExistingKeys;
+use super::{ExistingKeys, HiddenTables};
 use crate::document::Expect;
 use crate::key::{Key, LIST_EDITS, Step, parse_index};
 use crate::shape::{Answer, Move, Rest, Shape, Unlisted};
@@ -35,6 +36,10 @@ pub(crate) struct Matcher<'m> {
     /// Whether a name may add a key to a map at the root.
     adds_root_keys: bool,
     pub(crate) moves: &'m [Move],
+    /// Without these, the keys of a table that serde reads out of sight are not known.
+    pub(crate) hidden: Option<HiddenTables<'m>>,
+    /// The value of the variable that is being matched.
+    text: RefCell<Option<String>>,
     /// Few names lead into a map, so these are only gathered on demand.
     existing_keys: LazyCell<ExistingKeys, Box<dyn FnOnce() -> ExistingKeys + 'm>>,
 }
@@ -44,6 +49,8 @@ pub(crate) struct Matcher<'m> {
 struct Cost {
     /// The key is a table, and the value is not.
     is_misfit: bool,
+    /// The table could not say whether it has such a key.
+    is_guess: bool,
     new_entries: usize,
     /// It is a key's former path, or edits a list, and not a key of today.
     is_former: bool,
@@ -72,17 +79,47 @@ impl<'m> Matcher<'m> {
             shape,
             adds_root_keys,
             moves: &[],
+            hidden: None,
+            text: RefCell::default(),
             existing_keys: LazyCell::new(Box::new(existing_keys)),
         }
+    }
+
+    /// Says which value the next names are for. It can tell a field from an entry of a map.
+    pub(crate) fn set_text(&self, text: Option<&str>) {
+        self.text.replace(text.map(str::to_owned));
+    }
+
+    /// The key that differs from `key` only by having one of its names in lower case, if there is
+    /// one. A variable in capitals fits both.
+    pub(crate) fn twin(&self, Key(steps): &Key) -> Option<Key> {
+        for (depth, step) in steps.iter().enumerate() {
+            let Some(name) = step.as_name().filter(|name| !name.contains(char::is_lowercase))
+            else {
+                continue;
+            };
+            let lower = name.to_lowercase();
+            if lower != name
+                && self
+                    .existing_keys
+                    .at(&steps[..depth])
+                    .is_some_and(|keys| keys.has(name) && keys.has(&lower))
+            {
+                let mut twin = steps.clone();
+                twin[depth] = Step::name(lower);
+                return Some(Key(twin));
+            }
+        }
+        None
     }
 
     /// Whether `name` starts with the section that is loaded, and not with another of a longer
     /// name.
     pub(crate) fn is_in_section(&self, mut name: &str) -> bool {
         let (Key(section), _) = self.shape.section();
-        for (depth, own) in section.iter().filter_map(Step::as_name).enumerate() {
+        for (depth, own) in section.iter().enumerate() {
             let start = name.trim_start_matches('_');
-            let Some(rest) = strip_name(start, own) else { return false };
+            let Some(rest) = strip_step(start, own) else { return false };
             let mut ends = start.match_indices('_').map(|(at, _)| at).chain([start.len()]);
             let is_other = |keys: &ExistingKeys| {
                 ends.any(|end| {
@@ -124,6 +161,12 @@ impl<'m> Matcher<'m> {
                 Cost { is_former: true, ..Cost::default() },
             );
         }
+        if let Some(hidden) = &self.hidden {
+            let is_sure = matches!(&search.best[..], [_])
+                && search.cost.new_entries == 0
+                && !search.cost.is_guess;
+            hidden.note_result(search.best.first().map(|target| &target.key), is_sure);
+        }
         match search.best.len() {
             _ if search.attempts > ATTEMPTS => Fit::TooComplex,
             0 | 1 => search.best.pop().map_or(Fit::None, Fit::One),
@@ -140,8 +183,8 @@ impl NameSearch<'_, '_> {
             return;
         }
         if let Shape::Section(own, inner) = shape {
-            if let Some(after) = strip_name(name, own) {
-                self.follow(Step::name(&**own), (**inner).clone(), after, cost, false);
+            if let Some(after) = strip_step(name, own) {
+                self.follow(own.clone(), (**inner).clone(), after, cost, false);
             }
             return;
         }
@@ -181,7 +224,10 @@ impl NameSearch<'_, '_> {
             attempt(member.name);
             member.aliases.iter().copied().for_each(attempt);
         });
-        if let Some(rest) = rest {
+        if let Some(mut rest) = rest {
+            if let (Some(hidden), Some(unlisted)) = (&self.matcher.hidden, &mut rest.unlisted) {
+                *unlisted = hidden.informed(&self.steps, Arc::clone(unlisted));
+            }
             self.entries(&rest, name, cost);
         }
     }
@@ -208,16 +254,23 @@ impl NameSearch<'_, '_> {
             let spellings = || {
                 existing.iter().map(|(key, _)| (*key).clone()).chain(spelling::key_spellings(start))
             };
-            let item = match map.unlisted.as_ref().map(|unlisted| ask(&**unlisted, spellings())) {
-                Some(Answer::Yes((key, shapes))) => {
-                    for shape in shapes {
-                        self.follow(Step::name(&key), shape, after, cost, false);
-                    }
+            let (text, mut cost) = (self.matcher.text.borrow().clone(), cost);
+            let item = match map
+                .unlisted
+                .as_ref()
+                .map(|unlisted| ask(unlisted, spellings(), text.as_deref()))
+            {
+                Some(Answer::Yes((key, shape))) => {
+                    self.follow(Step::name(&key), shape, after, cost, false);
                     continue;
                 }
                 Some(Answer::No) => continue,
-                Some(Answer::Any((_, mut shapes))) => shapes.swap_remove(0),
-                Some(Answer::Unsure) | None => map.item.clone(),
+                Some(Answer::Any((_, shape))) => shape,
+                Some(Answer::Unsure) => {
+                    cost.is_guess = true;
+                    map.item.clone()
+                }
+                None => map.item.clone(),
             };
             let is_schemaless = match item.core() {
                 Shape::Learned(learned) => learned.expect() == Expect::Any,
@@ -290,18 +343,36 @@ impl NameSearch<'_, '_> {
     }
 }
 
-/// The best answer for any of `spellings`.
+/// What is left of `name` after the name or the index that `step` is.
+fn strip_step<'n>(name: &'n str, step: &Step) -> Option<&'n str> {
+    match step {
+        Step::Name(own) => strip_name(name, own),
+        Step::Index(index) => strip_name(name, &index.to_string()),
+    }
+}
+
+/// The best answer for any of `spellings`. `text` is the value of the variable.
 fn ask(
-    unlisted: &dyn Unlisted,
+    unlisted: &Arc<dyn Unlisted>,
     spellings: impl Iterator<Item = String>,
-) -> Answer<(String, Vec<Shape>)> {
-    let mut best = Answer::No;
-    for answer in spellings.map(|spelling| unlisted.key(&spelling)) {
-        match answer {
-            Answer::Yes(_) => return answer,
-            Answer::No => {}
-            _ => best = answer,
+    text: Option<&str>,
+) -> Answer<(String, Shape)> {
+    let (mut best, mut asked) = (Answer::No, Vec::new());
+    for spelling in spellings {
+        if asked.contains(&spelling) {
+            continue;
         }
+        match (Arc::clone(unlisted).key(&spelling), &best) {
+            (Answer::Yes(field), _) => return Answer::Yes(field),
+            (Answer::Any(field), _)
+                if text.is_some_and(|text| unlisted.is_field(&spelling, text)) =>
+            {
+                return Answer::Yes(field);
+            }
+            (Answer::No, _) | (_, Answer::Any(_)) => {}
+            (answer, _) => best = answer,
+        }
+        asked.push(spelling);
     }
     best
 }

@@ -1,9 +1,11 @@
 //! Between keys and the names of variables, such as `http_pool.max_idle` and `HTTP_POOL_MAX_IDLE`.
 
 mod existing;
+mod hidden;
 mod matcher;
 
 pub(crate) use existing::ExistingKeys;
+pub(crate) use hidden::{HiddenMatches, HiddenTables};
 pub(crate) use matcher::{Fit, Matcher, Target};
 
 use crate::key::{Key, Step};

@@ -87,6 +87,15 @@ impl Model {
             .collect()
     }
 
+    /// Behind `flatten` or a tag, any key may be a secret. With the defaults around it, the type can
+    /// tell that one is a number or a boolean.
+    fn is_plainly_no_secret(&self, steps: &[Step]) -> bool {
+        let is_marked =
+            self.shape.path(steps).iter().any(|child| child.is_secret || child.shape.is_secret());
+        let field = || self.shape.hidden_field(steps, &self.shape.defaults().unwrap_or(Data::Null));
+        !is_marked && field().is_some_and(|field| !field.holds_secret())
+    }
+
     /// Notes in `item` what the struct says of `key`, and returns the struct's spelling if it may
     /// differ.
     #[inline]
@@ -102,7 +111,8 @@ impl Model {
         item.role = match () {
             () if self.has_secrets
                 && self.shape.secrecy(&steps) != Secrecy::Clear
-                && path.len() == steps.len() =>
+                && path.len() == steps.len()
+                && !self.is_plainly_no_secret(&steps) =>
             {
                 Role::Secret
             }

@@ -18,13 +18,17 @@ const LENGTH: usize = 120;
 #[inline]
 pub(super) fn explain(provenance: &Provenance, key: Key, value: &Data) -> String {
     let mut text = String::new();
-    let has_secrets = provenance.shape.holds_secret();
+    let has_secrets = provenance.guards.may_hold_secret(&provenance.shape);
     let history = provenance.at(&key.0);
     each_setting(&mut { key.0 }, value, &history, &|_, _| false, &mut |steps, value, history| {
-        let is_secret = value.holds_secret()
-            || has_secrets && provenance.shape.secrecy(steps) != Secrecy::Clear;
+        let secrecy = if has_secrets { provenance.secrecy(steps) } else { Secrecy::Clear };
+        let is_secret = value.holds_secret() || matches!(secrecy, Secrecy::Under(_));
         let show = |value: Data| {
-            if is_secret && value != Data::Null {
+            // A secret that may be somewhere inside a key is not in a number or a boolean.
+            let may_hold_secret = secrecy == Secrecy::Holds
+                && value.as_float().is_none()
+                && !matches!(value, Data::Bool(_));
+            if (is_secret || may_hold_secret) && value != Data::Null {
                 HIDDEN.to_owned()
             } else {
                 shorten(&value.to_string(), LENGTH).into_owned()

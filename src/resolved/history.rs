@@ -7,14 +7,17 @@ use super::{Kind, Origin};
 use crate::document::{Node, ValueKind};
 use crate::key::Step;
 use crate::layer::{Effect, Layer, Rank, Trace, TraceIndex};
-use crate::shape::Shape;
+use crate::shape::{Guards, Secrecy, Shape};
 use crate::value::{Data, Entry};
 
 /// All that a load keeps besides the value.
 pub(crate) struct Provenance {
     pub(crate) shape: Shape,
     pub(crate) layers: Vec<Layer>,
-    pub(crate) trace: Trace,
+    pub(crate) guards: Guards,
+    trace: Trace,
+    /// The trace, if the merge left writing it for later.
+    late_trace: OnceLock<Trace>,
     /// For each layer, how figment knows it.
     #[cfg(feature = "figment")]
     pub(crate) tags: OnceLock<Vec<figment::value::Tag>>,
@@ -28,7 +31,9 @@ impl Provenance {
         Self {
             shape,
             layers,
+            guards: Guards::default(),
             trace,
+            late_trace: OnceLock::new(),
             #[cfg(feature = "figment")]
             tags: OnceLock::new(),
             index: OnceLock::new(),
@@ -36,8 +41,23 @@ impl Provenance {
         }
     }
 
+    pub(crate) fn guarded(self, guards: &Guards) -> Self {
+        Self { guards: guards.clone(), ..self }
+    }
+
+    pub(crate) fn trace(&self) -> &Trace {
+        match &self.trace.deferred {
+            Some(write) => self.late_trace.get_or_init(|| write(&self.layers, &self.guards)),
+            None => &self.trace,
+        }
+    }
+
+    pub(super) fn secrecy(&self, steps: &[Step]) -> Secrecy {
+        self.guards.secrecy(&self.shape, steps)
+    }
+
     fn index(&self) -> &TraceIndex {
-        self.index.get_or_init(|| self.trace.index())
+        self.index.get_or_init(|| self.trace().index())
     }
 
     pub(crate) fn root(&self) -> History<'_> {
@@ -48,15 +68,13 @@ impl Provenance {
         steps.iter().fold(self.root(), |history, step| history.child(step))
     }
 
-    /// `view`, with what the layers gave in the place of each value that cannot show itself.
+    /// `view`, with what the layers gave in the place of each value that cannot show itself, and
+    /// with the secrets that the stack names hidden.
     pub(crate) fn completed(&self, mut view: Data) -> Data {
-        for (key, show) in &self.trace.views {
+        for (key, shown) in &self.trace().views {
             if let Some(place) = view.at_mut(&key.0) {
-                let (shown, is_secret) = (
-                    show(&self.layers),
-                    self.shape.path(&key.0).last().is_some_and(|child| child.is_secret),
-                );
-                let shown = if is_secret { shown.concealed() } else { shown };
+                let is_secret = self.shape.path(&key.0).last().is_some_and(|child| child.is_secret);
+                let shown = if is_secret { shown.clone().concealed() } else { shown.clone() };
                 *place = match (&*place, shown) {
                     // A flattened value has only some keys of its table.
                     (Data::Table(all), Data::Table(own)) if all.is_section => {
@@ -71,6 +89,7 @@ impl Provenance {
                 };
             }
         }
+        self.guards.conceal(&mut view, &mut Vec::new(), &self.shape);
         view
     }
 
@@ -84,11 +103,11 @@ impl Provenance {
                 .at(&steps[..depth])
                 .filter(|parent| depth == shown || !parent.is_nullable());
             match (parent.map(|parent| parent.core()), steps[depth].as_name()) {
-                (Some(Shape::Learned(learned)), Some(name)) => {
-                    learned.has(name, view.at(&steps[..depth]).as_deref().unwrap_or(&Data::Null))
+                (Some(Shape::Learned(_)), Some(_)) => {
+                    self.shape.hidden_field(&steps[..=depth], view).is_some()
                 }
                 (Some(Shape::Content(info, variant)), Some(name)) => {
-                    info.type_id.is_none() && variant.owns(name)
+                    info.type_id.is_none() && variant.position(name, 0).is_some()
                 }
                 _ => false,
             }

@@ -266,7 +266,7 @@ impl Nest<'_> {
         };
         let reveals = self.settings.filter.reveals;
         let may_show = reveals
-            || provenance.shape.secrecy(&self.steps) == Secrecy::Clear
+            || provenance.secrecy(&self.steps) == Secrecy::Clear
             || strategy != Strategy::Append;
         for list in history.nodes().filter(|node| may_show && history.is_default(*node)) {
             defaults.extend(list.get(LIST_EDITS[1]).unwrap_or(list).any_items().map(Node::to_data));

@@ -3,7 +3,7 @@
 use super::members::{Member, Role};
 use super::{Field, Layout, RecordId, Shape, Style};
 use crate::key::{Key, Step};
-use crate::value::{Data, Entry, Supply};
+use crate::value::{Data, Supply};
 
 pub(crate) struct FixedKey {
     pub(crate) key: Key,
@@ -124,9 +124,7 @@ impl Shape {
     pub(crate) fn defaults(&self) -> Option<Data> {
         match self {
             Self::Option(inner) => inner.defaults(),
-            Self::Section(name, inner) => {
-                Some(Data::section(vec![Entry::new(name.to_string(), inner.defaults()?)]))
-            }
+            Self::Section(step, inner) => Some(inner.defaults()?.under(step)),
             Self::Enum(info) => (info.defaults)(None),
             Self::Content(info, variant) => {
                 let whole =

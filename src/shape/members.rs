@@ -45,7 +45,9 @@ impl Member {
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &'static str> + Clone + use<> {
-        std::iter::once(self.name).chain(self.aliases.iter().copied())
+        let name = self.name;
+        std::iter::once(name)
+            .chain(self.aliases.iter().copied().filter(move |alias| *alias != name))
     }
 }
 
@@ -121,7 +123,7 @@ impl Shape {
                             visit,
                         ));
                     } else {
-                        visit(member(field.name, field.aliases, Role::Field(field)));
+                        visit(member(field.own_name(), field.aliases, Role::Field(field)));
                     }
                 }
                 rest
@@ -170,7 +172,8 @@ impl Shape {
         match self.core() {
             Self::Any { .. } => true,
             Self::Learned(learned) => {
-                learned.expect() == Expect::Any && learned.accepts(marker.clone())
+                learned.takes_anything()
+                    || learned.expect() == Expect::Any && learned.accepts(marker.clone())
             }
             Self::Leaf(leaf) if leaf.expect() == Expect::Any => Document::of_data(marker)
                 .is_ok_and(|document| {
@@ -208,16 +211,16 @@ impl Shape {
 
     /// What `step` may lead to. Variants can give one name several meanings.
     pub(crate) fn children(&self, step: &Step) -> Vec<Child> {
+        if let Self::Section(own, inner) = self {
+            let child = Child { shape: (**inner).clone(), field: None, is_secret: false };
+            return Vec::from_iter((own == step).then_some(child));
+        }
         let name = match step {
             Step::Index(index) => return self.item(*index).into_iter().collect(),
             Step::Name(name) => name,
         };
         if LIST_EDITS.contains(&&**name) && self.takes_edits() {
             return vec![Child { shape: self.core(), field: None, is_secret: false }];
-        }
-        if let Self::Section(own, inner) = self {
-            let child = Child { shape: (**inner).clone(), field: None, is_secret: false };
-            return Vec::from_iter((**own == **name).then_some(child));
         }
         let mut children = Vec::new();
         let rest = self.members(&mut |member| {
@@ -231,17 +234,12 @@ impl Shape {
             }
         });
         if let Some(rest) = rest.filter(|_| children.is_empty()) {
-            let mut add = |shape, is_secret: bool| {
-                children.push(Child { shape, field: None, is_secret: is_secret || rest.is_secret })
+            let shape = match rest.unlisted.map(|unlisted| unlisted.key(name)) {
+                Some(Answer::Yes((_, shape)) | Answer::Any((_, shape))) => shape,
+                Some(Answer::No) => return children,
+                Some(Answer::Unsure) | None => rest.item,
             };
-            match rest.unlisted.map(|unlisted| (unlisted.key(name), unlisted)) {
-                Some((Answer::Yes((_, shapes)) | Answer::Any((_, shapes)), _)) => {
-                    shapes.into_iter().for_each(|shape| add(shape, false))
-                }
-                Some((Answer::No, _)) => {}
-                Some((Answer::Unsure, unlisted)) => add(rest.item, unlisted.may_hold_secret()),
-                None => add(rest.item, false),
-            }
+            children.push(Child { shape, field: None, is_secret: rest.is_secret });
         }
         children
     }
@@ -284,6 +282,31 @@ impl Shape {
         self.path(steps).into_iter().nth(last).map(|child| child.shape)
     }
 
+    /// The field at `steps`, if it is one that serde reads out of sight, and the type has it when it
+    /// holds `value`.
+    pub(crate) fn hidden_field(&self, steps: &[Step], value: &Data) -> Option<Self> {
+        let (mut shape, mut is_hidden) = (self.clone(), false);
+        for (depth, step) in steps.iter().enumerate() {
+            let held = || {
+                let document =
+                    value.at(&steps[..depth]).and_then(|held| Document::of_data(&held).ok());
+                Vec::from_iter(document.map(|document| (Arc::new(document), 0)))
+            };
+            let (Self::Learned(learned), Some(name)) = (shape.core(), step.as_name()) else {
+                shape = shape.children(step).pop()?.shape;
+                continue;
+            };
+            let informed = Arc::clone(&learned).informed(&held);
+            is_hidden |= informed.is_some();
+            shape = match informed.unwrap_or(learned).key(name) {
+                Answer::Yes((_, field)) => field,
+                Answer::Any((_, entry)) if value.at(&steps[..=depth]).is_some() => entry,
+                _ => return None,
+            };
+        }
+        is_hidden.then_some(shape)
+    }
+
     /// `steps` with each alias replaced by the name that it stands for.
     pub(crate) fn canonical(&self, steps: Vec<Step>) -> Vec<Step> {
         let path = self.path(&steps);
@@ -294,7 +317,7 @@ impl Shape {
     pub(crate) fn canonical_along(path: &[Child], mut steps: Vec<Step>) -> Vec<Step> {
         for (step, child) in steps.iter_mut().zip(path) {
             if let (Step::Name(_), Some(field)) = (&step, child.field) {
-                *step = Step::fixed(field.name);
+                *step = Step::fixed(field.own_name());
             } else if let Shape::Content(info, variant) = child.shape
                 && info.layout == Layout::External
             {

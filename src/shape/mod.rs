@@ -2,8 +2,9 @@
 
 mod describe;
 mod fixed_keys;
-pub(crate) mod learn;
+mod guards;
 mod members;
+mod pattern;
 mod secrecy;
 mod special;
 mod table;
@@ -11,18 +12,20 @@ mod trust;
 
 use std::any::TypeId;
 use std::panic::RefUnwindSafe;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub(crate) use fixed_keys::FixedKey;
+pub(crate) use guards::Guard;
+pub use guards::Guards;
 pub(crate) use members::Rest;
-pub(crate) use secrecy::{Secrecy, harmless_start, may_have_run_on};
+pub(crate) use secrecy::{Secrecy, harmless_start, is_named_like_secret, may_have_run_on};
 pub(crate) use special::{Move, SpecialFields};
 #[cfg(feature = "schemars")]
 pub(crate) use table::InfoId;
 pub(crate) use table::RecordId;
 pub use table::{Field, Info, Layout, Style, Variant};
 
-use crate::document::{Expect, Guess, ReadError, Reader, Reading};
+use crate::document::{Document, Expect, Guess, ReadError, Reader, Reading};
 use crate::key::{Key, Step};
 use crate::value::Data;
 use crate::{limits, quirks};
@@ -53,24 +56,45 @@ pub enum Shape {
     Tag(&'static Info),
     /// A type without the derive that is no list, map, struct or enum in plain sight.
     Learned(Arc<dyn Unlisted>),
-    /// One key of a table whose other keys are for others to read.
-    Section(Box<str>, Box<Shape>),
+    /// One key of a table, or one item of a list, whose other parts are for others to read.
+    Section(Step, Box<Shape>),
 }
 
 /// A type whose keys, if it has any, cannot be listed, but can be asked for by name.
 pub trait Unlisted: Send + Sync + RefUnwindSafe {
     /// What it is written as.
     fn expect(&self) -> Expect;
-    /// Whether it reads this value.
+    /// Whether it reads this value. The type's own code sees it, so it has to be one of a layer.
     fn accepts(&self, value: Data) -> bool;
+    /// Whether it is a value with no schema, such as a `serde_json::Value`.
+    fn takes_anything(&self) -> bool {
+        false
+    }
+    /// Whether it is known to be a secret.
+    fn is_secret(&self) -> bool {
+        false
+    }
     /// Whether its text may be that of a secret.
-    fn may_be_secret(&self) -> bool;
+    fn may_be_secret(&self) -> bool {
+        false
+    }
     /// Whether any of its keys may be.
     fn may_hold_secret(&self) -> bool;
-    /// Whether it has a key of this name, in the variant that `table` is of.
-    fn has(&self, name: &str, table: &Data) -> bool;
-    /// What it makes of a key, in each variant that has it.
-    fn key(&self, name: &str) -> Answer<(String, Vec<Shape>)>;
+    /// What it makes of a key.
+    fn key(self: Arc<Self>, name: &str) -> Answer<(String, Shape)>;
+    /// Whether a key that it takes as it takes any other is a field of its own all the same.
+    /// `text` is the value that a variable has for that key.
+    fn is_field(&self, _name: &str, _text: &str) -> bool {
+        false
+    }
+    /// The same type, if it can tell more about its keys once it holds these values. Each is a
+    /// document and a node in it, lowest first.
+    fn informed(
+        self: Arc<Self>,
+        _values: &dyn Fn() -> Vec<(Arc<Document>, u32)>,
+    ) -> Option<Arc<dyn Unlisted>> {
+        None
+    }
 }
 
 /// Whether a type has a key.
@@ -90,8 +114,8 @@ pub enum Answer<T> {
 pub trait LearnedField: Send + Sync + RefUnwindSafe {
     /// Its shape.
     fn shape(&self) -> Shape;
-    /// All that is known of it.
-    fn learned(&self) -> &Arc<learn::Learned>;
+    /// Which of its names is its own and no alias, once the type has said so.
+    fn own_name(&self) -> &OnceLock<&'static str>;
 }
 
 /// A type that is read and replaced whole.
@@ -150,15 +174,14 @@ impl Shape {
 
     /// This shape at `key` of a larger table.
     pub(crate) fn under(self, key: &Key) -> Self {
-        let names = key.0.iter().rev().filter_map(Step::as_name);
-        names.fold(self, |inner, name| Self::Section(name.into(), Box::new(inner)))
+        key.0.iter().rev().fold(self, |inner, step| Self::Section(step.clone(), Box::new(inner)))
     }
 
     /// The reverse of [`under`](Self::under).
     pub(crate) fn section(&self) -> (Key, &Self) {
         let (mut steps, mut shape) = (Vec::new(), self);
-        while let Self::Section(name, inner) = shape {
-            steps.push(Step::name(&**name));
+        while let Self::Section(step, inner) = shape {
+            steps.push(step.clone());
             shape = inner;
         }
         (Key(steps), shape)
@@ -212,9 +235,15 @@ impl Shape {
             Self::Option(_) => true,
             Self::Any { has_null } => has_null,
             Self::Leaf(leaf) => leaf.probe().asked_option.get(),
-            Self::Learned(learned) => learned.accepts(Data::Null),
+            Self::Learned(learned) => learned.expect() == Expect::Nothing,
             _ => false,
         })
+    }
+
+    /// The same, for a null that a layer has. A type without the derive can be asked about that one.
+    pub(crate) fn takes_null(&self) -> bool {
+        self.is_nullable()
+            || matches!(self.core(), Self::Learned(learned) if learned.accepts(Data::Null))
     }
 
     /// Whether it is always written as a table.

@@ -25,6 +25,16 @@ impl Shape {
         self.wrappers().any(|(shape, field)| is_secret(&shape, field) || hides_secret(&shape))
     }
 
+    /// Whether its type or an attribute says so, and it is no mere guess.
+    pub(super) fn is_marked_secret(&self) -> bool {
+        match self.unwrapped() {
+            (Self::Learned(learned), wrappers) => {
+                learned.is_secret() || wrappers.iter().any(|field| field.secret)
+            }
+            _ => self.is_secret(),
+        }
+    }
+
     pub(crate) fn holds_secret(&self) -> bool {
         self.any(&mut |shape, field| match shape {
             Self::Learned(learned) if learned.may_hold_secret() => true,
@@ -98,11 +108,17 @@ impl Shape {
     }
 }
 
+/// Whether a key of this name is taken for a secret, in a type that cannot mark its own.
+pub(crate) fn is_named_like_secret(name: &str) -> bool {
+    let name = name.to_lowercase();
+    ["pass", "secret", "token", "key", "credential"].iter().any(|word| name.contains(word))
+}
+
 /// Letters in a row by which a secret's name is known, even if the rest of it is damaged.
 const TELLING: usize = 5;
 
 /// Where in `text` each mention of a secret's name ends. Case, and `-` for `_`, make no difference.
-fn mentions(text: &str, secrets: &[&str]) -> Vec<usize> {
+fn mentions(text: &str, secrets: &[String]) -> Vec<usize> {
     let fold = |text: &str| spelling::snake(text).into_bytes();
     let text = fold(text);
     let end_of = |name: Vec<u8>| {
@@ -124,7 +140,7 @@ fn mentions(text: &str, secrets: &[&str]) -> Vec<usize> {
 
 /// What may be shown of an unknown name, if not all of it. Where a separator is lost, a secret's
 /// value becomes part of the name before it: `password hunter2`.
-pub(crate) fn harmless_start(name: &str, secrets: &[&str]) -> Option<String> {
+pub(crate) fn harmless_start(name: &str, secrets: &[String]) -> Option<String> {
     let plain = name.find(|c: char| !c.is_alphanumeric() && !"_-.".contains(c));
     let misspelt = secrets.iter().filter(|secret| secret.len() > TELLING).filter_map(|secret| {
         let distance = |end: usize| {
@@ -148,7 +164,7 @@ pub(crate) fn harmless_start(name: &str, secrets: &[&str]) -> Option<String> {
 }
 
 /// Whether a value may have run into the line of a secret.
-pub(crate) fn may_have_run_on(text: &str, secrets: &[&str]) -> bool {
+pub(crate) fn may_have_run_on(text: &str, secrets: &[String]) -> bool {
     text.trim().contains(|c: char| c == '=' || c.is_whitespace())
         || !mentions(text, secrets).is_empty()
 }

@@ -97,6 +97,29 @@ impl Field {
     pub(crate) fn shape(&self) -> Shape {
         self.learned.map_or_else(self.shape, LearnedField::shape)
     }
+
+    pub(crate) fn has_name(&self, name: &str) -> bool {
+        self.name == name || self.aliases.contains(&name)
+    }
+
+    /// The name that listings give it. For a type without the derive, `name` may be an alias.
+    pub(crate) fn own_name(&self) -> &'static str {
+        self.learned.and_then(|learned| learned.own_name().get()).unwrap_or(&self.name)
+    }
+
+    pub(crate) fn knows_own_name(&self) -> bool {
+        self.aliases.is_empty()
+            || self.learned.is_none_or(|learned| learned.own_name().get().is_some())
+    }
+
+    /// Notes which of its names a type without the derive has called it by.
+    pub(crate) fn learn_own_name(&self, name: &str) {
+        let own = self.aliases.iter().copied().find(|own| *own == name);
+        if let (Some(learned), Some(own)) = (self.learned, own) {
+            learned.own_name().get_or_init(|| own);
+        }
+    }
+
     pub const fn new(name: &'static str, docs: &'static str, shape: fn() -> Shape) -> Self {
         Self {
             name,
@@ -146,7 +169,7 @@ impl Variant {
 
     /// Whether `name` is a field of its own, and not one that was flattened into it.
     pub(crate) fn owns(&self, name: &str) -> bool {
-        self.fields.iter().any(|field| field.name == name && !field.flatten)
+        self.fields.iter().any(|field| field.own_name() == name && !field.flatten)
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &'static str> + Clone {

@@ -1,6 +1,8 @@
 //! Layers that the program makes itself, through serde.
 
+use std::any::TypeId;
 use std::fmt;
+use std::sync::Arc;
 
 use serde_core::Serialize;
 
@@ -39,7 +41,9 @@ impl Source for FromFn {}
 impl Read for FromFn {
     #[inline]
     fn read(&self, loader: &mut Loader<'_>) {
-        push(Layer::new(&self.name, None), (self.read)(), loader);
+        let fetched =
+            loader.fetched.entry(std::ptr::from_ref(self).addr()).or_insert_with(&self.read);
+        push(Layer::new(&self.name, None), fetched.clone(), loader);
     }
 }
 
@@ -96,17 +100,20 @@ pub(super) fn to_document(data: &Data) -> Result<Document, String> {
 #[derive(Clone)]
 pub struct Serialized {
     name: String,
-    data: Result<Data, String>,
+    data: Result<Arc<Data>, String>,
+    type_id: TypeId,
 }
 
 impl Serialized {
     /// Serializes `value` now. A failure is reported by the load.
     pub fn new(name: impl Into<String>, value: &(impl Serialize + ?Sized)) -> Self {
-        Self {
-            name: name.into(),
-            data: Data::try_of(value).map(without_nulls).map_err(|error| error.to_string()),
-        }
+        let data = Data::try_of(value).map(Arc::new).map_err(|error| error.to_string());
+        Self { name: name.into(), data, type_id: type_id_of(value) }
     }
+}
+
+fn type_id_of<T: ?Sized>(_: &T) -> TypeId {
+    typeid::of::<T>()
 }
 
 /// A table that had keys, all of them null, says nothing either.
@@ -137,11 +144,14 @@ impl Source for Serialized {}
 impl Read for Serialized {
     #[inline]
     fn read(&self, loader: &mut Loader<'_>) {
-        push(
-            Layer::new(&self.name, None),
-            self.data.as_ref().map_err(String::clone).and_then(to_document),
-            loader,
-        );
+        let layer = Layer {
+            serialized: self.data.clone().ok(),
+            is_own_value: loader.type_id == Some(self.type_id),
+            ..Layer::new(&self.name, None)
+        };
+        let document =
+            self.data.clone().and_then(|data| to_document(&without_nulls(Data::clone(&data))));
+        push(layer, document, loader);
     }
 }
 

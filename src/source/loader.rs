@@ -1,13 +1,16 @@
 //! What sources write into during one load.
 
+use std::any::TypeId;
+use std::collections::HashMap;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crate::document::{Node, Span};
+use crate::document::{Document, Node, Span};
+use crate::key::Step;
 use crate::layer::{Layer, Search};
 use crate::limits::Limits;
-use crate::naming::{ExistingKeys, Matcher};
+use crate::naming::{ExistingKeys, HiddenMatches, HiddenTables, Matcher};
 use crate::paths::is_same_file;
 use crate::problem::{DiagnosticKind, Problem, Problems, Spot};
 use crate::shape::{Shape, SpecialFields};
@@ -28,7 +31,17 @@ pub struct Loader<'l> {
     pub(crate) search: Search,
     /// The names in `.env` files that fit no key, each with its layer and its label.
     pub(super) strays: Vec<(u32, Span, String)>,
+    /// The type that is loaded.
+    pub(crate) type_id: Option<TypeId>,
+    hidden_matches: HiddenMatches,
+    /// The layers of the reading before this one, if the sources are being read again.
+    earlier: Option<Vec<Layer>>,
+    /// What each function of the program's gave, by its address, so that one load calls it once.
+    pub(super) fetched: HashMap<usize, Result<Document, String>>,
 }
+
+/// How often the sources are read at most. Each time, the variables may have given a further tag.
+const READINGS: usize = 8;
 
 impl<'l> Loader<'l> {
     pub(crate) fn new(shape: &'l Shape, limits: Limits) -> Self {
@@ -43,7 +56,33 @@ impl<'l> Loader<'l> {
             problems: Problems::default(),
             search: Search::default(),
             strays: Vec::new(),
+            type_id: None,
+            hidden_matches: HiddenMatches::default(),
+            earlier: None,
+            fetched: HashMap::new(),
         }
+    }
+
+    /// Reads a whole stack. That takes several rounds only if variables lead into a table whose keys
+    /// depend on the values in it.
+    pub(crate) fn read_all(&mut self, stack: &dyn super::Read) {
+        let (search, mut keys) = (self.search.clone(), Vec::new());
+        for round in 1.. {
+            stack.read(self);
+            let matches = std::mem::take(&mut self.hidden_matches);
+            let earlier_keys = std::mem::replace(&mut keys, matches.keys.into_inner());
+            if !matches.is_in_doubt.get() || keys == earlier_keys || round == READINGS {
+                break;
+            }
+            self.earlier = Some(std::mem::take(&mut self.layers));
+            (self.search, self.problems, self.strays) =
+                (search.clone(), Problems::default(), Vec::new());
+        }
+        self.finish();
+    }
+
+    pub(super) fn may_hold_secret(&self) -> bool {
+        self.search.guards.may_hold_secret(self.shape)
     }
 
     /// Adds a layer, with the problems that were found in it.
@@ -60,7 +99,9 @@ impl<'l> Loader<'l> {
             is_faulty |= problem.is_error();
             self.problems.push(problem.in_layer(self.layers.len() as u32));
         }
-        log(&layer, if is_faulty { "could not read layer" } else { "read layer" });
+        if self.earlier.is_none() {
+            log(&layer, if is_faulty { "could not read layer" } else { "read layer" });
+        }
         for mut layer in [layer].into_iter().chain(parts) {
             super::markers::apply(&mut layer, self.shape);
             self.layers.push(layer);
@@ -68,7 +109,7 @@ impl<'l> Loader<'l> {
     }
 
     /// Reports what only shows once all sources are read.
-    pub(crate) fn finish(&mut self) {
+    fn finish(&mut self) {
         for (layer, label, name) in std::mem::take(&mut self.strays) {
             let problem =
                 super::variables::stray(&name, self).map(|problem| problem.at(Spot::label(label)));
@@ -84,7 +125,44 @@ impl<'l> Loader<'l> {
             ExistingKeys::of(defaults.into_iter().chain(layers))
         });
         matcher.moves = &self.special.moves;
+        matcher.hidden =
+            Some(HiddenTables::new(Box::new(|steps| self.values_at(steps)), &self.hidden_matches));
         matcher
+    }
+
+    /// What the defaults and the layers have at `steps`, lowest first.
+    fn values_at(&self, steps: &[Step]) -> Vec<(Arc<Document>, u32)> {
+        let defaults = self.base.cloned().or_else(|| self.shape.defaults());
+        let default = defaults
+            .as_ref()
+            .and_then(|defaults| defaults.at(steps))
+            .filter(|own| matches!(own.unwrapped(), Data::Table(_)));
+        let mut values = Vec::from_iter(
+            default.and_then(|own| Document::of_data(&own).ok()).map(|own| (Arc::new(own), 0)),
+        );
+
+        let layers = self.earlier.as_ref().unwrap_or(&self.layers);
+        let (mut nodes, path) = (Layer::roots(layers), self.shape.path(steps));
+        for (depth, step) in steps.iter().enumerate() {
+            let field = path.get(depth).and_then(|child| child.field);
+            for node in std::mem::take(&mut nodes) {
+                if let (Step::Index(_), Some(_)) = (step, node.items()) {
+                    nodes = Vec::from_iter(node.child(step));
+                }
+                for (key, value) in node.any_entries() {
+                    if key.step() == *step || field.is_some_and(|field| field.has_name(key.text()))
+                    {
+                        nodes.push(value);
+                    }
+                }
+            }
+        }
+        values.extend(
+            nodes
+                .iter()
+                .map(|node| (Arc::clone(&layers[node.layer as usize].document), node.index)),
+        );
+        values
     }
 
     /// Notes an optional file that is not there.

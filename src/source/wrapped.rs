@@ -6,7 +6,7 @@ use super::{Loader, Read, Source};
 use crate::key::{Key, Step};
 use crate::layer::Layer;
 use crate::problem::{DiagnosticKind, Problem};
-use crate::value::{Data, Entry};
+use crate::value::Data;
 
 /// Changes each layer of a source.
 #[derive(Debug)]
@@ -22,18 +22,11 @@ impl<S: Source> Read for Marked<S> {
     }
 }
 
-/// One key of some sources.
+/// One key of a stack.
 #[derive(Debug)]
 pub(crate) struct Section {
     pub(crate) key: String,
-    pub(crate) sources: Vec<Arc<dyn Source>>,
-}
-
-impl Section {
-    #[inline]
-    pub(crate) fn key(text: &str) -> Option<Key> {
-        Key::parse(text).ok().filter(|key| key.0.iter().all(|step| step.as_name().is_some()))
-    }
+    pub(crate) stack: Arc<dyn Source>,
 }
 
 impl Source for Section {}
@@ -41,30 +34,27 @@ impl Source for Section {}
 impl Read for Section {
     #[inline]
     fn read(&self, loader: &mut Loader<'_>) {
-        let Some(key) = Self::key(&self.key) else {
-            let sentence = "the program asks for a section by a bad key; it is written like `a.b`";
+        let Ok(key) = Key::parse(&self.key) else {
+            let sentence =
+                "the program asks for a section by a bad key; it is written like `a.b` or `a[0]`";
             return loader.push(
                 Layer::new(&self.key, None),
                 [Problem::new(DiagnosticKind::Syntax, sentence)],
             );
         };
-        let nest = |inner, step: &Step| {
-            Data::section(vec![Entry::new(step.as_name().unwrap_or_default().to_owned(), inner)])
-        };
-        let (shape, base) = (
-            loader.shape.clone().under(&key),
-            loader.base.map(|base| key.0.iter().rev().fold(base.clone(), nest)),
-        );
-        let mut whole = Loader {
-            base: base.as_ref(),
-            draft: loader.draft,
-            pipes: loader.pipes.clone(),
-            ..Loader::new(&shape, loader.limits)
-        };
+        let shape = loader.shape.clone().under(&key);
+        let base = loader.base.map(|base| key.0.iter().rev().fold(base.clone(), Data::under));
+        let mut whole = Loader::new(&shape, loader.limits);
+        (whole.base, whole.draft, whole.pipes) =
+            (base.as_ref(), loader.draft, loader.pipes.clone());
+        whole.fetched = std::mem::take(&mut loader.fetched);
         whole.search = std::mem::take(&mut loader.search);
-        self.sources.iter().for_each(|source| source.read(&mut whole));
+        let mut guards = std::mem::take(&mut whole.search.guards);
+        whole.read_all(&*self.stack);
+        refuse_moved_items(&key, &mut whole);
 
-        whole.finish();
+        guards.extend_for_section(std::mem::take(&mut whole.search.guards), &key);
+        (whole.search.guards, loader.fetched) = (guards, whole.fetched);
         let first = loader.layers.len() as u32;
         for mut problem in whole.problems.kept {
             if let Some(Key(steps)) = &mut problem.0.key {
@@ -79,5 +69,24 @@ impl Read for Section {
         loader.search = whole.search;
         let narrowed = |layer: Layer| Layer { section: layer.section.join(key.0.clone()), ..layer };
         loader.layers.extend(whole.layers.into_iter().map(narrowed));
+    }
+}
+
+/// Adding to a list or removing from it moves its items, and only the list's own type could say where.
+fn refuse_moved_items(Key(steps): &Key, loader: &mut Loader<'_>) {
+    for (depth, _) in steps.iter().enumerate().filter(|(_, step)| matches!(step, Step::Index(_))) {
+        for root in Layer::roots(&loader.layers) {
+            if let Some(edit) = root.at(&steps[..depth]).filter(|list| list.edits_list()) {
+                let key = Key(steps[..depth].to_vec());
+                let sentence = format!(
+                    "`{key}` is edited, but the program reads one of its items by position"
+                );
+                loader.problems.push(
+                    Problem::new(DiagnosticKind::Unsupported, sentence)
+                        .at_last(&[edit])
+                        .help("write the whole list"),
+                );
+            }
+        }
     }
 }

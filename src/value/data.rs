@@ -101,6 +101,15 @@ impl Data {
         Self::table(vec![Entry::new(crate::key::UNSET, Self::Bool(true))])
     }
 
+    /// A table that has only this value, at `step`. An item of a list is there under its index.
+    pub(crate) fn under(self, step: &Step) -> Self {
+        let name = match step {
+            Step::Name(name) => name.clone(),
+            Step::Index(index) => index.to_string().into(),
+        };
+        Self::section(vec![Entry::new(name, self)])
+    }
+
     pub(crate) fn unsigned(value: u128) -> Self {
         i128::try_from(value).map_or(Self::Huge(value), Self::Integer)
     }

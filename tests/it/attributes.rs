@@ -184,13 +184,11 @@ fn default_with_follows_other_keys_unless_it_is_set() {
 
     let paths =
         stack(&["log_dir = '/var'"]).with(env(&[("APP_ROOT", "/b")])).load::<Paths>().unwrap();
+    assert_eq!(paths.log_file, PathBuf::from("/var/app.log"));
+    assert_eq!(origin(&paths, "log_dir"), "1:1:11");
     assert_eq!(
-        (paths.log_file.to_str(), origin(&paths, "log_dir")),
-        (Some("/var/app.log"), "1:1:11".into())
-    );
-    assert_eq!(
-        load::<Paths>(&["log_dir = '/var'", r#"{"log_dir": null}"#]).log_dir.to_str(),
-        Some("/a/log")
+        load::<Paths>(&["log_dir = '/var'", r#"{"log_dir": null}"#]).log_dir,
+        PathBuf::from("/a/log")
     );
 }
 

@@ -17,6 +17,12 @@ struct Run {
 fn command(scratch: &Scratch, line: &str) -> Command {
     let mut command = Command::new(TVCTL.get_program());
     command.env_clear().current_dir(scratch.path("")).args(line.split(' '));
+    // Windows looks for a program's libraries by these.
+    for name in
+        ["PATH", "SystemRoot", "WINEPATH", "WINEPREFIX"].into_iter().filter(|_| cfg!(windows))
+    {
+        command.envs(std::env::var_os(name).map(|value| (name, value)));
+    }
     command
 }
 

@@ -4,15 +4,16 @@ use std::path::Path;
 
 use crate::document::{Doubt, Node, Role};
 use crate::key::{Key, Step};
-use crate::layer::{Effect, Layer, LayersView, Rank, Trace};
+use crate::layer::{Effect, Layer, Rank, Trace};
 use crate::limits;
 use crate::problem::{DiagnosticKind, Problem, Problems, Spot};
-use crate::shape::{Field, Shape};
-use crate::value::Strategy;
+use crate::shape::{Field, Guards, Shape};
+use crate::value::{Data, Strategy};
 
 /// The state of one merge.
 pub struct Context<'a> {
     layers: &'a [Layer],
+    pub(crate) guards: &'a Guards,
     pub(crate) trace: Trace,
     pub(crate) problems: Problems,
     pub(crate) mode: Mode,
@@ -62,12 +63,17 @@ impl<'a> Context<'a> {
         let is_partial = !matches!(mode, Mode::Load { is_complete: true, .. });
         Self {
             layers,
+            guards: Guards::none(),
             trace: Trace::new(layers.iter().map(|layer| layer.document.slot_count() / 2).sum()),
             problems,
             mode,
             scope: Scope { is_partial, ..Scope::default() },
             faults: Faults::default(),
         }
+    }
+
+    pub(crate) fn guarded(self, guards: &'a Guards) -> Self {
+        Self { guards, ..self }
     }
 
     #[inline]
@@ -109,7 +115,7 @@ impl<'a> Context<'a> {
         }
     }
 
-    pub(crate) fn nodes(&self) -> &'a [Layer] {
+    pub(crate) fn layers(&self) -> &'a [Layer] {
         self.layers
     }
 
@@ -126,7 +132,7 @@ impl<'a> Context<'a> {
     }
 
     /// For a value that cannot show itself.
-    pub(crate) fn show_as(&mut self, view: LayersView) {
+    pub(crate) fn show_as(&mut self, view: Data) {
         if !self.scope.is_untraced {
             self.trace.views.push((self.key(), view));
         }
@@ -229,11 +235,18 @@ impl<'a> Context<'a> {
 
     #[cold]
     pub(crate) fn missing(&mut self, shape: &Shape) {
+        let field = self.scope.field;
+        self.missing_as(&|| shape.describe(field));
+    }
+
+    /// The same, for a value that has to be as `expected` says.
+    #[cold]
+    pub(crate) fn missing_as(&mut self, expected: &dyn Fn() -> String) {
         self.faults.unread += 1;
         // A layer that could not be read may well hold the key.
         if !self.scope.is_shadowed && !matches!(self.mode, Mode::Load { is_complete: false, .. }) {
             let problem = self.problem(DiagnosticKind::Missing, "is required, but not set");
-            self.problems.push(problem.expecting(shape.describe(self.scope.field)));
+            self.problems.push(problem.expecting(expected()));
         }
     }
 
@@ -251,7 +264,9 @@ impl<'a> Context<'a> {
         is_denied: bool,
         help: Option<String>,
     ) {
-        if name.text() == crate::key::SCHEMA && self.key().0.len() + steps.len() == 1 {
+        let is_schema = name.text() == crate::key::SCHEMA && self.key().0.len() + steps.len() == 1;
+        // A type may write fields that it does not read.
+        if is_schema || self.layers[name.layer as usize].is_own_value {
             return;
         }
         let is_strict = is_denied || matches!(self.mode, Mode::Load { is_strict: true, .. });

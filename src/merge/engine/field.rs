@@ -127,7 +127,7 @@ fn merge_in_runs<'a>(
     let before = cx.faults;
     let inputs = without_bare(admitted(field, inputs, cx), &|| field.shape(), &|| target.view());
     let resets =
-        is_named && inputs.iter().any(|node| node.is_null()) && !field.shape().is_nullable();
+        is_named && inputs.iter().any(|node| node.is_null()) && !field.shape().takes_null();
     let inputs = if resets { defaults_after_null(inputs, cx) } else { inputs };
     let edits =
         |node: &Node<'_>| node.edits_items() || node.edits_list() && field.shape().takes_edits();

@@ -48,7 +48,7 @@ impl<'a> Positions<'a> {
         positions
     }
 
-    pub(crate) fn add(&mut self, node: Node<'a>, list: &Shape, cx: &mut Context<'a>) {
+    pub(crate) fn add(&mut self, node: Node<'a>, list: &Shape, cx: &mut Context<'_>) {
         if node.edits_items() {
             return node.any_entries().for_each(|(index, value)| self.edit(index, value, list, cx));
         }
@@ -91,7 +91,7 @@ impl<'a> Positions<'a> {
     }
 
     /// Reports the items that never got their key.
-    pub(crate) fn finish(&self, cx: &mut Context<'a>) {
+    pub(crate) fn finish(&self, cx: &mut Context<'_>) {
         if let Strategy::Keyed(name) = cx.strategy() {
             for (position, key) in self.keys.iter().enumerate() {
                 if let ItemKey::Awaited(item) = key {
@@ -106,7 +106,7 @@ impl<'a> Positions<'a> {
         self.pairs.push((position, node));
     }
 
-    fn edit(&mut self, index: Node<'a>, value: Node<'a>, list: &Shape, cx: &mut Context<'a>) {
+    fn edit(&mut self, index: Node<'a>, value: Node<'a>, list: &Shape, cx: &mut Context<'_>) {
         let position = parse_index(index.text()).unwrap_or(usize::MAX);
         let predicate = if position > self.length {
             format!("would leave a gap: the next item is number {}, counting from 0", self.length)
@@ -135,7 +135,7 @@ impl<'a> Positions<'a> {
         name: &'static str,
         item: Node<'a>,
         list: &Shape,
-        cx: &mut Context<'a>,
+        cx: &mut Context<'_>,
     ) {
         let Some((key, text)) = key_of(name, item, list) else {
             if position == self.length {
@@ -157,7 +157,7 @@ impl<'a> Positions<'a> {
         name: &'static str,
         item: Node<'a>,
         list: &Shape,
-        cx: &mut Context<'a>,
+        cx: &mut Context<'_>,
     ) -> Option<usize> {
         if item.entries().is_none() {
             cx.mismatch(item, &item_shape(list));
@@ -217,7 +217,7 @@ pub(crate) fn key_of<'a>(name: &str, item: Node<'a>, list: &Shape) -> Option<(No
     Some((key, text))
 }
 
-fn lacks_key<'a>(name: &'static str, item: Node<'a>, cx: &mut Context<'a>) {
+fn lacks_key<'a>(name: &'static str, item: Node<'a>, cx: &mut Context<'_>) {
     let problem = Problem::about(
         DiagnosticKind::Missing,
         cx.key().join([Step::fixed(name)]),
@@ -230,7 +230,7 @@ fn repeats_key<'a>(
     name: &'static str,
     key: Node<'a>,
     first: Option<Node<'a>>,
-    cx: &mut Context<'a>,
+    cx: &mut Context<'_>,
 ) {
     let problem = Problem::about(
         DiagnosticKind::Duplicate,

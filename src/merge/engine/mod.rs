@@ -19,8 +19,6 @@ pub use codec::{Codec, Overlay, Own};
 pub use context::Context;
 pub(crate) use context::Mode;
 pub use place::Place;
-pub(super) use record::AnyRecord;
 pub use record::{Fields, Record, defaults};
-pub(super) use variant::merge as merge_record;
 pub use view::View;
 pub use walk::Walk;

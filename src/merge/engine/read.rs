@@ -154,7 +154,7 @@ pub(crate) fn problem(
 ) -> Problem {
     match reason {
         Unreadable::Type(expected) => Problem::mismatch(key, node, expected),
-        Unreadable::Unknown => Problem::mismatch(key, node, own()),
+        Unreadable::Unknown | Unreadable::Stopped => Problem::mismatch(key, node, own()),
         Unreadable::Value(expected) => {
             Problem::must_be(DiagnosticKind::InvalidValue, key, expected).at(Spot::value(node))
         }

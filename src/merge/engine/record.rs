@@ -88,7 +88,7 @@ impl<T: Record> Shown for T {
 }
 
 /// A record's place, with its type out of sight.
-pub(crate) trait AnyRecord {
+pub(super) trait AnyRecord {
     /// The variant that is held, or else the default one.
     fn variant(&self) -> Option<usize>;
 

@@ -15,7 +15,7 @@ struct Run<'a> {
     inputs: Vec<Node<'a>>,
 }
 
-pub(crate) fn merge<'a>(
+pub(super) fn merge<'a>(
     info: &'static Info,
     target: &mut dyn AnyRecord,
     inputs: &[Node<'a>],

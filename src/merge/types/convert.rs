@@ -58,7 +58,7 @@ impl<R, T, C: Codec<R>> Codec<T> for Converted<C, R, T> {
         let is_reversible = self.revert.is_some();
         if !is_reversible && matches!(&view, Data::Table(table) if table.is_section) {
             let shown = view.clone();
-            cx.show_as(Box::new(move |_| shown.clone()));
+            cx.show_as(shown);
         }
         let report = |reason| {
             cx.fail(

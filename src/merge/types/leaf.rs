@@ -21,9 +21,9 @@ pub(crate) type PrintFn<T> = fn(&T, ReadFn<T>) -> Data;
 
 /// The codec of a type that is read whole.
 pub struct Foreign<T> {
-    pub(super) read: ReadFn<T>,
-    pub(super) print: PrintFn<T>,
-    pub(super) leaf: Leaf,
+    pub(in crate::merge) read: ReadFn<T>,
+    pub(in crate::merge) print: PrintFn<T>,
+    pub(in crate::merge) leaf: Leaf,
     /// Whether what `print` gives can be read again.
     reads_back: bool,
 }

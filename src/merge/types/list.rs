@@ -131,11 +131,7 @@ impl<C> List<C> {
             self.identity(held.map(|index| items[index]), nodes, cx)
         };
         for layer in run.chunk_by(|left, right| left.layer == right.layer) {
-            for node in layer.iter().filter(|node| !is_edit(node)) {
-                positions.add(*node, &shape, cx);
-            }
-            let edits: Vec<_> = layer.iter().copied().filter(is_edit).collect();
-            list_edit::apply(&edits, &mut positions, &shape, &mut identity, cx);
+            list_edit::apply_layer(layer, &mut positions, &shape, &mut identity, cx);
             layer.iter().for_each(|node| {
                 cx.write(*node, if is_edited { Effect::Part } else { part_effect::<L>() })
             });

@@ -14,32 +14,47 @@ use crate::value::{Data, Strategy};
 
 /// Gives the [identity](Data::identity) of the item that was held at an index, or that some nodes
 /// make.
-type Identify<'i, 'a> =
-    &'i mut dyn FnMut(Option<usize>, &[Node<'a>], &mut Context<'a>) -> Option<String>;
+type Identify<'i, 'a, 'c> =
+    &'i mut dyn FnMut(Option<usize>, &[Node<'a>], &mut Context<'c>) -> Option<String>;
 
-/// Applies the `edits` of one layer.
-pub(super) fn apply<'a>(
-    edits: &[Node<'a>],
+/// Applies what one layer has for a list: its items first, then its removals, then its additions.
+pub(in crate::merge) fn apply_layer<'a, 'c>(
+    layer: &[Node<'a>],
     positions: &mut Positions<'a>,
     list: &Shape,
-    identify: Identify<'_, 'a>,
-    cx: &mut Context<'a>,
+    identify: Identify<'_, 'a, 'c>,
+    cx: &mut Context<'c>,
 ) {
-    let [remove, add] = LIST_EDITS.map(|name| {
-        edits.iter().filter_map(move |edit| edit.get(name)).filter(|items| !items.is_null())
-    });
-    for items in remove {
-        self::remove(items, positions, list, identify, cx);
+    let (edits, lists): (Vec<Node<'a>>, Vec<Node<'a>>) =
+        layer.iter().partition(|node| list.takes_edits() && node.edits_list());
+    for node in lists {
+        positions.add(node, list, cx);
     }
-    add.for_each(|items| positions.add(items, list, cx));
+    for items in named(&edits, LIST_EDITS[0]) {
+        remove(items, positions, list, identify, cx);
+    }
+    for items in named(&edits, LIST_EDITS[1]) {
+        positions.add(items, list, cx);
+    }
 }
 
-fn remove<'a>(
+/// The values under `name` in all `edits`. Overrides can name it several times in one table.
+fn named<'a>(edits: &[Node<'a>], name: &str) -> Vec<Node<'a>> {
+    let mut values = Vec::new();
+    for (key, value) in Node::entries_of(edits) {
+        if key.text() == name && !value.is_null() {
+            values.push(value);
+        }
+    }
+    values
+}
+
+fn remove<'a, 'c>(
     items: Node<'a>,
     positions: &mut Positions<'a>,
     list: &Shape,
-    identify: Identify<'_, 'a>,
-    cx: &mut Context<'a>,
+    identify: Identify<'_, 'a, 'c>,
+    cx: &mut Context<'c>,
 ) {
     let is_policy = cx.rank(items) == Rank::Enforced;
     let Some(items) = items.items() else {

@@ -4,11 +4,10 @@ pub(super) mod container;
 mod convert;
 #[cfg(any(feature = "json", feature = "toml"))]
 mod dynamic;
-mod extract;
 mod hooks;
 pub(super) mod leaf;
 mod list;
-mod list_edit;
+pub(super) mod list_edit;
 mod map;
 mod primitive;
 pub(super) mod print;
@@ -16,6 +15,5 @@ mod tuple;
 mod wrapper;
 
 pub use convert::Converted;
-pub use extract::{Extracted, StartFn};
 pub use hooks::Hooks;
 pub use leaf::Foreign;

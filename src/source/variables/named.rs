@@ -48,7 +48,7 @@ pub(in crate::source) struct Variables {
     /// Names that fit no key are ours all the same, and are reported.
     pub(super) owns_all: bool,
     special: Arc<SpecialFields>,
-    secret_names: OnceCell<Vec<&'static str>>,
+    secret_names: OnceCell<Vec<String>>,
 }
 
 /// The text of a file that holds one value, without the line end that editors and `echo` add.
@@ -129,10 +129,11 @@ impl Variables {
         for mut variable in variables {
             let targets = self.targets(&mut variable, &matcher, loader, problems.len() < ADVISED);
             files.extend(variable.label.path.clone());
+            let name = variable.name;
             let is_line = variable.label.span != Span::NOWHERE;
             let span = assignments.label(variable.label);
             if is_line && strays.len() < STRAYS && targets.as_ref().is_ok_and(Vec::is_empty) {
-                strays.push((loader.layers.len() as u32, span, variable.name));
+                strays.push((loader.layers.len() as u32, span, name.clone()));
             }
             let targets = targets.unwrap_or_else(|problem| {
                 problems.push(problem.at(Spot::label(span)));
@@ -142,6 +143,18 @@ impl Variables {
                 if let Some(fault) = variable.fault.take() {
                     problems.push(fault.about(target.key).at(Spot::text(span)));
                     break;
+                }
+                if let Some(twin) = matcher.twin(&target.key) {
+                    let predicate =
+                        format!("is set by `{}`, which also fits `{twin}`", shorten(&name, 100));
+                    let problem =
+                        Problem::about(DiagnosticKind::Ambiguous, target.key.clone(), predicate);
+                    problems.push(
+                        problem
+                            .at(Spot::label(span))
+                            .help("write the name in the case of the key")
+                            .warning(),
+                    );
                 }
                 if let Some([predicate, help]) = variable.doubt {
                     let problem =
@@ -182,6 +195,7 @@ impl Variables {
         advises: bool,
     ) -> Result<Vec<(Rank, Target)>, Problem> {
         let is_inline = variable.value.as_text().is_some_and(looks_inline);
+        matcher.set_text(variable.value.as_text());
         let direct = self.find(&variable.name, is_inline, matcher);
         let is_real = direct
             .as_ref()
@@ -207,7 +221,7 @@ impl Variables {
             let text = file_text(path, loader);
             variable.label.name = LabelName::FileVariable(variable.name.clone());
             variable.label.path =
-                (text.is_ok() || !loader.shape.holds_secret()).then(|| path.to_owned());
+                (text.is_ok() || !loader.may_hold_secret()).then(|| path.to_owned());
             variable.value = Given::Text(text?);
             return Ok(indirect);
         }
@@ -216,7 +230,8 @@ impl Variables {
             && self.owns_all
             && self.after_prefix(&variable.name).is_some_and(|name| matcher.is_in_section(name))
         {
-            let secrets = self.secret_names.get_or_init(|| loader.shape.secret_names());
+            let secrets =
+                self.secret_names.get_or_init(|| loader.search.guards.secret_names(loader.shape));
             if let Some(start) = harmless_start(&variable.name, secrets)
                 .filter(|_| !secrets.is_empty() && variable.label.span != Span::NOWHERE)
             {
@@ -311,7 +326,7 @@ fn takes_empty(shape: &Shape) -> bool {
         Shape::List { length, .. } => length.is_none(),
         Shape::Any { .. } => true,
         Shape::Learned(learned) => {
-            learned.accepts(Data::String(String::new())) || learned.expect() == Expect::List
+            learned.expect() == Expect::List || learned.accepts(Data::String(String::new()))
         }
         Shape::Leaf(leaf) => {
             let empty = Document::of_text("");

@@ -8,7 +8,7 @@ use crate::document::{Label, LabelName, looks_inline};
 use crate::key::{BadKey, Key};
 use crate::layer::Layer;
 use crate::problem::{DiagnosticKind, Problem, Spot};
-use crate::shape::{Secrecy, Shape};
+use crate::shape::Secrecy;
 use crate::source::{Loader, Read, Source};
 
 /// A layer of `key=value` texts, as from `--set`. Its name is `overrides`.
@@ -47,9 +47,9 @@ fn split(text: &str) -> Result<(Key, &str), BadKey> {
 
 /// With its `=` mistyped, a secret becomes part of the key.
 #[inline]
-fn may_quote_a_secret(Key(steps): &Key, shape: &Shape) -> bool {
-    shape.path(steps).len() < steps.len()
-        || matches!(shape.secrecy(steps), Secrecy::Under(length) if length < steps.len())
+fn may_quote_a_secret(Key(steps): &Key, loader: &Loader<'_>) -> bool {
+    loader.shape.path(steps).len() < steps.len()
+        || matches!(loader.search.guards.secrecy(loader.shape, steps), Secrecy::Under(length) if length < steps.len())
 }
 
 impl Source for Overrides {}
@@ -59,11 +59,11 @@ impl Read for Overrides {
     fn read(&self, loader: &mut Loader<'_>) {
         let (mut assignments, mut problems) = (Assignments::default(), Vec::new());
         let mut last_whole = HashMap::new();
-        let has_secrets = !self.0.is_empty() && loader.shape.holds_secret();
+        let has_secrets = !self.0.is_empty() && loader.may_hold_secret();
         for (position, text) in (1..).zip(&self.0) {
             match split(text) {
                 Ok((key, value)) => {
-                    let name = if has_secrets && may_quote_a_secret(&key, loader.shape) {
+                    let name = if has_secrets && may_quote_a_secret(&key, loader) {
                         format!("override {position}")
                     } else {
                         format!("--set {key}")

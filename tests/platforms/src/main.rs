@@ -41,7 +41,7 @@ fn main() {
         .with(Text::json("json", r#"{ "store": { "kind": "disk", "size": 1 } }"#))
         .with(Text::yaml("yaml", "hosts: [b]"))
         .with(Env::prefixed("APP").vars([("APP_TOKEN", "hunter2"), ("APP_STORE_SIZE", "2")]))
-        .with(Overrides::new("overrides", ["port=8080"]));
+        .with(Overrides::new(["port=8080"]));
     let server = layers.load::<Server>().unwrap();
     assert_eq!((server.port, server.is_privileged), (8080, false));
     assert_eq!(server.hosts, ["a", "b"]);

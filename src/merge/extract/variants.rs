@@ -1,0 +1,332 @@
+//! Enums that serde reads out of sight, when a higher layer chooses another variant than a lower.
+//!
+//! The keys of the variant that was given up must not reach the new one, and are no unknown keys.
+
+use super::draft::{Content, Draft, Path, Status, Trick, joined};
+use super::reread::readings;
+use super::settle::Extraction;
+use super::site::{Outcome, Site};
+use super::survey::{self, Verdict};
+use super::wish::WishKind;
+use crate::document::{Expect, Found, Guess, Manner, Node, Unreadable, choose};
+use crate::spelling;
+use crate::value::Data;
+
+/// No variant has this name, so an enum that takes it has one for all names that it does not know.
+const NO_NAME: &str = "\u{1}";
+
+impl<'a> Extraction<'a> {
+    /// Starts the table at `path` afresh where its tag last changes. Returns whether it did.
+    pub(super) fn follow_tag(&self, site: &Site<'a>, draft: &mut Draft<'a>, path: &Path) -> bool {
+        let table = draft.at_mut(path);
+        let may_have_tag =
+            if path.is_empty() { table.asked.manner == Manner::Tagged } else { table.is_table() };
+        if !may_have_tag
+            || table.live.len() < 2
+            || std::mem::replace(&mut table.progress.has_checked_tag, true)
+        {
+            return false;
+        }
+        if !table.children.iter().any(|child| self.names(child).len() > 1) {
+            return false;
+        }
+        let Some(tag) = tag_of(site, draft, path) else { return false };
+        let names = self.names(&draft.at(path).children[tag]);
+        let mut switch = None;
+        for pair in names.windows(2) {
+            if !is_one_variant(site, draft, path, tag, pair) {
+                switch = Some(pair[1]);
+            }
+        }
+        let Some(switch) = switch else { return false };
+        let table = draft.at_mut(path);
+        let start = table.live.partition_point(|node| self.is_below(*node, switch));
+        self.merger.restart(table, start);
+        start > 0
+    }
+
+    /// Whether `node` is of a lower source than `other`. One source can be several layers.
+    fn is_below(&self, node: Node<'_>, other: Node<'_>) -> bool {
+        let between =
+            self.merger.layers.get((node.layer as usize).saturating_add(1)..=other.layer as usize);
+        let is_one_source =
+            between.is_some_and(|layers| layers.iter().all(|layer| layer.continues));
+        self.merger.height(node) < self.merger.height(other) && !is_one_source
+    }
+
+    /// The texts that the layers give `draft`, lowest first, each only where it changes.
+    fn names(&self, draft: &Draft<'a>) -> Vec<Node<'a>> {
+        let mut names = self.merger.inputs(draft);
+        names.retain(|node| node.is_textual());
+        names.dedup_by_key(|node| node.text());
+        names
+    }
+
+    /// Answers the refusal of the value at `path`, if it comes from two variants having met.
+    pub(super) fn give_up_variant(
+        &self,
+        site: &Site<'a>,
+        draft: &mut Draft<'a>,
+        path: &Path,
+        baseline: &Outcome,
+    ) -> bool {
+        if let Some((position, table)) = path.split_last()
+            && self.is_of_former_variant(site, draft, table, *position, Some(baseline))
+        {
+            draft.at_mut(path).status = Status::Overruled;
+            return true;
+        }
+        let table = draft.at(path);
+        if !table.is_table() || table.live.len() < 2 || !table.is_buffered() {
+            return false;
+        }
+        let sealed = site.attempt_with(draft, path, Trick::Sealed);
+        let is_enum =
+            survey::wish_at(site, draft, path).is_some_and(|wish| wish.kind == WishKind::Enum);
+        let is_untagged = !sealed.ended_at_seal();
+        if is_enum && baseline.refusal.as_ref().is_some_and(|refusal| refusal.found == Found::Table)
+        {
+            return self.follow_variant_key(draft.at_mut(path));
+        }
+        is_untagged && self.keep_higher_layers(site, draft, path, baseline)
+    }
+
+    /// Starts an enum as serde writes it by default afresh where its one key last changes.
+    fn follow_variant_key(&self, table: &mut Draft<'a>) -> bool {
+        let name_in = |node: &Node<'a>| Some(node.any_entries().next()?.0.text());
+        let last = table.live.iter().rev().find_map(name_in);
+        let other = table
+            .live
+            .iter()
+            .rposition(|node| name_in(node).is_some_and(|name| Some(name) != last));
+        let Some(other) = other else { return false };
+        self.merger.restart(table, other + 1);
+        true
+    }
+
+    /// An untagged enum has refused the merged table. If it takes what the higher layers give, they
+    /// mean another variant.
+    fn keep_higher_layers(
+        &self,
+        site: &Site<'a>,
+        draft: &mut Draft<'a>,
+        path: &Path,
+        baseline: &Outcome,
+    ) -> bool {
+        let original = draft.at(path).clone();
+        for start in 1..original.live.len() {
+            let mut higher = original.clone();
+            self.merger.restart(&mut higher, start);
+            let mut candidates = readings(&self.merger, &higher, baseline);
+            candidates.insert(0, higher);
+            for candidate in candidates {
+                *draft.at_mut(path) = candidate;
+                let outcome = site.attempt(draft);
+                let inner = draft.at(path).present();
+                let reads_any = |draft: &mut Draft<'a>| {
+                    inner.iter().any(|own| {
+                        survey::verdict(site, draft, &joined(path, *own), &outcome).is_read()
+                    })
+                };
+                if outcome.refusal != baseline.refusal && reads_any(draft) {
+                    return true;
+                }
+            }
+        }
+        *draft.at_mut(path) = original;
+        false
+    }
+
+    /// Whether a key of the table at `path` belongs to the variant of a flattened enum that its own
+    /// layer chose, and a higher one gave up. Such a tag cannot be told from the keys beside it, so
+    /// all texts are put back to what they were. With `refusal`, the key also has to get past that.
+    pub(super) fn is_of_former_variant(
+        &self,
+        site: &Site<'a>,
+        draft: &Draft<'a>,
+        path: &Path,
+        position: usize,
+        refusal: Option<&Outcome>,
+    ) -> bool {
+        let table = draft.at(path);
+        let Some(&own) = table.children[position].live.last().filter(|_| table.is_table()) else {
+            return false;
+        };
+        let mut older_texts = Vec::new();
+        for other in table.hidden() {
+            let names = self.names(&table.children[other]);
+            let known = names.iter().rfind(|name| !self.is_below(own, **name));
+            if let Some(known) =
+                known.filter(|_| names.last().is_some_and(|last| self.is_below(own, *last)))
+            {
+                older_texts.push((other, *known));
+            }
+        }
+        let mut former = if older_texts.is_empty() { return false } else { draft.clone() };
+        let mut has_tag = false;
+        for (other, text) in older_texts {
+            let kind =
+                survey::wish_at(site, &mut former, &joined(path, other)).map(|wish| wish.kind);
+            if matches!(kind, Some(WishKind::Tag | WishKind::Enum)) {
+                let tag = &mut former.at_mut(path).children[other];
+                (tag.content, tag.live) = (Content::Written(Guess::Nothing), vec![text]);
+                has_tag = true;
+            }
+        }
+        let key = joined(path, position);
+        has_tag
+            && match refusal {
+                Some(baseline) => site
+                    .attempt_with(&mut former, &key, Trick::FirstThenSealed)
+                    .came_to_copy(baseline),
+                None => site.attempt_with(&mut former, &key, Trick::SealedFirst).met_seal(),
+            }
+    }
+
+    /// In an untagged enum, the keys choose the variant. If those of the higher layers can stand
+    /// alone, and choose another variant than the lower layers did, the lower variant's keys go.
+    /// `verdicts` are those of the children of the table at `path`. Returns whether any went.
+    pub(super) fn follow_keys(
+        &self,
+        site: &Site<'a>,
+        draft: &mut Draft<'a>,
+        path: &Path,
+        verdicts: &[(usize, Verdict)],
+        baseline: &Outcome,
+    ) -> bool {
+        let table = draft.at_mut(path);
+        let is_tried_in_turn = verdicts
+            .iter()
+            .any(|(_, verdict)| matches!(verdict, Verdict::Read { is_contested: true, .. }));
+        if !is_tried_in_turn || std::mem::replace(&mut table.progress.has_chosen_variant, true) {
+            return false;
+        }
+        for start in (1..table.live.len()).rev() {
+            let table = draft.at(path);
+            let boundary = table.live[start];
+            let (mut only_lower, mut only_higher, mut higher) =
+                (Vec::new(), Vec::new(), Vec::new());
+            for (position, verdict) in verdicts {
+                let inputs = self.merger.inputs(&table.children[*position]);
+                let below = inputs.iter().filter(|node| self.is_below(**node, boundary)).count();
+                if below < inputs.len() {
+                    higher.push((*position, verdict.is_read()));
+                    only_higher.extend((below == 0).then_some(*position));
+                } else if !matches!(verdict, Verdict::Read { is_contested: false, .. }) {
+                    only_lower.push(*position);
+                }
+            }
+            if only_lower.is_empty() || only_higher.is_empty() {
+                continue;
+            }
+            let (lower_outcome, read_below) =
+                read_without(site, draft, path, &only_higher, &only_lower);
+            let positions: Vec<usize> = higher.iter().map(|(position, _)| *position).collect();
+            let (higher_outcome, read_above) =
+                read_without(site, draft, path, &read_below, &positions);
+            let has_changed =
+                lower_outcome.passes() && lower_outcome.heard.len() != baseline.heard.len();
+            let was_passed_over =
+                higher.iter().any(|(position, is_read)| !is_read && read_above.contains(position));
+            if higher_outcome.passes()
+                && !read_above.is_empty()
+                && !read_below.is_empty()
+                && (has_changed || was_passed_over)
+            {
+                for position in read_below {
+                    draft.at_mut(path).children[position].status = Status::Overruled;
+                }
+                return true;
+            }
+        }
+        false
+    }
+}
+
+/// Reads the table at `path` without the children at `withheld`. Returns the outcome, and those of
+/// `asked` that the type reads then.
+fn read_without(
+    site: &Site<'_>,
+    draft: &mut Draft<'_>,
+    path: &Path,
+    withheld: &[usize],
+    asked: &[usize],
+) -> (Outcome, Vec<usize>) {
+    draft.at_mut(path).give_all(withheld, Trick::Withheld);
+    let outcome = site.attempt(draft);
+    let mut read = asked.to_vec();
+    read.retain(|position| {
+        !outcome.passes()
+            || survey::verdict(site, draft, &joined(path, *position), &outcome).is_read()
+    });
+    draft.at_mut(path).give_all(withheld, Trick::None);
+    (outcome, read)
+}
+
+/// The position of the tag, if the whole of the table at `path` is an enum with one.
+fn tag_of(site: &Site<'_>, draft: &mut Draft<'_>, path: &Path) -> Option<usize> {
+    if !path.is_empty() && survey::wish_at(site, draft, path)?.kind != WishKind::Tagged {
+        return None;
+    }
+    // Such an enum misses its tag before it builds anything.
+    let all = draft.at(path).present();
+    let outcome = site.attempt_with_all(draft, path, &all, Trick::Withheld);
+    let names = outcome.heard.iter().filter_map(|refusal| match refusal.reason {
+        Unreadable::MissingField(name) => Some(name),
+        _ => None,
+    });
+    let names: Vec<_> = names.collect();
+    all.into_iter().find(|position| names.contains(&&*draft.at(path).children[*position].name))
+}
+
+/// Whether two texts for a tag name one variant. That an alias does can only be seen in sight.
+fn is_one_variant(
+    site: &Site<'_>,
+    draft: &Draft<'_>,
+    path: &Path,
+    tag: usize,
+    names: &[Node<'_>],
+) -> bool {
+    let site = site.entry(&draft.at(path).children[tag].name);
+    if path.is_empty()
+        && let (Some(lower), Some(higher)) =
+            (variant_named(&site, names[0]), variant_named(&site, names[1]))
+    {
+        return lower == higher;
+    }
+    names.iter().any(|name| name.is_untyped())
+        && spelling::fold(names[0].text()) == spelling::fold(names[1].text())
+}
+
+/// The number of the variant that `name` is for the tag at `site`.
+fn variant_named(site: &Site<'_>, name: Node<'_>) -> Option<isize> {
+    match variant_called(site, name.text()) {
+        Err(Some(Unreadable::Variant(names))) => {
+            variant_called(site, names[choose(name, names.iter().copied())?]).ok()
+        }
+        variant => variant.ok(),
+    }
+}
+
+fn variant_called(site: &Site<'_>, name: &str) -> Result<isize, Option<Unreadable>> {
+    let tag = Draft { content: Content::Made(Data::String(name.to_owned())), ..Draft::default() };
+    let outcome = site.attempt(&tag);
+    let variant = outcome.asked.get(tag.slot.get() as usize).and_then(|asked| asked.variant);
+    variant.ok_or(outcome.refusal.map(|refusal| refusal.reason))
+}
+
+/// Whether `table` is of the variant that `#[serde(other)]` stands for, whose keys are not for us to
+/// judge. Only serde's own enum of the names sees the name that we ask with.
+pub(super) fn is_other_variant(site: &Site<'_>, table: &Draft<'_>) -> bool {
+    let is_tag = |child: &&Draft<'_>| {
+        child.asked.manner == Manner::Identifier
+            || matches!(child.asked.expect, Some(Expect::Choice(_)))
+    };
+    let Some(tag) =
+        table.children.iter().find(is_tag).filter(|_| table.asked.manner == Manner::Tagged)
+    else {
+        return false;
+    };
+    tag.asked.variant.is_some()
+        && variant_called(&site.entry(&tag.name), NO_NAME).ok() == tag.asked.variant
+}

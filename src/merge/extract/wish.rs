@@ -1,0 +1,141 @@
+//! What a type wants at one key, also where it reads a copy and cannot be watched.
+
+use std::any::TypeId;
+
+use super::site::Outcome;
+use crate::document::{Asked, Expect, Found, Manner, Unreadable};
+use crate::quirks::{self, KnownVisitor};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Wish {
+    pub(super) expect: Expect,
+    pub(super) kind: WishKind,
+}
+
+/// What there is to know of a value besides its [`Expect`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum WishKind {
+    Plain,
+    /// It is read as a `String`, and may then become anything, such as a `SecretString`.
+    AnyText,
+    /// It names the variant of the table that it is in.
+    Tag,
+    /// It is a table with such a tag.
+    Tagged,
+    /// It is an enum as serde writes it by default.
+    Enum,
+    /// It is a `serde_json::Value` or a `toml::Value`.
+    FreeForm,
+}
+
+impl Wish {
+    /// Of a value that the type was seen to ask for.
+    pub(super) fn of_asked(asked: &Asked) -> Self {
+        let expect = asked.expect.unwrap_or(Expect::Any);
+        let kind = match asked.manner {
+            Manner::Identifier => WishKind::Tag,
+            Manner::Tagged => return Self { expect: Expect::Map, kind: WishKind::Tagged },
+            Manner::Buffer => WishKind::AnyText,
+            _ if asked.product.is_some_and(|product| is_free_form(product().id)) => {
+                WishKind::FreeForm
+            }
+            _ if matches!(expect, Expect::Choice(_)) => WishKind::Enum,
+            _ if wraps_a_string(asked) => WishKind::AnyText,
+            _ => WishKind::Plain,
+        };
+        Self { expect, kind }
+    }
+
+    /// Of the value that was sealed at `slot`. It is `None` if no field tried to read that.
+    pub(super) fn of_sealed(outcome: &Outcome, slot: u32) -> Option<Self> {
+        let mut wishes = Vec::new();
+        for refusal in outcome.heard.iter().filter(|refusal| refusal.found == Found::Sealed) {
+            match &refusal.reason {
+                Unreadable::Type(expected) => wishes.push(Self::of_words(&expected.words)),
+                // Our own reader met the seal, so the value is in sight.
+                _ => wishes.push(Self::of_asked(outcome.asked.get(slot as usize)?)),
+            }
+        }
+        let first = *wishes.first()?;
+        if wishes.iter().all(|wish| *wish == first) {
+            return Some(first);
+        }
+        // Several variants of an untagged enum have tried it.
+        let takes_text = wishes.iter().any(|wish| wish.kind == WishKind::AnyText);
+        Some(Self {
+            expect: Expect::Any,
+            kind: if takes_text { WishKind::AnyText } else { WishKind::Plain },
+        })
+    }
+
+    fn of_words(words: &str) -> Self {
+        if let Some((signed, bits)) = quirks::integer_named(words) {
+            return Self { expect: Expect::Integer { signed, bits }, kind: WishKind::Plain };
+        }
+        let (expect, kind) = match quirks::visitor_expecting(words) {
+            Some(KnownVisitor::Bool) => (Expect::Bool, WishKind::Plain),
+            Some(KnownVisitor::Float) => (Expect::Float, WishKind::Plain),
+            Some(KnownVisitor::String) => (Expect::String, WishKind::AnyText),
+            Some(KnownVisitor::List) => (Expect::List, WishKind::Plain),
+            Some(KnownVisitor::Table) if quirks::expects_tag(words) => {
+                (Expect::Map, WishKind::Tagged)
+            }
+            Some(KnownVisitor::Table) => (Expect::Map, WishKind::Plain),
+            Some(KnownVisitor::Duration) => (Expect::Duration, WishKind::Plain),
+            Some(KnownVisitor::Enum) => (Expect::Any, WishKind::Enum),
+            Some(KnownVisitor::Tag) => (Expect::String, WishKind::Tag),
+            Some(KnownVisitor::FreeForm) => (Expect::Any, WishKind::FreeForm),
+            None => (Expect::Any, WishKind::Plain),
+        };
+        Self { expect, kind }
+    }
+}
+
+/// Whether the text is read as a `String`, and then kept in a type that we do not know.
+fn wraps_a_string(asked: &Asked) -> bool {
+    let (Some(product), Some(target)) = (asked.product, asked.target) else { return false };
+    product().id == TypeId::of::<String>()
+        && target().needs_drop
+        && !quirks::is_of_std(target().name)
+}
+
+fn is_free_form(id: TypeId) -> bool {
+    let free_forms: &[TypeId] = &[
+        #[cfg(feature = "json")]
+        TypeId::of::<serde_json::Value>(),
+        #[cfg(feature = "toml")]
+        TypeId::of::<toml::Value>(),
+    ];
+    free_forms.contains(&id)
+}
+
+/// Whether the value becomes a number, a boolean, a string or a path of the standard library, or an
+/// option of one. No code of the user's sees such a value while it is read.
+pub(super) fn is_built_in(asked: &Asked) -> bool {
+    macro_rules! ids {
+        ($($type:ty),*) => { [$(TypeId::of::<$type>(), TypeId::of::<Option<$type>>()),*] };
+    }
+    let built_in = ids!(
+        String,
+        bool,
+        u8,
+        u16,
+        u32,
+        u64,
+        usize,
+        i8,
+        i16,
+        i32,
+        i64,
+        f32,
+        f64,
+        std::path::PathBuf
+    );
+    asked.target.is_some_and(|target| built_in.contains(&target().id))
+}
+
+/// Whether the value becomes a type of the `secrecy` crate.
+pub(super) fn is_of_secrecy(asked: &Asked) -> bool {
+    let is_container = matches!(asked.expect, Some(Expect::List | Expect::Map | Expect::Struct(_)));
+    !is_container && asked.target.is_some_and(|target| quirks::is_of_secrecy(target().name))
+}
