@@ -46,6 +46,11 @@ pub(crate) fn integer_named(words: &str) -> Option<(bool, u32)> {
     Some((words.starts_with('i'), bits))
 }
 
+/// Whether a visitor of a table that expects these words is that of a map, and of no struct.
+pub(crate) fn expects_entries(words: &str) -> bool {
+    words == "a map"
+}
+
 /// Whether the visitor is that of an enum whose variant is named by a key of its table.
 pub(crate) fn expects_tag(words: &str) -> bool {
     words.starts_with("adjacently tagged enum") || words.starts_with("internally tagged enum")

@@ -207,7 +207,7 @@ impl Model {
         }
     }
 
-    /// Whether serde gives a partial document the same defaults as we do.
+    /// Whether serde alone gives layers the same defaults and the same merge as our derive does.
     pub fn is_as_serde(&self, kind: &Kind) -> bool {
         match kind {
             Kind::Option(inner) | Kind::Boxed(inner) | Kind::List(inner) | Kind::Map(inner) => {
@@ -218,7 +218,10 @@ impl Model {
                     matches!(field.kind, Kind::Bool | Kind::Number | Kind::Float | Kind::Text)
                 };
                 let agrees = |field: &Field| {
-                    is_scalar(field) || field.default.is_none() && self.is_as_serde(&field.kind)
+                    is_scalar(field)
+                        || field.default.is_none()
+                            && !field.is_replaced
+                            && self.is_as_serde(&field.kind)
                 };
                 match &self.items[*id].body {
                     Body::Struct(_, fields) => fields.iter().all(agrees),

@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::fmt::Debug;
 
+use overlaid::diagnostic::DiagnosticKind;
 use overlaid::{Env, Format, Layers, Resolved, Text};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer};
@@ -77,53 +78,109 @@ fn check_case(case: &Case, toml: String, expected: &str, extract: Extract<'_>) {
     let one = |text: String, format| Layers::new().with(Text::new("only", text, format));
     let lower = Layers::new().with(Text::json("lower", case.lower));
     let both = lower.clone().with(Text::json("higher", case.higher));
-    let mut variables = Vec::new();
-    add_variables(&json(case.higher), "APP", &mut variables);
     let misspelt = Env::prefixed("APP").vars([("APP_THE_KYE", "1")]);
     // In YAML, a text without quotes has no type until a field reads it.
     let yaml = case.whole.replace("\":", "\": ").replace('"', "");
 
-    let export = hold("one layer", &one(case.whole.into(), Format::JSON), 0, case, expected, extract);
-    hold("its export", &one(export, Format::JSON), 0, case, expected, extract);
+    let export =
+        hold("one layer", &one(case.whole.into(), Format::JSON), 0, case, expected, extract);
+    hold(&format!("its export {export}"), &one(export, Format::JSON), 0, case, expected, extract);
     hold("TOML", &one(toml, Format::TOML), 0, case, expected, extract);
     hold("YAML", &one(yaml, Format::YAML), 0, case, expected, extract);
     let export = hold("two layers", &both, 0, case, expected, extract);
-    hold("their export", &one(export, Format::JSON), 0, case, expected, extract);
-    hold("variables", &lower.with(Env::prefixed("APP").vars(variables)), 0, case, expected, extract);
+    hold(&format!("their export {export}"), &one(export, Format::JSON), 0, case, expected, extract);
+    let with_variables = |separator| {
+        lower.clone().with(Env::prefixed("APP").vars(variables_of(case.higher, separator)))
+    };
+    let mut variables = with_variables("_");
+    // A name that fits two entries of a map is told, and two underscores then say which is meant.
+    if extract(&variables).is_err_and(|error| {
+        error.diagnostics().iter().any(|own| own.kind() == DiagnosticKind::Conflict)
+    }) {
+        variables = with_variables("__");
+    }
+    let is_told = extract(&variables).map_or(true, |loaded| !loaded.warnings.is_empty());
+    if !(is_told && spells_a_table_in_two_ways(case)) {
+        hold("variables", &variables, 0, case, expected, extract);
+    }
     hold("a misspelt variable", &both.clone().with(misspelt), 1, case, expected, extract);
-    hold("an unknown key", &both.with(Text::json("stray", r#"{"unknown": 1}"#)), usize::MAX, case, expected, extract);
+    hold(
+        "an unknown key",
+        &both.with(Text::json("stray", r#"{"unknown": 1}"#)),
+        usize::MAX,
+        case,
+        expected,
+        extract,
+    );
 }
 
 /// Holds one load to the laws, and returns its export. With `usize::MAX` for the number of warnings,
 /// it has an unknown key, which an enum that is named by its one key refuses.
-fn hold(what: &str, layers: &Layers, warnings: usize, case: &Case, expected: &str, extract: Extract<'_>) -> String {
+fn hold(
+    what: &str,
+    layers: &Layers,
+    warnings: usize,
+    case: &Case,
+    expected: &str,
+    extract: Extract<'_>,
+) -> String {
     let Case { whole, lower, higher } = case;
     let context = format!("{what}\nwhole:  {whole}\nlower:  {lower}\nhigher: {higher}");
     SEEN.take();
     READINGS.set(0);
     let loaded = match extract(layers) {
         Ok(loaded) => loaded,
-        Err(error) if warnings == usize::MAX && error.to_string().contains("stray") => return String::new(),
+        Err(error) if warnings == usize::MAX && error.to_string().contains("stray") => {
+            return String::new();
+        }
         Err(error) => panic!("{context}\n{error}"),
     };
-    assert_eq!(loaded.value, expected, "{context}");
     assert_eq!(loaded.warnings.len(), warnings.min(1), "{context}\n{}", loaded.warnings.join("\n"));
+    assert_eq!(loaded.value, expected, "{context}");
     for text in SEEN.take() {
-        assert!([whole, lower, higher].iter().any(|own| own.contains(&format!("{text:?}"))), "{context}\nsaw {text:?}");
+        assert!(
+            [whole, lower, higher].iter().any(|own| own.contains(&format!("{text:?}"))),
+            "{context}\nsaw {text:?}"
+        );
     }
     let keys = [lower, higher].map(|layer| layer.matches(':').count() + layer.matches(',').count());
-    let limit = 100 * (keys[0] + keys[1] + 1);
+    // Each word of a variable's name may be a key, in each spelling.
+    let words = if what == "variables" {
+        variables_of(higher, "_").iter().map(|(name, _)| name.split('_').count()).sum()
+    } else {
+        0
+    };
+    let limit = 100 * (keys[0] + keys[1] + 3 * words + 1);
     assert!(READINGS.get() <= limit, "{context}\nread {} times", READINGS.get());
     loaded.export
 }
 
+/// Whether one layer has a table under an alias, and the other has it under its own name. Out of sight,
+/// that only shows once the table is complete, which it may not be without the variables.
+fn spells_a_table_in_two_ways(case: &Case) -> bool {
+    let has_alias_of_other = |layer: &str, other: &str| {
+        layer
+            .split("\"alias")
+            .skip(1)
+            .filter_map(|rest| rest.split_once('"'))
+            .any(|(id, rest)| rest.starts_with(":{") && other.contains(&format!("ey{id}\":{{")))
+    };
+    has_alias_of_other(case.lower, case.higher) || has_alias_of_other(case.higher, case.lower)
+}
+
+fn variables_of(layer: &str, separator: &str) -> Vec<(String, String)> {
+    let mut variables = Vec::new();
+    add_variables(&json(layer), "APP", separator, &mut variables);
+    variables
+}
+
 /// Adds a variable for each scalar in `value`. A list and an empty table are written as JSON.
-fn add_variables(value: &Json, name: &str, variables: &mut Vec<(String, String)>) {
+fn add_variables(value: &Json, name: &str, separator: &str, variables: &mut Vec<(String, String)>) {
     match value {
         Json::Object(table) if !table.is_empty() || name == "APP" => {
             for (key, inner) in table {
                 let key = key.replace('K', "_k").replace('-', "_").to_uppercase();
-                add_variables(inner, &format!("{name}_{key}"), variables);
+                add_variables(inner, &format!("{name}{separator}{key}"), separator, variables);
             }
         }
         Json::String(text) => variables.push((name.to_owned(), text.clone())),

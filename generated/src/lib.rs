@@ -51,8 +51,8 @@ fn check<T: Overlay + DeserializeOwned + PartialEq + Debug>(
         }
 
         // `extract` misses the keys whose defaults only the derive has.
-        if let Ok(extracted) = stack(layers, &Format::JSON).extract::<T>() {
-            assert!(!is_as_serde || *extracted == whole::<T>(values[1]), "extract of {layers:?}");
+        if is_as_serde && let Ok(extracted) = stack(layers, &Format::JSON).extract::<T>() {
+            assert_eq!(*extracted, whole::<T>(values[1]), "extract of {layers:?}");
         }
 
         let first = stack(&layers[..1], &Format::JSON);

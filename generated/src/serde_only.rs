@@ -35,7 +35,11 @@ macro_rules! try_from {
             type Error = &'static str;
 
             fn try_from(raw: $raw) -> Result<Self, Self::Error> {
-                if raw.$first.is_some() == raw.$second.is_some() { Ok(Self(raw)) } else { Err("two keys go together") }
+                if raw.$first.is_some() == raw.$second.is_some() {
+                    Ok(Self(raw))
+                } else {
+                    Err("two keys go together")
+                }
             }
         }
     };

@@ -49,6 +49,8 @@ pub(crate) struct Matcher<'m> {
 struct Cost {
     /// The key is a table, and the value is not.
     is_misfit: bool,
+    /// The key cannot take the value in another way, as a table cannot take a list.
+    is_refused: bool,
     /// The table could not say whether it has such a key.
     is_guess: bool,
     new_entries: usize,
@@ -62,6 +64,7 @@ struct Cost {
 struct NameSearch<'s, 'm> {
     matcher: &'s Matcher<'m>,
     is_inline: bool,
+    is_list: bool,
     has_double: bool,
     steps: Vec<Step>,
     best: Vec<Target>,
@@ -142,6 +145,12 @@ impl<'m> Matcher<'m> {
         let mut search = NameSearch {
             matcher: self,
             is_inline,
+            is_list: is_inline
+                && self
+                    .text
+                    .borrow()
+                    .as_ref()
+                    .is_some_and(|text| text.trim_start().starts_with('[')),
             has_double: name.contains("__"),
             steps: Vec::new(),
             best: Vec::new(),
@@ -273,7 +282,11 @@ impl NameSearch<'_, '_> {
                 None => map.item.clone(),
             };
             let is_schemaless = match item.core() {
-                Shape::Learned(learned) => learned.expect() == Expect::Any,
+                Shape::Learned(learned) if learned.expect() == Expect::Any => {
+                    let is_refused = text.as_ref().is_some_and(|text| learned.refuses_text(text));
+                    cost.is_refused |= is_refused && after.is_empty();
+                    !is_refused
+                }
                 core => matches!(core, Shape::Any { .. }),
             };
             // With no schema, only `__` or an existing table says where a key ends.
@@ -320,7 +333,11 @@ impl NameSearch<'_, '_> {
                 },
             );
         } else if after.is_empty() {
-            let cost = Cost { is_misfit: !self.is_inline && shape.is_table(), ..cost };
+            let cost = Cost {
+                is_misfit: !self.is_inline && shape.is_table(),
+                is_refused: cost.is_refused || self.is_list && shape.is_table(),
+                ..cost
+            };
             // Without a prefix, `HOME` or `USER` is not meant for a section of that name.
             if !cost.is_misfit || !is_new_entry && self.matcher.adds_root_keys {
                 self.offer(Target { key: Key(self.steps.clone()), shape, is_new_entry }, cost);

@@ -70,6 +70,10 @@ pub trait Unlisted: Send + Sync + RefUnwindSafe {
     fn takes_anything(&self) -> bool {
         false
     }
+    /// Whether it is known to refuse the text of a variable, in each way that this can be read.
+    fn refuses_text(&self, _text: &str) -> bool {
+        false
+    }
     /// Whether it is known to be a secret.
     fn is_secret(&self) -> bool {
         false

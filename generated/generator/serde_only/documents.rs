@@ -25,7 +25,9 @@ impl Split {
     fn put(&mut self, names: [String; 3], part: Self) {
         let [whole, lower, higher] = names;
         self.whole[whole] = part.whole;
-        for (layer, name, value) in [(&mut self.lower, lower, part.lower), (&mut self.higher, higher, part.higher)] {
+        for (layer, name, value) in
+            [(&mut self.lower, lower, part.lower), (&mut self.higher, higher, part.higher)]
+        {
             if let Some(value) = value {
                 layer.get_or_insert(Map::new().into())[name] = value;
             }
@@ -41,7 +43,11 @@ impl Split {
         self.whole.as_object_mut().unwrap().extend(entries(part.whole));
         for (layer, own) in [(&mut self.lower, part.lower), (&mut self.higher, part.higher)] {
             if let Some(own) = own {
-                layer.get_or_insert(Map::new().into()).as_object_mut().unwrap().extend(entries(own));
+                layer
+                    .get_or_insert(Map::new().into())
+                    .as_object_mut()
+                    .unwrap()
+                    .extend(entries(own));
             }
         }
     }
@@ -87,7 +93,9 @@ impl Maker<'_> {
     fn value(&mut self, kind: &Kind, depth: usize) -> Split {
         match kind {
             Kind::List(item) => {
-                let [whole, other] = [(); 2].map(|()| (0..self.random.u8(..3)).map(|_| self.value(item, depth).whole).collect());
+                let [whole, other] = [(); 2].map(|()| {
+                    (0..self.random.u8(..3)).map(|_| self.value(item, depth).whole).collect()
+                });
                 self.spread(whole, other)
             }
             Kind::Map(item) => {
@@ -111,7 +119,11 @@ impl Maker<'_> {
         let mut table = Split::table();
         let has_pair = self.random.bool();
         for (position, field) in fields.iter().enumerate() {
-            let is_given = if reading == Reading::TryFrom && position < 2 { has_pair } else { !field.is_optional || self.random.bool() };
+            let is_given = if reading == Reading::TryFrom && position < 2 {
+                has_pair
+            } else {
+                !field.is_optional || self.random.bool()
+            };
             if !is_given {
                 continue;
             }
@@ -132,7 +144,11 @@ impl Maker<'_> {
     fn item(&mut self, id: usize, depth: usize) -> Split {
         match &self.model.items[id].body {
             Body::Struct(reading, fields) => {
-                let prefix = if *reading == Reading::Prefixed { format!("p{}_", letters(id)) } else { String::new() };
+                let prefix = if *reading == Reading::Prefixed {
+                    format!("p{}_", letters(id))
+                } else {
+                    String::new()
+                };
                 self.fields(fields, *reading, &prefix, depth)
             }
             Body::Enum(_, is_recursive, _) => {
@@ -143,13 +159,19 @@ impl Maker<'_> {
                 }
                 // The lower layer has all of another variant.
                 let other = self.variant(id, 1 - number, depth).whole;
-                Split { lower: Some(other), higher: Some(chosen.whole.clone()), whole: chosen.whole }
+                Split {
+                    lower: Some(other),
+                    higher: Some(chosen.whole.clone()),
+                    whole: chosen.whole,
+                }
             }
         }
     }
 
     fn variant(&mut self, id: usize, number: usize, depth: usize) -> Split {
-        let Body::Enum(tagging, is_recursive, variants) = &self.model.items[id].body else { unreachable!("it is an enum") };
+        let Body::Enum(tagging, is_recursive, variants) = &self.model.items[id].body else {
+            unreachable!("it is an enum")
+        };
         let mut content = self.fields(&variants[number], Reading::Derived, "", depth);
         if *is_recursive && number == 0 {
             content.put_named(format!("inner{}", letters(id)), self.item(id, depth + 1));
@@ -175,6 +197,10 @@ impl Maker<'_> {
 /// The source of one `Case`.
 pub fn case(model: &Model, id: usize, random: &mut Rng) -> String {
     let split = Maker { model, random, next: 0 }.value(&Kind::Item(id), 0);
-    let [lower, higher] = [split.lower, split.higher].map(|layer| layer.unwrap_or(Map::new().into()).to_string());
-    format!("crate::laws::Case {{ whole: {:?}, lower: {lower:?}, higher: {higher:?} }},\n", split.whole.to_string())
+    let [lower, higher] =
+        [split.lower, split.higher].map(|layer| layer.unwrap_or(Map::new().into()).to_string());
+    format!(
+        "crate::laws::Case {{ whole: {:?}, lower: {lower:?}, higher: {higher:?} }},\n",
+        split.whole.to_string()
+    )
 }

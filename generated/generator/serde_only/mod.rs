@@ -86,7 +86,8 @@ impl Model {
     fn add_item(&mut self, random: &mut Rng) {
         let mut depth = 0;
         let body = if random.u8(..5) < 2 {
-            let taggings = [Tagging::External, Tagging::Internal, Tagging::Adjacent, Tagging::Untagged];
+            let taggings =
+                [Tagging::External, Tagging::Internal, Tagging::Adjacent, Tagging::Untagged];
             let mut variants = Vec::new();
             for _ in 0..2 {
                 // A required key of its own tells each variant from the others.
@@ -96,17 +97,35 @@ impl Model {
             }
             Body::Enum(random.choice(taggings).unwrap(), random.u8(..4) == 0, variants)
         } else {
-            let readings = [Reading::Derived, Reading::Derived, Reading::Derived, Reading::From, Reading::TryFrom, Reading::ByHand, Reading::Prefixed];
+            let readings = [
+                Reading::Derived,
+                Reading::Derived,
+                Reading::Derived,
+                Reading::From,
+                Reading::TryFrom,
+                Reading::ByHand,
+                Reading::Prefixed,
+            ];
             let reading = random.choice(readings).unwrap();
             let mut fields = match reading {
-                Reading::From => vec![self.plain_field(Kind::Number, false, random), self.plain_field(Kind::Number, false, random)],
-                Reading::TryFrom => vec![self.plain_field(Kind::Seen, true, random), self.plain_field(Kind::Seen, true, random)],
+                Reading::From => vec![
+                    self.plain_field(Kind::Number, false, random),
+                    self.plain_field(Kind::Number, false, random),
+                ],
+                Reading::TryFrom => vec![
+                    self.plain_field(Kind::Seen, true, random),
+                    self.plain_field(Kind::Seen, true, random),
+                ],
                 _ => Vec::new(),
             };
             let is_by_hand = matches!(reading, Reading::ByHand | Reading::Prefixed);
             for _ in 0..random.u8(1..4) {
                 let field = self.field(!is_by_hand, &mut depth, random);
-                fields.push(if is_by_hand { Field { has_alias: false, case: 0, ..field } } else { field });
+                fields.push(if is_by_hand {
+                    Field { has_alias: false, case: 0, ..field }
+                } else {
+                    field
+                });
             }
             Body::Struct(reading, fields)
         };
@@ -115,19 +134,33 @@ impl Model {
 
     fn plain_field(&mut self, kind: Kind, is_optional: bool, random: &mut Rng) -> Field {
         self.fields += 1;
-        Field { id: self.fields, kind, is_optional, has_alias: random.u8(..4) == 0, is_flattened: false, case: random.usize(..3) }
+        Field {
+            id: self.fields,
+            kind,
+            is_optional,
+            has_alias: random.u8(..4) == 0,
+            is_flattened: false,
+            case: random.usize(..3),
+        }
     }
 
     fn field(&mut self, may_flatten: bool, depth: &mut usize, random: &mut Rng) -> Field {
         let recent = self.items.len().saturating_sub(12)..self.items.len();
         let fitting: Vec<usize> = recent.filter(|id| self.items[*id].depth < 3).collect();
         let inner = random.choice(fitting).filter(|_| random.bool());
-        let mut kind = inner.map_or_else(|| random.choice([Kind::Bool, Kind::Number, Kind::Text, Kind::Seen]).unwrap(), Kind::Item);
+        let mut kind = inner.map_or_else(
+            || random.choice([Kind::Bool, Kind::Number, Kind::Text, Kind::Seen]).unwrap(),
+            Kind::Item,
+        );
         if let Some(id) = inner {
             *depth = self.items[id].depth.max(*depth);
             if may_flatten && !self.items[id].is_flattened && random.u8(..3) > 0 {
                 self.items[id].is_flattened = true;
-                return Field { is_flattened: true, has_alias: false, ..self.plain_field(kind, false, random) };
+                return Field {
+                    is_flattened: true,
+                    has_alias: false,
+                    ..self.plain_field(kind, false, random)
+                };
             }
         }
         for wrap in [Kind::List, Kind::Map] {
@@ -150,7 +183,11 @@ pub fn tests(count: usize, random: &mut Rng) -> String {
             code += &documents::case(&model, id, random);
         }
         // A second parser doubles what has to be compiled, so only some types are held to it.
-        code += if id % 4 == 0 { "], Some(|text| toml::from_str(text).unwrap())); }\n" } else { "], None); }\n" };
+        code += if id % 4 == 0 {
+            "], Some(|text| toml::from_str(text).unwrap())); }\n"
+        } else {
+            "], None); }\n"
+        };
     }
     code
 }

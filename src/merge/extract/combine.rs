@@ -224,12 +224,9 @@ impl<'a> Merger<'a> {
         let Some(variant) = variant else { return false };
         if variant.style == Style::Unit {
             // The type reads the bare name of such a variant as it stands.
-            let is_empty = |node: &Node<'_>| {
-                node.is_null() || node.entries().is_some_and(|mut own| own.next().is_none())
-            };
             draft.content = Content::Made(Data::String(variant.name.to_owned()));
             return draft.live.iter().any(|node| node.entries().is_some())
-                && contents.iter().all(is_empty);
+                && contents.iter().all(|node| node.is_null() || is_empty_table(*node));
         }
         let mut content =
             Draft { learned: record.child(variant.name), ..Draft::named(variant.name) };
@@ -355,6 +352,10 @@ pub(super) fn edited_items<'a>(run: &[Node<'a>], cx: &mut Context<'_>) -> Vec<Ve
     items
 }
 
+fn is_empty_table(node: Node<'_>) -> bool {
+    node.entries().is_some_and(|mut entries| entries.next().is_none())
+}
+
 fn kind<'d>(draft: &'d Draft<'_>) -> Option<&'d Kind> {
     Some(&draft.learned.as_ref()?.kind)
 }
@@ -468,14 +469,15 @@ impl Form {
             let continues = if self.edits(higher) {
                 self.edits(lower) || !lower.is_null() && lower.items().is_some()
             } else if self.record.is_some() {
-                let is_empty = higher.entries().is_some_and(|mut entries| entries.next().is_none());
-                variant.is_some() && (is_empty || named == variant)
+                let is_first = inputs[start..position].iter().all(|node| is_empty_table(*node));
+                is_first || variant.is_some() && (is_empty_table(higher) || named == variant)
             } else {
                 self.is_table(lower) && self.is_table(higher)
             };
             if !continues {
-                (start, variant) = (position, named);
+                (start, variant) = (position, None);
             }
+            variant = variant.or(named);
         }
         start
     }

@@ -106,6 +106,7 @@ pub(super) struct Progress {
     /// How often it was given in another way.
     pub(super) rereadings: u8,
     pub(super) has_checked_tag: bool,
+    pub(super) has_sought_alias: bool,
     pub(super) has_chosen_variant: bool,
     pub(super) is_highest_first: bool,
     pub(super) is_surveyed: bool,
@@ -120,6 +121,8 @@ pub(super) enum Trick {
     None,
     /// It is left out.
     Withheld,
+    /// It is given before the other keys of its table.
+    First,
     /// No field can read it, so an error means that some field tried.
     Sealed,
     /// The same, before the other keys of its table.
@@ -130,6 +133,12 @@ pub(super) enum Trick {
     ThenSealed,
     /// The same, before the other keys of its table.
     FirstThenSealed,
+}
+
+impl Trick {
+    pub(super) fn goes_first(self) -> bool {
+        matches!(self, Self::First | Self::SealedFirst | Self::Twice | Self::FirstThenSealed)
+    }
 }
 
 impl<'a> Draft<'a> {
@@ -218,6 +227,20 @@ impl<'a> Draft<'a> {
 
     pub(super) fn at_mut(&mut self, path: &Path) -> &mut Self {
         path.iter().fold(self, |draft, position| &mut draft.children[*position])
+    }
+
+    /// The steps along `path`.
+    pub(super) fn steps_to(&self, path: &Path) -> Vec<Step> {
+        (1..=path.len()).map(|length| self.at(&path[..length]).step()).collect()
+    }
+
+    /// The path along `steps`, if there is a draft at their end.
+    pub(super) fn path_by(&self, steps: &[Step]) -> Option<Vec<usize>> {
+        let mut path = Vec::new();
+        for step in steps {
+            path.push(self.at(&path).children.iter().position(|child| child.step() == *step)?);
+        }
+        Some(path)
     }
 
     /// The paths to it and to all that is there inside it, outer ones first.

@@ -3,20 +3,24 @@
 //! Which keys such a table has depends on its tags, so it is asked with the real values of the
 //! layers in it. No variant is tried that no layer has chosen.
 
-use std::sync::Arc;
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::combine::Merger;
-use super::draft::{Content, Draft, Trick};
+use super::draft::{Content, Draft, Trick, joined};
 use super::learned::{Kind, Learned};
 use super::settle::{Extraction, Purpose};
 use super::site::{Outcome, Site};
 use super::survey;
 use super::wish::{Wish, WishKind};
-use crate::document::{Document, Expect, Guess};
+use crate::document::{Document, Expect, Guess, looks_inline};
 use crate::key::Key;
 use crate::layer::Layer;
 use crate::shape::{Answer, Shape, Unlisted};
 use crate::value::Data;
+
+/// Of a larger table, only this many keys are tried as rivals of another.
+const CONTESTED: usize = 64;
 
 /// The table of `learned`, holding `values`. Each is a document and a node in it, lowest first.
 pub(super) fn of(learned: Arc<Learned>, values: Vec<(Arc<Document>, u32)>) -> Arc<dyn Unlisted> {
@@ -35,18 +39,48 @@ pub(super) fn of(learned: Arc<Learned>, values: Vec<(Arc<Document>, u32)>) -> Ar
     let mut draft = extraction.merger.root(Layer::roots(&layers), Some(Arc::clone(&learned)));
     // Without any value, even an empty table would be one that nobody gave.
     let is_given = !layers.is_empty() || site.is_root();
-    let is_complete =
+    let mut is_complete =
         is_given && draft.is_table() && extraction.settle(&site, &mut draft, &mut site.check());
-    if is_complete && extraction.follow_tag(&site, &mut draft, &[]) {
-        extraction.settle(&site, &mut draft, &mut site.check());
+    // A variant that the type has passed over may be the one that the variables are about.
+    while is_complete
+        && (extraction.follow_tag(&site, &mut draft, &[])
+            || extraction.mend_tables(&site, &mut draft)
+            || extraction.give_texts_as_wished(&site, &mut draft, &[]))
+    {
+        is_complete = extraction.settle(&site, &mut draft, &mut site.check());
     }
+    keep_texts(&extraction.merger, &mut draft);
     let script = Site::new(site.check(), &[]).document(&draft).ok().filter(|_| draft.is_table());
     let (document, guesses) =
         script.map(|script| (script.document, script.guesses)).unwrap_or_default();
     let wish = Wish::of_asked(&learned.asked);
     let is_conclusive = is_complete || !is_given || matches!(learned.kind, Kind::Buffered);
     let table = Table { learned, document, guesses, is_conclusive };
-    Arc::new(Informed { table: Arc::new(table), names: Vec::new(), wish })
+    Informed::new(Arc::new(table), Vec::new(), wish)
+}
+
+/// Gives each text as what the type has read it as in sight. A question may put it before its tag,
+/// and so out of sight.
+fn keep_texts<'a>(merger: &Merger<'a>, draft: &mut Draft<'a>) {
+    if let (Content::Written(Guess::Natural), Some(node)) = (&draft.content, draft.written())
+        && node.is_untyped()
+    {
+        match draft.asked.expect {
+            Some(Expect::String | Expect::Char | Expect::Choice(_)) => {
+                draft.content = Content::Written(Guess::Nothing)
+            }
+            Some(Expect::List | Expect::Map | Expect::Struct(_))
+                if looks_inline(node.text())
+                    && (node.entries().is_some() || node.items().is_some()) =>
+            {
+                merger.expand(draft)
+            }
+            _ => {}
+        }
+    }
+    for child in &mut draft.children {
+        keep_texts(merger, child);
+    }
 }
 
 /// The outermost table that is read out of sight, with the values that the type takes in it.
@@ -62,15 +96,40 @@ struct Table {
 /// One value in such a table, or the table itself.
 struct Informed {
     table: Arc<Table>,
-    /// The keys that lead to it.
-    names: Vec<String>,
+    way: Vec<Turn>,
     wish: Wish,
+    /// Its keys without which an untagged enum would try another variant.
+    contested: OnceLock<Vec<String>>,
+    /// The names of many variables start alike.
+    answers: Mutex<HashMap<String, Answer<(String, Shape)>>>,
+    refused_texts: Mutex<HashMap<String, bool>>,
+    /// If it is a map, all entries that no layer has are alike.
+    new_entry: OnceLock<Shape>,
+}
+
+/// One step from a table to a value in it.
+#[derive(Clone)]
+struct Turn {
+    name: String,
+    /// The keys that choose a variant which has no such value, and so have to be left out.
+    rivals: Vec<String>,
 }
 
 impl Informed {
-    /// The table, and the path in it to a table in the place of the value that `names` lead to. With
-    /// `is_alone`, that one is empty.
-    fn draft(&self, names: &[String], is_alone: bool) -> (Draft<'_>, Vec<usize>) {
+    fn new(table: Arc<Table>, way: Vec<Turn>, wish: Wish) -> Arc<Self> {
+        Arc::new(Self {
+            table,
+            way,
+            wish,
+            contested: OnceLock::new(),
+            answers: Mutex::default(),
+            refused_texts: Mutex::default(),
+            new_entry: OnceLock::new(),
+        })
+    }
+
+    /// The outermost table, and the path in it to a table in the place that `way` leads to.
+    fn draft(&self, way: &[Turn]) -> (Draft<'_>, Vec<usize>) {
         let Table { document, guesses, .. } = &*self.table;
         let root = Vec::from_iter((!document.is_empty()).then(|| document.node(0, 0)));
         let mut draft = Merger::new(&[]).root(root, None);
@@ -82,48 +141,120 @@ impl Informed {
                 part.content = Content::Written(guess);
             }
         }
-        let mut path = Vec::new();
-        for name in names {
-            let table = draft.at_mut(&path);
+        for (depth, turn) in way.iter().enumerate() {
+            let table = draft.at_mut(&vec![0; depth]);
+            let known = turn.take_from(table).filter(Draft::is_table);
             // It goes first, so that no fault of another key keeps the type from getting to it.
-            let known = table
-                .children
-                .iter()
-                .position(|child| child.name == **name)
-                .map(|position| table.children.remove(position));
-            table.children.insert(
-                0,
-                known.filter(Draft::is_table).unwrap_or_else(|| Draft::named(name.clone())),
-            );
-            path.push(0);
+            table.children.insert(0, known.unwrap_or_else(|| Draft::named(turn.name.clone())));
         }
-        if is_alone {
-            draft.at_mut(&path).children.clear();
-        }
-        (draft, path)
+        (draft, vec![0; way.len()])
     }
 
-    /// Has the type read `value` under the key `name` here, and given in this way.
-    fn attempt(&self, names: &[String], name: &str, value: Data, trick: Trick) -> Outcome {
-        let (mut draft, path) = self.draft(names, false);
-        let children = &mut draft.at_mut(&path).children;
-        children.retain(|child| child.name != name);
-        children.push(Draft {
-            content: Content::Made(value),
-            trick,
-            ..Draft::named(name.to_owned())
-        });
+    fn contested(&self) -> &[String] {
+        self.contested.get_or_init(|| {
+            let (site, (mut draft, path)) =
+                (self.table.learned.route.site(), self.draft(&self.way));
+            let mut names = Vec::new();
+            if self.wish.kind == WishKind::Enum {
+                return draft
+                    .at(&path)
+                    .children
+                    .iter()
+                    .map(|variant| variant.name.to_string())
+                    .collect();
+            }
+            for position in draft.at(&path).present().into_iter().take(CONTESTED) {
+                let key = joined(&path, position);
+                let sealed = site.attempt_with(&mut draft, &key, Trick::SealedFirst);
+                if sealed.met_seal() && !sealed.ended_at_seal() {
+                    names.push(draft.at(&key).name.to_string());
+                }
+            }
+            names
+        })
+    }
+
+    /// Has the type read `value` at the end of `way`, given with this trick.
+    fn attempt(&self, way: &[Turn], value: Data, trick: Trick) -> Outcome {
+        let (mut draft, path) = self.draft(way);
+        let last = draft.at_mut(&path);
+        (last.content, last.children, last.trick) = (Content::Made(value), Vec::new(), trick);
         self.table.learned.route.site().attempt(&draft)
     }
 
-    /// What the type wants under the key `name` here, and whether it would take any other key too.
-    fn ask(&self, name: &str, is_alone: bool) -> Option<(Wish, bool)> {
+    fn answer(&self, name: &str) -> Answer<(String, Shape)> {
+        let learned = &self.table.learned;
+        if self.way.is_empty()
+            && let Some(child) = learned.child(Some(name))
+            && !child.is_copy()
+        {
+            return Arc::clone(learned).key(name);
+        }
+        let is_new_entry = self.wish.kind == WishKind::Entries && !self.has_key(name);
+        if let Some(entry) = self.new_entry.get().filter(|_| is_new_entry) {
+            return Answer::Any((name.to_owned(), entry.clone()));
+        }
+        let Some((way, wish, takes_any)) = self.ask(name) else {
+            return if self.table.is_conclusive { Answer::No } else { Answer::Unsure };
+        };
+        let child =
+            (name.to_owned(), Shape::Learned(Self::new(Arc::clone(&self.table), way, wish)));
+        if !takes_any {
+            return Answer::Yes(child);
+        }
+        if is_new_entry {
+            self.new_entry.get_or_init(|| child.1.clone());
+        }
+        Answer::Any(child)
+    }
+
+    fn has_key(&self, name: &str) -> bool {
+        let (draft, path) = self.draft(&self.way);
+        draft.at(&path).children.iter().any(|child| child.name == name)
+    }
+
+    /// The way to the key `name` here, what the type wants there, and whether it would take any other
+    /// key too.
+    fn ask(&self, name: &str) -> Option<(Vec<Turn>, Wish, bool)> {
         let site = self.table.learned.route.site();
-        let (mut draft, path) = self.draft(&self.names, is_alone);
-        draft.at_mut(&path).children.retain(|child| child.name != name);
-        let (outcome, slot) = site.ask(&mut draft, &path, &[name.to_owned()]);
-        let wish = Wish::of_sealed(&outcome, slot)?;
-        Some((wish, survey::takes_any_key(&site, &mut draft, &path, name)))
+        for leaves_rivals_out in [false, true] {
+            // An enum that is named by its one key reads the first, whatever comes after it.
+            if !leaves_rivals_out
+                && self.wish.kind == WishKind::Enum
+                && !self.contested().is_empty()
+            {
+                continue;
+            }
+            let rivals = if leaves_rivals_out { self.contested().to_vec() } else { Vec::new() };
+            if leaves_rivals_out && rivals.is_empty() {
+                break;
+            }
+            let (turn, (mut draft, path)) =
+                (Turn { name: name.to_owned(), rivals }, self.draft(&self.way));
+            turn.take_from(draft.at_mut(&path));
+            let (outcome, slot) = site.ask(&mut draft, &path, &[name.to_owned()]);
+            if let Some(wish) = Wish::of_sealed(&outcome, slot) {
+                let takes_any = survey::takes_any_key(&site, &mut draft, &path, name);
+                return Some(([&self.way[..], &[turn]].concat(), wish, takes_any));
+            }
+        }
+        None
+    }
+}
+
+/// Whether `value` takes `text` neither as a string nor as what it looks like.
+pub(super) fn refuses(value: &dyn Unlisted, text: &str) -> bool {
+    !value.accepts(Data::String(text.to_owned()))
+        && !value.accepts(Document::of_text(text).node(0, 0).to_data())
+}
+
+impl Turn {
+    /// Takes the rivals and the value itself out of `table`, and returns the value.
+    fn take_from<'a>(&self, table: &mut Draft<'a>) -> Option<Draft<'a>> {
+        let position = table.children.iter().position(|child| child.name == *self.name);
+        let value = position.map(|position| table.children.remove(position));
+        table.children.retain(|child| !self.rivals.iter().any(|rival| *rival == child.name));
+        value
     }
 }
 
@@ -133,11 +264,18 @@ impl Unlisted for Informed {
     }
 
     fn accepts(&self, value: Data) -> bool {
-        let Some((name, names)) = self.names.split_last() else {
+        if self.way.is_empty() {
             return self.table.learned.accepts(value);
-        };
-        let outcome = self.attempt(names, name, value, Trick::FirstThenSealed);
+        }
+        let outcome = self.attempt(&self.way, value, Trick::FirstThenSealed);
         outcome.met_seal() || !outcome.repeated().is_empty()
+    }
+
+    fn refuses_text(&self, text: &str) -> bool {
+        let mut texts = self.refused_texts.lock().unwrap_or_else(PoisonError::into_inner);
+        *texts
+            .entry(text.to_owned())
+            .or_insert_with(|| self.wish.kind != WishKind::FreeForm && refuses(self, text))
     }
 
     fn may_be_secret(&self) -> bool {
@@ -152,32 +290,17 @@ impl Unlisted for Informed {
     }
 
     fn key(self: Arc<Self>, name: &str) -> Answer<(String, Shape)> {
-        let learned = &self.table.learned;
-        if self.names.is_empty()
-            && let Some(child) = learned.child(Some(name))
-            && !child.is_copy()
-        {
-            return Arc::clone(learned).key(name);
-        }
-        // The variant of an untagged enum that the other keys choose may not be the one that has it.
-        let may_be_untagged = self.wish.expect == Expect::Any;
-        let answer =
-            self.ask(name, false).or_else(|| may_be_untagged.then(|| self.ask(name, true))?);
-        let Some((wish, takes_any)) = answer else {
-            return if self.table.is_conclusive { Answer::No } else { Answer::Unsure };
-        };
-        let names = [&self.names[..], &[name.to_owned()]].concat();
-        let child = (
-            name.to_owned(),
-            Shape::Learned(Arc::new(Self { table: Arc::clone(&self.table), names, wish })),
-        );
-        if takes_any { Answer::Any(child) } else { Answer::Yes(child) }
+        let mut answers = self.answers.lock().unwrap_or_else(PoisonError::into_inner);
+        answers.entry(name.to_owned()).or_insert_with(|| self.answer(name)).clone()
     }
 
     fn is_field(&self, name: &str, text: &str) -> bool {
+        if self.wish.kind == WishKind::Entries {
+            return false;
+        }
         // A field is read otherwise than the entries of the map beside it, or minds being given twice.
-        let Some((wish, _)) = self.ask(name, false) else { return false };
-        if self.ask(&format!("{name}_"), false).is_none_or(|(other, _)| other != wish) {
+        let Some((way, wish, _)) = self.ask(name) else { return false };
+        if self.ask(&format!("{name}_")).is_none_or(|(_, other, _)| other != wish) {
             return true;
         }
         let value = Document::of_text(text).node(0, 0).scalar(if wish.expect == Expect::String {
@@ -185,9 +308,6 @@ impl Unlisted for Informed {
         } else {
             Guess::Eager
         });
-        !self
-            .attempt(&self.names, name, value.unwrap_or(Data::Null), Trick::Twice)
-            .repeated()
-            .is_empty()
+        !self.attempt(&way, value.unwrap_or(Data::Null), Trick::Twice).repeated().is_empty()
     }
 }

@@ -220,6 +220,10 @@ impl Unlisted for Learned {
             .passes()
     }
 
+    fn refuses_text(&self, text: &str) -> bool {
+        matches!(self.kind, Kind::Buffered) && informed::refuses(self, text)
+    }
+
     fn takes_anything(&self) -> bool {
         matches!(self.kind, Kind::FreeForm)
     }
@@ -248,7 +252,8 @@ impl Unlisted for Learned {
         match self.kind {
             _ if child.is_copy() => Arc::new(OutOfSight).key(name),
             Kind::Open { is_map: false }
-                if self.route.then(Step::name(name)).is_named_field(&self.asked) =>
+                if self.route.then(Step::name(name)).is_named_field(&self.asked)
+                    || self.child(Some(&format!("{name}0"))).is_none() =>
             {
                 Answer::Yes((name.to_owned(), child.shape()))
             }

@@ -3,9 +3,10 @@
 //! Sealing a value changes the outcome if the reading got as far as that value. A sealed copy after
 //! it changes the outcome if the reading got past it. The culprit is reached, but not passed.
 
+use super::aliases::FIELDS;
 use super::draft::{Content, Draft, Path, Trick, joined};
 use super::site::{Outcome, Site};
-use crate::document::{Found, Guess};
+use crate::document::{Found, Guess, Node};
 
 /// The path to the value that is the cause of `baseline`, the outcome of reading `draft`.
 pub(super) fn locate(site: &Site<'_>, draft: &mut Draft<'_>, baseline: &Outcome) -> Vec<usize> {
@@ -72,17 +73,52 @@ fn entry_at_fault(
         is_suspect[*position] = true;
     }
     crate::order::sort(&mut positions, |left, right| is_suspect[*right].cmp(&is_suspect[*left]));
+    let mut culprit: Option<(usize, Outcome)> = None;
     for position in positions {
         let entry = joined(path, position);
-        if site.attempt_with(draft, &entry, Trick::ThenSealed).came_to_copy(baseline) {
+        if is_passed(site, draft, &entry, baseline) {
             continue;
         }
         let sealed = site.attempt_with(draft, &entry, Trick::Sealed);
-        if sealed.met_seal() {
-            return Some((position, sealed));
+        if !sealed.met_seal() {
+            continue;
+        }
+        if let Some((earlier, _)) = culprit
+            && site.attempt_with_all(draft, path, &[earlier, position], Trick::Sealed).heard
+                == sealed.heard
+        {
+            continue;
+        }
+        // A flattened enum never comes to a second key, so it seems not to be passed even if it is.
+        // Of several such tables, the one that is read last has the fault.
+        let is_sure = !draft.at(&entry).is_table() || draft.at(path).children.len() > FIELDS;
+        culprit = Some((position, sealed));
+        if is_sure {
+            break;
         }
     }
-    None
+    culprit
+}
+
+/// Whether the reading gets past the entry at `path`.
+fn is_passed(site: &Site<'_>, draft: &mut Draft<'_>, path: &Path, baseline: &Outcome) -> bool {
+    if !site.attempt_with(draft, path, Trick::ThenSealed).came_to_copy(baseline) {
+        return false;
+    }
+    // An enum that gets its content before its tag minds a second content before it reads the first.
+    let (position, table) = (path[path.len() - 1], &path[..path.len() - 1]);
+    let mut texts = draft.at(table).present();
+    texts.retain(|later| {
+        *later > position
+            && draft.at(table).children[*later].written().is_some_and(Node::is_textual)
+    });
+    if texts.is_empty() || draft.at(path).children.is_empty() && !draft.at(path).is_table() {
+        return true;
+    }
+    draft.at_mut(path).trick = Trick::ThenSealed;
+    let outcome = site.attempt_with_all(draft, table, &texts, Trick::First);
+    draft.at_mut(path).trick = Trick::None;
+    outcome.came_to_copy(baseline) || outcome.refusal != baseline.refusal
 }
 
 /// Items are read in order, so the last one that is reached is found by halving.

@@ -24,11 +24,19 @@ impl<'a> Extraction<'a> {
         path: &Path,
         name: &'static str,
     ) {
-        if self.purpose == Purpose::CheckReplaced {
+        if self.purpose == Purpose::Trial {
             self.is_over = true;
             return;
         }
         let (outcome, slot) = site.ask(draft, path, &[name.to_owned()]);
+        // The variant of a flattened enum looks like the culprit of all that is wrong after it.
+        if let Some((_, around)) = path.split_last().filter(|_| !outcome.met_seal())
+            && draft.at(around).is_table()
+            && !draft.at(around).children.iter().any(|child| child.is_called(name))
+            && site.ask(draft, around, &[name.to_owned()]).0.met_seal()
+        {
+            return self.supply(site, draft, around, name);
+        }
         let wish = Wish::of_sealed(&outcome, slot);
         let steps = steps_to(site, draft, path, name);
 
@@ -126,9 +134,7 @@ fn is_tag(wish: Wish) -> bool {
 
 fn steps_to(site: &Site<'_>, draft: &Draft<'_>, path: &Path, name: &'static str) -> Vec<Step> {
     let mut steps = site.steps();
-    for length in 1..=path.len() {
-        steps.push(draft.at(&path[..length]).step());
-    }
+    steps.extend(draft.steps_to(path));
     steps.push(Step::fixed(name));
     steps
 }

@@ -8,12 +8,13 @@
 //! |---|---|
 //! | Merge the layers | `combine`, with what `learned` and `record` know of the type |
 //! | Have the type read one value | `site` |
-//! | Answer a refusal | `settle`, with `locate`, `reread`, `missing` and `variants` |
+//! | Answer a refusal | `settle`, with `locate`, `reread`, `aliases`, `missing` and `variants` |
 //! | Find what the type passed over | `review` in sight, and `survey` out of sight |
 //! | Tell origins and problems, and show the value | `account`, `view` |
 //! | Match variables to keys out of sight | `informed` |
 
 mod account;
+mod aliases;
 mod combine;
 mod draft;
 mod informed;
@@ -42,7 +43,6 @@ use site::{Read, Site};
 
 use super::types::Foreign;
 use crate::document::{Document, Node, Reader};
-use crate::key::Step;
 use crate::layer::{Layer, Trace};
 use crate::merge::{Codec, Context, Mode, Place};
 use crate::problem::{DiagnosticKind, Problems};
@@ -197,7 +197,7 @@ fn extract(
     let mut nodes = Vec::from_iter(base.as_ref().map(|base| base.node(BASE, 0)));
     nodes.extend(inputs);
 
-    let purpose = if cx.scope.is_shadowed { Purpose::CheckReplaced } else { Purpose::Load };
+    let purpose = if cx.scope.is_shadowed { Purpose::Trial } else { Purpose::Load };
     let mut extraction = Extraction::new(Merger::new(cx.layers()), purpose, cx.key());
     let (site, learned) = (Site::new(leaf.check, &[]), Learned::of(leaf));
     let mut draft = extraction.merger.root(nodes, Some(learned));
@@ -211,9 +211,7 @@ fn extract(
     let mut replaced = Vec::new();
     extraction.check_replaced(&site, &draft, &mut Vec::new(), &mut replaced);
     for (path, lower) in replaced {
-        let steps: Vec<Step> =
-            (1..=path.len()).map(|length| draft.at(&path[..length]).step()).collect();
-        cx.within(&steps, &mut |cx| {
+        cx.within(&draft.steps_to(&path), &mut |cx| {
             cx.untraced(true, |cx| cx.shadowed(|cx| account::account(&lower, cx)))
         });
     }

@@ -10,7 +10,7 @@ use super::settle::Extraction;
 use super::site::{Outcome, Site};
 use super::survey;
 use super::wish::WishKind;
-use crate::document::{Expect, Guess, Node, Unreadable, ValueKind, choose};
+use crate::document::{Expect, Guess, Node, Unreadable, ValueKind, choose, looks_inline};
 use crate::quirks::{self, KnownVisitor};
 use crate::value::{Data, units};
 
@@ -55,6 +55,45 @@ impl<'a> Extraction<'a> {
         }
         *draft.at_mut(path) = original;
         false
+    }
+
+    /// An untagged enum says the same until all inside it is right, so its texts cannot be mended one
+    /// by one. This asks what is wanted of each text inside the value at `path`, and gives it as that.
+    /// Returns whether any text is given in another way now.
+    pub(super) fn give_texts_as_wished(
+        &self,
+        site: &Site<'a>,
+        draft: &mut Draft<'a>,
+        path: &Path,
+    ) -> bool {
+        let mut has_changed = false;
+        for inner in draft.at(path).paths().into_iter().skip(1) {
+            let key = [path, &inner].concat();
+            let text = draft.at(&key);
+            let Some(node) =
+                text.written().filter(|node| node.is_untyped() && text.progress.rereadings == 0)
+            else {
+                continue;
+            };
+            let is_inline = node.is_variable_text() && looks_inline(node.text());
+            if !is_inline && !node.is_ambiguous() || site.work() > survey::WORK {
+                continue;
+            }
+            let Some(wish) = survey::wish_at(site, draft, &key) else { continue };
+            let text = draft.at_mut(&key);
+            match wish.expect {
+                Expect::String => text.content = Content::Written(Guess::Nothing),
+                Expect::List | Expect::Map
+                    if is_inline && (node.entries().is_some() || node.items().is_some()) =>
+                {
+                    self.merger.expand(text)
+                }
+                _ => continue,
+            }
+            text.progress.rereadings += 1;
+            has_changed = true;
+        }
+        has_changed
     }
 
     fn take_null_as_reset(&self, site: &Site<'a>, draft: &mut Draft<'a>, path: &Path) {

@@ -3,14 +3,14 @@
 //! A type does not refuse all that is wrong. It passes over keys, takes a null that should have
 //! removed an entry, and never sees the values that a higher layer replaced.
 
-use super::combine::{Merger, Null};
+use super::aliases::own_name_in_sight;
+use super::combine::Null;
 use super::draft::{BASE, Draft, Fault, Status};
 use super::learned::Kind;
-use super::settle::{Extraction, Purpose};
+use super::settle::Extraction;
 use super::site::Site;
 use super::wish;
 use crate::document::{Asked, Expect, Manner, Node, ValueKind};
-use crate::quirks;
 use crate::value::scalar;
 
 impl<'a> Extraction<'a> {
@@ -23,10 +23,7 @@ impl<'a> Extraction<'a> {
             return true;
         }
         let is_open = draft.is_open();
-        let is_map = draft.asked.expect == Some(Expect::Map)
-            && draft.learned.is_none()
-            && !is_open
-            && draft.asked.product.is_some_and(|map| quirks::is_plain_map(map().name));
+        let is_map = draft.learned.is_none() && !is_open && wish::is_plain_map(&draft.asked);
         let mut has_changed = is_map && self.remove_nulls(draft, &draft.present());
         for position in 0..draft.children.len() {
             let child = &draft.children[position];
@@ -72,11 +69,7 @@ impl<'a> Extraction<'a> {
             }
             let mut lower = Draft { learned: draft.learned.clone(), ..Draft::default() };
             self.merger.fill(&mut lower, std::mem::take(&mut replaced), Null::Value);
-            let mut check = Self::new(
-                Merger::new(self.merger.layers),
-                Purpose::CheckReplaced,
-                self.key.clone(),
-            );
+            let mut check = self.trial();
             if !surely_fits(last, &draft.asked) {
                 while check.settle(site, &mut lower, &mut site.check())
                     && check.review(site, &mut lower)
@@ -158,8 +151,7 @@ fn learn_own_name<'a>(site: &Site<'a>, table: &mut Draft<'a>, position: usize) {
     if !is_in_doubt || child.status != Status::Given || table.asked.manner == Manner::Tagged {
         return;
     }
-    let inner = site.twice(child);
-    let name = inner.attempt(child).repeated().pop();
+    let name = own_name_in_sight(site, child);
     let child = &mut table.children[position];
     match (child.field, name) {
         (Some(field), Some(name)) => field.learn_own_name(name),

@@ -4,11 +4,12 @@
 //! way to give that value, we take it. Otherwise the value has a fault, and is taken out so that the
 //! next fault shows.
 
-use super::combine::{Merger, Null};
-use super::draft::{BASE, Content, Draft, Fault, Path, Status};
+use super::combine::Merger;
+use super::draft::{BASE, Content, Draft, Fault, Path, Status, Trick};
 use super::locate::locate;
-use super::site::{Outcome, Read, Site};
+use super::site::{Read, Site};
 use super::survey;
+use super::wish::WishKind;
 use crate::document::{Expect, Found, Refusal, Unreadable};
 use crate::key::Key;
 
@@ -17,12 +18,15 @@ const FAULTS: usize = 200;
 /// After this many refusals inside one list or table, its parts are read one by one. That keeps a
 /// long list in which each item needs help from being read once for each item.
 const REFUSALS: u8 = 8;
+/// More than all readings and stand-ins that there are for one value.
+const ANSWERS_FOR_EACH_VALUE: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Purpose {
     Load,
-    /// To check a value that a higher layer replaced. It need not be complete.
-    CheckReplaced,
+    /// To see what the type says of a value that need not be complete, such as one that a higher
+    /// layer replaced.
+    Trial,
     /// To have real values around the keys that variables may name. It ends at the first fault.
     Inform,
 }
@@ -36,11 +40,21 @@ pub(super) struct Extraction<'a> {
     pub(super) faults: usize,
     /// No further reading would tell anything.
     pub(super) is_over: bool,
+    /// Each answer uses something up, so a type that says the same of the same values never needs
+    /// all of these. One that does not must not keep us reading for ever.
+    answers_left: usize,
 }
 
 impl<'a> Extraction<'a> {
     pub(super) fn new(merger: Merger<'a>, purpose: Purpose, key: Key) -> Self {
-        Self { merger, purpose, key, faults: 0, is_over: false }
+        let slots: usize = merger.layers.iter().map(|layer| layer.document.slot_count()).sum();
+        let answers_left = ANSWERS_FOR_EACH_VALUE * (slots + FAULTS);
+        Self { merger, purpose, key, faults: 0, is_over: false, answers_left }
+    }
+
+    /// An extraction of its own, for a copy of a draft that need not be complete.
+    pub(super) fn trial(&self) -> Self {
+        Self::new(Merger::new(self.merger.layers), Purpose::Trial, self.key.clone())
     }
 
     /// Returns whether the last call of `read` took `draft`, as it is now.
@@ -51,14 +65,27 @@ impl<'a> Extraction<'a> {
         read: &mut Read<'_>,
     ) -> bool {
         while draft.is_there() && !self.is_over {
-            let outcome = site.read(draft, read);
-            draft.note(&outcome.asked);
-            let Some(refusal) = outcome.refusal else { return true };
-            let (path, is_key) =
-                outcome.slot.map_or((Vec::new(), false), |slot| path_to(draft, slot));
-            self.answer(site, draft, &path, is_key, refusal);
-            self.is_over |= self.faults >= FAULTS;
+            if self.read_once(site, draft, read) {
+                return true;
+            }
         }
+        false
+    }
+
+    /// Returns whether `read` takes `draft`. If it does not, this answers the refusal.
+    pub(super) fn read_once(
+        &mut self,
+        site: &Site<'a>,
+        draft: &mut Draft<'a>,
+        read: &mut Read<'_>,
+    ) -> bool {
+        let outcome = site.read(draft, read);
+        draft.note(&outcome.asked);
+        let Some(refusal) = outcome.refusal else { return true };
+        let (path, is_key) = outcome.slot.map_or((Vec::new(), false), |slot| path_to(draft, slot));
+        self.answer(site, draft, &path, is_key, refusal);
+        self.answers_left = self.answers_left.saturating_sub(1);
+        self.is_over |= self.faults >= FAULTS || self.answers_left == 0;
         false
     }
 
@@ -81,6 +108,9 @@ impl<'a> Extraction<'a> {
         draft.progress.refusals = draft.progress.refusals.saturating_add(1);
         if draft.progress.refusals == REFUSALS && self.purpose == Purpose::Load {
             return self.settle_each(site, draft);
+        }
+        if self.join_other_part(site, draft, &[position]) {
+            return;
         }
         if rest.is_empty() && is_key {
             self.refuse_key(draft, position, refusal.reason);
@@ -108,17 +138,34 @@ impl<'a> Extraction<'a> {
         baseline.refusal = Some(refusal.clone());
         let path = if is_repeatable { locate(site, draft, &baseline) } else { Vec::new() };
         for length in 1..=path.len() {
-            if self.follow_tag(site, draft, &path[..length]) {
+            if self.follow_tag(site, draft, &path[..length])
+                || self.join_other_part(site, draft, &path[..length])
+            {
                 return;
             }
+        }
+        let is_in_untagged = is_repeatable
+            && (draft.is_buffered()
+                || !path.is_empty()
+                    && !site.attempt_with(draft, &path, Trick::Sealed).ended_at_seal());
+        if is_in_untagged
+            && (self.mend_tables(site, draft) || self.give_texts_as_wished(site, draft, &[]))
+        {
+            return;
         }
         if let Unreadable::MissingField(name) = refusal.reason
             && draft.at(&path).is_table()
         {
+            for length in 1..=path.len() {
+                if self.is_of_former_variant(site, draft, &path[..length], Some(&baseline)) {
+                    draft.at_mut(&path[..length]).status = Status::Overruled;
+                    return;
+                }
+            }
             return self.supply(site, draft, &path, name);
         }
         let is_mended = is_repeatable
-            && (self.join_aliases(site, draft, &path, &baseline)
+            && (self.join_repeated(site, draft, &path, &baseline)
                 || self.reread(site, draft, &path, &baseline)
                 || self.give_up_variant(site, draft, &path, &baseline));
         if !is_mended {
@@ -126,50 +173,29 @@ impl<'a> Extraction<'a> {
         }
     }
 
-    /// Joins the keys that different layers wrote for one field. Returns whether there were any.
-    fn join_aliases(
-        &self,
-        site: &Site<'a>,
-        draft: &mut Draft<'a>,
-        path: &Path,
-        baseline: &Outcome,
-    ) -> bool {
-        if baseline.repeated().is_empty() {
+    /// An untagged enum does not say where in it the fault is. So this looks at each table inside
+    /// `draft` for variants or aliases that have met, and returns whether it found any.
+    pub(super) fn mend_tables(&self, site: &Site<'a>, draft: &mut Draft<'a>) -> bool {
+        if draft.live.len() < 2 {
             return false;
         }
-        // The first of the two keys looks like the culprit, and an untagged enum does not say which
-        // of its tables it means. So all tables around and inside the culprit are asked.
-        let path = &path[..path.len().saturating_sub(1)];
-        for inner in draft.at(path).paths() {
-            let table = [path, &inner].concat();
-            if !draft.at(&table).is_table() {
+        for key in draft.paths().into_iter().skip(1) {
+            if !draft.at(&key).is_table() || site.work() > survey::WORK {
                 continue;
             }
-            let mut named: Vec<(&str, usize)> = Vec::new();
-            for position in draft.at(&table).present() {
-                let Some(name) = survey::field_name(site, draft, &table, position) else {
-                    continue;
-                };
-                if let Some((_, first)) = named.iter().find(|(own, _)| *own == name) {
-                    self.join(draft.at_mut(&table), *first, position, name);
-                    return true;
-                }
-                named.push((name, position));
+            if self.follow_tag(site, draft, &key) || self.join_other_part(site, draft, &key) {
+                return true;
+            }
+            let has_several = draft.at(&key).children.len() > 1 && draft.at(&key).live.len() > 1;
+            if has_several
+                && survey::wish_at(site, draft, &key)
+                    .is_some_and(|wish| wish.kind == WishKind::Enum)
+                && self.follow_variant_key(draft.at_mut(&key))
+            {
+                return true;
             }
         }
         false
-    }
-
-    fn join(&self, table: &mut Draft<'a>, first: usize, second: usize, name: &'static str) {
-        let other = table.children.remove(second);
-        let child = &mut table.children[first];
-        let mut inputs = [self.merger.inputs(child), self.merger.inputs(&other)].concat();
-        self.merger.sort(&mut inputs);
-        if let Some(key) = inputs.last().and_then(|node| node.key()) {
-            child.name = key.text().into();
-        }
-        child.known_as = Some(name.into());
-        self.merger.fill(child, inputs, Null::Value);
     }
 
     fn refuse_key(&mut self, table: &mut Draft<'a>, position: usize, reason: Unreadable) {
@@ -262,7 +288,7 @@ impl<'a> Extraction<'a> {
             }
         }
         // A replaced table may lack what a higher layer would have added to it.
-        let is_incomplete = self.purpose == Purpose::CheckReplaced
+        let is_incomplete = self.purpose == Purpose::Trial
             && draft.is_table()
             && matches!(fault, Fault::Refused(Unreadable::Custom(_)));
         (draft.status, draft.fault) = (Status::Gone, (!is_incomplete).then(|| Box::new(fault)));

@@ -55,10 +55,14 @@ impl Outcome {
 
     /// Whether some field tried to read a sealed value.
     pub(super) fn met_seal(&self) -> bool {
-        self.heard.iter().any(|refusal| refusal.found == Found::Sealed)
+        self.seals() > 0
     }
 
-    /// Whether that is what ended the reading. An untagged enum would have said something else.
+    pub(super) fn seals(&self) -> usize {
+        self.heard.iter().filter(|refusal| refusal.found == Found::Sealed).count()
+    }
+
+    /// Whether a seal is what ended the reading. An untagged enum would have said something else.
     pub(super) fn ended_at_seal(&self) -> bool {
         self.refusal.as_ref().is_some_and(|refusal| refusal.found == Found::Sealed)
     }
@@ -104,9 +108,9 @@ impl<'a> Site<'a> {
         self.then(Step::name(name), Vec::new())
     }
 
-    /// The site of a second key like that of `child`, in the table here.
-    pub(super) fn twice(&self, child: &Draft<'a>) -> Self {
-        self.then(Step::name(&*child.name), vec![child.clone()])
+    /// The site of the key `name` in the table here, after that table has been given `earlier`.
+    pub(super) fn after(&self, earlier: &Draft<'a>, name: &str) -> Self {
+        self.then(Step::name(name), vec![earlier.clone()])
     }
 
     /// The site of a child of `draft`, which is the value at this site.
@@ -152,8 +156,30 @@ impl<'a> Site<'a> {
     /// The same, with the value at `path` given in a special way.
     pub(super) fn attempt_with(&self, draft: &mut Draft<'_>, path: &Path, trick: Trick) -> Outcome {
         let former = std::mem::replace(&mut draft.at_mut(path).trick, trick);
-        let outcome = self.attempt(draft);
+        let outcome = if trick.goes_first() {
+            self.attempt_first(draft, &path[..path.len().saturating_sub(1)])
+        } else {
+            self.attempt(draft)
+        };
         draft.at_mut(path).trick = former;
+        outcome
+    }
+
+    /// Has the type read `draft` with each key on `path` first in its table, so that no fault of
+    /// another key keeps the type from getting there.
+    fn attempt_first(&self, draft: &mut Draft<'_>, path: &Path) -> Outcome {
+        let mut moved = Vec::new();
+        for length in 1..=path.len() {
+            let part = draft.at_mut(&path[..length]);
+            if part.index.is_none() && part.trick == Trick::None {
+                part.trick = Trick::First;
+                moved.push(length);
+            }
+        }
+        let outcome = self.attempt(draft);
+        for length in moved {
+            draft.at_mut(&path[..length]).trick = Trick::None;
+        }
         outcome
     }
 
@@ -181,7 +207,7 @@ impl<'a> Site<'a> {
         let children = &mut draft.at_mut(path).children;
         let length = children.len();
         children.extend(names.iter().cloned().map(Draft::question));
-        let outcome = self.attempt(draft);
+        let outcome = self.attempt_first(draft, path);
         let children = &mut draft.at_mut(path).children;
         let slot = children.last().map_or(0, |question| question.slot.get());
         children.truncate(length);
@@ -320,16 +346,12 @@ impl Writer {
     fn parts(&mut self, draft: &Draft<'_>, is_table: bool) -> Result<(), TooDeep> {
         for is_early in [true, false] {
             for child in &draft.children {
-                let goes_first = matches!(
-                    child.trick,
-                    Trick::SealedFirst | Trick::Twice | Trick::FirstThenSealed
-                );
-                if goes_first != is_early || !child.is_there() {
+                if child.trick.goes_first() != is_early || !child.is_there() {
                     continue;
                 }
                 let copies: &[bool] = match child.trick {
                     Trick::Withheld => &[],
-                    Trick::None => &[false],
+                    Trick::None | Trick::First => &[false],
                     Trick::Sealed | Trick::SealedFirst => &[true],
                     Trick::Twice => &[false, false],
                     Trick::ThenSealed | Trick::FirstThenSealed => &[false, true],

@@ -3,8 +3,9 @@
 //! Nothing can be watched there, so each key is asked about in a reading of its own: whether any
 //! field reads it, as what, and under which name.
 
+use super::aliases::own_name;
 use super::combine::{Null, is_over_text};
-use super::draft::{BASE, Content, Draft, Fault, Path, Status, Trick, joined};
+use super::draft::{Content, Draft, Fault, Path, Status, Trick, joined};
 use super::reread::readings;
 use super::settle::Extraction;
 use super::site::{Outcome, Site};
@@ -15,7 +16,7 @@ use crate::spelling;
 
 /// Once the readings of one load have had this many slots, further keys are taken to be known. Each
 /// question reads its whole table, so a huge one would otherwise take quadratic time.
-const WORK: usize = 1_000_000;
+pub(super) const WORK: usize = 1_000_000;
 /// The unknown keys of one table that get a suggestion.
 const ADVISED: usize = 20;
 /// From this many keys in one table on, the entries of a map are asked about together.
@@ -72,34 +73,27 @@ pub(super) fn wish_at(site: &Site<'_>, draft: &mut Draft<'_>, path: &Path) -> Op
     Wish::of_sealed(&outcome, draft.at(path).slot.get())
 }
 
-/// The own name of the field that a child of the table at `path` is, if it is a field of a struct.
-pub(super) fn field_name(
-    site: &Site<'_>,
-    draft: &mut Draft<'_>,
-    path: &Path,
-    position: usize,
-) -> Option<&'static str> {
-    let key = joined(path, position);
-    // Other keys may be repeated too. Ours is told where its seal would have been met.
-    let sealed = site.attempt_with(draft, &key, Trick::SealedFirst);
-    let twice = site.attempt_with(draft, &key, Trick::Twice);
-    let turn = sealed.heard.iter().position(|refusal| refusal.found == Found::Sealed)?;
-    twice.heard.get(turn..)?.iter().find_map(|refusal| match refusal.reason {
-        Unreadable::RepeatedField(name) => Some(name),
-        _ => None,
-    })
+/// The same in the type's own words. They tell two structs apart, and are alike for all names of one field.
+pub(super) fn wanted_at(site: &Site<'_>, draft: &mut Draft<'_>, path: &Path) -> Option<Unreadable> {
+    let heard = site.attempt_with(draft, path, Trick::SealedFirst).heard;
+    Some(heard.into_iter().find(|refusal| refusal.found == Found::Sealed)?.reason)
 }
 
-/// Whether the table at `path` reads any key. One that reads `name` in two cases does.
+/// Whether the table at `path` reads any key. One that reads `name` in another case, and with a digit
+/// added, does.
 pub(super) fn takes_any_key(
     site: &Site<'_>,
     draft: &mut Draft<'_>,
     path: &Path,
     name: &str,
 ) -> bool {
-    let other = if name == name.to_uppercase() { name.to_lowercase() } else { name.to_uppercase() };
-    let other = if other == name { format!("{name}0") } else { other };
-    site.ask(draft, path, &[other]).0.met_seal()
+    site.ask(draft, path, &[other_name(name)]).0.met_seal()
+}
+
+/// A name that no struct is likely to have beside `name`, and that a map which takes `name` takes too.
+fn other_name(name: &str) -> String {
+    let is_upper = name == name.to_uppercase();
+    format!("{}0", if is_upper { name.to_lowercase() } else { name.to_uppercase() })
 }
 
 /// Those of some children of the table at `path` that are no fields of a struct. All are given twice,
@@ -147,7 +141,9 @@ impl<'a> Extraction<'a> {
         path: &Path,
         baseline: &Outcome,
     ) -> bool {
-        if !path.is_empty() && self.follow_tag(site, draft, path) {
+        // An earlier look for a tag may have ended at a fault of another key.
+        draft.at_mut(path).progress.has_checked_tag = false;
+        if self.follow_tag(site, draft, path) {
             return true;
         }
         if draft.at(path).is_table() && self.survey_keys(site, draft, path, baseline) {
@@ -194,6 +190,14 @@ impl<'a> Extraction<'a> {
                 verdicts.push((position, verdict(site, draft, &joined(path, position), baseline)));
             }
         }
+        let is_any_spoilt = verdicts
+            .iter()
+            .any(|(_, verdict)| matches!(verdict, Verdict::Spoilt | Verdict::Outranked));
+        if is_any_spoilt
+            && (self.mend_tables(site, draft) || self.give_texts_as_wished(site, draft, path))
+        {
+            return true;
+        }
         if self.follow_keys(site, draft, path, &verdicts, baseline) {
             return true;
         }
@@ -203,16 +207,21 @@ impl<'a> Extraction<'a> {
             draft.at_mut(&key).fault = None;
             let has_changed = match verdict {
                 Verdict::Read { wish, .. } => {
-                    let name = site.attempt_with(draft, &key, Trick::Twice).repeated().pop();
+                    let name = own_name(site, draft, &key);
                     let child = draft.at_mut(&key);
                     child.wish = Some(wish);
-                    child.known_as = name.map(Into::into).or(child.known_as.take());
                     nulls.extend(name.is_none().then_some(position));
+                    child.known_as = name.map(Into::into);
                     false
                 }
                 Verdict::Outranked => self.put_highest_first(draft.at_mut(path), position),
-                Verdict::Spoilt => self.mend_spoilt(site, draft, &key, baseline),
-                Verdict::Unread if self.is_of_former_variant(site, draft, path, position, None) => {
+                Verdict::Spoilt => {
+                    let reading = self.find_reading(site, draft, &key, baseline);
+                    draft.at_mut(&key).fault =
+                        (reading == Reading::None).then(|| Box::new(Fault::WithoutEffect));
+                    reading == Reading::Found
+                }
+                Verdict::Unread if self.is_of_former_variant(site, draft, &key, None) => {
                     draft.at_mut(&key).status = Status::Overruled;
                     false
                 }
@@ -289,41 +298,43 @@ impl<'a> Extraction<'a> {
         false
     }
 
-    /// If the value at `path` is why an option or a variant fails, looks for a reading that is not.
-    fn mend_spoilt(
+    /// If the type refuses the value at `path`, and passes over that, this looks for another reading.
+    pub(super) fn find_reading(
         &self,
         site: &Site<'a>,
         draft: &mut Draft<'a>,
         path: &Path,
         baseline: &Outcome,
-    ) -> bool {
+    ) -> Reading {
         let refused = site.attempt_with(draft, path, Trick::FirstThenSealed);
         if refused.came_to_copy(baseline) || draft.at(path).progress.rereadings > 0 {
-            return false;
+            return Reading::Taken;
         }
         let original = draft.at(path).clone();
-        let mut candidates = readings(&self.merger, &original, &refused);
-        if original.is_null() {
-            let mut reset = original.clone();
-            self.merger.fill(&mut reset, self.merger.inputs(&original), Null::Reset);
-            candidates = vec![reset];
+        if original.is_null() && original.source().is_some() {
+            self.merger.fill(draft.at_mut(path), self.merger.inputs(&original), Null::Reset);
+            return Reading::Found;
         }
-        for mut candidate in candidates {
+        for mut candidate in readings(&self.merger, &original, &refused) {
             candidate.progress.rereadings += 1;
-            let is_there = candidate.is_there();
             *draft.at_mut(path) = candidate;
-            if !is_there && original.source().is_some()
-                || is_there
-                    && site.attempt_with(draft, path, Trick::FirstThenSealed).came_to_copy(baseline)
-            {
-                return true;
+            if site.attempt_with(draft, path, Trick::FirstThenSealed).came_to_copy(baseline) {
+                return Reading::Found;
             }
         }
-        let is_of_base = original.live.iter().all(|node| node.layer == BASE);
-        *draft.at_mut(path) =
-            Draft { fault: (!is_of_base).then(|| Box::new(Fault::WithoutEffect)), ..original };
-        false
+        *draft.at_mut(path) = original;
+        Reading::None
     }
+}
+
+/// Whether the type takes a value in some way.
+#[derive(PartialEq, Eq)]
+pub(super) enum Reading {
+    /// It does as the value is.
+    Taken,
+    /// It does as the value is now.
+    Found,
+    None,
 }
 
 /// Those of many `positions` that are entries of a map, in order. They all get the wish of the first.

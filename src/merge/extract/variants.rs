@@ -16,11 +16,15 @@ use crate::value::Data;
 const NO_NAME: &str = "\u{1}";
 
 impl<'a> Extraction<'a> {
-    /// Starts the table at `path` afresh where its tag last changes. Returns whether it did.
+    /// Starts the table at `path` afresh where its tag last changes. Returns whether anything changed.
     pub(super) fn follow_tag(&self, site: &Site<'a>, draft: &mut Draft<'a>, path: &Path) -> bool {
         let table = draft.at_mut(path);
+        if path.is_empty() && put_tag_before_content(table) {
+            return true;
+        }
+        let is_tagged = table.asked.manner == Manner::Tagged;
         let may_have_tag =
-            if path.is_empty() { table.asked.manner == Manner::Tagged } else { table.is_table() };
+            if path.is_empty() { is_tagged || table.is_open() } else { table.is_table() };
         if !may_have_tag
             || table.live.len() < 2
             || std::mem::replace(&mut table.progress.has_checked_tag, true)
@@ -30,7 +34,8 @@ impl<'a> Extraction<'a> {
         if !table.children.iter().any(|child| self.names(child).len() > 1) {
             return false;
         }
-        let Some(tag) = tag_of(site, draft, path) else { return false };
+        let tag = if path.is_empty() && !is_tagged { None } else { tag_of(site, draft, path) };
+        let Some(tag) = tag else { return self.follow_flattened_tags(site, draft, path) };
         let names = self.names(&draft.at(path).children[tag]);
         let mut switch = None;
         for pair in names.windows(2) {
@@ -70,15 +75,17 @@ impl<'a> Extraction<'a> {
         path: &Path,
         baseline: &Outcome,
     ) -> bool {
-        if let Some((position, table)) = path.split_last()
-            && self.is_of_former_variant(site, draft, table, *position, Some(baseline))
-        {
+        if self.is_of_former_variant(site, draft, path, Some(baseline)) {
             draft.at_mut(path).status = Status::Overruled;
             return true;
         }
         let table = draft.at(path);
-        if !table.is_table() || table.live.len() < 2 || !table.is_buffered() {
+        if !table.is_table() || table.live.len() < 2 {
             return false;
+        }
+        if !table.is_buffered() {
+            return matches!(table.asked.expect, Some(Expect::Choice(_)))
+                && self.follow_variant_key(draft.at_mut(path));
         }
         let sealed = site.attempt_with(draft, path, Trick::Sealed);
         let is_enum =
@@ -92,7 +99,7 @@ impl<'a> Extraction<'a> {
     }
 
     /// Starts an enum as serde writes it by default afresh where its one key last changes.
-    fn follow_variant_key(&self, table: &mut Draft<'a>) -> bool {
+    pub(super) fn follow_variant_key(&self, table: &mut Draft<'a>) -> bool {
         let name_in = |node: &Node<'a>| Some(node.any_entries().next()?.0.text());
         let last = table.live.iter().rev().find_map(name_in);
         let other = table
@@ -137,50 +144,110 @@ impl<'a> Extraction<'a> {
         false
     }
 
-    /// Whether a key of the table at `path` belongs to the variant of a flattened enum that its own
-    /// layer chose, and a higher one gave up. Such a tag cannot be told from the keys beside it, so
-    /// all texts are put back to what they were. With `refusal`, the key also has to get past that.
+    /// The table at `path` with the tags of its flattened enums as they were up to the layer of `node`.
+    /// It is `None` if no higher layer has changed one. Such a tag cannot be told from a field that is
+    /// an enum, so those are put back too.
+    fn with_former_tags(
+        &self,
+        site: &Site<'a>,
+        draft: &mut Draft<'a>,
+        path: &Path,
+        node: Node<'a>,
+    ) -> Option<Draft<'a>> {
+        let mut former = None;
+        for position in draft.at(path).hidden() {
+            let tag = joined(path, position);
+            let names = self.names(draft.at(&tag));
+            let known = names.partition_point(|name| !self.is_below(node, *name));
+            if known == 0 || known == names.len() {
+                continue;
+            }
+            if survey::wish_at(site, draft, &tag)
+                .is_some_and(|wish| matches!(wish.kind, WishKind::Tag | WishKind::Enum))
+            {
+                let tag = former.get_or_insert_with(|| draft.clone()).at_mut(&tag);
+                (tag.content, tag.live) =
+                    (Content::Written(Guess::Nothing), vec![names[known - 1]]);
+            }
+        }
+        former
+    }
+
+    /// Starts each table in the one at `path` afresh that was of another type under a former tag, as the
+    /// content of a flattened enum is. Returns whether there was any.
+    fn follow_flattened_tags(&self, site: &Site<'a>, draft: &mut Draft<'a>, path: &Path) -> bool {
+        let mut has_changed = false;
+        for position in draft.at(path).hidden() {
+            let content = joined(path, position);
+            for start in (1..draft.at(&content).live.len()).rev() {
+                let lower = draft.at(&content).live[start - 1];
+                let Some(mut former) = self.with_former_tags(site, draft, path, lower) else {
+                    continue;
+                };
+                let before = survey::wanted_at(site, &mut former, &content);
+                let now = survey::wanted_at(site, draft, &content);
+                if before.is_some() && now.is_some() && before != now {
+                    self.merger.restart(draft.at_mut(&content), start);
+                    has_changed = true;
+                    break;
+                }
+            }
+        }
+        has_changed
+    }
+
+    /// Whether the key at `path` belongs to the variant of a flattened enum that its own layer chose, and
+    /// a higher one gave up. With `refusal`, that variant also has to take the value.
     pub(super) fn is_of_former_variant(
+        &self,
+        site: &Site<'a>,
+        draft: &mut Draft<'a>,
+        path: &Path,
+        refusal: Option<&Outcome>,
+    ) -> bool {
+        let key = draft.at(path);
+        let Some(&node) = key.live.last().filter(|_| !path.is_empty() && key.index.is_none())
+        else {
+            return false;
+        };
+        if refusal.is_none() && self.was_read_by_own_layer(site, draft, path, node) {
+            return true;
+        }
+        let Some(mut former) = self.with_former_tags(site, draft, &path[..path.len() - 1], node)
+        else {
+            return false;
+        };
+        match refusal {
+            Some(baseline) => {
+                site.attempt_with(&mut former, path, Trick::FirstThenSealed).came_to_copy(baseline)
+            }
+            None => site.attempt_with(&mut former, path, Trick::SealedFirst).met_seal(),
+        }
+    }
+
+    /// Whether the type reads the key at `path` when its table has only the layers up to that of `node`.
+    fn was_read_by_own_layer(
         &self,
         site: &Site<'a>,
         draft: &Draft<'a>,
         path: &Path,
-        position: usize,
-        refusal: Option<&Outcome>,
+        node: Node<'a>,
     ) -> bool {
-        let table = draft.at(path);
-        let Some(&own) = table.children[position].live.last().filter(|_| table.is_table()) else {
+        let around = &path[..path.len() - 1];
+        let lower = draft.at(around).live.partition_point(|table| !self.is_below(node, *table));
+        if lower == 0 || lower == draft.at(around).live.len() {
+            return false;
+        }
+        let mut former = draft.clone();
+        let table = former.at_mut(around);
+        table.live.truncate(lower);
+        self.merger.restart(table, 0);
+        let Some(position) =
+            table.children.iter().position(|child| child.name == draft.at(path).name)
+        else {
             return false;
         };
-        let mut older_texts = Vec::new();
-        for other in table.hidden() {
-            let names = self.names(&table.children[other]);
-            let known = names.iter().rfind(|name| !self.is_below(own, **name));
-            if let Some(known) =
-                known.filter(|_| names.last().is_some_and(|last| self.is_below(own, *last)))
-            {
-                older_texts.push((other, *known));
-            }
-        }
-        let mut former = if older_texts.is_empty() { return false } else { draft.clone() };
-        let mut has_tag = false;
-        for (other, text) in older_texts {
-            let kind =
-                survey::wish_at(site, &mut former, &joined(path, other)).map(|wish| wish.kind);
-            if matches!(kind, Some(WishKind::Tag | WishKind::Enum)) {
-                let tag = &mut former.at_mut(path).children[other];
-                (tag.content, tag.live) = (Content::Written(Guess::Nothing), vec![text]);
-                has_tag = true;
-            }
-        }
-        let key = joined(path, position);
-        has_tag
-            && match refusal {
-                Some(baseline) => site
-                    .attempt_with(&mut former, &key, Trick::FirstThenSealed)
-                    .came_to_copy(baseline),
-                None => site.attempt_with(&mut former, &key, Trick::SealedFirst).met_seal(),
-            }
+        site.attempt_with(&mut former, &joined(around, position), Trick::SealedFirst).met_seal()
     }
 
     /// In an untagged enum, the keys choose the variant. If those of the higher layers can stand
@@ -209,10 +276,12 @@ impl<'a> Extraction<'a> {
             for (position, verdict) in verdicts {
                 let inputs = self.merger.inputs(&table.children[*position]);
                 let below = inputs.iter().filter(|node| self.is_below(**node, boundary)).count();
+                let may_be_of_variant =
+                    !matches!(verdict, Verdict::Read { is_contested: false, .. });
                 if below < inputs.len() {
                     higher.push((*position, verdict.is_read()));
-                    only_higher.extend((below == 0).then_some(*position));
-                } else if !matches!(verdict, Verdict::Read { is_contested: false, .. }) {
+                    only_higher.extend((below == 0 && may_be_of_variant).then_some(*position));
+                } else if may_be_of_variant {
                     only_lower.push(*position);
                 }
             }
@@ -222,10 +291,19 @@ impl<'a> Extraction<'a> {
             let (lower_outcome, read_below) =
                 read_without(site, draft, path, &only_higher, &only_lower);
             let positions: Vec<usize> = higher.iter().map(|(position, _)| *position).collect();
+            // A key that was passed over may be text that the other variant has to get as a string.
+            draft.at_mut(path).give_all(&read_below, Trick::Withheld);
+            for (position, _) in higher.iter().filter(|(_, is_read)| !is_read) {
+                self.find_reading(site, draft, &joined(path, *position), baseline);
+            }
+            draft.at_mut(path).give_all(&read_below, Trick::None);
             let (higher_outcome, read_above) =
                 read_without(site, draft, path, &read_below, &positions);
-            let has_changed =
-                lower_outcome.passes() && lower_outcome.heard.len() != baseline.heard.len();
+            let is_unread_now = verdicts
+                .iter()
+                .any(|(position, verdict)| !verdict.is_read() && read_below.contains(position));
+            let has_changed = lower_outcome.passes()
+                && (is_unread_now || lower_outcome.heard.len() != baseline.heard.len());
             let was_passed_over =
                 higher.iter().any(|(position, is_read)| !is_read && read_above.contains(position));
             if higher_outcome.passes()
@@ -241,6 +319,20 @@ impl<'a> Extraction<'a> {
         }
         false
     }
+}
+
+/// An enum with a tag and a content reads the content in sight if it gets the tag first. Returns
+/// whether the tag had to be moved for that.
+fn put_tag_before_content(table: &mut Draft<'_>) -> bool {
+    let Some(Expect::Struct(&[tag, content])) = table.asked.expect else { return false };
+    let position_of =
+        |name| table.children.iter().position(|child| child.name == name && child.is_there());
+    let (Some(tag), Some(content)) = (position_of(tag), position_of(content)) else { return false };
+    if tag < content || !table.children[content].is_copy() {
+        return false;
+    }
+    table.children.swap(tag, content);
+    true
 }
 
 /// Reads the table at `path` without the children at `withheld`. Returns the outcome, and those of

@@ -24,6 +24,8 @@ pub(super) enum WishKind {
     Tagged,
     /// It is an enum as serde writes it by default.
     Enum,
+    /// It is a map, and so has no fields.
+    Entries,
     /// It is a `serde_json::Value` or a `toml::Value`.
     FreeForm,
 }
@@ -39,6 +41,7 @@ impl Wish {
             _ if asked.product.is_some_and(|product| is_free_form(product().id)) => {
                 WishKind::FreeForm
             }
+            _ if is_plain_map(asked) => WishKind::Entries,
             _ if matches!(expect, Expect::Choice(_)) => WishKind::Enum,
             _ if wraps_a_string(asked) => WishKind::AnyText,
             _ => WishKind::Plain,
@@ -80,6 +83,9 @@ impl Wish {
             Some(KnownVisitor::Table) if quirks::expects_tag(words) => {
                 (Expect::Map, WishKind::Tagged)
             }
+            Some(KnownVisitor::Table) if quirks::expects_entries(words) => {
+                (Expect::Map, WishKind::Entries)
+            }
             Some(KnownVisitor::Table) => (Expect::Map, WishKind::Plain),
             Some(KnownVisitor::Duration) => (Expect::Duration, WishKind::Plain),
             Some(KnownVisitor::Enum) => (Expect::Any, WishKind::Enum),
@@ -89,6 +95,12 @@ impl Wish {
         };
         Self { expect, kind }
     }
+}
+
+/// Whether the value becomes a map of the standard library or its like, which has entries only.
+pub(super) fn is_plain_map(asked: &Asked) -> bool {
+    asked.expect == Some(Expect::Map)
+        && asked.product.is_some_and(|map| quirks::is_plain_map(map().name))
 }
 
 /// Whether the text is read as a `String`, and then kept in a type that we do not know.
