@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod adapters;
+mod applications;
 mod deadpool;
 mod qdrant;
 mod rocket;
