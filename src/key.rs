@@ -128,12 +128,19 @@ impl fmt::Display for Name<'_> {
 }
 
 /// Why a text is not a key.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum BadKey {
-    #[error(r#"a key is written like `a.b`, `a."b.c"` or `a[0].b`"#)]
     Syntax,
-    #[error("a key has at most {} parts", limits::DEPTH)]
     TooDeep,
+}
+
+impl fmt::Display for BadKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Syntax => f.write_str(r#"a key is written like `a.b`, `a."b.c"` or `a[0].b`"#),
+            Self::TooDeep => write!(f, "a key has at most {} parts", limits::DEPTH),
+        }
+    }
 }
 
 fn index(text: &str) -> Result<(Step, &str), BadKey> {

@@ -14,6 +14,12 @@ pub(crate) fn nearest<T: AsRef<str>>(
     best
 }
 
+/// The same, as a position.
+pub(crate) fn position_of_nearest(name: &str, candidates: &[String]) -> Option<usize> {
+    let near = nearest(name, candidates)?;
+    candidates.iter().position(|candidate| candidate == near)
+}
+
 struct Nearest {
     name: String,
     /// The distance to beat.

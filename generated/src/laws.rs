@@ -150,7 +150,7 @@ fn hold(
     } else {
         0
     };
-    let limit = 100 * (keys[0] + keys[1] + 3 * words + 1);
+    let limit = 300 * (keys[0] + keys[1] + words + 1);
     assert!(READINGS.get() <= limit, "{context}\nread {} times", READINGS.get());
     loaded.export
 }

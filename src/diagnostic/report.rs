@@ -221,8 +221,8 @@ impl<'r> Report<'r> {
     /// Whether the type has `key` in one of its variants.
     fn is_member(&self, key: &Key) -> bool {
         let Some((Step::Name(name), parent)) = key.0.split_last() else { return false };
-        let siblings = self.shape.at(parent).map(|shape| shape.member_list());
-        siblings.iter().flatten().any(|member| member.names().any(|own| own == name))
+        let Some(table) = self.shape.at(parent) else { return false };
+        table.member_list().iter().any(|member| member.has_name(name))
     }
 
     fn nearest_key(&self, key: &Key) -> Option<String> {
@@ -230,24 +230,24 @@ impl<'r> Report<'r> {
         let name = last.as_name()?;
         let path = self.shape.path(parent);
         let siblings = path.last().map_or(self.shape, |child| &child.shape).member_list();
-        let names = siblings.iter().flat_map(|member| member.names());
-
-        if let Some(sibling) = spelling::nearest(name, names) {
+        let mut names = Vec::new();
+        for member in siblings {
+            names.append(&mut member.names());
+        }
+        if let Some(sibling) = spelling::nearest(name, &names[..]) {
             return Some(format!("did you mean `{sibling}`?"));
         }
         let mut items = self.fixed_keys().all();
         items.retain(|item| !key.0.starts_with(&item.key.0));
         // `"picture.contrast"` and `picture_contrast` are tried as whole keys.
-        let joined = |key: &Key| {
-            key.0.iter().filter_map(|step| step.as_name()).collect::<String>().replace('.', "")
-        };
-        let by_name = spelling::nearest(name, items.iter().map(|item| item.name()))
-            .and_then(|near| items.iter().find(|item| item.name() == near));
-        let by_key = || {
-            spelling::nearest(&joined(key), items.iter().map(|item| joined(&item.key)))
-                .and_then(|near| items.iter().find(|item| joined(&item.key) == near))
-        };
-        let near = self.in_full(&by_name.or_else(by_key)?.key);
+        let (mut last_names, mut whole_keys) = (Vec::new(), Vec::new());
+        for item in &items {
+            last_names.push(item.name().to_owned());
+            whole_keys.push(run_together(&item.key));
+        }
+        let near = spelling::position_of_nearest(name, &last_names)
+            .or_else(|| spelling::position_of_nearest(&run_together(key), &whole_keys))?;
+        let near = self.in_full(&items[near].key);
         let place = if near.0.len() == 1 && !parent.is_empty() { ", at the top level" } else { "" };
         Some(format!("did you mean `{near}`{place}?"))
     }
@@ -295,12 +295,11 @@ impl<'r> Report<'r> {
             .and_then(|child| child.field?.env)
             .filter(|_| !self.search.prefixes.is_empty());
         let (shape, key) = (self.shape.clone().under(&self.search.section), &self.in_full(key));
-        let variables = self
-            .search
-            .prefixes
-            .iter()
-            .map(|prefix| variable_name(&shape, prefix, key))
-            .chain(own.map(str::to_owned));
+        let mut variables = Vec::new();
+        for prefix in &self.search.prefixes {
+            variables.push(variable_name(&shape, prefix, key));
+        }
+        variables.extend(own.map(str::to_owned));
         crate::escape::alternatives(variables)
     }
 
@@ -359,4 +358,13 @@ fn scrub(text: String, value: &Data) -> Option<String> {
     crate::order::sort(&mut secrets, |left, right| right.len().cmp(&left.len()));
     let scrubbed = secrets.iter().fold(text, |text, secret| text.replace(secret.as_str(), "\0"));
     (!is_opaque).then(|| scrubbed.replace('\0', HIDDEN))
+}
+
+/// The names of `key` with nothing between them.
+fn run_together(key: &Key) -> String {
+    let mut text = String::new();
+    for step in &key.0 {
+        text.push_str(step.as_name().unwrap_or_default());
+    }
+    text.replace('.', "")
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::ffi::OsString;
+use std::fmt;
 
 #[cfg(feature = "yaml")]
 use super::slot::skip;
@@ -18,9 +19,14 @@ pub(crate) struct Repeat {
     pub(crate) second: Span,
 }
 
-#[derive(Debug, thiserror::Error)]
-#[error("tables and lists are nested too deeply")]
+#[derive(Debug)]
 pub(crate) struct TooDeep;
+
+impl fmt::Display for TooDeep {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("tables and lists are nested too deeply")
+    }
+}
 
 pub(crate) struct Builder<'s> {
     source: &'s str,

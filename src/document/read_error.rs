@@ -12,8 +12,7 @@ use crate::quirks;
 use crate::value::Data;
 
 /// Why a foreign type refused a value.
-#[derive(Debug, thiserror::Error)]
-#[error("{reason}")]
+#[derive(Debug)]
 pub struct ReadError {
     pub(crate) reason: Box<Unreadable>,
     pub(crate) found: Found,
@@ -21,31 +20,47 @@ pub struct ReadError {
     pub(crate) node: Option<u32>,
 }
 
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Unreadable {
-    #[error("expected {}", .0.words)]
     Type(Expectation),
-    #[error("expected {0}")]
     Value(String),
-    #[error("expected {}", alternatives(*.0))]
     Variant(&'static [&'static str]),
-    #[error("expected {}", alternatives(*.0))]
     UnknownField(&'static [&'static str]),
-    #[error("`{0}` is missing")]
     MissingField(&'static str),
-    #[error("a key is set twice")]
     RepeatedField(&'static str),
-    #[error("the value is not known yet")]
     Unknown,
-    #[error("it cannot be set")]
     ReadOnly,
     /// We ended the reading ourselves, because it had told us what we wanted to know.
-    #[error("the reading was stopped")]
     Stopped,
     /// The type's own words, which may quote the value.
-    #[error("{0}")]
     Custom(String),
 }
+
+impl fmt::Display for Unreadable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Type(expected) => write!(f, "expected {}", expected.words),
+            Self::Value(expected) => write!(f, "expected {expected}"),
+            Self::Variant(names) | Self::UnknownField(names) => {
+                write!(f, "expected {}", alternatives(*names))
+            }
+            Self::MissingField(name) => write!(f, "`{name}` is missing"),
+            Self::RepeatedField(_) => f.write_str("a key is set twice"),
+            Self::Unknown => f.write_str("the value is not known yet"),
+            Self::ReadOnly => f.write_str("it cannot be set"),
+            Self::Stopped => f.write_str("the reading was stopped"),
+            Self::Custom(words) => f.write_str(words),
+        }
+    }
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.reason.fmt(f)
+    }
+}
+
+impl std::error::Error for ReadError {}
 
 /// What a type says that it was given. A text is known by its hash, so no error holds a secret.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

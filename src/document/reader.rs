@@ -222,7 +222,7 @@ impl<'a> Reader<'a> {
             None if node.kind == ValueKind::Unknown => return Err(Unreadable::Unknown.into()),
             None => return Err(Unreadable::Type(expect.into()).into()),
         };
-        let chosen = choose(name, names.iter().copied());
+        let chosen = choose(name, names);
         let text = chosen.map_or(name.text(), |position| names[position]);
         Ok(VariantAccess { reader: self.of(name), name: text, content })
     }
@@ -360,16 +360,19 @@ fn too_large() -> ReadError {
 
 /// The position of `text` among `names`: exactly, or for untyped text in another case, such as
 /// `very-slow` for `VerySlow`.
-pub(crate) fn choose<'n>(
-    node: Node<'_>,
-    names: impl Iterator<Item = &'n str> + Clone,
-) -> Option<usize> {
+pub(crate) fn choose(node: Node<'_>, names: &[&str]) -> Option<usize> {
     let text = if node.is_untyped() { node.text().trim() } else { node.text() };
-    names.clone().position(|name| name == text).or_else(|| {
-        let text = node.is_untyped().then(|| spelling::fold(text))?;
-        let mut alike = names.enumerate().filter(|(_, name)| spelling::fold(name) == text);
-        alike.next().filter(|_| alike.next().is_none()).map(|(position, _)| position)
-    })
+    let exact = names.iter().position(|name| *name == text);
+    if exact.is_some() || !node.is_untyped() {
+        return exact;
+    }
+    let (folded, mut alike) = (spelling::fold(text), None);
+    for (position, name) in names.iter().enumerate() {
+        if spelling::fold(name) == folded && alike.replace(position).is_some() {
+            return None;
+        }
+    }
+    alike
 }
 
 macro_rules! integers {

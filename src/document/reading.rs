@@ -114,37 +114,49 @@ impl Reading {
     /// A type that takes any value cannot say what untyped text should be. These are the other
     /// readings to try after this one failed on `value`: one guess for all texts, and then a few as
     /// strings.
-    pub(crate) fn alternatives(&self, value: Node<'_>) -> impl Iterator<Item = Self> + use<> {
+    pub(crate) fn alternatives(&self, value: Node<'_>) -> Vec<Self> {
         let guessed = self.guessed.borrow();
-        let uniform = [Guess::Lossless, Guess::Nothing, Guess::Eager, Guess::Boolean]
-            .into_iter()
-            .take(if guessed.is_empty() { 0 } else { 4 });
-        let may_mix =
-            |index: &u32| guessed.len() <= MIXED_TEXTS && value.sibling(*index).is_ambiguous();
-        let nodes: Vec<u32> = guessed.iter().copied().filter(may_mix).collect();
+        let mut guesses = Vec::new();
+        if !guessed.is_empty() {
+            guesses.extend_from_slice(&[
+                Guess::Lossless,
+                Guess::Nothing,
+                Guess::Eager,
+                Guess::Boolean,
+            ]);
+        }
+        if self.has_other_ways.get() {
+            guesses.extend_from_slice(&[Guess::Signed, Guess::Unsigned]);
+        }
+        let mut readings = Vec::new();
+        for guess in guesses {
+            readings.push(Self { settled: self.settled.clone(), ..Self::new(guess) });
+        }
+
+        let mut nodes = Vec::new();
+        for &index in guessed.iter() {
+            if guessed.len() <= MIXED_TEXTS && value.sibling(index).is_ambiguous() {
+                nodes.push(index);
+            }
+        }
         // Breadth first, so that the smallest sets come first.
         let (mut sets, mut next) = (vec![Vec::new()], 0);
         while next < sets.len() && sets.len() <= MIXTURES {
-            let set = sets[next].clone();
-            sets.extend(
-                nodes
-                    .iter()
-                    .filter(|node| Some(*node) > set.last())
-                    .map(|node| [&set[..], &[*node]].concat()),
-            );
+            for node in &nodes {
+                if Some(node) > sets[next].last() {
+                    let mut strings = sets[next].clone();
+                    strings.push(*node);
+                    sets.push(strings.clone());
+                    readings.push(Self {
+                        strings,
+                        settled: self.settled.clone(),
+                        ..Self::new(Guess::Eager)
+                    });
+                }
+            }
             next += 1;
         }
-        let mixed =
-            sets.into_iter().skip(1).map(|strings| Self { strings, ..Self::new(Guess::Eager) });
-        let settled = self.settled.clone();
-        let ways = [Guess::Signed, Guess::Unsigned]
-            .into_iter()
-            .take(if self.has_other_ways.get() { 2 } else { 0 });
-        uniform
-            .chain(ways)
-            .map(Self::new)
-            .chain(mixed)
-            .map(move |other| Self { settled: settled.clone(), ..other })
+        readings
     }
 }
 

@@ -28,7 +28,7 @@ fn typed(node: Node<'_>, shape: Option<Shape>) -> Data {
     let (reading, nodes) = (Reading::new(Guess::Natural), [node]);
     let reader = reading.reader(&nodes);
     let name = |names: Vec<&'static str>| {
-        choose(node, names.iter().copied()).map(|position| Data::String(names[position].to_owned()))
+        choose(node, &names).map(|position| Data::String(names[position].to_owned()))
     };
     let value = match (&shape, shape.expect()) {
         (_, Some(Expect::Bool)) => bool::deserialize(reader).ok().map(Data::Bool),

@@ -75,19 +75,27 @@ impl ExistingKeys {
         if let Some(exact) = child(name).or_else(|| child(&name.to_lowercase())) {
             return vec![exact];
         }
-        let alike = self.alike.get_or_init(|| {
-            let mut alike: HashMap<String, Vec<String>> = HashMap::new();
-            self.children
-                .keys()
-                .for_each(|key| alike.entry(letters(key)).or_default().push(key.clone()));
-            alike.values_mut().for_each(|keys| crate::order::sort(keys, Ord::cmp));
-            alike
-        });
-        let keys = alike.get(&letters(name)).map_or(&[][..], Vec::as_slice).iter();
-        keys.take(TRIED)
-            .filter(|key| strip_name(name, key) == Some(""))
-            .take(ALIKE)
-            .filter_map(|key| child(key))
-            .collect()
+        let alike = self.alike.get_or_init(|| self.by_letters());
+        let mut matching = Vec::new();
+        for key in alike.get(&letters(name)).map_or(&[][..], Vec::as_slice).iter().take(TRIED) {
+            if matching.len() < ALIKE && strip_name(name, key) == Some("") {
+                matching.extend(child(key));
+            }
+        }
+        matching
+    }
+
+    /// The keys here by their letters alone, each group in order.
+    fn by_letters(&self) -> HashMap<String, Vec<String>> {
+        let mut keys = Vec::new();
+        for key in self.children.keys() {
+            keys.push(key.clone());
+        }
+        crate::order::sort(&mut keys, Ord::cmp);
+        let mut alike: HashMap<String, Vec<String>> = HashMap::new();
+        for key in keys {
+            alike.entry(letters(&key)).or_default().push(key);
+        }
+        alike
     }
 }

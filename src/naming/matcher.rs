@@ -244,30 +244,28 @@ impl NameSearch<'_, '_> {
     /// Tries each start of `name` as the key of a map.
     fn entries(&mut self, map: &Rest, name: &str, cost: Cost) {
         if let Some(keys) = map.key.as_ref().and_then(fixed_keys) {
-            for (key, after) in
-                keys.into_iter().filter_map(|key| Some((key, strip_name(name, key)?)))
-            {
-                self.follow(Step::fixed(key), map.item.clone(), after, cost, false);
+            for key in keys {
+                if let Some(after) = strip_name(name, key) {
+                    self.follow(Step::fixed(key), map.item.clone(), after, cost, false);
+                }
             }
             return;
         }
         let existing_keys = self.matcher.existing_keys.at(&self.steps);
         let first_double = name.find("__").unwrap_or(name.len());
-        for end in
-            name.match_indices('_').map(|(at, _)| at).chain([name.len()]).filter(|end| *end > 0)
-        {
+        for end in 1..name.len() + 1 {
+            if name.as_bytes().get(end).is_some_and(|next| *next != b'_') {
+                continue;
+            }
             let (start, after) = name.split_at(end);
             let existing = existing_keys
                 .map(|existing_keys| existing_keys.matching(start))
                 .unwrap_or_default();
-            let spellings = || {
-                existing.iter().map(|(key, _)| (*key).clone()).chain(spelling::key_spellings(start))
-            };
             let (text, mut cost) = (self.matcher.text.borrow().clone(), cost);
             let item = match map
                 .unlisted
                 .as_ref()
-                .map(|unlisted| ask(unlisted, spellings(), text.as_deref()))
+                .map(|unlisted| ask(unlisted, spellings(&existing, start), text.as_deref()))
             {
                 Some(Answer::Yes((key, shape))) => {
                     self.follow(Step::name(&key), shape, after, cost, false);
@@ -282,10 +280,12 @@ impl NameSearch<'_, '_> {
                 None => map.item.clone(),
             };
             let is_schemaless = match item.core() {
-                Shape::Learned(learned) if learned.expect() == Expect::Any => {
+                Shape::Learned(learned)
+                    if matches!(learned.expect(), Expect::Any | Expect::Choice(_)) =>
+                {
                     let is_refused = text.as_ref().is_some_and(|text| learned.refuses_text(text));
                     cost.is_refused |= is_refused && after.is_empty();
-                    !is_refused
+                    !is_refused && learned.expect() == Expect::Any
                 }
                 core => matches!(core, Shape::Any { .. }),
             };
@@ -368,10 +368,20 @@ fn strip_step<'n>(name: &'n str, step: &Step) -> Option<&'n str> {
     }
 }
 
+/// The keys that the start of a name may be: those that a layer has, and its spelling in each style.
+fn spellings(existing: &[(&String, &ExistingKeys)], start: &str) -> Vec<String> {
+    let mut spellings = Vec::new();
+    for (key, _) in existing {
+        spellings.push((*key).clone());
+    }
+    spellings.append(&mut spelling::key_spellings(start));
+    spellings
+}
+
 /// The best answer for any of `spellings`. `text` is the value of the variable.
 fn ask(
     unlisted: &Arc<dyn Unlisted>,
-    spellings: impl Iterator<Item = String>,
+    spellings: Vec<String>,
     text: Option<&str>,
 ) -> Answer<(String, Shape)> {
     let (mut best, mut asked) = (Answer::No, Vec::new());
@@ -397,9 +407,7 @@ fn ask(
 /// The keys of a map whose key is an enum.
 fn fixed_keys(key: &Shape) -> Option<Vec<&'static str>> {
     match (key.core(), key.expect()) {
-        (Shape::Enum(info), _) => {
-            Some(info.readable_variants().map(|(_, variant)| variant.name).collect())
-        }
+        (Shape::Enum(info), _) => Some(info.variant_names()),
         (_, Some(Expect::Choice(names))) => Some(names.to_vec()),
         _ => None,
     }

@@ -242,12 +242,8 @@ impl Problem {
         self.with(|facts| facts.severity = Severity::Warning)
     }
 
-    pub(crate) fn suggesting(
-        self,
-        written: &str,
-        names: impl Iterator<Item = &'static str>,
-    ) -> Self {
-        self.with(|facts| facts.suggestion = spelling::nearest(written, names))
+    pub(crate) fn suggesting(self, written: &str, names: &[&'static str]) -> Self {
+        self.with(|facts| facts.suggestion = spelling::nearest(written, names).copied())
     }
 
     pub(crate) fn quoting(self, reason: String) -> Self {

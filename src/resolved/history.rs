@@ -8,7 +8,7 @@ use crate::document::{Node, ValueKind};
 use crate::key::Step;
 use crate::layer::{Effect, Layer, Rank, Trace, TraceIndex};
 use crate::shape::{Guards, Secrecy, Shape};
-use crate::value::{Data, Entry};
+use crate::value::Data;
 
 /// All that a load keeps besides the value.
 pub(crate) struct Provenance {
@@ -293,19 +293,20 @@ impl<'p> History<'p> {
                 value.clone()
             }
             Data::Secret(inner) => Data::Secret(Box::new(self.as_written(inner))),
-            Data::List(items) if !is_whole => Data::List(
-                items
-                    .iter()
-                    .enumerate()
-                    .map(|(index, item)| self.child(&Step::Index(index)).as_written(item))
-                    .collect(),
-            ),
+            Data::List(items) if !is_whole => {
+                let mut written = Vec::new();
+                for (index, item) in items.iter().enumerate() {
+                    written.push(self.child(&Step::Index(index)).as_written(item));
+                }
+                Data::List(written)
+            }
             Data::Table(table) if !is_whole => {
-                let written = |entry: &Entry| Entry {
-                    value: self.child(&Step::Name(entry.name.clone())).as_written(&entry.value),
-                    ..entry.clone()
-                };
-                Data::table(table.entries.iter().map(written).collect())
+                let mut entries = table.entries.clone();
+                for entry in &mut entries {
+                    entry.value =
+                        self.child(&Step::Name(entry.name.clone())).as_written(&entry.value);
+                }
+                Data::table(entries)
             }
             _ => self.written().filter(|_| !value.holds_secret()).unwrap_or_else(|| value.clone()),
         }

@@ -4,7 +4,7 @@ use super::{Field, Layout, Shape, Step, Style};
 use crate::document::{Expect, Expectation};
 use crate::escape::alternatives;
 use crate::quirks::DURATION_FIELDS;
-use crate::value::{Data, Entry};
+use crate::value::Data;
 
 impl Shape {
     pub(crate) fn expectation(&self, field: Option<&Field>) -> Expectation {
@@ -28,15 +28,19 @@ impl Shape {
             {
                 Data::String(crate::value::units::write_duration(secs * 1_000_000_000 + nanos))
             }
-            (Data::List(items), _) => Data::List(
-                (0..).zip(items).map(|(index, item)| inner(Step::Index(index), item)).collect(),
-            ),
+            (Data::List(items), _) => {
+                let mut written = Vec::new();
+                for (index, item) in items.iter().enumerate() {
+                    written.push(inner(Step::Index(index), item));
+                }
+                Data::List(written)
+            }
             (Data::Table(table), _) => {
-                let entry = |entry: &Entry| Entry {
-                    value: inner(Step::Name(entry.name.clone()), &entry.value),
-                    ..entry.clone()
-                };
-                Data::table(table.entries.iter().map(entry).collect())
+                let mut entries = table.entries.clone();
+                for entry in &mut entries {
+                    entry.value = inner(Step::Name(entry.name.clone()), &entry.value);
+                }
+                Data::table(entries)
             }
             _ => value.clone(),
         }
@@ -45,11 +49,22 @@ impl Shape {
     /// What a value of this shape has to be, given the checks of the `field` that holds it.
     pub(crate) fn describe(&self, field: Option<&Field>) -> String {
         let (core, wrappers) = self.unwrapped();
-        let mut fields = field.into_iter().chain(wrappers);
-        if let Some(values) = fields.clone().find_map(|field| field.one_of) {
-            return alternatives(values().iter().map(|value| value.unwrapped().to_text()));
+        // The outermost field that has a rule gives it.
+        let (mut one_of, mut length, mut range, mut is_size) = (None, None, None, false);
+        for field in field.into_iter().chain(wrappers) {
+            one_of = one_of.or(field.one_of);
+            length = length.or(field.length);
+            range = range.or(field.range);
+            is_size |= field.bytes;
         }
-        let length = fields.clone().find_map(|field| field.length).map(|length| length());
+        if let Some(values) = one_of {
+            let mut texts = Vec::new();
+            for value in values() {
+                texts.push(value.unwrapped().to_text());
+            }
+            return alternatives(texts);
+        }
+        let (length, range) = (length.map(|length| length()), range.map(|range| range()));
         let counted = |noun: &str, unit: &str| {
             let (count, last) = match length.as_ref().map(|length| (&length.min, &length.max)) {
                 Some((Some(min), Some(max))) if min == max => (max.to_string(), max),
@@ -62,16 +77,10 @@ impl Shape {
         };
         match &core {
             Self::Leaf(leaf) => match leaf.expect() {
-                expect @ Expect::Integer { .. } if fields.clone().any(|field| field.bytes) => {
-                    format!(
-                        "{}, that is {}",
-                        crate::value::units::SIZE,
-                        expect.number(fields.find_map(|field| field.range).map(|range| range()))
-                    )
+                expect @ Expect::Integer { .. } if is_size => {
+                    format!("{}, that is {}", crate::value::units::SIZE, expect.number(range))
                 }
-                expect @ (Expect::Integer { .. } | Expect::Float) => {
-                    expect.number(fields.find_map(|field| field.range).map(|range| range()))
-                }
+                expect @ (Expect::Integer { .. } | Expect::Float) => expect.number(range),
                 Expect::String => counted("a string", "character"),
                 expect => expect.to_string(),
             },

@@ -44,10 +44,18 @@ impl Member {
         }
     }
 
-    pub(crate) fn names(&self) -> impl Iterator<Item = &'static str> + Clone + use<> {
-        let name = self.name;
-        std::iter::once(name)
-            .chain(self.aliases.iter().copied().filter(move |alias| *alias != name))
+    pub(crate) fn names(&self) -> Vec<&'static str> {
+        let mut names = vec![self.name];
+        for alias in self.aliases {
+            if *alias != self.name {
+                names.push(alias);
+            }
+        }
+        names
+    }
+
+    pub(crate) fn has_name(&self, name: &str) -> bool {
+        self.name == name || self.aliases.contains(&name)
     }
 }
 
@@ -133,7 +141,7 @@ impl Shape {
                     visit(member(tag, &[], Role::Tag(info)));
                 }
                 let mut rest = None;
-                for (_, variant) in info.readable_variants() {
+                for variant in info.readable_variants() {
                     let role = Role::Content(info, variant);
                     match info.layout {
                         Layout::External => visit(member(variant.name, variant.aliases, role)),
@@ -224,7 +232,7 @@ impl Shape {
         }
         let mut children = Vec::new();
         let rest = self.members(&mut |member| {
-            if member.names().any(|own| own == name) {
+            if member.has_name(name) {
                 let field = member.field();
                 children.push(Child {
                     shape: member.shape(),

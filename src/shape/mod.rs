@@ -149,11 +149,16 @@ pub type SchemaFn = std::convert::Infallible;
 
 impl Leaf {
     /// The shapes of types inside this one, which its `Deserialize` reads without us.
-    pub(crate) fn unseen(&self) -> impl Iterator<Item = Shape> {
-        let parts = (self.unseen)().into_iter().flatten();
-        parts
-            .filter(|(name, _)| self.is_around_all || quirks::is_written_with(self.type_name, name))
-            .map(|(_, shape)| shape)
+    pub(crate) fn unseen(&self) -> Vec<Shape> {
+        let mut shapes = Vec::new();
+        for part in (self.unseen)() {
+            if let Some((name, shape)) = part
+                && (self.is_around_all || quirks::is_written_with(self.type_name, name))
+            {
+                shapes.push(shape);
+            }
+        }
+        shapes
     }
 
     fn probe(&self) -> Reading {
@@ -276,18 +281,28 @@ impl Shape {
                     if !(leaf.unseen)().is_empty() && !seen_leaves.contains(&leaf.type_id) =>
                 {
                     seen_leaves.push(leaf.type_id);
-                    pending.extend(leaf.unseen().map(|shape| (shape, None)))
+                    for shape in leaf.unseen() {
+                        pending.push((shape, None));
+                    }
                 }
                 Self::Option(item)
                 | Self::Section(_, item)
                 | Self::List { item, .. }
                 | Self::Map { item, .. } => pending.push((*item, None)),
-                Self::Tuple(items) => pending.extend(items.into_iter().map(|item| (item, None))),
-                Self::Enum(info) => pending.extend(
-                    info.variants.iter().map(|variant| (Self::Content(info, variant), None)),
-                ),
+                Self::Tuple(items) => {
+                    for item in items {
+                        pending.push((item, None));
+                    }
+                }
+                Self::Enum(info) => {
+                    for variant in info.variants {
+                        pending.push((Self::Content(info, variant), None));
+                    }
+                }
                 Self::Content(info, variant) if seen.insert((info.id(), variant.name)) => {
-                    pending.extend(variant.fields.iter().map(|field| (field.shape(), Some(field))));
+                    for field in variant.fields {
+                        pending.push((field.shape(), Some(field)));
+                    }
                 }
                 _ => {}
             }

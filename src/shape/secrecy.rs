@@ -19,7 +19,7 @@ impl Shape {
     pub(crate) fn is_secret(&self) -> bool {
         // A value that is read whole can only be hidden whole.
         let hides_secret = |shape: &Self| match shape {
-            Self::Leaf(leaf) => leaf.unseen().any(|inner| inner.holds_secret()),
+            Self::Leaf(leaf) => leaf.unseen().iter().any(Shape::holds_secret),
             _ => false,
         };
         self.wrappers().any(|(shape, field)| is_secret(&shape, field) || hides_secret(&shape))
@@ -66,12 +66,16 @@ impl Shape {
 
     /// Whether `name` is no key of this table, but close to one that is a secret.
     pub(crate) fn is_misspelt_secret(&self, name: &str) -> bool {
-        let members = self.member_list();
-        let secrets = members.iter().filter(|member| {
-            member.field().is_some_and(|field| field.secret) || member.shape().is_secret()
-        });
-        !members.iter().any(|member| member.name == name)
-            && spelling::nearest(name, secrets.flat_map(|member| member.names())).is_some()
+        let mut secrets = Vec::new();
+        for member in self.member_list() {
+            if member.name == name {
+                return false;
+            }
+            if member.field().is_some_and(|field| field.secret) || member.shape().is_secret() {
+                secrets.append(&mut member.names());
+            }
+        }
+        spelling::nearest(name, &secrets[..]).is_some()
     }
 
     pub(crate) fn secrecy(&self, steps: &[Step]) -> Secrecy {
@@ -119,48 +123,62 @@ const TELLING: usize = 5;
 
 /// Where in `text` each mention of a secret's name ends. Case, and `-` for `_`, make no difference.
 fn mentions(text: &str, secrets: &[String]) -> Vec<usize> {
-    let fold = |text: &str| spelling::snake(text).into_bytes();
-    let text = fold(text);
-    let end_of = |name: Vec<u8>| {
-        let length = name.len().clamp(1, TELLING);
-        let found =
-            |(skipped, part)| Some((skipped, text.windows(length).position(|own| own == part)?));
-        let (skipped, start) = name.windows(length).enumerate().find_map(found)?;
-        Some(
-            start
-                + text[start..]
-                    .iter()
-                    .zip(&name[skipped..])
-                    .take_while(|(own, theirs)| own == theirs)
-                    .count(),
-        )
-    };
-    secrets.iter().map(|name| fold(name)).filter_map(end_of).collect()
+    let mut ends = Vec::new();
+    for secret in secrets {
+        ends.extend(end_of_mention(text, secret));
+    }
+    ends
+}
+
+/// Where `text` stops spelling the name `secret`, if it has a telling part of that name.
+fn end_of_mention(text: &str, secret: &str) -> Option<usize> {
+    let (text, secret) = (spelling::snake(text).into_bytes(), spelling::snake(secret).into_bytes());
+    let length = secret.len().clamp(1, TELLING);
+    for (skipped, part) in secret.windows(length).enumerate() {
+        let Some(start) = text.windows(length).position(|own| own == part) else { continue };
+        let mut end = start;
+        while end < text.len() && secret.get(skipped + end - start) == Some(&text[end]) {
+            end += 1;
+        }
+        return Some(end);
+    }
+    None
 }
 
 /// What may be shown of an unknown name, if not all of it. Where a separator is lost, a secret's
 /// value becomes part of the name before it: `password hunter2`.
 pub(crate) fn harmless_start(name: &str, secrets: &[String]) -> Option<String> {
-    let plain = name.find(|c: char| !c.is_alphanumeric() && !"_-.".contains(c));
-    let misspelt = secrets.iter().filter(|secret| secret.len() > TELLING).filter_map(|secret| {
-        let distance = |end: usize| {
-            Some((
-                strsim::osa_distance(&name.get(..end)?.to_lowercase(), &secret.to_lowercase()),
-                end,
-            ))
-        };
-        (secret.len() - 2..=secret.len() + 2)
-            .filter_map(distance)
-            .min()
-            .filter(|(distance, _)| *distance <= 2)
-            .map(|(_, end)| end)
-    });
-    let ends = mentions(name, secrets).into_iter().map(|end| char_start(name, end)).chain(misspelt);
-    // `passwords` and `password_file` are only wrong names.
-    let runs_on = |end: &usize| {
-        name.len() - end > 2 && !matches!(&*spelling::snake(&name[*end..]), "_file" | "_path")
-    };
-    ends.filter(runs_on).chain(plain).min().map(|end| format!("{}…", &name[..end]))
+    let mut ends = Vec::new();
+    for secret in secrets {
+        ends.extend(end_of_mention(name, secret).map(|end| char_start(name, end)));
+        ends.extend(end_of_misspelling(name, secret));
+    }
+    let mut first_end = name.find(|c: char| !c.is_alphanumeric() && !"_-.".contains(c));
+    for end in ends {
+        // `passwords` and `password_file` are only wrong names.
+        let runs_on =
+            name.len() - end > 2 && !matches!(&*spelling::snake(&name[end..]), "_file" | "_path");
+        if runs_on {
+            first_end = Some(end.min(first_end.unwrap_or(end)));
+        }
+    }
+    Some(format!("{}…", &name[..first_end?]))
+}
+
+/// Where the start of `name` ends that is nearest to `secret`, if it is within two slips of it.
+fn end_of_misspelling(name: &str, secret: &str) -> Option<usize> {
+    if secret.len() <= TELLING {
+        return None;
+    }
+    let (mut nearest, mut least_slips) = (None, 3);
+    for end in secret.len() - 2..secret.len() + 3 {
+        let Some(start) = name.get(..end) else { continue };
+        let slips = strsim::osa_distance(&start.to_lowercase(), &secret.to_lowercase());
+        if slips < least_slips {
+            (nearest, least_slips) = (Some(end), slips);
+        }
+    }
+    nearest
 }
 
 /// Whether a value may have run into the line of a secret.

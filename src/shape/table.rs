@@ -172,8 +172,12 @@ impl Variant {
         self.fields.iter().any(|field| field.own_name() == name && !field.flatten)
     }
 
-    pub(crate) fn names(&self) -> impl Iterator<Item = &'static str> + Clone {
-        std::iter::once(self.name).chain(self.aliases.iter().copied())
+    pub(crate) fn names(&self) -> Vec<&'static str> {
+        [&[self.name], self.aliases].concat()
+    }
+
+    pub(crate) fn has_name(&self, name: &str) -> bool {
+        self.name == name || self.aliases.contains(&name)
     }
 }
 
@@ -182,14 +186,42 @@ impl Info {
         let address = std::ptr::from_ref(self).addr();
         self.type_id.map_or(InfoId::Learned(address), |id| InfoId::Derived(id()))
     }
-    pub(crate) fn readable_variants(
-        &self,
-    ) -> impl Iterator<Item = (usize, &'static Variant)> + Clone + use<> {
-        self.variants.iter().enumerate().filter(|(_, variant)| variant.is_readable)
+    pub(crate) fn readable_variants(&self) -> Vec<&'static Variant> {
+        let mut variants = Vec::new();
+        for variant in self.variants {
+            if variant.is_readable {
+                variants.push(variant);
+            }
+        }
+        variants
+    }
+
+    /// The own names of the variants that a layer can choose.
+    pub(crate) fn variant_names(&self) -> Vec<&'static str> {
+        let mut names = Vec::new();
+        for variant in self.readable_variants() {
+            names.push(variant.name);
+        }
+        names
+    }
+
+    /// The same, with their aliases.
+    pub(crate) fn variant_spellings(&self) -> Vec<&'static str> {
+        let mut names = Vec::new();
+        for variant in self.readable_variants() {
+            names.push(variant.name);
+            names.extend_from_slice(variant.aliases);
+        }
+        names
+    }
+
+    /// The position of the variant that a layer chooses by exactly this name.
+    pub(crate) fn variant_called(&self, name: &str) -> Option<usize> {
+        self.variants.iter().position(|variant| variant.is_readable && variant.has_name(name))
     }
 
     /// The names of the variants, as a sentence lists them.
     pub(crate) fn choices(&self) -> String {
-        crate::escape::alternatives(self.readable_variants().map(|(_, variant)| variant.name))
+        crate::escape::alternatives(self.variant_names())
     }
 }

@@ -41,7 +41,7 @@ pub struct Loader<'l> {
 }
 
 /// How often the sources are read at most. Each time, the variables may have given a further tag.
-const READINGS: usize = 8;
+const READINGS: usize = 32;
 
 impl<'l> Loader<'l> {
     pub(crate) fn new(shape: &'l Shape, limits: Limits) -> Self {

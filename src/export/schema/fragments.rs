@@ -149,11 +149,12 @@ pub(super) fn key_names(key: &Shape) -> Value {
 }
 
 pub(super) fn names(info: &Info, admits: fn(&Variant) -> bool) -> Value {
-    let names: Vec<_> = info
-        .readable_variants()
-        .filter(|(_, variant)| admits(variant))
-        .flat_map(|(_, variant)| variant.names())
-        .collect();
+    let mut names = Vec::new();
+    for variant in info.readable_variants() {
+        if admits(variant) {
+            names.append(&mut variant.names());
+        }
+    }
     if info.variants.iter().any(|variant| variant.is_fallback) {
         json!({ "type": "string" })
     } else {

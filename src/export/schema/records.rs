@@ -66,11 +66,11 @@ impl Writer {
                 let bare = (info.layout == Layout::External
                     && info.variants.iter().any(|variant| variant.style == Style::Unit))
                 .then(|| names(info, |variant| variant.style == Style::Unit));
-                let tables = info.readable_variants().filter(|(_, variant)| {
+                let tables = info.readable_variants().into_iter().filter(|variant| {
                     info.layout != Layout::External || variant.style != Style::Unit
                 });
                 let around = Surroundings { default: None, ..around };
-                let tables = tables.map(|(_, variant)| self.variant(info, variant, around));
+                let tables = tables.map(|variant| self.variant(info, variant, around));
                 json!({ "anyOf": bare.into_iter().chain(tables).collect::<Vec<_>>() })
             }
             _ => json!({}),
@@ -95,9 +95,13 @@ impl Writer {
             Layout::Adjacent { content: key, .. } => {
                 closed(Map::from_iter([(key.to_owned(), content)]))
             }
-            Layout::External => {
-                closed(variant.names().map(|name| (name.to_owned(), content.clone())).collect())
-            }
+            Layout::External => closed(
+                variant
+                    .names()
+                    .into_iter()
+                    .map(|name| (name.to_owned(), content.clone()))
+                    .collect(),
+            ),
             _ => content,
         };
         match info.layout.tag() {
@@ -105,7 +109,7 @@ impl Writer {
                 schema["properties"][tag] = if variant.is_fallback {
                     json!({ "type": "string" })
                 } else {
-                    json!({ "enum": variant.names().collect::<Vec<_>>() })
+                    json!({ "enum": variant.names() })
                 };
                 if around.is_complete {
                     schema["required"] = schema["required"]
@@ -177,7 +181,7 @@ impl Writer {
                 properties.insert(name.to_owned(), both.unwrap_or_else(|| schema.clone()));
             }
             let each: Vec<Value> =
-                member.names().map(|name| json!({ "required": [name] })).collect();
+                member.names().into_iter().map(|name| json!({ "required": [name] })).collect();
             match (is_required, member.aliases) {
                 (true, []) => required.push(member.name),
                 (true, _) => exclusive.push(json!({ "oneOf": each })),

@@ -72,8 +72,10 @@ fn one<'a>(leaf: &Leaf, nodes: &[Node<'a>], cx: &mut Context<'a>, read: &mut Rea
     reading.reads_sizes = cx.scope.is_size;
     let mut result = read(reading.reader(whole));
     if result.is_err()
-        && let Some(fitting) =
-            reading.alternatives(whole[0]).find(|other| read(other.reader(whole)).is_ok())
+        && let Some(fitting) = reading
+            .alternatives(whole[0])
+            .into_iter()
+            .find(|other| read(other.reader(whole)).is_ok())
     {
         (reading, result) = (fitting, Ok(()));
     }
@@ -161,7 +163,7 @@ pub(crate) fn problem(
         Unreadable::Variant(names) => {
             Problem::must_be(DiagnosticKind::InvalidValue, key, alternatives(names))
                 .at(Spot::value(node))
-                .suggesting(node.text(), names.iter().copied())
+                .suggesting(node.text(), names)
         }
         Unreadable::UnknownField(_) => {
             Problem::about(DiagnosticKind::UnknownKey, key, "is not a known key")

@@ -70,12 +70,15 @@ fn pick<'a>(info: &'static Info, layer: &[Node<'a>], cx: &mut Context<'a>) -> Op
     let mut names = Vec::new();
     for &node in layer {
         match (node.entries(), info.layout.tag()) {
-            (Some(entries), Some(tag)) => names.extend(
-                entries
-                    .filter(|(key, value)| key.text() == tag && !value.is_null())
-                    .map(|(_, value)| value),
-            ),
-            (Some(entries), None) => names.extend(entries.map(|(key, _)| key)),
+            (Some(entries), tag) => {
+                for (key, value) in entries {
+                    match tag {
+                        Some(tag) if key.text() == tag && !value.is_null() => names.push(value),
+                        Some(_) => {}
+                        None => names.push(key),
+                    }
+                }
+            }
             (None, None) => names.push(node),
             (None, Some(_)) => cx.mismatch(node, &Shape::Enum(info)),
         }
@@ -110,21 +113,16 @@ fn find(info: &'static Info, name: Node<'_>, cx: &mut Context<'_>) -> Option<usi
         cx.mismatch(name, &Shape::Tag(info));
         return None;
     }
-    let mut spellings = info
-        .readable_variants()
-        .flat_map(|(position, variant)| variant.names().map(move |name| (position, name)));
-    let names = spellings.clone().map(|(_, name)| name);
-    let found = choose(name, names.clone())
-        .and_then(|index| spellings.nth(index))
-        .map(|(position, _)| position);
-    found.or_else(|| info.variants.iter().position(|variant| variant.is_fallback)).or_else(|| {
-        cx.fail(
-            Problem::must_be(DiagnosticKind::InvalidValue, cx.key(), info.choices())
-                .at(Spot::value(name))
-                .suggesting(name.text(), names),
-        );
-        None
-    })
+    let spellings = info.variant_spellings();
+    if let Some(chosen) = choose(name, &spellings) {
+        return info.variant_called(spellings[chosen]);
+    }
+    let fallback = info.variants.iter().position(|variant| variant.is_fallback);
+    if fallback.is_none() {
+        let problem = Problem::must_be(DiagnosticKind::InvalidValue, cx.key(), info.choices());
+        cx.fail(problem.at(Spot::value(name)).suggesting(name.text(), &spellings));
+    }
+    fallback
 }
 
 impl<'a> Run<'a> {
@@ -146,29 +144,28 @@ impl<'a> Run<'a> {
             target.fill(self.is_afresh, &mut walk);
         };
         let entries = Node::entries_of(&self.inputs);
-        let entries = || entries.iter().copied();
         if let Some(tag) = info.layout.tag() {
-            let names = entries().filter(|(key, name)| key.text() == tag && !name.is_null());
             cx.enter(Step::fixed(tag), |cx| {
-                names.for_each(|(_, name)| cx.write(name, Effect::Whole))
+                for &(key, name) in &entries {
+                    if key.text() == tag && !name.is_null() {
+                        cx.write(name, Effect::Whole);
+                    }
+                }
             });
         }
-        let (key, mut contents): (_, Vec<_>) = match info.layout {
-            Layout::Adjacent { tag, content } => {
-                for (key, _) in entries().filter(|(key, _)| ![tag, content].contains(&key.text())) {
-                    cx.unknown(vec![Step::name(key.text())], key, info.denies_unknown);
-                }
-                (
-                    content,
-                    entries()
-                        .filter(|(key, _)| key.text() == content)
-                        .map(|(_, value)| value)
-                        .collect(),
-                )
-            }
-            Layout::External => (variant.name, entries().map(|(_, value)| value).collect()),
+        let key = match info.layout {
+            Layout::Adjacent { content, .. } => content,
+            Layout::External => variant.name,
             Layout::Internal { .. } | Layout::Struct => return fill(&self.inputs, cx),
         };
+        let mut contents = Vec::new();
+        for &(name, value) in &entries {
+            if info.layout == Layout::External || name.text() == key {
+                contents.push(value);
+            } else if Some(name.text()) != info.layout.tag() {
+                cx.unknown(vec![Step::name(name.text())], name, info.denies_unknown);
+            }
+        }
         let is_name = info.layout == Layout::External && variant.style == Style::Unit;
         for &node in &self.inputs {
             match node.entries().map(|mut entries| entries.next()) {

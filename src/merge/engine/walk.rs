@@ -222,7 +222,7 @@ fn flattened_positions(fields: &[Field], name: &str) -> Vec<usize> {
         .filter(|(_, field)| field.flatten && !field.rules.skip_deserializing)
     {
         let (shape, mut is_member) = (field.shape(), false);
-        let rest = shape.members(&mut |member| is_member |= member.names().any(|own| own == name));
+        let rest = shape.members(&mut |member| is_member |= member.has_name(name));
         if is_member {
             members.push(position);
             if !matches!(shape.core(), Shape::Enum(info) if info.layout.tag().is_some()) {

@@ -31,19 +31,21 @@ pub(super) fn account(draft: &Draft<'_>, cx: &mut Context<'_>) {
     }
 }
 
-fn of_layers<'d, 'a>(nodes: &'d [Node<'a>]) -> impl Iterator<Item = Node<'a>> + 'd {
-    nodes.iter().copied().filter(|node| node.layer != BASE)
+fn of_layers<'a>(lower: &[Node<'a>], higher: &[Node<'a>]) -> Vec<Node<'a>> {
+    let mut nodes = [lower, higher].concat();
+    nodes.retain(|node| node.layer != BASE);
+    nodes
 }
 
 fn write_origins(draft: &Draft<'_>, cx: &mut Context<'_>) {
     let overruled = if draft.status == Status::Overruled { &draft.live[..] } else { &[] };
-    for node in of_layers(&draft.replaced).chain(of_layers(overruled)) {
+    for node in of_layers(&draft.replaced, overruled) {
         cx.shadowed(|cx| cx.write(node, Effect::Whole));
     }
     if let Some((null, effect)) = draft.reset {
         cx.write(null, effect);
     }
-    for node in of_layers(&draft.live).filter(|_| overruled.is_empty()) {
+    for node in of_layers(if overruled.is_empty() { &draft.live } else { &[] }, &[]) {
         let effect = match draft.content {
             Content::List | Content::Table => Effect::Part,
             _ if node.is_null() => Effect::Cleared,
@@ -65,8 +67,7 @@ fn report_duplicates(draft: &Draft<'_>, cx: &mut Context<'_>) {
     if draft.index.is_some() {
         return;
     }
-    let keys: Vec<Node<'_>> =
-        of_layers(&draft.replaced).chain(of_layers(&draft.live)).filter_map(Node::key).collect();
+    let keys: Vec<Node<'_>> = keys_of(draft);
     for pair in keys
         .windows(2)
         .filter(|pair| pair[0].layer == pair[1].layer && pair[0].text() != pair[1].text())
@@ -126,9 +127,7 @@ fn report(draft: &Draft<'_>, fault: &Fault, cx: &mut Context<'_>) {
             });
         }
         (Fault::Unknown { is_denied, meant }, _) => {
-            for key in
-                of_layers(&draft.replaced).chain(of_layers(&draft.live)).filter_map(Node::key)
-            {
+            for key in keys_of(draft) {
                 cx.unknown_with(
                     Vec::new(),
                     key,
@@ -167,4 +166,13 @@ fn report(draft: &Draft<'_>, fault: &Fault, cx: &mut Context<'_>) {
         (Fault::WithoutEffect, None) => {}
         (Fault::Refused(_) | Fault::RefusedKey(_), None) => cx.missing_as(&|| expectation().words),
     }
+}
+
+/// The key of `draft` in each layer that has it.
+fn keys_of<'a>(draft: &Draft<'a>) -> Vec<Node<'a>> {
+    let mut keys = Vec::new();
+    for node in of_layers(&draft.replaced, &draft.live) {
+        keys.extend(node.key());
+    }
+    keys
 }

@@ -379,7 +379,7 @@ fn identify(
                 scalar::integer(key.text()).map(|number| number.into_text().into())
             }
             Some(Expect::Choice(names)) => {
-                choose(key, names.iter().copied()).map(|position| names[position].into())
+                choose(key, names).map(|position| names[position].into())
             }
             _ => None,
         },

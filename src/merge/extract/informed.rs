@@ -3,12 +3,11 @@
 //! Which keys such a table has depends on its tags, so it is asked with the real values of the
 //! layers in it. No variant is tried that no layer has chosen.
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 
 use super::combine::Merger;
 use super::draft::{Content, Draft, Trick, joined};
-use super::learned::{Kind, Learned};
+use super::learned::{Cache, Kind, Learned};
 use super::settle::{Extraction, Purpose};
 use super::site::{Outcome, Site};
 use super::survey;
@@ -101,8 +100,8 @@ struct Informed {
     /// Its keys without which an untagged enum would try another variant.
     contested: OnceLock<Vec<String>>,
     /// The names of many variables start alike.
-    answers: Mutex<HashMap<String, Answer<(String, Shape)>>>,
-    refused_texts: Mutex<HashMap<String, bool>>,
+    answers: Cache<String, Answer<(String, Shape)>>,
+    refused_texts: Cache<String, bool>,
     /// If it is a map, all entries that no layer has are alike.
     new_entry: OnceLock<Shape>,
 }
@@ -122,8 +121,8 @@ impl Informed {
             way,
             wish,
             contested: OnceLock::new(),
-            answers: Mutex::default(),
-            refused_texts: Mutex::default(),
+            answers: Cache::new(),
+            refused_texts: Cache::new(),
             new_entry: OnceLock::new(),
         })
     }
@@ -232,6 +231,11 @@ impl Informed {
             let (turn, (mut draft, path)) =
                 (Turn { name: name.to_owned(), rivals }, self.draft(&self.way));
             turn.take_from(draft.at_mut(&path));
+            // Without its rivals, a variant is read that has not had its texts as it wants them yet.
+            if leaves_rivals_out || self.way.iter().any(|earlier| !earlier.rivals.is_empty()) {
+                Extraction::new(Merger::new(&[]), Purpose::Trial, Key::default())
+                    .give_texts_as_wished(&site, &mut draft, &path);
+            }
             let (outcome, slot) = site.ask(&mut draft, &path, &[name.to_owned()]);
             if let Some(wish) = Wish::of_sealed(&outcome, slot) {
                 let takes_any = survey::takes_any_key(&site, &mut draft, &path, name);
@@ -272,10 +276,8 @@ impl Unlisted for Informed {
     }
 
     fn refuses_text(&self, text: &str) -> bool {
-        let mut texts = self.refused_texts.lock().unwrap_or_else(PoisonError::into_inner);
-        *texts
-            .entry(text.to_owned())
-            .or_insert_with(|| self.wish.kind != WishKind::FreeForm && refuses(self, text))
+        self.wish.kind != WishKind::FreeForm
+            && self.refused_texts.get(text.to_owned(), &|| refuses(self, text))
     }
 
     fn may_be_secret(&self) -> bool {
@@ -290,8 +292,7 @@ impl Unlisted for Informed {
     }
 
     fn key(self: Arc<Self>, name: &str) -> Answer<(String, Shape)> {
-        let mut answers = self.answers.lock().unwrap_or_else(PoisonError::into_inner);
-        answers.entry(name.to_owned()).or_insert_with(|| self.answer(name)).clone()
+        self.answers.get(name.to_owned(), &|| self.answer(name))
     }
 
     fn is_field(&self, name: &str, text: &str) -> bool {

@@ -4,9 +4,7 @@
 //! The type gets no value that way. Each part is probed when it is first needed, and then kept.
 
 use std::any::TypeId;
-use std::collections::HashMap;
-use std::hash::Hash;
-use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::draft::{Content, Draft};
 use super::informed;
@@ -91,22 +89,37 @@ pub(super) enum Kind {
     },
 }
 
-/// What has been learned, for the rest of the process.
-pub(super) struct Cache<K, V>(LazyLock<Mutex<HashMap<K, V>>>);
+/// What has been learned. A program has few types and its variables few names, so a list will do.
+pub(super) struct Cache<K, V>(Mutex<Vec<(K, V)>>);
 
-impl<K: Eq + Hash, V: Clone> Cache<K, V> {
+impl<K: PartialEq, V: Clone> Cache<K, V> {
     pub(super) const fn new() -> Self {
-        Self(LazyLock::new(Mutex::default))
+        Self(Mutex::new(Vec::new()))
     }
 
-    /// `make` calls the program's code, so it runs without the lock.
+    /// `make` calls the program's code, so it runs without the lock. If two threads make one value,
+    /// both get the first.
     pub(super) fn get(&self, key: K, make: &dyn Fn() -> V) -> V {
         let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(known) = lock().get(&key) {
-            return known.clone();
+        if let Some(known) = Self::find(&lock(), &key) {
+            return known;
         }
         let made = make();
-        lock().entry(key).or_insert(made).clone()
+        let mut entries = lock();
+        let known = Self::find(&entries, &key);
+        if known.is_none() {
+            entries.push((key, made.clone()));
+        }
+        known.unwrap_or(made)
+    }
+
+    fn find(entries: &[(K, V)], key: &K) -> Option<V> {
+        for (own, value) in entries {
+            if own == key {
+                return Some(value.clone());
+            }
+        }
+        None
     }
 }
 

@@ -253,5 +253,5 @@ fn names_any(leaf: &Leaf, test: fn(&Shape) -> bool) -> bool {
         }
     }
     let _restore = Restore(IS_LOOKING_INSIDE.replace(true));
-    leaf.unseen().any(|inner| test(&inner))
+    leaf.unseen().iter().any(test)
 }

@@ -106,15 +106,15 @@ impl Record {
 
     /// The variant of the enum that a key or a text names.
     pub(super) fn variant(&self, name: Node<'_>) -> Option<&'static Variant> {
-        let names = self.info.variants.iter().flat_map(Variant::names);
-        let chosen = names.clone().nth(choose(name, names)?)?;
-        self.info.variants.iter().find(|variant| variant.names().any(|own| own == chosen))
+        let spellings = self.info.variant_spellings();
+        let position = self.info.variant_called(spellings[choose(name, &spellings)?])?;
+        Some(&self.info.variants[position])
     }
 
     /// The type of the field or of the variant's content.
     pub(super) fn child(&self, name: &str) -> Option<Arc<Learned>> {
         let position = if self.is_enum() {
-            self.info.variants.iter().position(|variant| variant.names().any(|own| own == name))?
+            self.info.variants.iter().position(|variant| variant.has_name(name))?
         } else {
             self.info.variants[0].position(name, 0)?
         };

@@ -212,7 +212,7 @@ fn meanings(text: Node<'_>, baseline: &Outcome) -> Vec<Data> {
     for refusal in &baseline.heard {
         match &refusal.reason {
             Unreadable::Variant(names) => {
-                let name = choose(text, names.iter().copied()).map(|position| names[position]);
+                let name = choose(text, names).map(|position| names[position]);
                 meanings.extend(name.map(|name| Data::String(name.to_owned())));
             }
             Unreadable::Type(expected)

@@ -170,6 +170,12 @@ impl<'a> Extraction<'a> {
                     (Content::Written(Guess::Nothing), vec![names[known - 1]]);
             }
         }
+        // The former variants of the flattened enums before it may need keys that were given up.
+        for child in former.iter_mut().flat_map(|former| &mut former.at_mut(path).children) {
+            if child.status == Status::Overruled {
+                child.status = Status::Given;
+            }
+        }
         former
     }
 
@@ -293,6 +299,7 @@ impl<'a> Extraction<'a> {
             let positions: Vec<usize> = higher.iter().map(|(position, _)| *position).collect();
             // A key that was passed over may be text that the other variant has to get as a string.
             draft.at_mut(path).give_all(&read_below, Trick::Withheld);
+            self.give_texts_as_wished(site, draft, path);
             for (position, _) in higher.iter().filter(|(_, is_read)| !is_read) {
                 self.find_reading(site, draft, &joined(path, *position), baseline);
             }
@@ -311,10 +318,21 @@ impl<'a> Extraction<'a> {
                 && !read_below.is_empty()
                 && (has_changed || was_passed_over)
             {
-                for position in read_below {
-                    draft.at_mut(path).children[position].status = Status::Overruled;
+                // Beside a flattened enum, a table has keys that belong to no variant.
+                let is_flattened = if path.is_empty() {
+                    !draft.is_buffered()
+                } else {
+                    site.attempt_with(draft, path, Trick::SealedFirst).seals() < 2
+                };
+                let given_up = if is_flattened {
+                    rivals_of(site, draft, path, read_below, &read_above)
+                } else {
+                    read_below
+                };
+                for position in &given_up {
+                    draft.at_mut(path).children[*position].status = Status::Overruled;
                 }
-                return true;
+                return !given_up.is_empty();
             }
         }
         false
@@ -333,6 +351,27 @@ fn put_tag_before_content(table: &mut Draft<'_>) -> bool {
     }
     table.children.swap(tag, content);
     true
+}
+
+/// Those of `lower` that the type does not read together with all of `higher`, in the table at `path`.
+fn rivals_of(
+    site: &Site<'_>,
+    draft: &mut Draft<'_>,
+    path: &Path,
+    lower: Vec<usize>,
+    higher: &[usize],
+) -> Vec<usize> {
+    let mut rivals = lower.clone();
+    for position in lower {
+        let mut others = rivals.clone();
+        others.retain(|other| *other != position);
+        let together = joined(higher, position);
+        let (outcome, read) = read_without(site, draft, path, &others, &together);
+        if outcome.passes() && read == together {
+            rivals = others;
+        }
+    }
+    rivals
 }
 
 /// Reads the table at `path` without the children at `withheld`. Returns the outcome, and those of
@@ -394,7 +433,7 @@ fn is_one_variant(
 fn variant_named(site: &Site<'_>, name: Node<'_>) -> Option<isize> {
     match variant_called(site, name.text()) {
         Err(Some(Unreadable::Variant(names))) => {
-            variant_called(site, names[choose(name, names.iter().copied())?]).ok()
+            variant_called(site, names[choose(name, names)?]).ok()
         }
         variant => variant.ok(),
     }

@@ -215,11 +215,17 @@ impl<C> List<C> {
     }
 }
 
-fn sorted(items: Vec<Data>) -> Vec<Data> {
-    let keyed = |item: Data| ((item.unwrapped().as_integer(), item.unwrapped().to_text()), item);
-    let mut items: Vec<_> = items.into_iter().map(keyed).collect();
-    crate::order::sort(&mut items, |left, right| left.0.cmp(&right.0));
-    items.into_iter().map(|(_, item)| item).collect()
+fn sorted(mut items: Vec<Data>) -> Vec<Data> {
+    let mut keys = Vec::new();
+    for item in &items {
+        keys.push((item.unwrapped().as_integer(), item.unwrapped().to_text()));
+    }
+    let mut sorted = Vec::new();
+    for position in crate::order::positions(keys.len(), &|left, right| keys[left].cmp(&keys[right]))
+    {
+        sorted.push(std::mem::replace(&mut items[position], Data::Null));
+    }
+    sorted
 }
 
 fn part_effect<L: Sequence>() -> Effect {

@@ -28,7 +28,7 @@ fn reads_back(data: Data, is_same: &mut dyn FnMut(Reader<'_>) -> bool) -> Data {
     let (reading, root) = (Reading::new(Guess::Natural), document.node(0, 0));
     let is_exact = matches!(data, Data::Opaque(_))
         || is_same(reading.reader_of(root))
-        || reading.alternatives(root).any(|other| is_same(other.reader_of(root)));
+        || reading.alternatives(root).iter().any(|other| is_same(other.reader_of(root)));
     if is_exact { data } else { data.inexact() }
 }
 

@@ -138,19 +138,19 @@ impl File {
     }
 
     fn chosen_format(&self) -> Result<Format, Problem> {
-        self.format.clone().or_else(|| Format::of_path(&self.path)).ok_or_else(|| {
-            let extensions = EXTENSIONS
-                .into_iter()
-                .filter(|(.., is_on)| *is_on)
-                .map(|(extension, ..)| extension)
-                .chain(["env"]);
-            let help = format!(
-                "give it the extension {}",
-                crate::escape::alternatives(extensions.map(|extension| format!(".{extension}")))
-            );
-            Problem::new(DiagnosticKind::Unsupported, "the format of this file is not known")
-                .help(help)
-        })
+        if let Some(format) = self.format.clone().or_else(|| Format::of_path(&self.path)) {
+            return Ok(format);
+        }
+        let mut extensions = Vec::new();
+        for (extension, .., is_on) in EXTENSIONS {
+            if is_on {
+                extensions.push(format!(".{extension}"));
+            }
+        }
+        extensions.push(".env".to_owned());
+        let help = format!("give it the extension {}", crate::escape::alternatives(extensions));
+        Err(Problem::new(DiagnosticKind::Unsupported, "the format of this file is not known")
+            .help(help))
     }
 
     /// Returns whether the file exists. `chain` holds the files that led here, and `count` counts

@@ -166,7 +166,7 @@ impl Selection {
         profiles.dedup();
         for (name, value) in entries.clone().filter(|(name, _)| name.text() != crate::key::SCHEMA) {
             let is_read = [profile, DEFAULT_PROFILE].contains(&name.text());
-            let is_key = || keys.iter().any(|key| key.names().any(|own| own == name.text()));
+            let is_key = || keys.iter().any(|key| key.has_name(name.text()));
             let predicate = if value.entries().is_none() && !value.is_null() || !is_read && is_key()
             {
                 "is outside any profile, and is not read".to_owned()
@@ -206,8 +206,12 @@ impl Selection {
 fn path_to<'d>(root: Node<'d>, key: &str) -> Option<Vec<Node<'d>>> {
     let steps =
         if root.get(key).is_some() { vec![Step::name(key)] } else { Key::parse(key).ok()?.0 };
-    let mut node = root;
-    steps.iter().map(|step| node.child(step).inspect(|child| node = *child)).collect()
+    let (mut node, mut path) = (root, Vec::new());
+    for step in &steps {
+        node = node.child(step)?;
+        path.push(node);
+    }
+    Some(path)
 }
 
 /// The paths that `listed` names: one, or a list of them.
@@ -217,22 +221,21 @@ fn included(
     problems: &mut Vec<Problem>,
 ) -> Vec<(PathBuf, Spot)> {
     let folder = file.and_then(Path::parent).unwrap_or(Path::new(""));
-    let nodes: Vec<_> = listed
-        .items()
-        .filter(|_| !listed.is_textual())
-        .map_or_else(|| vec![listed], Iterator::collect);
-    let (paths, others): (Vec<_>, Vec<_>) = nodes
-        .into_iter()
-        .filter(|node| !node.is_null() && node.kind != ValueKind::Unknown)
-        .partition(|node| node.is_textual());
-    let key = Key(listed.key().map(|key| Step::name(key.text())).into_iter().collect());
-    problems.extend(
-        others
-            .into_iter()
-            .map(|node| Problem::mismatch(key.clone(), node, "a path, or a list of paths".into())),
-    );
+    let nodes = match listed.items() {
+        Some(items) if !listed.is_textual() => items.collect(),
+        _ => vec![listed],
+    };
+    let mut paths = Vec::new();
+    for node in nodes {
+        if node.is_textual() {
+            paths.push((
+                folder.join(crate::paths::with_home(node.text().into())),
+                Spot::value(node),
+            ));
+        } else if !node.is_null() && node.kind != ValueKind::Unknown {
+            let key = listed.key().map_or(Key::default(), |key| Key(vec![Step::name(key.text())]));
+            problems.push(Problem::mismatch(key, node, "a path, or a list of paths".into()));
+        }
+    }
     paths
-        .into_iter()
-        .map(|node| (folder.join(crate::paths::with_home(node.text().into())), Spot::value(node)))
-        .collect()
 }

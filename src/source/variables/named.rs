@@ -295,22 +295,21 @@ impl Variables {
             format!("`{}` fits no key", shorten(name, 100)),
         )
         .warning();
-        let fixed_keys = advises.then(|| FixedKey::root(shape));
-        let keys = fixed_keys
-            .iter()
-            .flat_map(FixedKey::all)
-            .filter(|item| item.children.is_empty() && !item.is_computed)
-            .map(|item| &item.key);
-        let rest = self.after_prefix(name).unwrap_or(name);
-        let near = spelling::nearest(rest, keys.clone().map(|key| naming::plain_name("", key)));
-        match near.and_then(|near| keys.into_iter().find(|key| naming::plain_name("", key) == near))
-        {
-            Some(key) => problem.help(format!(
-                "did you mean `{}`?",
-                naming::variable_name(shape, &self.prefix, key)
-            )),
-            None => problem,
+        if !advises {
+            return problem;
         }
+        let root = FixedKey::root(shape);
+        let (mut keys, mut names) = (Vec::new(), Vec::new());
+        for item in root.all() {
+            if item.children.is_empty() && !item.is_computed {
+                keys.push(&item.key);
+                names.push(naming::plain_name("", &item.key));
+            }
+        }
+        let rest = self.after_prefix(name).unwrap_or(name);
+        let Some(near) = spelling::position_of_nearest(rest, &names) else { return problem };
+        let variable = naming::variable_name(shape, &self.prefix, keys[near]);
+        problem.help(format!("did you mean `{variable}`?"))
     }
 }
 

@@ -8,29 +8,41 @@ const PROTOCOLS: [&str; 3] = ["tcp", "udp", "sctp"];
 
 /// Takes the service links out of `variables`, and says so.
 pub(super) fn remove(variables: &mut Vec<Variable>) -> Option<Problem> {
-    let candidates =
-        variables.iter().filter_map(|variable| variable.name.strip_suffix("_SERVICE_HOST"));
-    // `APP_SERVICE_HOST` alone may well be `service.host`.
-    let is_service =
-        |service: &&str| variables.iter().any(|variable| is_port_link(service, variable));
-    let services: Vec<String> =
-        candidates.take(256).filter(is_service).map(str::to_owned).collect();
-    let is_link = |variable: &mut Variable| {
-        services
-            .iter()
-            .any(|service| is_port_link(service, variable) || is_address(service, variable))
-    };
-    let names: Vec<String> =
-        variables.extract_if(.., is_link).map(|variable| variable.name).collect();
+    let services = services(variables);
+    if services.is_empty() {
+        return None;
+    }
+    let mut names = Vec::new();
+    for variable in std::mem::take(variables) {
+        let is_link =
+            |service: &String| is_port_link(service, &variable) || is_address(service, &variable);
+        if services.iter().any(is_link) {
+            names.push(variable.name);
+        } else {
+            variables.push(variable);
+        }
+    }
+    let names = names.join(", ");
     let sentence = format!(
         "these variables are Kubernetes service links, and are skipped: {}",
-        crate::escape::shorten(&names.join(", "), 400)
+        crate::escape::shorten(&names, 400)
     );
-    (!names.is_empty()).then(|| {
-        Problem::new(DiagnosticKind::UnknownKey, sentence)
-            .help("set `enableServiceLinks: false` on the pod to be rid of them")
-            .warning()
-    })
+    let problem = Problem::new(DiagnosticKind::UnknownKey, sentence);
+    Some(problem.help("set `enableServiceLinks: false` on the pod to be rid of them").warning())
+}
+
+/// The services that have a host and a link to a port. `APP_SERVICE_HOST` alone may well be `service.host`.
+fn services(variables: &[Variable]) -> Vec<String> {
+    let (mut services, mut candidates) = (Vec::new(), 0);
+    for variable in variables {
+        let Some(service) = variable.name.strip_suffix("_SERVICE_HOST") else { continue };
+        // Each takes a look at all variables.
+        candidates += 1;
+        if candidates <= 256 && variables.iter().any(|other| is_port_link(service, other)) {
+            services.push(service.to_owned());
+        }
+    }
+    services
 }
 
 fn is_address(service: &str, variable: &Variable) -> bool {
