@@ -5,9 +5,9 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use super::{ExistingKeys, HiddenTables};
-use crate::document::Expect;
+use crate::document::{Document, Expect, choose};
 use crate::key::{Key, LIST_EDITS, Step, parse_index};
-use crate::shape::{Answer, Move, Rest, Shape, Unlisted};
+use crate::shape::{Answer, Info, Move, Rest, Shape, Unlisted};
 use crate::spelling::strip_name;
 use crate::{limits, spelling};
 
@@ -174,7 +174,8 @@ impl<'m> Matcher<'m> {
             let is_sure = matches!(&search.best[..], [_])
                 && search.cost.new_entries == 0
                 && !search.cost.is_guess;
-            hidden.note_result(search.best.first().map(|target| &target.key), is_sure);
+            let only = search.best.first().filter(|_| search.best.len() == 1);
+            hidden.note_result(only.map(|target| &target.key), is_sure);
         }
         match search.best.len() {
             _ if search.attempts > ATTEMPTS => Fit::TooComplex,
@@ -287,6 +288,12 @@ impl NameSearch<'_, '_> {
                     cost.is_refused |= is_refused && after.is_empty();
                     !is_refused && learned.expect() == Expect::Any
                 }
+                Shape::Enum(info) => {
+                    let is_other_text = !self.is_inline
+                        && text.as_ref().is_some_and(|text| !names_variant(text, info));
+                    cost.is_refused |= is_other_text && after.is_empty();
+                    false
+                }
                 core => matches!(core, Shape::Any { .. }),
             };
             // With no schema, only `__` or an existing table says where a key ends.
@@ -384,6 +391,9 @@ fn ask(
     spellings: Vec<String>,
     text: Option<&str>,
 ) -> Answer<(String, Shape)> {
+    if !unlisted.may_have_any(&spellings) {
+        return unlisted.answer_for_none();
+    }
     let (mut best, mut asked) = (Answer::No, Vec::new());
     for spelling in spellings {
         if asked.contains(&spelling) {
@@ -402,6 +412,13 @@ fn ask(
         asked.push(spelling);
     }
     best
+}
+
+/// Whether an enum takes the text of a variable for the name of a variant.
+fn names_variant(text: &str, info: &Info) -> bool {
+    let text = Document::of_text(text);
+    choose(text.node(0, 0), &info.variant_spellings()).is_some()
+        || info.variants.iter().any(|variant| variant.is_fallback)
 }
 
 /// The keys of a map whose key is an enum.

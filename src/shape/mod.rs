@@ -86,6 +86,14 @@ pub trait Unlisted: Send + Sync + RefUnwindSafe {
     fn may_hold_secret(&self) -> bool;
     /// What it makes of a key.
     fn key(self: Arc<Self>, name: &str) -> Answer<(String, Shape)>;
+    /// Whether it is worth asking about each of these keys. They can be ruled out together.
+    fn may_have_any(&self, _names: &[String]) -> bool {
+        true
+    }
+    /// What it makes of a key that has been ruled out.
+    fn answer_for_none(&self) -> Answer<(String, Shape)> {
+        Answer::No
+    }
     /// Whether a key that it takes as it takes any other is a field of its own all the same.
     /// `text` is the value that a variable has for that key.
     fn is_field(&self, _name: &str, _text: &str) -> bool {

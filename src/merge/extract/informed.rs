@@ -101,6 +101,7 @@ struct Informed {
     contested: OnceLock<Vec<String>>,
     /// The names of many variables start alike.
     answers: Cache<String, Answer<(String, Shape)>>,
+    groups: Cache<Vec<String>, bool>,
     refused_texts: Cache<String, bool>,
     /// If it is a map, all entries that no layer has are alike.
     new_entry: OnceLock<Shape>,
@@ -122,6 +123,7 @@ impl Informed {
             wish,
             contested: OnceLock::new(),
             answers: Cache::new(),
+            groups: Cache::new(),
             refused_texts: Cache::new(),
             new_entry: OnceLock::new(),
         })
@@ -194,7 +196,7 @@ impl Informed {
             return Answer::Any((name.to_owned(), entry.clone()));
         }
         let Some((way, wish, takes_any)) = self.ask(name) else {
-            return if self.table.is_conclusive { Answer::No } else { Answer::Unsure };
+            return self.answer_for_none();
         };
         let child =
             (name.to_owned(), Shape::Learned(Self::new(Arc::clone(&self.table), way, wish)));
@@ -216,26 +218,9 @@ impl Informed {
     /// key too.
     fn ask(&self, name: &str) -> Option<(Vec<Turn>, Wish, bool)> {
         let site = self.table.learned.route.site();
-        for leaves_rivals_out in [false, true] {
-            // An enum that is named by its one key reads the first, whatever comes after it.
-            if !leaves_rivals_out
-                && self.wish.kind == WishKind::Enum
-                && !self.contested().is_empty()
-            {
-                continue;
-            }
-            let rivals = if leaves_rivals_out { self.contested().to_vec() } else { Vec::new() };
-            if leaves_rivals_out && rivals.is_empty() {
-                break;
-            }
-            let (turn, (mut draft, path)) =
-                (Turn { name: name.to_owned(), rivals }, self.draft(&self.way));
-            turn.take_from(draft.at_mut(&path));
-            // Without its rivals, a variant is read that has not had its texts as it wants them yet.
-            if leaves_rivals_out || self.way.iter().any(|earlier| !earlier.rivals.is_empty()) {
-                Extraction::new(Merger::new(&[]), Purpose::Trial, Key::default())
-                    .give_texts_as_wished(&site, &mut draft, &path);
-            }
+        for rivals in self.sets_of_rivals() {
+            let turn = Turn { name: name.to_owned(), rivals };
+            let (mut draft, path) = self.draft_without(&turn);
             let (outcome, slot) = site.ask(&mut draft, &path, &[name.to_owned()]);
             if let Some(wish) = Wish::of_sealed(&outcome, slot) {
                 let takes_any = survey::takes_any_key(&site, &mut draft, &path, name);
@@ -243,6 +228,39 @@ impl Informed {
             }
         }
         None
+    }
+
+    /// Whether the type reads any of `names` here. That takes no more readings than one name does.
+    fn reads_any(&self, names: &[String]) -> bool {
+        for rivals in self.sets_of_rivals() {
+            let (mut draft, path) = self.draft_without(&Turn { name: String::new(), rivals });
+            if self.table.learned.route.site().ask(&mut draft, &path, names).0.met_seal() {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// The keys to leave out for a question: none, and then those that choose the variant.
+    fn sets_of_rivals(&self) -> Vec<Vec<String>> {
+        let contested = self.contested().to_vec();
+        // An enum that is named by its one key reads the first, whatever comes after it.
+        if contested.is_empty() || self.wish.kind == WishKind::Enum {
+            return vec![contested];
+        }
+        vec![Vec::new(), contested]
+    }
+
+    /// The draft of this table without the key of `turn` and its rivals.
+    fn draft_without(&self, turn: &Turn) -> (Draft<'_>, Vec<usize>) {
+        let (mut draft, path) = self.draft(&self.way);
+        turn.take_from(draft.at_mut(&path));
+        // Without its rivals, a variant is read that has not had its texts as it wants them yet.
+        if !turn.rivals.is_empty() || self.way.iter().any(|earlier| !earlier.rivals.is_empty()) {
+            let extraction = Extraction::new(Merger::new(&[]), Purpose::Trial, Key::default());
+            extraction.give_texts_as_wished(&self.table.learned.route.site(), &mut draft, &[]);
+        }
+        (draft, path)
     }
 }
 
@@ -293,6 +311,15 @@ impl Unlisted for Informed {
 
     fn key(self: Arc<Self>, name: &str) -> Answer<(String, Shape)> {
         self.answers.get(name.to_owned(), &|| self.answer(name))
+    }
+
+    fn answer_for_none(&self) -> Answer<(String, Shape)> {
+        if self.table.is_conclusive { Answer::No } else { Answer::Unsure }
+    }
+
+    fn may_have_any(&self, names: &[String]) -> bool {
+        matches!(self.wish.kind, WishKind::Enum | WishKind::Entries)
+            || self.groups.get(names.to_vec(), &|| self.reads_any(names))
     }
 
     fn is_field(&self, name: &str, text: &str) -> bool {

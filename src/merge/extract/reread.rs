@@ -148,6 +148,11 @@ fn gets_past(
     {
         return true;
     }
+    // A struct that finds a second key for a field has read the first.
+    if matches!(refusal.reason, Unreadable::RepeatedField(_)) && outcome.refusal != baseline.refusal
+    {
+        return true;
+    }
     if path.is_empty() {
         return false;
     }
