@@ -13,6 +13,9 @@ use super::survey::wanted_at;
 /// A table with more keys is taken for a map, whose keys have no aliases.
 pub(super) const FIELDS: usize = 200;
 
+/// A trial may need one of its own, for a table inside it. More would multiply the work.
+const NESTED_TRIALS: usize = 2;
+
 impl<'a> Extraction<'a> {
     /// Answers that the type was given a field twice, at `path` or near it. Returns whether it found
     /// the two keys, and joined them.
@@ -63,7 +66,11 @@ impl<'a> Extraction<'a> {
         let may_have_aliases =
             table.is_table() && !is_map && table.children.len() <= FIELDS && part.field.is_none();
         let is_in_some_layers = (1..table.live.len()).contains(&part.live.len());
-        if !may_have_aliases || !part.is_table() || !is_in_some_layers {
+        if !may_have_aliases
+            || !part.is_table()
+            || !is_in_some_layers
+            || self.depth >= NESTED_TRIALS
+        {
             return false;
         }
         !std::mem::replace(&mut draft.at_mut(path).progress.has_sought_alias, true)
@@ -116,6 +123,10 @@ impl<'a> Extraction<'a> {
         name: &str,
     ) -> Option<bool> {
         let mut trial = draft.clone();
+        // The trial is about `first` alone, and must not start one for each other table.
+        for other in trial.paths() {
+            trial.at_mut(&other).progress.has_sought_alias = true;
+        }
         let children = &mut trial.at_mut(path).children;
         children.retain(|child| child.name != name && child.name != first.name);
         first.progress.has_sought_alias = true;

@@ -40,6 +40,8 @@ pub(super) struct Extraction<'a> {
     pub(super) faults: usize,
     /// No further reading would tell anything.
     pub(super) is_over: bool,
+    /// How many other extractions it is a trial for.
+    pub(super) depth: usize,
     /// Each answer uses something up, so a type that says the same of the same values never needs
     /// all of these. One that does not must not keep us reading for ever.
     answers_left: usize,
@@ -49,12 +51,15 @@ impl<'a> Extraction<'a> {
     pub(super) fn new(merger: Merger<'a>, purpose: Purpose, key: Key) -> Self {
         let slots: usize = merger.layers.iter().map(|layer| layer.document.slot_count()).sum();
         let answers_left = ANSWERS_FOR_EACH_VALUE * (slots + FAULTS);
-        Self { merger, purpose, key, faults: 0, is_over: false, answers_left }
+        Self { merger, purpose, key, faults: 0, is_over: false, depth: 0, answers_left }
     }
 
     /// An extraction of its own, for a copy of a draft that need not be complete.
     pub(super) fn trial(&self) -> Self {
-        Self::new(Merger::new(self.merger.layers), Purpose::Trial, self.key.clone())
+        Self {
+            depth: self.depth + 1,
+            ..Self::new(Merger::new(self.merger.layers), Purpose::Trial, self.key.clone())
+        }
     }
 
     /// Returns whether the last call of `read` took `draft`, as it is now.
