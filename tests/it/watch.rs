@@ -45,7 +45,8 @@ impl Watching {
 
 /// Windows refuses while the watch looks at the file, so an editor there tries again.
 fn save_by_renaming(new: &std::path::Path, path: &std::path::Path) {
-    for _ in 0..if cfg!(windows) { 50 } else { 0 } {
+    let retries = if cfg!(windows) { 50 } else { 0 };
+    for _ in 0..retries {
         if fs::rename(new, path).is_ok() {
             return;
         }

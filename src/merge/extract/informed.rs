@@ -234,6 +234,10 @@ impl Informed {
     fn reads_any(&self, names: &[String]) -> bool {
         for rivals in self.sets_of_rivals() {
             let (mut draft, path) = self.draft_without(&Turn { name: String::new(), rivals });
+            draft
+                .at_mut(&path)
+                .children
+                .retain(|child| !names.iter().any(|name| *name == child.name));
             if self.table.learned.route.site().ask(&mut draft, &path, names).0.met_seal() {
                 return true;
             }
