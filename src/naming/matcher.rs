@@ -381,7 +381,11 @@ fn spellings(existing: &[(&String, &ExistingKeys)], start: &str) -> Vec<String> 
     for (key, _) in existing {
         spellings.push((*key).clone());
     }
-    spellings.append(&mut spelling::key_spellings(start));
+    for spelling in spelling::key_spellings(start) {
+        if !spellings.contains(&spelling) {
+            spellings.push(spelling);
+        }
+    }
     spellings
 }
 
@@ -394,11 +398,8 @@ fn ask(
     if !unlisted.may_have_any(&spellings) {
         return unlisted.answer_for_none();
     }
-    let (mut best, mut asked) = (Answer::No, Vec::new());
+    let mut best = Answer::No;
     for spelling in spellings {
-        if asked.contains(&spelling) {
-            continue;
-        }
         match (Arc::clone(unlisted).key(&spelling), &best) {
             (Answer::Yes(field), _) => return Answer::Yes(field),
             (Answer::Any(field), _)
@@ -409,7 +410,6 @@ fn ask(
             (Answer::No, _) | (_, Answer::Any(_)) => {}
             (answer, _) => best = answer,
         }
-        asked.push(spelling);
     }
     best
 }
