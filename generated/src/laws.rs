@@ -92,7 +92,8 @@ fn check_case(case: &Case, toml: String, expected: &str, extract: Extract<'_>) {
     let with_variables = |separator| {
         lower.clone().with(Env::prefixed("APP").vars(variables_of(case.higher, separator)))
     };
-    let mut variables = with_variables("_");
+    // `{}` fits any table, so with single underscores it would make the fewest new entries of a map.
+    let mut variables = with_variables(if case.higher.contains(":{}") { "__" } else { "_" });
     // A name that fits two entries of a map is told, and two underscores then say which is meant.
     if extract(&variables).is_err_and(|error| {
         error.diagnostics().iter().any(|own| own.kind() == DiagnosticKind::Conflict)

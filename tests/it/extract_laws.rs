@@ -541,3 +541,75 @@ fn an_error_inside_a_list_behind_flatten_has_its_full_key() {
         ["`it[1].it` must be a whole number from 0 to 255", "`it[3].it` is required, but not set"]
     );
 }
+
+#[derive(Debug, PartialEq, Deserialize)]
+#[serde(untagged)]
+enum Target {
+    Url { url: String },
+    Host { host: String },
+}
+
+#[test]
+fn another_untagged_variant_leaves_the_keys_beside_its_flattened_enum() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct Route {
+        #[serde(flatten)]
+        target: Target,
+        fallback: Option<Target>,
+    }
+    let route = extract::<Flat<Route>>(files(&["url = 'a'\nfallback.host = 'b'", "host = 'c'"]));
+    let (target, fallback) = (Target::Host { host: "c".into() }, Target::Host { host: "b".into() });
+    assert_eq!(route.inner, Route { target, fallback: Some(fallback) });
+    assert!(route.warnings().is_empty(), "{:?}", route.warnings());
+}
+
+#[test]
+fn the_parts_of_a_table_meet_under_an_alias_inside_an_untagged_enum() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct Login {
+        #[serde(alias = "name")]
+        user: String,
+        pin: String,
+    }
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(untagged)]
+    enum Access {
+        Private {
+            #[serde(alias = "auth")]
+            login: Login,
+        },
+        Public {
+            port: u16,
+        },
+    }
+    let layers = files(&["auth = { user = 'a', pin = 'x' }", "login.name = 'b'"]);
+    let access = extract::<Access>(layers.with(var("APP_LOGIN_PIN", "1234")));
+    let login = Login { user: "b".into(), pin: "1234".into() };
+    assert_eq!(*access, Access::Private { login });
+    assert!(access.warnings().is_empty(), "{:?}", access.warnings());
+}
+
+#[test]
+fn a_variable_reaches_into_a_content_that_comes_before_its_tag() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(tag = "kind", content = "with", rename_all = "lowercase")]
+    enum Sink {
+        Queue { topic: String },
+    }
+    let layers = files(&["with.topic = 'a'", "kind = 'queue'"]).with(var("APP_WITH_TOPIC", "7"));
+    assert_eq!(*extract::<Sink>(layers), Sink::Queue { topic: "7".into() });
+}
+
+#[test]
+fn a_type_that_never_takes_what_it_asks_for_ends_in_an_error() {
+    #[derive(Debug)]
+    struct Insatiable;
+    impl<'de> Deserialize<'de> for Insatiable {
+        fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+            BTreeMap::<String, serde_json::Value>::deserialize(from)?;
+            Err(de::Error::missing_field("more"))
+        }
+    }
+    let error = files(&["a = 1"]).extract::<Insatiable>().unwrap_err();
+    assert_eq!(error.diagnostics()[0].key(), Some("more"), "{error}");
+}
