@@ -389,7 +389,7 @@ fn identify(
 }
 
 /// The position of `name` among `names`. If it is new, it is added.
-fn find_or_add<'a>(
+pub(super) fn find_or_add<'a>(
     name: Cow<'a, str>,
     names: &mut Vec<Cow<'a, str>>,
     positions: &mut HashMap<Cow<'a, str>, usize>,

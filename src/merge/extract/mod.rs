@@ -165,7 +165,7 @@ fn extract_root(
     cx: &mut Context<'_>,
     read: &mut Read<'_>,
 ) -> bool {
-    if plain::read(leaf.check, inputs, cx.layers(), read) {
+    if plain::read(leaf.check, inputs, read) {
         // Origins need the own name of each field, which takes further readings. They can wait.
         let leaf = *leaf;
         cx.trace.defer(Box::new(move |layers, guards| trace(&leaf, layers, guards)));

@@ -1,113 +1,190 @@
 //! The ordinary load, which takes one reading and no probe.
 //!
-//! The layers are merged by the plain rule, and the type reads the result. That is the answer unless
-//! the layers or the type turn out to need more, and then the whole way is taken.
+//! Tables merge key by key, anything else replaces what is below it, and the type reads the result.
+//! That is the answer unless the layers or the type turn out to need more, and then the whole way is
+//! taken. No draft is built here, because its memory would cost more than the reading.
 
-use super::combine::Merger;
+use std::collections::HashMap;
+
+use super::combine::find_or_add;
 use super::draft::{Content, Draft};
 use super::review::surely_fits;
-use super::site::{Check, Read, Site};
-use crate::document::{Asked, Expect, Guess, Manner, Node, ValueKind};
-use crate::layer::Layer;
+use super::site::{Check, Read, Script, Site};
+use crate::document::{Asked, Builder, Expect, Form, Guess, Manner, Node, Span, ValueKind};
 use crate::quirks;
 
 /// Returns whether `read` made the value, and there is nothing to warn of.
-pub(super) fn read(
-    check: Check,
-    inputs: &[Node<'_>],
-    layers: &[Layer],
-    read: &mut Read<'_>,
-) -> bool {
-    let mut draft = Merger::new(layers).root(inputs.to_vec(), None);
-    if inputs.is_empty() || !is_plain(&draft) {
+pub(super) fn read(check: Check, inputs: &[Node<'_>], read: &mut Read<'_>) -> bool {
+    let mut merge = Merge {
+        builder: Builder::new(""),
+        values: Vec::new(),
+        replaced: Vec::new(),
+        keys: Vec::new(),
+    };
+    if merge.value(inputs, false).is_none() {
         return false;
     }
-    let site = Site::new(check, &[]);
-    let outcome = site.read(&draft, read);
-    let mut replaced = Vec::new();
-    if !outcome.passes()
-        || !was_read_plainly(&draft, &outcome.asked, &mut Vec::new(), &mut replaced)
+    let outcome = Site::new(check, &[]).perform(Script::plain(merge.builder.finish()), 0, read);
+    if !outcome.passes() || !merge.values.iter().all(|value| value.was_read_plainly(&outcome.asked))
     {
         return false;
     }
-    if !replaced.is_empty() {
-        draft.note(&outcome.asked);
-    }
-    replaced.iter().all(|(path, node)| takes(&site, &draft, path, *node))
+    merge.replaced.iter().all(|lower| {
+        surely_fits(lower.node, &outcome.asked[lower.slot]) || lower.is_taken_by(check)
+    })
 }
 
-/// Whether the layers give it in a way that means the same to any type.
-fn is_plain(draft: &Draft<'_>) -> bool {
-    let needs_type = |node: &Node<'_>| {
-        node.is_null()
-            || node.edits_items()
-            || node.edits_list()
-            || node.is_untyped() && node.entries().is_some()
-    };
-    let mixes_kinds = !draft.replaced.is_empty()
-        && draft.replaced.iter().chain(&draft.live).any(|node| node.kind == ValueKind::Table);
-    !mixes_kinds
-        && !draft.live.iter().chain(&draft.replaced).any(needs_type)
-        && draft.children.iter().all(is_plain)
+struct Merge<'a> {
+    builder: Builder<'static>,
+    values: Vec<Value<'a>>,
+    replaced: Vec<Replaced<'a>>,
+    /// The keys that lead to the value that is being merged.
+    keys: Vec<&'a str>,
 }
 
-/// Whether the type read all of `draft` in sight, and in a way for which the plain rule is right.
-/// `replaced` gets the lower values that only the type can judge, each with its path.
-fn was_read_plainly<'a>(
-    draft: &Draft<'a>,
-    asked: &[Asked],
-    path: &mut Vec<usize>,
-    replaced: &mut Vec<(Vec<usize>, Node<'a>)>,
-) -> bool {
-    let own = &asked[draft.slot.get() as usize];
-    if !matches!(own.manner, Manner::Plain | Manner::Tuple) || own.name == quirks::FIGMENT_PATH {
-        return false;
+/// One value of the merged document.
+struct Value<'a> {
+    slot: usize,
+    /// The highest node that the layers have for it.
+    node: Node<'a>,
+    /// Whether its table has another key, which may be the same one in another spelling.
+    has_other_key: bool,
+    replaces: bool,
+}
+
+/// A value that a higher layer replaced. It still has to be one that the type would take.
+struct Replaced<'a> {
+    /// That of the value that took its place.
+    slot: usize,
+    node: Node<'a>,
+    keys: Vec<&'a str>,
+}
+
+impl<'a> Merge<'a> {
+    /// Writes the merge of `nodes`. It is `None` if what they mean depends on the type.
+    fn value(&mut self, nodes: &[Node<'a>], has_other_key: bool) -> Option<()> {
+        let (&node, lower) = nodes.split_last()?;
+        let is_table = node.kind == ValueKind::Table;
+        if nodes.iter().any(|own| needs_type(*own) || (own.kind == ValueKind::Table) != is_table) {
+            return None;
+        }
+        let slot = self.builder.next_slot();
+        self.values.push(Value {
+            slot,
+            node,
+            has_other_key,
+            replaces: !is_table && !lower.is_empty(),
+        });
+        if is_table {
+            return self.table(nodes, node.span());
+        }
+        for &node in lower {
+            self.replaced.push(Replaced { slot, node, keys: self.keys.clone() });
+        }
+        if node.kind != ValueKind::List {
+            self.builder.copy(node);
+            return Some(());
+        }
+        self.builder.open(ValueKind::List, node.span()).ok()?;
+        let replaced = self.replaced.len();
+        for item in node.any_items() {
+            self.value(&[item], false)?;
+        }
+        self.builder.close();
+        // Keys alone do not lead to a value inside an item.
+        (self.replaced.len() == replaced).then_some(())
     }
-    if let Some(node) = draft.written().filter(|node| node.is_textual()) {
+
+    fn table(&mut self, tables: &[Node<'a>], span: Span) -> Option<()> {
+        self.builder.open(ValueKind::Table, span).ok()?;
+        match tables {
+            [only] if only.is_whole_table() => {
+                let has_other_key = only.child_count() > 1;
+                for (key, value) in only.any_entries() {
+                    self.entry(key, &[value], has_other_key)?;
+                }
+            }
+            _ => {
+                for (key, values) in by_key(tables) {
+                    self.entry(key, &values, true)?;
+                }
+            }
+        }
+        self.builder.close();
+        Some(())
+    }
+
+    fn entry(&mut self, key: Node<'a>, values: &[Node<'a>], has_other_key: bool) -> Option<()> {
+        self.builder.unique_key(key.text(), key.span());
+        self.keys.push(key.text());
+        self.value(values, has_other_key)?;
+        self.keys.pop();
+        Some(())
+    }
+}
+
+/// Each key of `tables` with its values, lowest first.
+fn by_key<'a>(tables: &[Node<'a>]) -> Vec<(Node<'a>, Vec<Node<'a>>)> {
+    let mut entries: Vec<(Node<'a>, Vec<Node<'a>>)> = Vec::new();
+    let (mut names, mut positions) = (Vec::new(), HashMap::new());
+    for (key, value) in Node::entries_of(tables) {
+        match find_or_add(key.text().into(), &mut names, &mut positions) {
+            Some(position) => entries[position].1.push(value),
+            None => entries.push((key, vec![value])),
+        }
+    }
+    entries
+}
+
+fn needs_type(node: Node<'_>) -> bool {
+    node.is_null()
+        || node.form == Form::Bare
+        || node.edits_items()
+        || node.edits_list()
+        || node.is_untyped() && node.entries().is_some()
+}
+
+impl Value<'_> {
+    /// Whether the type read it in sight, and in a way for which the plain rule is right.
+    fn was_read_plainly(&self, asked: &[Asked]) -> bool {
+        let (own, node) = (&asked[self.slot], self.node);
+        if !matches!(own.manner, Manner::Plain | Manner::Tuple) || own.name == quirks::FIGMENT_PATH
+        {
+            return false;
+        }
+        // Two spellings of a number or of a variant are one key.
+        if self.has_other_key && asked[self.slot - 1].expect != Some(Expect::String) {
+            return false;
+        }
         let is_in_doubt = match own.expect {
+            _ if !node.is_textual() => false,
             Some(Expect::Integer { .. }) => node.doubt_as_integer().is_some(),
             Some(Expect::List) => {
                 node.doubt_as_list().is_some()
                     || node.any_items().any(|item| item.doubt_as_integer().is_some())
             }
-            Some(Expect::Any) => node.is_variable_text() && !draft.replaced.is_empty(),
+            Some(Expect::Any) => node.is_variable_text() && self.replaces,
             _ => false,
         };
-        if is_in_doubt {
-            return false;
-        }
+        !is_in_doubt
     }
-    for node in draft.replaced.iter().filter(|node| !surely_fits(**node, own)) {
-        replaced.push((path.clone(), *node));
-    }
-    for (position, child) in draft.children.iter().enumerate() {
-        // Two spellings of a number or of a variant are one key.
-        let is_text_key = !draft.is_table()
-            || asked[child.slot.get() as usize - 1].expect == Some(Expect::String);
-        path.push(position);
-        if !(is_text_key || draft.live.len() == 1 && draft.children.len() == 1)
-            || !was_read_plainly(child, asked, path, replaced)
-        {
-            return false;
-        }
-        path.pop();
-    }
-    true
 }
 
-/// Whether the type takes `node` at `path`, and passes over nothing in it.
-fn takes<'a>(site: &Site<'a>, draft: &Draft<'a>, path: &[usize], node: Node<'a>) -> bool {
-    if let Some((position, rest)) = path.split_first() {
-        return takes(&site.inside(draft, *position), &draft.children[*position], rest, node);
+impl Replaced<'_> {
+    /// Whether the type takes it, and passes over nothing in it.
+    fn is_taken_by(&self, check: Check) -> bool {
+        let mut site = Site::new(check, &[]);
+        for key in &self.keys {
+            site = site.entry(key);
+        }
+        let outcome = site.attempt(&Draft {
+            content: Content::Written(Guess::Natural),
+            live: vec![self.node],
+            ..Draft::default()
+        });
+        let is_in_sight = |asked: &Asked| {
+            matches!(asked.manner, Manner::Plain | Manner::Tuple | Manner::Identifier)
+        };
+        outcome.passes() && outcome.asked.iter().all(is_in_sight)
     }
-    let outcome = site.attempt(&Draft {
-        content: Content::Written(Guess::Natural),
-        live: vec![node],
-        ..Draft::default()
-    });
-    outcome.passes()
-        && outcome
-            .asked
-            .iter()
-            .all(|asked| matches!(asked.manner, Manner::Plain | Manner::Tuple | Manner::Identifier))
 }

@@ -307,6 +307,13 @@ pub(super) struct Script {
     has_stand_in: bool,
 }
 
+impl Script {
+    /// A document that is read as it stands.
+    pub(super) fn plain(document: Document) -> Self {
+        Self { document, guesses: Vec::new(), sealed: Vec::new(), has_stand_in: false }
+    }
+}
+
 struct Writer {
     builder: Builder<'static>,
     guesses: Vec<Option<Guess>>,
