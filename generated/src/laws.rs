@@ -138,19 +138,17 @@ fn hold(
     };
     assert_eq!(loaded.warnings.len(), warnings.min(1), "{context}\n{}", loaded.warnings.join("\n"));
     assert_eq!(loaded.value, expected, "{context}");
+    // A variable gives its value as text, also where that is a number in the document.
+    let variables = if what == "variables" { variables_of(higher, "_") } else { Vec::new() };
     for text in SEEN.take() {
-        assert!(
-            [whole, lower, higher].iter().any(|own| own.contains(&format!("{text:?}"))),
-            "{context}\nsaw {text:?}"
-        );
+        let is_in_file =
+            [whole, lower, higher].iter().any(|own| own.contains(&format!("{text:?}")));
+        let is_in_variable = variables.iter().any(|(_, value)| *value == text);
+        assert!(is_in_file || is_in_variable, "{context}\nsaw {text:?}");
     }
     let keys = [lower, higher].map(|layer| layer.matches(':').count() + layer.matches(',').count());
     // Each word of a variable's name may be a key, in each spelling.
-    let words = if what == "variables" {
-        variables_of(higher, "_").iter().map(|(name, _)| name.split('_').count()).sum()
-    } else {
-        0
-    };
+    let words: usize = variables.iter().map(|(name, _)| name.split('_').count()).sum();
     let limit = 300 * (keys[0] + keys[1] + words + 1);
     assert!(READINGS.get() <= limit, "{context}\nread {} times", READINGS.get());
     loaded.export

@@ -1,8 +1,10 @@
 //! One compact tree for every format, with positions, and the one serde `Deserializer` over it.
 
 mod builder;
+mod choice;
 mod doubt;
 mod expect;
+mod hooks;
 mod lines;
 mod node;
 mod offer;
@@ -14,6 +16,7 @@ mod reading;
 mod slot;
 mod transcribe;
 mod untyped;
+mod variant_access;
 mod watch;
 
 use std::ffi::OsString;
@@ -23,6 +26,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use builder::{Builder, Repeat, TooDeep};
+pub(crate) use choice::choose;
 pub(crate) use doubt::{Doubt, is_mangled_path};
 pub use expect::Expect;
 pub(crate) use expect::Expectation;
@@ -31,7 +35,6 @@ pub use node::Node;
 pub use read_error::ReadError;
 pub(crate) use read_error::{Found, Refusal, Unreadable};
 pub use reader::Reader;
-pub(crate) use reader::choose;
 pub(crate) use reading::Reading;
 use slot::Slot;
 pub(crate) use slot::{Form, Role, ValueKind};

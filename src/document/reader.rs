@@ -1,28 +1,27 @@
 //! The one serde `Deserializer`. Every foreign type is compiled against it alone.
 
-use std::cell::RefMut;
-
-use serde_core::de::value::BorrowedStrDeserializer;
-use serde_core::de::{self, DeserializeSeed, Deserializer, Expected, Visitor};
+use serde_core::de::{DeserializeSeed, Deserializer, Visitor};
 
 use super::offer::{EntryAccess, ItemAccess, Offer, Read};
 use super::private_structs::{Spanned, duration, one_field, raw_json};
-use super::watch::{Asked, Manner, SEALS, TypeFacts, TypeFn, variant_of};
-use super::{Expect, Found, Guess, Node, ReadError, Reading, Role, Unreadable, ValueKind};
+use super::variant_access::VariantAccess;
+use super::watch::{Manner, TypeFacts, variant_of};
+use super::{Expect, Found, Guess, Node, ReadError, Reading, Role, Unreadable, ValueKind, choose};
+use crate::quirks;
 use crate::quirks::{
     FIGMENT_PATH, FIGMENT_PATH_FIELDS, JSON_RAW, SPANNED, TOML_DATETIME, TOML_DATETIME_FIELD,
 };
 use crate::value::{Data, scalar};
-use crate::{quirks, spelling};
 
 /// Deserializes one value of a document.
 #[derive(Clone, Copy)]
 pub struct Reader<'a> {
-    node: Option<Node<'a>>,
-    more: &'a [Node<'a>],
+    pub(super) node: Option<Node<'a>>,
+    /// The further pieces of a table that several variables, or flattening, make up.
+    pub(super) more: &'a [Node<'a>],
     pub(super) reading: &'a Reading,
     /// How many newtypes have been given around a sealed value.
-    seals: u8,
+    pub(super) seals: u8,
 }
 
 /// What a type is given for what it asks.
@@ -46,7 +45,7 @@ impl<'a> Reader<'a> {
 
     /// The value, for a type that asks for `expect`.
     #[inline]
-    fn node(self, expect: Expect) -> Read<Node<'a>> {
+    pub(super) fn node(self, expect: Expect) -> Read<Node<'a>> {
         let Some(node) = self.node else {
             self.reading.asked.set(Some(expect));
             return Err(Unreadable::Unknown.into());
@@ -196,7 +195,7 @@ impl<'a> Reader<'a> {
         Ok(Offer::List(ItemAccess::new(self, node, items)))
     }
 
-    fn table(self, expect: Expect) -> Read<Offer<'a>> {
+    pub(super) fn table(self, expect: Expect) -> Read<Offer<'a>> {
         let node = self.node(expect)?;
         let Some(entries) = node.entries() else { return self.other(node) };
         let fields = if let Expect::Struct(fields) = expect { fields } else { &[] };
@@ -222,114 +221,14 @@ impl<'a> Reader<'a> {
             None if node.kind == ValueKind::Unknown => return Err(Unreadable::Unknown.into()),
             None => return Err(Unreadable::Type(expect.into()).into()),
         };
-        let chosen = choose(name, names);
-        let text = chosen.map_or(name.text(), |position| names[position]);
+        let text = choose(name, names).unwrap_or(name.text());
         Ok(VariantAccess { reader: self.of(name), name: text, content })
-    }
-}
-
-/// The hooks for a [`Watch`](super::Watch). They take no type parameters, so they are compiled once.
-impl<'a> Reader<'a> {
-    fn asked(self) -> Option<RefMut<'a, Asked>> {
-        Some(self.reading.watch.as_ref()?.at(self.node?.index))
-    }
-
-    fn is_sealed(self) -> bool {
-        let (Some(watch), Some(node)) = (&self.reading.watch, self.node) else { return false };
-        self.seals < SEALS && watch.is_sealed(node.index)
-    }
-
-    fn note_target(self, target: TypeFn) {
-        if let Some(mut asked) = self.asked() {
-            asked.target.get_or_insert(target);
-        }
-    }
-
-    fn note_variant(self, variant: isize) {
-        if let Some(mut asked) = self.asked() {
-            asked.variant = Some(variant);
-        }
-    }
-
-    fn note_manner(self, manner: Manner) {
-        if let Some(mut asked) = self.asked() {
-            asked.manner = manner;
-        }
-    }
-
-    fn note_product(self, product: TypeFn) {
-        if let Some(mut asked) = self.asked() {
-            asked.product.get_or_insert(product);
-        }
-    }
-
-    fn note_record(self, name: &'static str, visitor: TypeFn) {
-        if let Some(mut asked) = self.asked() {
-            asked.name = name;
-            asked.visitor = Some(visitor);
-        }
-    }
-
-    fn note_tag(self, visitor: &dyn Expected) {
-        if self.reading.watch.is_some() && quirks::expects_tag(&visitor.to_string()) {
-            self.note_manner(Manner::Tagged);
-        }
-    }
-
-    /// Notes a visitor that takes any value. If it keeps a copy of a sealed value, this returns the
-    /// reader of what is inside the next newtype.
-    fn note_any(self, product: TypeFn, visitor: &dyn Expected) -> Option<Self> {
-        self.reading.watch.as_ref()?;
-        self.note_product(product);
-        if !quirks::is_serde_buffer(product().name) {
-            self.note_tag(visitor);
-            return None;
-        }
-        self.note_manner(Manner::Buffer);
-        self.is_sealed().then(|| Self { seals: self.seals + 1, ..self })
-    }
-
-    /// Ends the reading of a type that is an option or a newtype of itself.
-    fn check_wrappers(self) -> Read<()> {
-        match &self.reading.watch {
-            Some(watch) if watch.wraps_endlessly() => Err(Unreadable::Unknown.into()),
-            _ => Ok(()),
-        }
-    }
-
-    /// Whether the type may learn that a list or a table has no further parts.
-    pub(super) fn end_of(self, container: Node<'_>) -> Read<()> {
-        match &self.reading.watch {
-            Some(watch) if watch.is_around_site(container) => Err(ReadError::stop()),
-            _ => Ok(()),
-        }
-    }
-
-    /// Whether an option is `Some`.
-    fn is_some(self) -> Read<bool> {
-        if let Some(mut asked) = self.asked() {
-            asked.is_optional = true;
-        }
-        self.check_wrappers()?;
-        match self.node {
-            Some(node) => Ok(!node.is_null() || self.is_sealed()),
-            // A type that is an option of itself would be probed for ever.
-            None if self.reading.asked_option.replace(true) => self.node(Expect::Any).map(|_| true),
-            None => Ok(true),
-        }
-    }
-
-    fn ignore(self) -> Read<()> {
-        let node = Self { seals: SEALS, ..self }.node(Expect::Any)?;
-        self.note_manner(Manner::Ignored);
-        self.reading.ignored.borrow_mut().push(node.index);
-        Ok(())
     }
 }
 
 impl<'a> Offer<'a> {
     /// To a visitor that has asked for `expect`.
-    fn for_asking<V: Visitor<'a>>(self, expect: Expect, visitor: V) -> Read<V::Value> {
+    pub(super) fn for_asking<V: Visitor<'a>>(self, expect: Expect, visitor: V) -> Read<V::Value> {
         let is_as_asked = matches!(
             (&self, expect),
             (Self::List(_), Expect::List) | (Self::Table(_), Expect::Map | Expect::Struct(_))
@@ -356,23 +255,6 @@ impl ReadError {
 
 fn too_large() -> ReadError {
     Unreadable::Value("a smaller number".to_owned()).into()
-}
-
-/// The position of `text` among `names`: exactly, or for untyped text in another case, such as
-/// `very-slow` for `VerySlow`.
-pub(crate) fn choose(node: Node<'_>, names: &[&str]) -> Option<usize> {
-    let text = if node.is_untyped() { node.text().trim() } else { node.text() };
-    let exact = names.iter().position(|name| *name == text);
-    if exact.is_some() || !node.is_untyped() {
-        return exact;
-    }
-    let (folded, mut alike) = (spelling::fold(text), None);
-    for (position, name) in names.iter().enumerate() {
-        if spelling::fold(name) == folded && alike.replace(position).is_some() {
-            return None;
-        }
-    }
-    alike
 }
 
 macro_rules! integers {
@@ -555,63 +437,5 @@ impl<'de> Deserializer<'de> for Reader<'de> {
     fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
         self.ignore()?;
         visitor.visit_unit()
-    }
-}
-
-struct VariantAccess<'a> {
-    /// The reader of the variant's name.
-    reader: Reader<'a>,
-    name: &'a str,
-    content: Option<Node<'a>>,
-}
-
-impl<'de> VariantAccess<'de> {
-    fn content<T>(self, read: impl FnOnce(Reader<'de>) -> Read<T>) -> Read<T> {
-        let missing =
-            || Unreadable::Value(format!("a table that holds `{}` and its value", self.name));
-        let content = self.content.ok_or_else(missing)?;
-        read(self.reader.of(content)).map_err(|error| error.at(content.index))
-    }
-}
-
-impl<'de> de::EnumAccess<'de> for VariantAccess<'de> {
-    type Error = ReadError;
-    type Variant = Self;
-
-    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Read<(S::Value, Self)> {
-        self.reader.note_target(TypeFacts::of::<S::Value>);
-        let variant = seed.deserialize(BorrowedStrDeserializer::<ReadError>::new(self.name))?;
-        self.reader.note_variant(variant_of(&variant));
-        Ok((variant, self))
-    }
-}
-
-impl<'de> de::VariantAccess<'de> for VariantAccess<'de> {
-    type Error = ReadError;
-
-    fn unit_variant(self) -> Read<()> {
-        if self.content.is_none() { Ok(()) } else { self.content(de::Deserialize::deserialize) }
-    }
-
-    fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Read<S::Value> {
-        self.content(|reader| {
-            reader.note_target(TypeFacts::of::<S::Value>);
-            seed.deserialize(reader)
-        })
-    }
-
-    fn tuple_variant<V: Visitor<'de>>(self, length: usize, visitor: V) -> Read<V::Value> {
-        self.content(|reader| reader.deserialize_tuple(length, visitor))
-    }
-
-    fn struct_variant<V: Visitor<'de>>(
-        self,
-        fields: &'static [&'static str],
-        visitor: V,
-    ) -> Read<V::Value> {
-        self.content(|reader| {
-            reader.note_record("", TypeFacts::of::<V>);
-            reader.table(Expect::Struct(fields))?.for_asking(Expect::Struct(fields), visitor)
-        })
     }
 }

@@ -27,9 +27,7 @@ fn typed(node: Node<'_>, shape: Option<Shape>) -> Data {
     let string = || Data::String(node.text().to_owned());
     let (reading, nodes) = (Reading::new(Guess::Natural), [node]);
     let reader = reading.reader(&nodes);
-    let name = |names: Vec<&'static str>| {
-        choose(node, &names).map(|position| Data::String(names[position].to_owned()))
-    };
+    let name = |names: Vec<&'static str>| choose(node, &names).map(Data::text);
     let value = match (&shape, shape.expect()) {
         (_, Some(Expect::Bool)) => bool::deserialize(reader).ok().map(Data::Bool),
         (_, Some(Expect::Integer { .. })) => i128::deserialize(reader).ok().map(Data::Integer),

@@ -395,8 +395,8 @@ fn ask(
     spellings: Vec<String>,
     text: Option<&str>,
 ) -> Answer<(String, Shape)> {
-    if !unlisted.may_have_any(&spellings) {
-        return unlisted.answer_for_none();
+    if let Some(answer) = unlisted.rule_out(&spellings) {
+        return answer;
     }
     let mut best = Answer::No;
     for spelling in spellings {

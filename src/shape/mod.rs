@@ -86,13 +86,9 @@ pub trait Unlisted: Send + Sync + RefUnwindSafe {
     fn may_hold_secret(&self) -> bool;
     /// What it makes of a key.
     fn key(self: Arc<Self>, name: &str) -> Answer<(String, Shape)>;
-    /// Whether it is worth asking about each of these keys. They can be ruled out together.
-    fn may_have_any(&self, _names: &[String]) -> bool {
-        true
-    }
-    /// What it makes of a key that has been ruled out.
-    fn answer_for_none(&self) -> Answer<(String, Shape)> {
-        Answer::No
+    /// The answer for all of these keys, if one question shows that it reads none of them.
+    fn rule_out(&self, _names: &[String]) -> Option<Answer<(String, Shape)>> {
+        None
     }
     /// Whether a key that it takes as it takes any other is a field of its own all the same.
     /// `text` is the value that a variable has for that key.

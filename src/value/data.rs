@@ -87,6 +87,10 @@ impl Table {
 
 impl Data {
     /// A table that is one value.
+    pub(crate) fn text(text: &str) -> Self {
+        Self::String(text.to_owned())
+    }
+
     pub(crate) fn table(entries: Vec<Entry>) -> Self {
         Self::Table(Box::new(Table { entries, is_section: false, by_name: OnceLock::new() }))
     }

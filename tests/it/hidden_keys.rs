@@ -258,3 +258,42 @@ fn a_null_in_a_list_out_of_sight_is_never_dropped_from_an_export() {
     let holder = load::<Holder>(&[r#"{"pools": {"type": "Many", "limits": [{"max": null}]}}"#]);
     assert_mentions(holder.settings().export(&Format::TOML).unwrap_err(), &["export as JSON"]);
 }
+
+#[derive(Debug, PartialEq, Deserialize)]
+#[serde(untagged)]
+enum Address {
+    Socket { socket: String },
+    Host { host: String },
+}
+
+#[test]
+fn a_variant_is_given_up_even_if_an_enum_inside_it_has_passed_over_an_error() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(untagged)]
+    enum Store {
+        Remote { name: String, server: Address },
+        Local { path: String },
+    }
+    let store = stack(&["name = 'a'\nserver.host = 'b'", "path = 'c'"]).extract::<Store>().unwrap();
+    assert_eq!((&*store, store.warnings().len()), (&Store::Local { path: "c".into() }, 0));
+}
+
+#[test]
+fn a_variable_chooses_a_flattened_variant_beside_a_field_that_is_an_untagged_enum() {
+    #[derive(Debug, Deserialize)]
+    struct Proxy {
+        #[serde(flatten)]
+        listen: Address,
+        upstream: Address,
+    }
+    #[derive(Debug, Deserialize)]
+    #[serde(tag = "type")]
+    enum Service {
+        Proxy { proxy: Proxy },
+    }
+    let layers = stack(&["type = 'Proxy'\nproxy = { socket = 'a', upstream.socket = 'b' }"]);
+    let service = layers.with(env(&[("APP_PROXY_HOST", "c")])).extract::<Service>().unwrap();
+    let Service::Proxy { proxy } = &*service;
+    assert_eq!(proxy.listen, Address::Host { host: "c".into() });
+    assert_eq!(proxy.upstream, Address::Socket { socket: "b".into() });
+}

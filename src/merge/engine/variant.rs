@@ -115,7 +115,7 @@ fn find(info: &'static Info, name: Node<'_>, cx: &mut Context<'_>) -> Option<usi
     }
     let spellings = info.variant_spellings();
     if let Some(chosen) = choose(name, &spellings) {
-        return info.variant_called(spellings[chosen]);
+        return info.variant_called(chosen);
     }
     let fallback = info.variants.iter().position(|variant| variant.is_fallback);
     if fallback.is_none() {

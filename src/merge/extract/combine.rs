@@ -11,7 +11,7 @@ use std::sync::Arc;
 use super::draft::{BASE, Content, Draft, Status};
 use super::learned::{Kind, Learned};
 use super::record::Record;
-use crate::document::{Expect, Guess, Manner, Node, ValueKind, choose};
+use crate::document::{Expect, Guess, Manner, Node, ValueKind, choose, looks_inline};
 use crate::layer::{Effect, Layer, Rank};
 use crate::merge::engine::field::without_bare;
 use crate::merge::engine::groups::Groups;
@@ -119,6 +119,22 @@ impl<'a> Merger<'a> {
             Some(node) if node.entries().is_some() => self.table(draft),
             _ => self.list(draft),
         }
+    }
+
+    /// Gives the untyped text at `draft` as the string, list or table that a type wants there, where
+    /// the type cannot ask for that itself. Returns whether the text can be that.
+    pub(super) fn give_text_as(&self, draft: &mut Draft<'a>, expect: Expect) -> bool {
+        let Some(text) = draft.written() else { return false };
+        let spells_parts =
+            looks_inline(text.text()) && (text.entries().is_some() || text.items().is_some());
+        match expect {
+            Expect::String | Expect::Char | Expect::Choice(_) => {
+                draft.content = Content::Written(Guess::Nothing)
+            }
+            Expect::List | Expect::Map | Expect::Struct(_) if spells_parts => self.expand(draft),
+            _ => return false,
+        }
+        true
     }
 
     /// Merges a scalar child of `table` again, now that the type has asked for more than a scalar
@@ -378,9 +394,7 @@ fn identify(
             Some(Expect::Integer { .. }) => {
                 scalar::integer(key.text()).map(|number| number.into_text().into())
             }
-            Some(Expect::Choice(names)) => {
-                choose(key, names).map(|position| names[position].into())
-            }
+            Some(Expect::Choice(names)) => choose(key, names).map(Cow::Borrowed),
             _ => None,
         },
         _ => None,

@@ -6,13 +6,13 @@
 use std::sync::{Arc, OnceLock};
 
 use super::combine::Merger;
-use super::draft::{Content, Draft, Trick, joined};
+use super::draft::{Content, Draft, Path, Trick, joined};
 use super::learned::{Cache, Kind, Learned};
 use super::settle::{Extraction, Purpose};
 use super::site::{Outcome, Site};
 use super::survey;
 use super::wish::{Wish, WishKind};
-use crate::document::{Document, Expect, Guess, looks_inline};
+use crate::document::{Document, Expect, Guess, Refusal, Unreadable};
 use crate::key::Key;
 use crate::layer::Layer;
 use crate::shape::{Answer, Shape, Unlisted};
@@ -63,19 +63,9 @@ pub(super) fn of(learned: Arc<Learned>, values: Vec<(Arc<Document>, u32)>) -> Ar
 fn keep_texts<'a>(merger: &Merger<'a>, draft: &mut Draft<'a>) {
     if let (Content::Written(Guess::Natural), Some(node)) = (&draft.content, draft.written())
         && node.is_untyped()
+        && let Some(expect) = draft.asked.expect
     {
-        match draft.asked.expect {
-            Some(Expect::String | Expect::Char | Expect::Choice(_)) => {
-                draft.content = Content::Written(Guess::Nothing)
-            }
-            Some(Expect::List | Expect::Map | Expect::Struct(_))
-                if looks_inline(node.text())
-                    && (node.entries().is_some() || node.items().is_some()) =>
-            {
-                merger.expand(draft)
-            }
-            _ => {}
-        }
+        merger.give_text_as(draft, expect);
     }
     for child in &mut draft.children {
         keep_texts(merger, child);
@@ -152,27 +142,28 @@ impl Informed {
     }
 
     fn contested(&self) -> &[String] {
-        self.contested.get_or_init(|| {
-            let (site, (mut draft, path)) =
-                (self.table.learned.route.site(), self.draft(&self.way));
-            let mut names = Vec::new();
-            if self.wish.kind == WishKind::Enum {
-                return draft
-                    .at(&path)
-                    .children
-                    .iter()
-                    .map(|variant| variant.name.to_string())
-                    .collect();
+        self.contested.get_or_init(|| self.find_contested())
+    }
+
+    fn find_contested(&self) -> Vec<String> {
+        let site = self.table.learned.route.site();
+        let (mut draft, path) = self.draft(&self.way);
+        let mut names = Vec::new();
+        if self.wish.kind == WishKind::Enum {
+            for variant in &draft.at(&path).children {
+                names.push(variant.name.to_string());
             }
-            for position in draft.at(&path).present().into_iter().take(CONTESTED) {
-                let key = joined(&path, position);
-                let sealed = site.attempt_with(&mut draft, &key, Trick::SealedFirst);
-                if sealed.met_seal() && !sealed.ended_at_seal() {
-                    names.push(draft.at(&key).name.to_string());
-                }
+            return names;
+        }
+        for position in draft.at(&path).present().into_iter().take(CONTESTED) {
+            let key = joined(&path, position);
+            let sealed = site.attempt_with(&mut draft, &key, Trick::SealedFirst);
+            if sealed.met_seal() && !sealed.ended_at_seal() && !is_required(&site, &mut draft, &key)
+            {
+                names.push(draft.at(&key).name.to_string());
             }
-            names
-        })
+        }
+        names
     }
 
     /// Has the type read `value` at the end of `way`, given with this trick.
@@ -207,6 +198,11 @@ impl Informed {
             self.new_entry.get_or_init(|| child.1.clone());
         }
         Answer::Any(child)
+    }
+
+    /// The answer for a key that the type has not read.
+    fn answer_for_none(&self) -> Answer<(String, Shape)> {
+        if self.table.is_conclusive { Answer::No } else { Answer::Unsure }
     }
 
     fn has_key(&self, name: &str) -> bool {
@@ -268,6 +264,14 @@ impl Informed {
     }
 }
 
+/// Whether the table itself misses the key at `path` when that is left out. A field that holds an
+/// untagged enum hides a seal as a variant does, but only the field is missed by its name.
+fn is_required(site: &Site<'_>, draft: &mut Draft<'_>, path: &Path) -> bool {
+    let without = site.attempt_with(draft, path, Trick::Withheld).refusal;
+    let is_missed = matches!(without, Some(Refusal { reason: Unreadable::MissingField(_), .. }));
+    is_missed && without != site.attempt(draft).refusal
+}
+
 /// Whether `value` takes `text` neither as a string nor as what it looks like.
 pub(super) fn refuses(value: &dyn Unlisted, text: &str) -> bool {
     !value.accepts(Data::String(text.to_owned()))
@@ -317,13 +321,10 @@ impl Unlisted for Informed {
         self.answers.get(name.to_owned(), &|| self.answer(name))
     }
 
-    fn answer_for_none(&self) -> Answer<(String, Shape)> {
-        if self.table.is_conclusive { Answer::No } else { Answer::Unsure }
-    }
-
-    fn may_have_any(&self, names: &[String]) -> bool {
-        matches!(self.wish.kind, WishKind::Enum | WishKind::Entries)
-            || self.groups.get(names.to_vec(), &|| self.reads_any(names))
+    fn rule_out(&self, names: &[String]) -> Option<Answer<(String, Shape)>> {
+        let may_have_any = matches!(self.wish.kind, WishKind::Enum | WishKind::Entries)
+            || self.groups.get(names.to_vec(), &|| self.reads_any(names));
+        if may_have_any { None } else { Some(self.answer_for_none()) }
     }
 
     fn is_field(&self, name: &str, text: &str) -> bool {

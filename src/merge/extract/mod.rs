@@ -12,6 +12,17 @@
 //! | Find what the type passed over | `review` in sight, and `survey` out of sight |
 //! | Tell origins and problems, and show the value | `account`, `view` |
 //! | Match variables to keys out of sight | `informed` |
+//!
+//! | Word | Meaning here |
+//! |---|---|
+//! | In sight | The type reads the value from our deserializer, so we see what it asks for. |
+//! | Out of sight | serde reads it from a copy of its own, as for `flatten`, tags and untagged enums. |
+//! | Site | A place in the type to which a reading is led, with nothing but the keys on the way. |
+//! | Seal | A wrapping that no field can read. An error about it shows that some field tried. |
+//! | Wish | What the type wants at a key, as it asked for that or said in an error. |
+//! | Contested key | One without which an untagged enum would try its next variant. |
+//! | Rivals | The keys that have to be left out before the type comes to the variant with another key. |
+//! | Informed table | One that holds the layers' real values while it is asked which keys it has. |
 
 mod account;
 mod aliases;

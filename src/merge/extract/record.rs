@@ -107,7 +107,7 @@ impl Record {
     /// The variant of the enum that a key or a text names.
     pub(super) fn variant(&self, name: Node<'_>) -> Option<&'static Variant> {
         let spellings = self.info.variant_spellings();
-        let position = self.info.variant_called(spellings[choose(name, &spellings)?])?;
+        let position = self.info.variant_called(choose(name, &spellings)?)?;
         Some(&self.info.variants[position])
     }
 

@@ -81,17 +81,10 @@ impl<'a> Extraction<'a> {
             }
             let Some(wish) = survey::wish_at(site, draft, &key) else { continue };
             let text = draft.at_mut(&key);
-            match wish.expect {
-                Expect::String => text.content = Content::Written(Guess::Nothing),
-                Expect::List | Expect::Map
-                    if is_inline && (node.entries().is_some() || node.items().is_some()) =>
-                {
-                    self.merger.expand(text)
-                }
-                _ => continue,
+            if self.merger.give_text_as(text, wish.expect) {
+                text.progress.rereadings += 1;
+                has_changed = true;
             }
-            text.progress.rereadings += 1;
-            has_changed = true;
         }
         has_changed
     }
@@ -217,8 +210,7 @@ fn meanings(text: Node<'_>, baseline: &Outcome) -> Vec<Data> {
     for refusal in &baseline.heard {
         match &refusal.reason {
             Unreadable::Variant(names) => {
-                let name = choose(text, names).map(|position| names[position]);
-                meanings.extend(name.map(|name| Data::String(name.to_owned())));
+                meanings.extend(choose(text, names).map(Data::text));
             }
             Unreadable::Type(expected)
                 if quirks::visitor_expecting(&expected.words) == Some(KnownVisitor::Duration) =>

@@ -197,6 +197,17 @@ impl<'a> Site<'a> {
         outcome
     }
 
+    /// Has the type read `draft` with a sealed copy of the key at `path` at the end of its table.
+    pub(super) fn attempt_with_last_copy(&self, draft: &mut Draft<'_>, path: &Path) -> Outcome {
+        let copy =
+            Draft { trick: Trick::Sealed, ..Draft::question(draft.at(path).name.to_string()) };
+        let table = &path[..path.len() - 1];
+        draft.at_mut(table).children.push(copy);
+        let outcome = self.attempt(draft);
+        draft.at_mut(table).children.pop();
+        outcome
+    }
+
     /// Asks about keys that the table at `path` does not have. A seal is met if it reads any of them.
     pub(super) fn ask(
         &self,

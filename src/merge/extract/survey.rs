@@ -53,16 +53,27 @@ pub(super) fn verdict(
         outcome.passes() != baseline.passes() || outcome.heard.len() != baseline.heard.len()
     };
     let sealed = site.attempt_with(draft, path, Trick::Sealed);
-    if let Some(wish) =
-        Wish::of_sealed(&sealed, draft.at(path).slot.get()).filter(|_| makes_a_difference(&sealed))
+    let wish = Wish::of_sealed(&sealed, draft.at(path).slot.get());
+    if let Some(wish) = wish
+        && makes_a_difference(&sealed)
     {
         return Verdict::Read { wish, is_contested: !sealed.ended_at_seal() };
     }
-    match site.attempt_with(draft, path, Trick::SealedFirst) {
-        first if !first.met_seal() => Verdict::Unread,
-        first if makes_a_difference(&first) => Verdict::Outranked,
-        _ => Verdict::Spoilt,
+    let first = site.attempt_with(draft, path, Trick::SealedFirst);
+    if !first.met_seal() {
+        return Verdict::Unread;
     }
+    if makes_a_difference(&first) {
+        return Verdict::Outranked;
+    }
+    // The seal may have taken the place of an error that the variant passes over further on. A second
+    // key of the same name, after all others, leaves those errors as they are.
+    if let Some(wish) = wish
+        && makes_a_difference(&site.attempt_with_last_copy(draft, path))
+    {
+        return Verdict::Read { wish, is_contested: true };
+    }
+    Verdict::Spoilt
 }
 
 /// What the type wants at `path`, if it reads that at all.

@@ -432,9 +432,7 @@ fn is_one_variant(
 /// The number of the variant that `name` is for the tag at `site`.
 fn variant_named(site: &Site<'_>, name: Node<'_>) -> Option<isize> {
     match variant_called(site, name.text()) {
-        Err(Some(Unreadable::Variant(names))) => {
-            variant_called(site, names[choose(name, names)?]).ok()
-        }
+        Err(Some(Unreadable::Variant(names))) => variant_called(site, choose(name, names)?).ok(),
         variant => variant.ok(),
     }
 }

@@ -107,9 +107,7 @@ fn typed(node: Node<'_>, expect: Expect, guess: Guess) -> Data {
         Expect::Integer { .. } => scalar::integer(text),
         Expect::Float => scalar::number(text),
         Expect::String | Expect::Char | Expect::Datetime => node.scalar(Guess::Nothing),
-        Expect::Choice(names) => {
-            choose(node, names).map(|position| Data::String(names[position].to_owned()))
-        }
+        Expect::Choice(names) => choose(node, names).map(Data::text),
         Expect::List => node.items().map(|items| Data::List(items.map(Node::to_data).collect())),
         _ if guess == Guess::Natural => None,
         _ if guess == Guess::Eager && text.contains(',') => {
