@@ -1,6 +1,7 @@
 //! The stack of sources, and loading it.
 
 use std::cell::Cell;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use serde_core::de::DeserializeOwned;
@@ -14,7 +15,7 @@ use crate::merge::{Codec, Context, Mode, Overlay, Own, Place, Root};
 use crate::problem::Problems;
 use crate::resolved::{Provenance, Resolved};
 use crate::shape::{Guard, Guards, Shape};
-use crate::source::{Loader, Marked, Pipes, Read, Section, Source};
+use crate::source::{Loader, Pipes, Ranked, Read, Section, Source};
 use crate::value::Data;
 
 /// A stack of sources, of which a later one wins.
@@ -45,9 +46,11 @@ pub struct Layers {
     /// The key that the loaded value has in the sources.
     pub(crate) section: Key,
     is_strict: bool,
-    limits: Limits,
+    pub(crate) limits: Limits,
     pipes: Pipes,
     pub(crate) guards: Guards,
+    /// The folder that relative paths start at, once a watch has fixed it.
+    pub(crate) start: Option<PathBuf>,
 }
 
 impl Layers {
@@ -78,8 +81,7 @@ impl Layers {
     /// # Ok::<(), overlaid::Error>(())
     /// ```
     pub fn defaults(mut self, source: impl Source) -> Self {
-        self.sources
-            .insert(self.defaults, Arc::new(Marked(source, |layer| layer.rank = Rank::Default)));
+        self.sources.insert(self.defaults, Arc::new(Ranked(Box::new(source), Rank::Default)));
         self.defaults += 1;
         self
     }
@@ -88,7 +90,7 @@ impl Layers {
     /// layer adds to its lists, and one that it overrules gets a warning. [The
     /// guide](crate::guide::security#a-policy) has an example.
     pub fn enforce(self, source: impl Source) -> Self {
-        self.with(Marked(source, |layer| layer.rank = Rank::Enforced))
+        self.with(Ranked(Box::new(source), Rank::Enforced))
     }
 
     /// The stack of what each source has under `key`, for a module that reads a type of its own.
@@ -120,6 +122,7 @@ impl Layers {
             pipes: self.pipes.clone(),
             section: self.section.join(Key::parse(key).unwrap_or_default().0),
             guards: Guards::default(),
+            start: self.start.clone(),
             ..*self
         }
     }
@@ -283,6 +286,7 @@ impl Layers {
     }
 
     pub(crate) fn gather<'l>(&self, mut loader: Loader<'l>) -> Loader<'l> {
+        loader.search.start.clone_from(&self.start);
         loader.read_all(self);
         loader.search.section = self.section.clone();
         loader.search.guards.section = self.section.clone();

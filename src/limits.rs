@@ -16,7 +16,7 @@ pub(crate) const PROBLEMS: usize = 10_000;
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     pub(crate) file_size: u32,
-    #[cfg_attr(not(feature = "yaml"), expect(dead_code))]
+
     pub(crate) alias_values: usize,
     pub(crate) include_depth: usize,
     pub(crate) include_count: usize,
@@ -29,15 +29,15 @@ impl Default for Limits {
 }
 
 impl Limits {
-    /// The most bytes read from one file, device or pipe. The default is 64 MiB, and the most is 4
-    /// GiB.
+    /// The most bytes of one file, device or pipe, together with the files that it includes. The default
+    /// is 64 MiB, and the most is 4 GiB.
     #[must_use]
     pub fn file_size(self, bytes: usize) -> Self {
         Self { file_size: bytes.try_into().unwrap_or(u32::MAX), ..self }
     }
 
-    /// The most keys and values that the aliases of one YAML file may expand to; 64 bytes of
-    /// text count as one more. The default is a million.
+    /// The most keys and values that the aliases of a YAML file and of those that it includes may expand
+    /// to; 64 bytes of text count as one more. The default is a million.
     #[must_use]
     pub fn alias_values(self, count: usize) -> Self {
         Self { alias_values: count, ..self }
@@ -53,5 +53,21 @@ impl Limits {
     #[must_use]
     pub fn include_count(self, count: usize) -> Self {
         Self { include_count: count, ..self }
+    }
+}
+
+/// How much of the limits is used up. A file shares them with those that it includes, and all files
+/// that are not trusted share them with each other.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Spent {
+    pub(crate) bytes: usize,
+    /// The bytes that references to variables have added.
+    pub(crate) expanded: usize,
+    pub(crate) alias_values: usize,
+}
+
+impl Spent {
+    pub(crate) fn exceeds(&self, limits: &Limits) -> bool {
+        self.bytes > limits.file_size as usize || self.alias_values > limits.alias_values
     }
 }

@@ -11,6 +11,10 @@ pub(crate) fn with_home(path: PathBuf) -> PathBuf {
 
 /// Whether two paths lead to one file, which need not exist yet.
 pub(crate) fn is_same_file(left: &Path, right: &Path) -> bool {
-    let identity = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    identity(left).is_some_and(|left| Some(left) == identity(right))
+    identity(left) == identity(right)
+}
+
+/// What all paths to one file have in common, as far as that file exists.
+pub(crate) fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.to_owned())
 }

@@ -39,6 +39,7 @@ mod run;
 use std::fmt;
 use std::path::PathBuf;
 
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, Subcommand, ValueEnum};
 pub use flags::with_flags;
 
@@ -52,6 +53,8 @@ use crate::source::{File, Overrides};
 pub struct ConfigArgs {
     /// Read this configuration file; a later one wins
     #[arg(id = "config-file", long = "config", value_name = "FILE", global = true)]
+    // A shell leaves the `~` of `--config=~/app.toml` alone.
+    #[arg(value_parser = PathBufValueParser::new().map(crate::paths::with_home))]
     files: Vec<PathBuf>,
 
     /// Set one key for this run

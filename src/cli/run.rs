@@ -16,7 +16,6 @@ use crate::paths::is_same_file;
 use crate::problem::{DiagnosticKind, Problem};
 use crate::resolved::Resolved;
 use crate::source::File;
-use crate::value::Value;
 
 /// What goes to stdout, and what to stderr.
 #[derive(Default)]
@@ -78,8 +77,10 @@ impl Output {
                 if *json { to_json(&settings)? } else { settings.to_string() }
             }
             Action::Get { key, reveal } => {
-                let Value(value) =
-                    self.load::<T>(layers)?.value_of(key).ok_or_else(|| no_such_key::<T>(key))?;
+                let value = self
+                    .load::<T>(layers)?
+                    .readable_value_of(key)
+                    .ok_or_else(|| no_such_key::<T>(key))?;
                 format!(
                     "{}\n",
                     Printable(&if *reveal { value.revealed() } else { value }.to_text())
@@ -121,7 +122,7 @@ impl Output {
                 };
                 search::<T>(layers).files.iter().map(line).collect()
             }
-            Action::Schema => to_json(&export::schema::<T>())?,
+            Action::Schema => to_json(&layers.schema::<T>())?,
             Action::Template { format } => export::template::<T>(&match format {
                 TemplateFormat::Toml => Format::TOML,
                 TemplateFormat::Json => Format::JSON,
@@ -146,7 +147,7 @@ impl Output {
         let file = file.ok_or_else(no_file)?;
         let (editor, path) = (
             layers.edit::<T>(file.clone()),
-            Printable(&file.path().display().to_string()).to_string(),
+            Printable(&file.path.display().to_string()).to_string(),
         );
         match value {
             Some(value) => editor
@@ -158,7 +159,7 @@ impl Output {
         match self.load::<T>(layers).map(|resolved| resolved.origin(key)) {
             Ok(Some(origin))
                 if origin.is_enforced()
-                    && !origin.path().is_some_and(|own| is_same_file(own, file.path())) =>
+                    && !origin.path().is_some_and(|own| is_same_file(own, &file.path)) =>
             {
                 self.remarks.push(format!(
                     "note: `{}` is enforced by {origin}, so this has no effect",
@@ -167,7 +168,7 @@ impl Output {
             }
             Ok(Some(origin))
                 if origin.kind() == Kind::Set
-                    && !origin.path().is_some_and(|own| is_same_file(own, file.path())) =>
+                    && !origin.path().is_some_and(|own| is_same_file(own, &file.path)) =>
             {
                 let remark = if value.is_some() {
                     "is written, but is shadowed by"
@@ -200,7 +201,7 @@ fn search<T: Overlay>(layers: &Layers) -> Search {
 
 fn no_such_key<T: Overlay>(key: &str) -> Error {
     let shape = Codec::<T>::shape(&Own);
-    let problem = match Key::parse(key) {
+    let problem = match Key::parse(key).map(|key| shape.current_key(&key.0)) {
         Ok(key) if shape.path(&key.0).len() == key.0.len() => {
             Problem::about(DiagnosticKind::Missing, key, "has no value")
         }

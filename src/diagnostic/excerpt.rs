@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::document::{Document, LabelName, Node};
+use crate::document::{Document, Form, LabelName, Node};
 use crate::escape::{Printable, char_start, shorten};
 use crate::problem::At;
 use crate::shape::Shape;
@@ -68,6 +68,11 @@ pub(super) fn of(
         At::Text(span) | At::Label(span) => (None, None, span),
         At::Layer => return None,
     };
+    // The place of a part of a text is all of that text, with any secret beside the part.
+    let is_part_of_text = matches!(at, At::Value(index) | At::Name(index) if document.node(0, index).form == Form::Inline);
+    if is_part_of_text && disclosure != Disclosure::Line {
+        return None;
+    }
     let source = document.source();
     let Some(range) = document.range(span, at.is_name()) else {
         return assignment(&document.label(span)?.name, value?, disclosure);

@@ -1,9 +1,11 @@
 //! What a [`Diagnostic`] is made of. See [the guide](crate::guide::errors).
 
+mod advice;
 mod error;
 mod excerpt;
 mod render;
 mod report;
+mod secrets;
 
 use std::fmt;
 
@@ -105,6 +107,11 @@ impl Diagnostic {
     /// Displays with ANSI colours.
     pub fn colored(&self) -> impl fmt::Display {
         self.render(true)
+    }
+
+    #[cfg(feature = "edit")]
+    pub(crate) fn add_note(&mut self, note: String) {
+        self.notes.push(note);
     }
 
     pub(crate) fn into_warning(self) -> Self {

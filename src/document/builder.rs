@@ -69,6 +69,12 @@ impl<'s> Builder<'s> {
         Self { source, document, open: Vec::new(), keys: Vec::new() }
     }
 
+    /// Adds further values to `document`, whose nodes keep their numbers.
+    pub(crate) fn after(mut document: Document) -> Self {
+        document.outline.take();
+        Self { source: "", document, open: Vec::new(), keys: Vec::new() }
+    }
+
     /// The caller adds the source text, if the builder was given one.
     pub(crate) fn finish(self) -> Document {
         self.document
@@ -282,17 +288,23 @@ impl<'s> Builder<'s> {
         match node.kind {
             ValueKind::Table => {
                 self.open(ValueKind::Table, span)?;
+                self.written_as(Form::Inline);
                 for (key, value) in node.any_entries() {
                     self.key(key.text(), span);
+                    self.written_as(Form::Inline);
                     self.graft(value, span)?;
                 }
             }
             ValueKind::List => {
                 self.open(ValueKind::List, span)?;
-                node.any_items().try_for_each(|item| self.graft(item, span))?;
+                self.written_as(Form::Inline);
+                for item in node.any_items() {
+                    self.graft(item, span)?;
+                }
             }
             kind => {
                 self.scalar(kind, node.text(), span);
+                self.written_as(Form::Inline);
                 return Ok(());
             }
         }
@@ -338,6 +350,19 @@ impl Builder<'_> {
     /// bytes.
     pub(crate) fn weight(&self, slot: usize) -> usize {
         (slot..skip(&self.document.slots, slot)).map(|slot| 1 + self.text_at(slot).len() / 64).sum()
+    }
+
+    /// Notes of each key on the way here that its value has an anchor in it.
+    pub(crate) fn mark_anchor(&mut self) {
+        let slots = &mut self.document.slots;
+        let next = slots.len();
+        for value in self.open.iter().map(|open| open.slot).chain([next]) {
+            if let Some(key) = value.checked_sub(1)
+                && slots[key].role == Role::Key
+            {
+                slots[key].form = Form::Anchored;
+            }
+        }
     }
 
     /// Repeats the finished scalar at `slot` as a key. Returns whether it is a scalar.

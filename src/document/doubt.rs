@@ -6,8 +6,12 @@ use super::{Document, Form, Node, Role, ValueKind};
 pub(crate) enum Doubt {
     /// `0644`, as a number.
     LeadingZero,
-    /// `*.{c,h}` in YAML, as a list.
+    /// `10.000`, as a whole number.
+    Thousands,
+    /// `a, b` in YAML, as a list.
     Commas,
+    /// `"a,b"` with its quotes in a variable, as a list.
+    Quotes,
     /// `colour: #00aaff` in YAML.
     Comment,
     /// `beta:` in YAML, in a map of options.
@@ -21,16 +25,33 @@ pub(crate) enum Doubt {
 impl Node<'_> {
     #[inline]
     pub(crate) fn doubt_as_integer(self) -> Option<Doubt> {
-        let digits = self.is_textual().then(|| self.text().trim_ascii().strip_prefix('0'))??;
-        let differs_in_octal = digits.trim_start_matches('0').len() > 1
-            && digits.bytes().all(|byte| matches!(byte, b'0'..=b'7'));
-        differs_in_octal.then_some(Doubt::LeadingZero)
+        if !self.is_textual() && self.kind != ValueKind::Float {
+            return None;
+        }
+        match self.text().trim_ascii().as_bytes() {
+            [b'0', digits @ ..] => {
+                let significant = digits.iter().skip_while(|digit| **digit == b'0').count();
+                let is_octal = digits.iter().all(|digit| matches!(digit, b'0'..=b'7'));
+                (significant > 1 && is_octal).then_some(Doubt::LeadingZero)
+            }
+            [whole @ .., b'.', b'0', b'0', b'0'] if whole.len() <= 3 => Some(Doubt::Thousands),
+            _ => None,
+        }
     }
 
     #[inline]
     pub(crate) fn doubt_as_list(self) -> Option<Doubt> {
-        (self.form == Form::Plain && self.text().contains(',') && !super::looks_inline(self.text()))
-            .then_some(Doubt::Commas)
+        if self.is_variable_text() && self.is_in_quotes() {
+            return Some(Doubt::Quotes);
+        }
+        let is_split = self
+            .other_reading()
+            .is_some_and(|list| list.form == Form::Commas && list.child_count() > 1);
+        (self.form == Form::Plain && is_split).then_some(Doubt::Commas)
+    }
+
+    fn is_in_quotes(self) -> bool {
+        matches!(self.text().trim_ascii().as_bytes(), [b'"', .., b'"'] | [b'\'', .., b'\''])
     }
 }
 

@@ -34,7 +34,8 @@ impl<'a> Node<'a> {
         self.document.node(self.layer, index)
     }
 
-    pub(super) fn end(self) -> u32 {
+    /// The index after it and all that is inside it.
+    pub(crate) fn end(self) -> u32 {
         skip(&self.document.slots, self.index as usize) as u32
     }
 
@@ -120,6 +121,12 @@ impl<'a> Node<'a> {
         self.document.variables_at(self.span()).is_some()
     }
 
+    /// Whether this key is one by which YAML files keep anchors, as Compose and GitLab have them.
+    pub(crate) fn holds_only_anchors(self) -> bool {
+        self.form == Form::Anchored
+            && (self.text().starts_with("x-") || self.text().starts_with('.'))
+    }
+
     /// This key as a step.
     pub(crate) fn step(self) -> Step {
         let index =
@@ -178,6 +185,20 @@ impl<'a> Node<'a> {
     pub(crate) fn children(self) -> impl Iterator<Item = Self> {
         let (mut entries, mut items) = (self.any_entries(), self.any_items());
         std::iter::from_fn(move || entries.next().map(|(_, value)| value).or_else(|| items.next()))
+    }
+
+    /// The values in a table or a list, each with the step to it. Text with commas has none.
+    pub(crate) fn parts(self) -> Vec<(Step, Self)> {
+        let mut parts = Vec::new();
+        for (key, value) in self.any_entries() {
+            parts.push((key.step(), value));
+        }
+        if self.inline().kind == ValueKind::List {
+            for item in self.any_items() {
+                parts.push((Step::Index(parts.len()), item));
+            }
+        }
+        parts
     }
 
     /// The items, if this is a list or can be read as one.

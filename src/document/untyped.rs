@@ -5,7 +5,7 @@ use crate::value::Data;
 use crate::value::scalar::{boolean, number, ungrouped};
 
 /// Whether `text` is meant as an inline list or table. If it is and does not parse, splitting it
-/// at commas would hide the mistake. `[::1]:80` is not.
+/// at commas would hide the mistake. `[::1]:80` and `{a,b}.rs` are not.
 pub(crate) fn looks_inline(text: &str) -> bool {
     let text = text.trim();
     match text.strip_prefix('[') {
@@ -13,8 +13,14 @@ pub(crate) fn looks_inline(text: &str) -> bool {
             let address = rest.split_once(']').map_or("", |(address, _)| address);
             address.parse::<std::net::Ipv6Addr>().is_err()
         }
-        None => text.starts_with('{'),
+        None => text.starts_with('{') && !is_glob(text),
     }
+}
+
+/// Whether `text` starts with the alternatives of a glob, as `{src,tests}/*.rs` does.
+fn is_glob(text: &str) -> bool {
+    let Some((alternatives, _)) = text.split_once('}') else { return false };
+    alternatives.contains(',') && !alternatives.contains(['=', ':', '"', '\'', '\n'])
 }
 
 /// What untyped text is to a type that asks for any value.

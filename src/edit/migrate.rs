@@ -1,110 +1,129 @@
-//! Moving keys from their former paths.
+//! Moving keys from their former paths. The loader says which those are.
 
-use std::cell::RefCell;
-
-use super::splice::EditedText;
-use super::{Change, Editor, store};
+use super::judge::Judge;
+use super::session::{Session, unfit};
+use super::stack::Outcome;
+use super::text::Text;
 use crate::diagnostic::Error;
 use crate::key::{Key, Step};
-use crate::merge::{Codec, Overlay, Own};
-use crate::problem::{DiagnosticKind, Problem};
-use crate::shape::{Move, Shape};
+use crate::problem::Problem;
+use crate::source::{Moved, find_moves};
 
-impl<T: Overlay> Editor<T> {
-    /// Moves each key that the file has at a path which `#[overlay(was)]` names, in all of its
-    /// profiles. Returns the old key and the new one of each.
-    ///
-    /// # Errors
-    ///
-    /// If the file cannot be parsed or written, or has a key under both names. It is then as it
-    /// was.
-    pub fn migrate(&self) -> Result<Vec<(String, String)>, Error> {
-        self.with_moves(&|shape, change| {
-            let exists = store::folder_exists(self.path());
-            if exists { self.rewrite(shape, false, change, &|_| Ok(())).map(drop) } else { Ok(()) }
-        })
+/// The old key and the new one of each value that has moved.
+pub(super) type Moves = Vec<(String, String)>;
+
+impl Session<'_> {
+    /// The text with all its keys at their paths of today, in each of its profiles.
+    pub(super) fn migrate(&self) -> Result<(String, Moves), Error> {
+        let (mut text, before) = self.start()?;
+        let mut moves = Vec::new();
+        for prefix in self.tables(&text) {
+            if let Text::Tree(tree) = &mut text {
+                tree.prefix = prefix;
+            }
+            let found = self.pending_moves(&text, &before);
+            if let Some(twice) = found.iter().find(|moved| moved.is_twice) {
+                return Err(self.refuse_in_full(twice.conflict()));
+            }
+            moves.extend(found.iter().map(|moved| (moved.old.to_string(), moved.new.to_string())));
+            text = self.with_moves(&text, &found, &|_| true)?;
+        }
+        if moves.is_empty() {
+            return Ok((text.as_str().to_owned(), moves));
+        }
+        let (text, after) = self.reread(&text, &before)?;
+        // A variable may hold a former key inside a table in its value.
+        if let Some(left) = self.pending_moves(&text, &after).first() {
+            return Err(self.refuse_in_full(unfit(&left.old, &self.format.0)));
+        }
+        Ok((text.as_str().to_owned(), moves))
     }
 
-    /// What [`migrate`](Self::migrate) would return, with nothing written.
-    ///
-    /// # Errors
-    ///
-    /// As for `migrate`.
-    pub fn migrations(&self) -> Result<Vec<(String, String)>, Error> {
-        self.with_moves(&|shape, change| self.draft(shape, change).map(drop))
+    /// The text with what it has of `key` at its path of today, where an edit finds it, and what the stack
+    /// comes to with that. A key under both names stays so, for the edit may be about to remove one.
+    pub(super) fn caught_up(&self, key: &Key) -> Result<(Text<'_>, Outcome), Error> {
+        let (text, before) = self.start()?;
+        let key = self.section().join(key.0.iter().cloned());
+        let mut found = self.pending_moves(&text, &before);
+        found.retain(|moved| !moved.is_twice && overlaps(&moved.new, &key));
+        if found.is_empty() {
+            return Ok((text, before));
+        }
+        self.reread(&self.with_moves(&text, &found, &|new| overlaps(new, &key))?, &before)
     }
 
-    fn with_moves(
+    /// The moves that the table of `text` needs. A file of variables only has keys in its `outcome`.
+    pub(super) fn pending_moves<'m>(
         &self,
-        run: &dyn Fn(&Shape, &Change<'_>) -> Result<(), Error>,
-    ) -> Result<Vec<(String, String)>, Error> {
-        let section = &self.layers.section;
-        let (shape, done) = (Codec::<T>::shape(&Own).under(section), RefCell::new(Vec::new()));
-        run(&shape, &|text, prefix| {
-            // A former path starts at the top of the file's table, and not at the section.
-            for prefix in self.tables(text, &prefix[..prefix.len() - section.0.len()]) {
-                for moved in &shape.special_fields().moves {
-                    if apply(text, &prefix, moved)? {
-                        done.borrow_mut().push((moved.old.to_string(), moved.new.to_string()));
-                    }
+        text: &'m Text<'_>,
+        outcome: &'m Outcome,
+    ) -> Vec<Moved<'m>> {
+        let root = match text {
+            Text::Tree(tree) => tree.root().and_then(|root| root.at(&tree.prefix)),
+            Text::Lines(_) => outcome.edited().root.map(|_| outcome.edited().document.node(0, 0)),
+        };
+        root.map(|root| find_moves(root, &self.shape)).unwrap_or_default()
+    }
+
+    /// Makes `moves`, which are all those whose new key `is_wanted`.
+    fn with_moves<'t>(
+        &self,
+        text: &Text<'t>,
+        moves: &[Moved<'_>],
+        is_wanted: &dyn Fn(&Key) -> bool,
+    ) -> Result<Text<'t>, Error> {
+        let mut text = text.clone();
+        match &mut text {
+            Text::Lines(lines) => lines.rename_former(is_wanted),
+            Text::Tree(tree) => {
+                for moved in moves {
+                    tree.move_key(&moved.old, &moved.new)
+                        .map_err(|_| self.refuse_in_full(unfit(&moved.old, &self.format.0)))?;
                 }
             }
-            Ok(!done.borrow().is_empty())
-        })?;
-        Ok(done.into_inner())
-    }
-
-    /// Moves what the file has of `key` at a former path, so that an edit finds it.
-    pub(super) fn catch_up(&self, text: &mut EditedText<'_>, prefix: &[Step], key: &Key) {
-        let section = &self.layers.section;
-        let (shape, Key(full)) =
-            (Codec::<T>::shape(&Own).under(section), section.join(key.0.clone()));
-        let table = Key(prefix[..prefix.len() - section.0.len()].to_vec());
-        for moved in &shape.special_fields().moves {
-            if full.starts_with(&moved.new.0) || moved.new.0.starts_with(&full) {
-                // A key under both names stays so, for the edit may be about to remove one.
-                let _ = apply(text, &table, moved);
-            }
         }
+        Ok(text)
     }
 
-    /// `prefix`, or else that of each profile beside it.
-    fn tables(&self, text: &EditedText<'_>, prefix: &[Step]) -> Vec<Key> {
-        let Some((_, table)) = prefix.split_last().filter(|_| self.file.has_profiles()) else {
-            return vec![Key(prefix.to_vec())];
+    /// Loads a text in which keys have moved, which must not have changed what it means.
+    fn reread(&self, text: &Text<'_>, before: &Outcome) -> Result<(Text<'_>, Outcome), Error> {
+        let (text, after) = self.read(text.as_str())?;
+        Error::check(
+            Judge { stack: self.stack, before, touched: Vec::new() }.added_errors(&after),
+        )?;
+        if after.merged.view != before.merged.view {
+            return Err(self.stack.fail(unfit(&Key::default(), &self.format.0)));
+        }
+        Ok((text, after))
+    }
+
+    /// The steps to the table that is read, or else to each profile in it.
+    fn tables(&self, text: &Text<'_>) -> Vec<Vec<Step>> {
+        let Text::Tree(tree) = text else { return vec![Vec::new()] };
+        let Some((_, table)) =
+            tree.prefix.split_last().filter(|_| self.stack.file.profile_step().is_some())
+        else {
+            return vec![tree.prefix.clone()];
         };
-        let profiles = text.root().and_then(|root| root.at(table)?.entries()).into_iter().flatten();
-        profiles.map(|(name, _)| Key([table, &[name.step()]].concat())).collect()
+        let profiles = tree
+            .root()
+            .and_then(|root| root.at(table))
+            .map(|table| table.parts())
+            .unwrap_or_default();
+        profiles.into_iter().map(|(name, _)| [table, &[name]].concat()).collect()
+    }
+
+    /// The refusal for a problem whose key starts at the file's table, and not at the section.
+    fn refuse_in_full(&self, problem: Problem) -> Error {
+        Error::of(
+            problem.in_layer(0),
+            &self.shape,
+            &[crate::layer::Layer::of_file(&self.stack.file.path)],
+        )
     }
 }
 
-fn apply(text: &mut EditedText<'_>, Key(prefix): &Key, moved: &Move) -> Result<bool, Problem> {
-    let table = text.root().and_then(|root| root.at(prefix));
-    if table.is_none_or(|table| moved.found_in(table).is_empty()) {
-        return Ok(false);
-    }
-    relocate(text, prefix, &moved.old, &moved.new)
-}
-
-/// An earlier move may have made the table that `old` becomes.
-fn relocate(
-    text: &mut EditedText<'_>,
-    prefix: &[Step],
-    old: &Key,
-    new: &Key,
-) -> Result<bool, Problem> {
-    let at = |key: &Key| text.root()?.at(prefix)?.at(&key.0);
-    let (Some(from), Some(to), false) = (at(old), at(new), old.0.starts_with(&new.0)) else {
-        return text.relocate(prefix, old, new);
-    };
-    if from.entries().is_none() || to.entries().is_none() {
-        let predicate = format!("is set twice, also by its old name `{old}`");
-        return Err(Problem::about(DiagnosticKind::Duplicate, new.clone(), predicate)
-            .help("keep one of them"));
-    }
-    let steps: Vec<Step> = from.any_entries().map(|(key, _)| key.step()).collect();
-    for step in steps {
-        relocate(text, prefix, &old.join([step.clone()]), &new.join([step]))?;
-    }
-    text.unset(prefix, old).map(|_| true)
+/// Whether one key is inside the other. Indexes count different things in the two, so any two match.
+fn overlaps(left: &Key, right: &Key) -> bool {
+    left.0.iter().zip(&right.0).all(|(left, right)| left.as_name() == right.as_name())
 }

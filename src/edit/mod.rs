@@ -1,29 +1,32 @@
-//! Setting and unsetting one key in a TOML or JSON file. See [the
-//! guide](crate::guide::tooling#editing).
+//! Setting and unsetting one key in a TOML, JSON, YAML or `.env` file. See [the
+//! guide](crate::guide::editing).
 
-mod check;
-mod items;
-mod layout;
-mod literal;
+// An edit is judged by its outcome. `meaning` says what the stack has to load to, `plans` proposes
+// changes, `text` makes them, `stack` loads each result, and `judge` compares. `store` saves the winner.
+mod judge;
+mod meaning;
 mod migrate;
-mod splice;
+mod plans;
+mod request;
+mod session;
+mod set;
+mod stack;
 mod store;
-mod tables;
+mod text;
+mod unset;
 
 use std::marker::PhantomData;
-use std::path::Path;
 
-use splice::EditedText;
+use session::Session;
+use set::Edited;
+use stack::{Stack, Target};
+use store::Store;
 
 use crate::diagnostic::{DiagnosticKind, Error};
-use crate::document::Document;
-use crate::format::{self, Syntax, encoding};
-use crate::key::{Key, Step};
-use crate::layer::Layer;
+use crate::key::Key;
 use crate::layers::Layers;
-use crate::merge::{Codec, Overlay, Own};
+use crate::merge::Overlay;
 use crate::problem::Problem;
-use crate::shape::{Secrecy, Shape};
 use crate::source::File;
 
 /// Changes one key of a file at a time, and nothing else: comments, order, encoding, line ends,
@@ -57,152 +60,93 @@ pub struct Editor<T> {
 }
 
 impl Layers {
-    /// An editor of `file`, whose values are checked against `T` on top of the layers below it. A
-    /// file that is not in this stack is taken to be above it.
+    /// An editor of `file`, which it reads as this stack does: with the stack's format, table, profile and
+    /// references, unless `file` names a table or a profile of its own. A file that is not in this stack is
+    /// taken to be above it.
     pub fn edit<T: Overlay>(&self, file: File) -> Editor<T> {
         Editor { layers: self.clone(), file, target: PhantomData }
     }
 }
 
 impl<T: Overlay> Editor<T> {
-    /// Sets `key`, creating the file and its folder if need be. `value` is read by the field's
-    /// type, as a variable is. A new file that holds a secret is private to its owner.
+    /// Sets `key`, so that the stack loads as it would with that [override](crate::Overrides) on top of the
+    /// file. It creates the file and its folder if need be. A file that gets a secret is made private.
     ///
     /// # Errors
     ///
-    /// If the key is not known, the value does not fit or fails a check, or the file cannot be
-    /// parsed or written. The file is then as it was. A fault at another key is no obstacle.
+    /// If the edit would add an error to the stack, the file cannot hold it without other changes, or the
+    /// file cannot be parsed or written. The file is then as it was. A fault at another key is no obstacle.
     pub fn set(&self, key: &str, value: &str) -> Result<(), Error> {
-        let shape = Codec::<T>::shape(&Own);
-        let key = parse_key(key, &shape)?;
-        let value = literal::of(value, &key, &shape)
-            .map_err(|problem| self.fail(problem, Document::default(), &shape))?;
-        let value = if self.file.is_interpolated() { literal::escaped(value) } else { value };
-        let is_private = self.layers.guards.secrecy(&shape, &key.0) != Secrecy::Clear;
-        let change = |text: &mut EditedText<'_>, prefix: &[Step]| {
-            self.catch_up(text, prefix, &key);
-            let key = self.key_in_file(&key)?;
-            text.keeps_own_items(prefix, &key, &value)?;
-            text.set(prefix, &key, &value)
-        };
-        // Checked before the folder is made, so that a refusal leaves nothing behind.
-        if !store::folder_exists(self.path()) {
-            self.draft(&shape, &change)?
-                .iter()
-                .try_for_each(|bytes| check::draft::<T>(&self.layers, &self.file, &key, bytes))?;
-        }
-        self.rewrite(&shape, is_private, &change, &|bytes| {
-            check::draft::<T>(&self.layers, &self.file, &key, bytes)
-        })
-        .map(drop)
+        let key = parse_key(key)?;
+        rewrite(&self.stack(), &mut |session| session.set(&key, value).map(Some)).map(drop)
     }
 
-    /// Removes `key`, and returns whether the file had it. Comments beside it stay.
+    /// Removes `key`, and returns whether the file had it. A table that is left empty goes too. Comments
+    /// beside it stay.
     ///
     /// # Errors
     ///
-    /// If the file cannot be parsed or written, or if neither it nor `T` has the key.
+    /// If that would add an error to the stack other than that of the missing key itself, if the file
+    /// cannot be parsed or written, or if neither it nor `T` has the key.
     pub fn unset(&self, key: &str) -> Result<bool, Error> {
-        let shape = Codec::<T>::shape(&Own);
-        let key = parse_key(key, &shape)?;
-        let is_changed = store::folder_exists(self.path())
-            && self.rewrite(
-                &shape,
-                false,
-                &|text, prefix| {
-                    self.catch_up(text, prefix, &key);
-                    text.unset(prefix, &self.key_in_file(&key)?)
-                },
-                &|_| Ok(()),
-            )?;
-        if !is_changed && shape.path(&key.0).len() < key.0.len() {
-            return Err(self.fail(
-                Problem::about(DiagnosticKind::UnknownKey, key, "is not a known key"),
-                Document::default(),
-                &shape,
-            ));
-        }
-        Ok(is_changed)
+        let key = parse_key(key)?;
+        rewrite(&self.stack(), &mut |session| {
+            Ok(session.unset(&key)?.map(|text| Edited { text, has_secret: false }))
+        })
     }
 
-    fn key_in_file(&self, key: &Key) -> Result<Key, Problem> {
-        items::key_in_file::<T>(&self.layers, &self.file, key)
-    }
-
-    fn path(&self) -> &Path {
-        self.file.path()
-    }
-
-    fn rewrite(
-        &self,
-        shape: &Shape,
-        is_private: bool,
-        change: &Change<'_>,
-        check: &dyn Fn(&[u8]) -> Result<(), Error>,
-    ) -> Result<bool, Error> {
-        let unwritable = |error| {
-            self.fail(
-                Problem::new(DiagnosticKind::Io, format!("this file cannot be written: {error}")),
-                Document::default(),
-                shape,
-            )
-        };
-        let store = store::Store::lock(self.path()).map_err(unwritable)?;
-        let Some(bytes) = self.draft(shape, change)? else { return Ok(false) };
-        check(&bytes)?;
-        store.replace(&bytes, is_private).map_err(unwritable)
-    }
-
-    /// The file's bytes after `change`, if that applies.
-    fn draft(&self, shape: &Shape, change: &Change<'_>) -> Result<Option<Vec<u8>>, Error> {
-        let fail = |problem| self.fail(problem, Document::default(), shape);
-        let (format, prefix) = self.file.layout().map_err(fail)?;
-        let prefix = prefix.join(self.layers.section.0.iter().cloned());
-        if !matches!(format.0, Syntax::Toml | Syntax::Json) {
-            let problem = Problem::new(
-                DiagnosticKind::Unsupported,
-                format!(
-                    "{} cannot be edited without disturbing the rest of the file",
-                    format.0.name()
-                ),
-            );
-            return Err(fail(problem.help("change it in a text editor")));
-        }
-        let bytes = self.layers.loader(shape).bytes(self.path()).map_err(fail)?.unwrap_or_default();
-        let encoding = encoding::Encoding::of(&bytes);
-        let decoded = encoding::decode(bytes).map_err(|fault| {
-            self.fail(fault.problem, Document::unread(fault.start.into()), shape)
+    /// Moves each key that the file has at a path which `#[overlay(was)]` names, in all of its profiles.
+    /// Returns the old key and the new one of each.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be parsed or written, or has a key under both names. It is then as it was.
+    pub fn migrate(&self) -> Result<Vec<(String, String)>, Error> {
+        let mut moves = Vec::new();
+        rewrite(&self.stack(), &mut |session| {
+            let text;
+            (text, moves) = session.migrate()?;
+            Ok((!moves.is_empty()).then_some(Edited { text, has_secret: false }))
         })?;
-        let (mark, body) = decoded.split_at(if decoded.starts_with('\u{feff}') {
-            '\u{feff}'.len_utf8()
-        } else {
-            0
-        });
-        let mut text = EditedText::new(body, &format.0, shape).map_err(|problem| {
-            self.fail(
-                format::explain(problem, body),
-                Document::unread(decoded.clone().into()),
-                shape,
-            )
-        })?;
-        Ok(change(&mut text, &prefix.0)
-            .map_err(fail)?
-            .then(|| encoding.encode(&format!("{mark}{}", text.as_str()))))
+        Ok(moves)
     }
 
-    fn fail(&self, problem: Problem, document: Document, shape: &Shape) -> Error {
-        let layers = [Layer::of_file(self.path()).holding(document)];
-        Error::of(problem.in_layer(0), shape, &layers)
+    /// What [`migrate`](Self::migrate) would return, with nothing written.
+    ///
+    /// # Errors
+    ///
+    /// As for `migrate`.
+    pub fn migrations(&self) -> Result<Vec<(String, String)>, Error> {
+        Ok(Session::open(&self.stack())?.migrate()?.1)
+    }
+
+    fn stack(&self) -> Stack {
+        Stack::new(Target::of::<T>(), &self.layers, &self.file)
     }
 }
 
-/// Changes a text below the steps of its table and profile, and returns whether there was anything
-/// to do.
-type Change<'c> = dyn Fn(&mut EditedText<'_>, &[Step]) -> Result<bool, Problem> + 'c;
+/// Gives the new text of a file, or `None` if there is nothing to do.
+type Edit<'e> = &'e mut dyn FnMut(&Session<'_>) -> Result<Option<Edited>, Error>;
 
-fn parse_key(key: &str, shape: &Shape) -> Result<Key, Error> {
-    let parsed = Key::parse(key).map_err(|error| {
+/// Makes `edit` while no other editor can, and returns whether that changed the file.
+fn rewrite(stack: &Stack, edit: Edit<'_>) -> Result<bool, Error> {
+    let path = &stack.file.path;
+    // The lock needs the folder, which a refusal must not leave behind.
+    if !store::folder_exists(path) && edit(&Session::open(stack)?)?.is_none() {
+        return Ok(false);
+    }
+    let unwritable = |error| {
+        stack
+            .fail(Problem::new(DiagnosticKind::Io, format!("this file cannot be written: {error}")))
+    };
+    let store = Store::lock(path, stack.file.is_of_system()).map_err(unwritable)?;
+    let session = Session::open(stack)?;
+    let Some(Edited { text, has_secret }) = edit(&session)? else { return Ok(false) };
+    store.replace(&session.encode(&text), has_secret).map_err(unwritable)
+}
+
+fn parse_key(key: &str) -> Result<Key, Error> {
+    Key::parse(key).map_err(|error| {
         Error::single(DiagnosticKind::Syntax, None, &format!("this is not a key: {error}"))
-    })?;
-    Ok(Key(shape.canonical(parsed.0)))
+    })
 }

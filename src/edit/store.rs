@@ -45,11 +45,9 @@ pub(super) fn folder_exists(path: &Path) -> bool {
 }
 
 /// The XDG specification asks for private folders, but all users read those of the system.
-fn create_folder(folder: &Path) -> io::Result<()> {
+fn create_folder(folder: &Path, is_of_system: bool) -> io::Result<()> {
     let mut builder = fs::DirBuilder::new();
-    let is_private =
-        !crate::source::system_folders().iter().any(|system| folder.starts_with(system));
-    if is_private {
+    if !is_of_system {
         #[cfg(unix)]
         std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
     }
@@ -57,12 +55,12 @@ fn create_folder(folder: &Path) -> io::Result<()> {
 }
 
 impl Store {
-    pub(super) fn lock(path: &Path) -> io::Result<Self> {
+    pub(super) fn lock(path: &Path, is_of_system: bool) -> io::Result<Self> {
         let path = target(path)?;
         if fs::metadata(&path).is_ok_and(|metadata| !metadata.is_file()) {
             return Err(io::Error::other("it is not a regular file"));
         }
-        create_folder(folder(&path))?;
+        create_folder(folder(&path), is_of_system)?;
         let lock = open_lock(&path)?;
         if let Some(lock) = &lock {
             fs4::FileExt::lock(lock)?;
@@ -70,7 +68,7 @@ impl Store {
         Ok(Self { path, lock })
     }
 
-    /// Returns whether that changed the file. `is_private` only concerns a new one.
+    /// Returns whether that changed the file. With `is_private`, other users may not read it afterwards.
     pub(super) fn replace(&self, bytes: &[u8], is_private: bool) -> io::Result<bool> {
         let Ok(metadata) = fs::metadata(&self.path) else {
             self.rename(self.draft(bytes, is_private)?)?;
@@ -78,11 +76,24 @@ impl Store {
             return Ok(true);
         };
         let old_bytes = fs::read(&self.path)?;
-        if old_bytes == bytes {
+        let tightened = without_others(metadata.permissions()).filter(|_| is_private);
+        if old_bytes == bytes && tightened.is_none() {
             return Ok(false);
         }
         if metadata.permissions().readonly() {
             return Err(io::Error::new(ErrorKind::PermissionDenied, "it is read-only"));
+        }
+        // The secret must not be in the file for a moment before that.
+        if let Some(permissions) = tightened {
+            let cause = |error: io::Error| {
+                io::Error::new(
+                    error.kind(),
+                    format!(
+                        "all users can read it, and it cannot be made private for a secret: {error}"
+                    ),
+                )
+            };
+            fs::set_permissions(&self.path, permissions).map_err(cause)?;
         }
         match self.swap(bytes)? {
             Swap::Done => self.sync_folder()?,
@@ -169,6 +180,21 @@ impl Store {
             result => result,
         }
     }
+}
+
+/// The permissions that keep a file to its owner, if all users can read it now. A file that only a group
+/// can read has been given to that group on purpose.
+#[cfg(unix)]
+fn without_others(permissions: fs::Permissions) -> Option<fs::Permissions> {
+    use std::os::unix::fs::PermissionsExt;
+
+    let mode = permissions.mode();
+    (mode & 0o004 != 0).then(|| fs::Permissions::from_mode(mode & !0o077))
+}
+
+#[cfg(not(unix))]
+fn without_others(_: fs::Permissions) -> Option<fs::Permissions> {
+    None
 }
 
 /// Opens what the editors of one folder lock. A lock on the file itself would be left behind on the

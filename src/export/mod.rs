@@ -86,7 +86,34 @@ pub fn reference<T: Overlay>(prefix: Option<&str>) -> String {
 /// ```
 #[cfg(feature = "schemars")]
 pub fn schema<T: Overlay>() -> schemars::Schema {
-    schema::write(&Codec::<T>::shape(&Own))
+    schema::write(&Codec::<T>::shape(&Own), &schema::Extras::default())
+}
+
+#[cfg(feature = "schemars")]
+impl crate::layers::Layers {
+    /// The [JSON Schema](schema) of one file of this stack. It also takes the key by which the files
+    /// include others. If the stack reads a YAML file, it takes a plain number or boolean for a string,
+    /// and keys that hold anchors.
+    ///
+    /// ```
+    /// use overlaid::{File, Layers, Overlay};
+    ///
+    /// #[derive(Default, Overlay)]
+    /// struct Sound {
+    ///     volume: u8,
+    /// }
+    ///
+    /// let layers = Layers::new().with(File::new("app.toml").includes("include").optional());
+    /// assert!(layers.schema::<Sound>().to_value()["properties"]["include"].is_object());
+    /// ```
+    pub fn schema<T: Overlay>(&self) -> schemars::Schema {
+        let shape = Codec::<T>::shape(&Own);
+        let search = self.gather(self.loader(&shape)).search;
+        schema::write(
+            &shape,
+            &schema::Extras { include_keys: search.include_keys, is_for_yaml: search.has_yaml },
+        )
+    }
 }
 
 impl Settings {

@@ -76,7 +76,7 @@ pub(crate) fn assignment(name: &str, value: &str, syntax: &Syntax) -> String {
 
 /// Whether some reader of YAML takes `name` for a boolean or for null.
 #[inline]
-fn is_yaml_word(name: &str) -> bool {
+pub(crate) fn is_yaml_word(name: &str) -> bool {
     ["y", "n", "yes", "no", "on", "off", "true", "false", "null"]
         .iter()
         .any(|word| word.eq_ignore_ascii_case(name))
@@ -84,7 +84,7 @@ fn is_yaml_word(name: &str) -> bool {
 
 /// A value as a `.env` file holds it.
 #[inline]
-pub(super) fn dotenv(data: &Data) -> Option<String> {
+pub(crate) fn dotenv(data: &Data) -> Option<String> {
     let text = match data {
         Data::List(_) | Data::Table(_) => inline(data, &Syntax::Json)?,
         scalar => scalar.to_text(),

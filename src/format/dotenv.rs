@@ -1,4 +1,4 @@
-//! `.env` files. Nothing is expanded: `$HOME` stays those five characters.
+//! `.env` files. Nothing is expanded here: `$HOME` stays those five characters.
 
 use std::ops::Range;
 
@@ -12,10 +12,43 @@ pub(crate) struct Line<'s> {
     pub(crate) value: String,
     pub(crate) name_range: Range<usize>,
     pub(crate) value_range: Range<usize>,
-    /// It has a `${` that a shell would expand.
-    pub(crate) has_reference: bool,
+    pub(crate) quote: Option<char>,
+    /// The offsets in `value` of the characters that were written with a backslash.
+    escaped: Vec<usize>,
     /// It is a relative Windows path with a backslash that was taken for an escape.
     pub(crate) is_mangled_path: bool,
+}
+
+impl Line<'_> {
+    /// The value as a shell would expand it, and the offsets of the characters in it that are escaped.
+    /// It is `None` if it has no `${` that could be a reference.
+    pub(crate) fn template(&self) -> Option<(String, Vec<usize>)> {
+        if self.quote == Some('\'') || !self.value.contains("${") {
+            return None;
+        }
+        if self.quote.is_some() {
+            return Some((self.value.clone(), self.escaped.clone()));
+        }
+        // Without quotes a backslash is itself, as in a Windows path, except just before a reference.
+        let (mut text, mut escaped, mut rest) = (String::new(), Vec::new(), &*self.value);
+        while let Some((before, after)) = rest.split_once("${") {
+            let plain = before.trim_end_matches('\\');
+            let backslashes = before.len() - plain.len();
+            text.push_str(&before[..plain.len() + backslashes / 2]);
+            if backslashes % 2 == 1 {
+                escaped.push(text.len());
+            }
+            text.push_str("${");
+            rest = after;
+        }
+        Some((text + rest, escaped))
+    }
+
+    /// Whether it has a `${` that a shell would expand.
+    pub(crate) fn has_reference(&self) -> bool {
+        let Some((text, escaped)) = self.template() else { return false };
+        text.match_indices("${").any(|(offset, _)| escaped.binary_search(&offset).is_err())
+    }
 }
 
 const BLANK: [char; 2] = [' ', '\t'];
@@ -85,8 +118,10 @@ impl<'s> Cursor<'s> {
         }
         let follows_blank = self.skip_blanks();
         let start = self.offset();
+        let quote = self.rest.chars().next().filter(|c| matches!(c, '"' | '\''));
+        let mut escaped = Vec::new();
         let (value, end) = match self.rest.chars().next() {
-            Some(quote @ ('"' | '\'')) => self.quoted(quote)?,
+            Some(quote @ ('"' | '\'')) => self.quoted(quote, &mut escaped)?,
             Some('#') if follows_blank => (String::new(), start),
             _ => {
                 let line = self.take_while(|c| !LINE_END.contains(&c));
@@ -100,11 +135,10 @@ impl<'s> Cursor<'s> {
             }
         };
         let raw = &self.text[start..end];
-        let has_reference = !raw.starts_with('\'')
-            && raw.match_indices("${").any(|(at, _)| !raw[..at].ends_with('\\'));
         let is_mangled_path = is_mangled_path(raw) && value.contains(char::is_control);
         Ok(Line {
-            has_reference,
+            quote,
+            escaped,
             is_mangled_path,
             name,
             value,
@@ -114,7 +148,11 @@ impl<'s> Cursor<'s> {
     }
 
     /// The value, and where its closing quote ends.
-    fn quoted(&mut self, quote: char) -> Result<(String, usize), Problem> {
+    fn quoted(
+        &mut self,
+        quote: char,
+        escaped: &mut Vec<usize>,
+    ) -> Result<(String, usize), Problem> {
         let start = self.offset();
         let mut chars = self.rest[1..].chars();
         let mut value = String::new();
@@ -126,7 +164,10 @@ impl<'s> Cursor<'s> {
                 }
                 Some(c) if c == quote => break,
                 Some('\r') if chars.as_str().starts_with('\n') => {}
-                Some('\\') if quote == '"' => value.push(unescape(&mut chars)),
+                Some('\\') if quote == '"' => {
+                    escaped.push(value.len());
+                    value.push(unescape(&mut chars));
+                }
                 Some(c) => value.push(c),
             }
         }

@@ -54,6 +54,11 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, Undecodable> {
     }
 }
 
+/// `text` without the end mark of DOS, and without the NUL bytes that pad a file after a crash.
+pub(crate) fn without_padding(text: &str) -> &str {
+    text.trim_end_matches(['\0', '\u{1a}'])
+}
+
 fn utf16(bytes: &[u8], is_big_endian: bool) -> Result<String, Undecodable> {
     let (pairs, odd) = bytes.as_chunks::<2>();
     let units = pairs.iter().copied().map(if is_big_endian {

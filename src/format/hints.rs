@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::document::Span;
 use crate::escape::char_start;
 use crate::key::code_point;
-use crate::problem::{BACKSLASH, DiagnosticKind, Problem, Spot};
+use crate::problem::{BACKSLASH, DiagnosticKind, Problem, Spot, UNSET_HELP, is_word_for_null};
 
 const NO_BREAK_SPACES: [char; 4] = ['\u{a0}', '\u{2007}', '\u{202f}', '\u{3000}'];
 const CURLY_QUOTES: [char; 5] = ['“', '”', '„', '‘', '’'];
@@ -87,6 +87,7 @@ pub(crate) fn explain(problem: Problem, text: &str) -> Problem {
             "lines end in a carriage return alone; save the file with LF or CRLF line ends",
         ),
         (has_bad_escape, BACKSLASH),
+        (outside.split_once('=').is_some_and(|(_, value)| is_word_for_null(value)), UNSET_HELP),
     ];
     match causes.into_iter().find(|(applies, _)| *applies) {
         Some((_, help)) => problem.help(help),

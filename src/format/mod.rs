@@ -19,7 +19,7 @@ pub(crate) use hints::explain;
 pub(crate) use untyped::add_untyped;
 
 use crate::document::{Document, TooDeep};
-use crate::limits::Limits;
+use crate::limits::{Limits, Spent};
 use crate::problem::{DiagnosticKind, Problem, Spot};
 
 /// The format of a file or a text.
@@ -129,14 +129,21 @@ impl Syntax {
 
     /// Parses any format but `.env`, which needs the type to find its keys.
     #[cfg_attr(not(feature = "yaml"), expect(unused_variables))]
-    pub(crate) fn parse(&self, text: &str, limits: &Limits) -> Result<Document, Vec<Problem>> {
+    pub(crate) fn parse(
+        &self,
+        text: &str,
+        limits: &Limits,
+        spent: &mut Spent,
+    ) -> Result<Document, Vec<Problem>> {
         match self {
             #[cfg(feature = "toml")]
             Self::Toml => toml::parse(text),
             #[cfg(feature = "json")]
             Self::Json => json::parse(text).map_err(|problem| vec![problem]),
             #[cfg(feature = "yaml")]
-            Self::Yaml => yaml::parse(text, limits).map_err(|problem| vec![problem]),
+            Self::Yaml => {
+                yaml::parse(text, limits, &mut spent.alias_values).map_err(|problem| vec![problem])
+            }
             Self::Custom(parse) => parse(text).map_err(|reason| {
                 vec![Problem::new(DiagnosticKind::Syntax, "this cannot be parsed").quoting(reason)]
             }),

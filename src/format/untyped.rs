@@ -10,11 +10,8 @@ pub(crate) fn add_untyped(
     text: &str,
     span: Span,
 ) -> Result<(), TooDeep> {
-    let add = |builder: &mut Builder<'_>, text| {
-        builder.scalar(ValueKind::Untyped, text, span);
-        builder.written_as(form);
-    };
-    add(builder, text);
+    builder.scalar(ValueKind::Untyped, text, span);
+    builder.written_as(form);
     if looks_inline(text) {
         if let Some(inline) = parse_inline(text.trim()) {
             builder.also_read_as();
@@ -24,8 +21,35 @@ pub(crate) fn add_untyped(
         builder.also_read_as();
         builder.open(ValueKind::List, span)?;
         builder.written_as(Form::Commas);
-        text.trim_end().split_terminator(',').for_each(|item| add(builder, item.trim()));
+        for item in split_items(text) {
+            builder.scalar(ValueKind::Untyped, item, span);
+            builder.written_as(form);
+        }
         builder.close();
     }
     Ok(())
+}
+
+/// The items between the commas of `text`. A comma inside the braces of a glob belongs to its item,
+/// and nothing between two commas is no item.
+fn split_items(text: &str) -> Vec<&str> {
+    let (mut commas, mut open_braces) = (Vec::new(), Vec::new());
+    for (offset, byte) in text.bytes().enumerate() {
+        match byte {
+            b',' => commas.push(offset),
+            b'{' => open_braces.push(commas.len()),
+            b'}' => commas.truncate(open_braces.pop().unwrap_or(commas.len())),
+            _ => {}
+        }
+    }
+    commas.push(text.len());
+    let (mut items, mut start) = (Vec::new(), 0);
+    for end in commas {
+        let item = text[start..end].trim();
+        if !item.is_empty() {
+            items.push(item);
+        }
+        start = end + 1;
+    }
+    items
 }

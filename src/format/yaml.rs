@@ -11,12 +11,13 @@ use crate::limits::Limits;
 use crate::problem::{DiagnosticKind, Problem, Spot};
 use crate::quirks;
 
-pub(super) fn parse(text: &str, limits: &Limits) -> Result<Document, Problem> {
+/// `spent` counts the values that aliases have expanded to, also in the files before this one.
+pub(super) fn parse(text: &str, limits: &Limits, spent: &mut usize) -> Result<Document, Problem> {
     let mut writer = Writer {
         builder: Builder::new(text),
         open: Vec::new(),
         anchors: HashMap::new(),
-        budget: limits.alias_values,
+        spent,
         limits,
         has_root: false,
     };
@@ -35,7 +36,7 @@ struct Writer<'s> {
     open: Vec<Open>,
     /// Finished values by anchor: their slot, and what one copy costs once that is known.
     anchors: HashMap<usize, (usize, Option<usize>)>,
-    budget: usize,
+    spent: &'s mut usize,
     limits: &'s Limits,
     has_root: bool,
 }
@@ -121,6 +122,9 @@ impl Writer<'_> {
             } else {
                 Err(Problem::syntax("a member of a set has no value", range))
             };
+        }
+        if !wants_key && has_anchor(&event) {
+            self.builder.mark_anchor();
         }
         match event {
             Event::Scalar { value, style, anchor_id, .. } => {
@@ -243,15 +247,21 @@ impl Writer<'_> {
     }
 
     fn spend(&mut self, weight: usize, range: Range<usize>) -> Result<(), Problem> {
-        let too_many = || {
-            Problem::new(
-                DiagnosticKind::Limit,
-                format!("aliases expand to more than {} values", self.limits.alias_values),
-            )
-            .at(Spot::text(range))
-        };
-        self.budget = self.budget.checked_sub(weight).ok_or_else(too_many)?;
-        Ok(())
+        *self.spent = self.spent.saturating_add(weight);
+        if *self.spent <= self.limits.alias_values {
+            return Ok(());
+        }
+        let sentence = format!("aliases expand to more than {} values", self.limits.alias_values);
+        Err(Problem::new(DiagnosticKind::Limit, sentence).at(Spot::text(range)))
+    }
+}
+
+fn has_anchor(event: &Event<'_>) -> bool {
+    match event {
+        Event::Scalar { anchor_id, .. }
+        | Event::SequenceStart { anchor_id, .. }
+        | Event::MappingStart { anchor_id, .. } => *anchor_id != 0,
+        _ => false,
     }
 }
 

@@ -10,8 +10,9 @@ use std::sync::Arc;
 pub use origin::{Kind, Origin};
 pub(crate) use trace::{Effect, Trace, TraceIndex};
 
-use crate::document::{Document, Form, Node};
+use crate::document::{Document, Form, Node, Span};
 use crate::key::{Key, Step};
+use crate::problem::Unexpanded;
 use crate::shape::Guards;
 use crate::value::Data;
 
@@ -39,8 +40,15 @@ pub(crate) struct Layer {
     pub(crate) profile: Option<Arc<str>>,
     /// It is a further part of the layer before it, and only apart for the sake of its origins.
     pub(crate) continues: bool,
-    pub(crate) is_interpolated: bool,
+    /// If it is interpolated, the values whose variables were not there, in the order of their spans.
+    pub(crate) unexpanded: Option<Arc<Vec<(Span, Unexpanded)>>>,
     pub(crate) is_untrusted: bool,
+    /// An untrusted file has led to it, and it may be any file of the user's. No message shows its text.
+    pub(crate) is_private: bool,
+    /// Its format has no dotted keys.
+    pub(crate) nests_keys: bool,
+    /// It is the part of a file into which an edit goes.
+    pub(crate) is_edited: bool,
     pub(crate) rank: Rank,
     /// Others write here too, so an unknown key is never an error.
     pub(crate) is_environment: bool,
@@ -62,7 +70,10 @@ impl Layer {
             section: Key::default(),
             profile: None,
             continues: false,
-            is_interpolated: false,
+            unexpanded: None,
+            is_private: false,
+            nests_keys: false,
+            is_edited: false,
             is_untrusted: false,
             rank: Rank::Ordinary,
             is_environment: false,
@@ -78,6 +89,11 @@ impl Layer {
 
     pub(crate) fn holding(self, document: Document) -> Self {
         Self { root: (!document.is_empty()).then_some(0), document: Arc::new(document), ..self }
+    }
+
+    pub(crate) fn unexpanded_at(&self, span: Span) -> Option<&Unexpanded> {
+        let all = self.unexpanded.as_ref()?;
+        Some(&all[all.binary_search_by_key(&span, |(own, _)| *own).ok()?].1)
     }
 
     /// What there is to merge, lowest first.
@@ -150,6 +166,14 @@ pub(crate) struct Search {
     pub(crate) untrusted: Vec<PathBuf>,
     /// Folders that were listed.
     pub(crate) folders: Vec<PathBuf>,
+    /// Files whose paths are not shown, because a secret may have been given in the place of a path.
+    pub(crate) unlisted: Vec<PathBuf>,
+    /// The folder that relative paths start at, if that is not simply the current one.
+    pub(crate) start: Option<PathBuf>,
+    /// The keys by which files may include others.
+    pub(crate) include_keys: Vec<String>,
+    /// Whether any text was read as YAML.
+    pub(crate) has_yaml: bool,
     /// Of variables.
     pub(crate) prefixes: Vec<String>,
     /// The key that the loaded value has in the sources.
@@ -159,6 +183,17 @@ pub(crate) struct Search {
 }
 
 impl Search {
+    /// `path` as it has to be opened. It stays as it was written unless the program has changed its
+    /// folder since a watch began.
+    pub(crate) fn anchored(&self, path: &Path) -> PathBuf {
+        match &self.start {
+            Some(start) if !std::env::current_dir().is_ok_and(|current| current == *start) => {
+                start.join(path)
+            }
+            _ => path.to_owned(),
+        }
+    }
+
     pub(crate) fn note(&mut self, path: &Path, is_found: bool) {
         self.files.push(Lookup { path: path.to_owned(), is_found });
     }

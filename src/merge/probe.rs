@@ -42,6 +42,13 @@ pub trait NoDefault<T> {
 
 impl<T> NoDefault<T> for Probe<T> {}
 
+/// How a foreign type is shown.
+pub struct Printer<T> {
+    pub print: PrintFn<T>,
+    /// Whether `print` can tell when it has lost some of the value.
+    is_checked: bool,
+}
+
 /// Declares one rung of a choice: a trait with one method, for the types that meet the bounds.
 macro_rules! rung {
     ($trait:ident for [$($refs:tt)*] $(where T: $bound:path)? {
@@ -62,22 +69,43 @@ pub trait Debuggable: Serialize + Debug {}
 impl<T: Serialize + Debug> Debuggable for T {}
 
 rung!(PrintAndCompare for [&&&&] where T: Comparable {
-    fn printer() -> PrintFn<T> {
-        |value, read| print::verified(Data::of(value), value, read, T::eq)
+    fn printer() -> Printer<T> {
+        Printer {
+            print: |value, read| print::verified(Data::of(value), value, read, T::eq),
+            is_checked: true,
+        }
     }
 });
 rung!(PrintAndCompareDebug for [&&&] where T: Debuggable {
-    fn printer() -> PrintFn<T> {
-        |value, read| print::verified(Data::of(value), value, read, print::same_debug)
+    fn printer() -> Printer<T> {
+        Printer {
+            print: |value, read| print::verified(Data::of(value), value, read, print::same_debug),
+            is_checked: true,
+        }
     }
 });
 rung!(PrintBySerialize for [&&] where T: Serialize {
-    fn printer() -> PrintFn<T> {
-        |value, read| print::verified(Data::of(value), value, read, |_, _| true)
+    fn printer() -> Printer<T> {
+        Printer {
+            print: |value, read| print::verified(Data::of(value), value, read, |_, _| true),
+            is_checked: false,
+        }
     }
 });
-rung!(PrintByDebug for [&] where T: Debug { fn printer() -> PrintFn<T> { print::by_debug } });
-rung!(PrintWithoutTraits for [] { fn printer() -> PrintFn<T> { print::without_traits } });
+rung!(PrintByDebug for [&] where T: Debug { fn printer() -> Printer<T> {
+        Printer {
+            print: print::by_debug,
+            is_checked: true,
+        }
+    }
+});
+rung!(PrintWithoutTraits for [] { fn printer() -> Printer<T> {
+        Printer {
+            print: print::without_traits,
+            is_checked: true,
+        }
+    }
+});
 
 rung!(SameByEq for [&&] where T: PartialEq { fn comparer() -> print::SameFn<T> { T::eq } });
 rung!(SameByDebug for [&] where T: Debug {
@@ -116,7 +144,7 @@ pub struct FromSerde<T>(PhantomData<T>);
 
 /// What was found out about a type. Each maker takes what it needs.
 pub struct Found<T, F, I, C> {
-    pub print: PrintFn<T>,
+    pub print: Printer<T>,
     pub schema: Option<SchemaFn>,
     pub unseen: Unseen,
     pub first: F,
@@ -171,7 +199,9 @@ impl<T> FromSerde<T> {
     where
         T: Readable,
     {
-        T::codec(found.print, found.schema).within(found.unseen)
+        T::codec(found.print.print, found.schema)
+            .checked(found.print.is_checked)
+            .within(found.unseen)
     }
 
     pub fn merged<F, I, C>(self, found: Found<T, F, I, C>, start: StartFn<T>) -> Extracted<T>
@@ -183,7 +213,7 @@ impl<T> FromSerde<T> {
 
     #[inline]
     pub fn shown<F, I, C>(self, found: Found<T, F, I, C>) -> Foreign<T> {
-        Foreign::unreadable(found.print).within(found.unseen)
+        Foreign::unreadable(found.print.print).checked(false).within(found.unseen)
     }
 }
 
@@ -214,18 +244,18 @@ pub trait Untagged: Readable {}
 impl<T: DeserializeOwned> Untagged for T {}
 
 impl<T> Probe<T> {
-    pub fn untagged(&self, print: PrintFn<T>, schema: Option<SchemaFn>) -> Foreign<T>
+    pub fn untagged(&self, print: Printer<T>, schema: Option<SchemaFn>) -> Foreign<T>
     where
         T: Untagged,
     {
-        T::codec(print, schema)
+        T::codec(print.print, schema).checked(print.is_checked)
     }
 
     /// For a type that is not looked into.
     #[inline]
     pub fn whole(
         &self,
-        print: PrintFn<T>,
+        print: Printer<T>,
         schema: Option<SchemaFn>,
         unseen: Unseen,
     ) -> Found<T, (), (), ()> {

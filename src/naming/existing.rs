@@ -26,13 +26,15 @@ fn letters(name: &str) -> String {
 }
 
 impl ExistingKeys {
-    pub(crate) fn of(values: impl IntoIterator<Item = Data>) -> Self {
+    pub(crate) fn of(defaults: Option<Data>) -> Self {
         let mut keys = Self::default();
-        values.into_iter().for_each(|value| keys.add(&value));
+        if let Some(defaults) = defaults {
+            keys.add(&defaults);
+        }
         keys
     }
 
-    fn add(&mut self, value: &Data) {
+    pub(crate) fn add(&mut self, value: &Data) {
         match value.unwrapped() {
             Data::Table(table) => {
                 for entry in &table.entries {
@@ -68,21 +70,25 @@ impl ExistingKeys {
         self.children.contains_key(name)
     }
 
-    /// The keys that `name` spells. One that it spells letter for letter, or in capitals, hides
-    /// the others.
-    pub(super) fn matching(&self, name: &str) -> Vec<(&String, &Self)> {
+    /// The keys that `name` spells. One that it spells letter for letter, or in capitals, hides the others.
+    /// It is `None` if there are too many like it to tell.
+    pub(super) fn matching(&self, name: &str) -> Option<Vec<(&String, &Self)>> {
         let child = |name: &str| self.children.get_key_value(name);
         if let Some(exact) = child(name).or_else(|| child(&name.to_lowercase())) {
-            return vec![exact];
+            return Some(vec![exact]);
         }
-        let alike = self.alike.get_or_init(|| self.by_letters());
+        let alike = self
+            .alike
+            .get_or_init(|| self.by_letters())
+            .get(&letters(name))
+            .map_or(&[][..], Vec::as_slice);
         let mut matching = Vec::new();
-        for key in alike.get(&letters(name)).map_or(&[][..], Vec::as_slice).iter().take(TRIED) {
+        for key in alike.iter().take(TRIED) {
             if matching.len() < ALIKE && strip_name(name, key) == Some("") {
                 matching.extend(child(key));
             }
         }
-        matching
+        (alike.len() <= TRIED || matching.len() > 1).then_some(matching)
     }
 
     /// The keys here by their letters alone, each group in order.

@@ -3,6 +3,7 @@
 mod existing;
 mod hidden;
 mod matcher;
+mod search;
 
 pub(crate) use existing::ExistingKeys;
 pub(crate) use hidden::{HiddenMatches, HiddenTables};
@@ -50,9 +51,11 @@ pub(crate) fn exact_name(prefix: &str, key: &Key) -> String {
 
 /// The simplest variable that sets `key`.
 pub(crate) fn variable_name(shape: &Shape, prefix: &str, key: &Key) -> String {
-    match Matcher::new(shape, true, || ExistingKeys::of(shape.defaults()))
-        .find(&plain_name("", key), true)
-    {
+    match Matcher::new(shape, true, || ExistingKeys::of(shape.defaults())).find(
+        &plain_name("", key),
+        None,
+        true,
+    ) {
         Fit::One(target) if target.key == *key => plain_name(prefix, key),
         _ => exact_name(prefix, key),
     }

@@ -104,7 +104,7 @@ macro_rules! __overlaid_codec {
         }
     }};
     (@ printer $probe:ident $unseen:ident $levels:tt) => {
-        (&&&&&$probe).printer()
+        (&&&&&$probe).printer().print
     };
     (@ comparer $probe:ident $unseen:ident $levels:tt) => {
         (&&&$probe).comparer()

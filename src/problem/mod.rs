@@ -1,10 +1,12 @@
 //! A problem as it is found. It may still hold secrets; `diagnostic` decides what is shown.
 
 mod kind;
+mod unexpanded;
 
 use std::ops::Range;
 
 pub use kind::{DiagnosticKind, Severity};
+pub(crate) use unexpanded::Unexpanded;
 
 use crate::document::{Doubt, Expectation, Form, Node, Repeat, Role, Span, ValueKind};
 use crate::key::Key;
@@ -15,6 +17,16 @@ pub(crate) const BACKSLASH: &str = concat!(
     "in double quotes a backslash starts an escape, ",
     r#"so write a Windows path as "C:\\dir" or "C:/dir""#,
 );
+
+pub(crate) const QUOTES: &str = "leave out the quotes around the value; unlike a shell, `docker --env-file` and some other tools keep them";
+
+pub(crate) const UNSET_HELP: &str =
+    r#"there is no null here; to unset the key, write `{ "$unset" = true }`"#;
+
+/// Whether somebody who writes `text` means that there is no value.
+pub(crate) fn is_word_for_null(text: &str) -> bool {
+    ["null", "none", "nil", "~"].iter().any(|word| word.eq_ignore_ascii_case(text.trim()))
+}
 
 pub(crate) struct Problem(pub(crate) Box<Facts>);
 
@@ -164,6 +176,14 @@ impl Problem {
                 "starts with a zero, but is read as a decimal number",
                 "for an octal number, start with `0o`; otherwise leave out the zero",
             ),
+            Doubt::Thousands => (
+                DiagnosticKind::Ambiguous,
+                "has a point, which is read as a decimal point and not as one between thousands",
+                "write thousands as `10000` or `10_000`; otherwise leave out the point and the zeros after it",
+            ),
+            Doubt::Quotes => {
+                (DiagnosticKind::Ambiguous, "has quotes, which become part of its items", QUOTES)
+            }
             Doubt::Commas => (
                 DiagnosticKind::Ambiguous,
                 "is split into items at its commas",

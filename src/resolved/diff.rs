@@ -69,7 +69,7 @@ impl Diff {
 impl fmt::Display for Change {
     #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let shown = |setting: &Setting| format!("{} ({})", setting.value(), setting.origin());
+        let shown = |setting: &Setting| format!("{} ({})", setting.readable(), setting.origin());
         match self {
             Self::Added(after) => write!(f, "+ {} = {}", self.key(), shown(after)),
             Self::Removed(before) => write!(f, "- {} = {}", self.key(), shown(before)),

@@ -23,6 +23,7 @@ pub(super) fn explain(provenance: &Provenance, key: Key, value: &Data) -> String
     each_setting(&mut { key.0 }, value, &history, &|_, _| false, &mut |steps, value, history| {
         let secrecy = if has_secrets { provenance.secrecy(steps) } else { Secrecy::Clear };
         let is_secret = value.holds_secret() || matches!(secrecy, Secrecy::Under(_));
+        let readable = |value: Data| provenance.readable(steps, &value).unwrap_or(value);
         let show = |value: Data| {
             // A secret that may be somewhere inside a key is not in a number or a boolean.
             let may_hold_secret = secrecy == Secrecy::Holds
@@ -31,11 +32,15 @@ pub(super) fn explain(provenance: &Provenance, key: Key, value: &Data) -> String
             if (is_secret || may_hold_secret) && value != Data::Null {
                 HIDDEN.to_owned()
             } else {
-                shorten(&value.to_string(), LENGTH).into_owned()
+                shorten(&readable(value).to_string(), LENGTH).into_owned()
             }
         };
-        let _ =
-            writeln!(text, "{} = {}", Steps(steps), history.as_written(value).without_skipped());
+        let _ = writeln!(
+            text,
+            "{} = {}",
+            Steps(steps),
+            readable(history.as_written(value).without_skipped())
+        );
         for line in lines(history, default(provenance, steps), &show) {
             let _ = writeln!(text, "  {line}");
         }

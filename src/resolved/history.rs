@@ -7,6 +7,7 @@ use super::{Kind, Origin};
 use crate::document::{Node, ValueKind};
 use crate::key::Step;
 use crate::layer::{Effect, Layer, Rank, Trace, TraceIndex};
+use crate::quirks::DURATION_FIELDS;
 use crate::shape::{Guards, Secrecy, Shape};
 use crate::value::Data;
 
@@ -54,6 +55,16 @@ impl Provenance {
 
     pub(super) fn secrecy(&self, steps: &[Step]) -> Secrecy {
         self.guards.secrecy(&self.shape, steps)
+    }
+
+    /// `value`, which is at `steps`, with each duration in units. It is `None` if it holds no duration.
+    #[inline]
+    pub(super) fn readable(&self, steps: &[Step], value: &Data) -> Option<Data> {
+        let may_be_duration = |part: &Data| matches!(part, Data::Table(table) if table.entries.iter().map(|entry| &*entry.name).eq(DURATION_FIELDS));
+        if !value.any(&mut |part| may_be_duration(part)) {
+            return None;
+        }
+        Some(self.shape.at(steps)?.as_people_write(value))
     }
 
     fn index(&self) -> &TraceIndex {
@@ -212,6 +223,14 @@ impl<'p> History<'p> {
         self.events.iter().filter_map(|event| event.node)
     }
 
+    /// The nodes that hold a value for this very key, and not just one for a key above it.
+    #[cfg(feature = "edit")]
+    pub(crate) fn given_nodes(&self) -> Vec<Node<'p>> {
+        let given =
+            self.events.iter().filter(|event| matches!(event.effect, Effect::Whole | Effect::Part));
+        given.filter_map(|event| event.node).collect()
+    }
+
     pub(super) fn winner(&self) -> Option<Event<'p>> {
         self.events.iter().rfind(|event| event.is_live).copied()
     }
@@ -244,6 +263,13 @@ impl<'p> History<'p> {
 
     pub(super) fn is_default(&self, node: Node<'_>) -> bool {
         self.provenance.layers[node.layer as usize].rank == Rank::Default
+    }
+
+    /// Whether a `computed` or `default_with` function has made the value, or what layers were merged onto.
+    pub(crate) fn is_from_function(&self) -> bool {
+        self.events
+            .iter()
+            .any(|event| matches!(event.effect, Effect::Computed | Effect::ComputedBase))
     }
 
     pub(crate) fn has_events(&self) -> bool {

@@ -103,13 +103,19 @@ impl<T> Resolved<T> {
     /// In a section, a key may also be given in full.
     fn spellings(&self, key: &str) -> Vec<Key> {
         let Ok(Key(steps)) = Key::parse(key) else { return Vec::new() };
-        let section = &self.search.section.0[..];
-        let inside = steps.strip_prefix(section).filter(|_| !section.is_empty()).map(<[_]>::to_vec);
-        [steps]
-            .into_iter()
-            .chain(inside)
-            .map(|steps| Key(self.provenance.shape.canonical(steps)))
-            .collect()
+        let (shape, section) = (&self.provenance.shape, &self.search.section);
+        let mut keys = vec![Key(shape.canonical(steps.clone()))];
+        if section.is_root() {
+            keys.push(shape.current_key(&steps));
+            return keys;
+        }
+        let whole = shape.clone().under(section);
+        for full in [section.join(steps.clone()), Key(steps)] {
+            if let Some(inside) = whole.current_key(&full.0).0.strip_prefix(&section.0[..]) {
+                keys.push(Key(inside.to_vec()));
+            }
+        }
+        keys
     }
 
     fn find(&self, key: &str) -> Option<(Key, Cow<'_, Data>)> {
@@ -131,6 +137,14 @@ impl<T> Resolved<T> {
         self.find(key).map(|(key, value)| {
             Value(self.provenance.at(&key.0).as_written(&value).without_skipped())
         })
+    }
+
+    /// The same, with each duration in units.
+    #[cfg(feature = "clap")]
+    pub(crate) fn readable_value_of(&self, key: &str) -> Option<Data> {
+        let (Key(steps), _) = self.find(key)?;
+        let Value(value) = self.value_of(key)?;
+        Some(self.provenance.readable(&steps, &value).unwrap_or(value))
     }
 
     /// Where the value of `key` comes from; `None` if the result has no such key. For a section,

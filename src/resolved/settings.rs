@@ -65,6 +65,8 @@ impl Filter {
 pub struct Setting {
     key: String,
     value: Value,
+    /// The value with its durations in units, if it has any.
+    readable: Option<Value>,
     origin: Origin,
 }
 
@@ -73,6 +75,12 @@ impl Setting {
     #[inline]
     pub fn key(&self) -> &str {
         &self.key
+    }
+
+    /// The value as listings show it.
+    #[inline]
+    pub(super) fn readable(&self) -> &Value {
+        self.readable.as_ref().unwrap_or(&self.value)
     }
 
     /// The value in effect.
@@ -148,6 +156,7 @@ impl Settings {
                     let value = Value(if filter.reveals { value.revealed() } else { value });
                     settings.push(Setting {
                         key: Steps(steps).to_string(),
+                        readable: provenance.readable(steps, &value.0).map(Value),
                         value,
                         origin: history.origin(),
                     });
@@ -166,7 +175,7 @@ impl Settings {
         let find =
             |key: &str| by_key.binary_search_by_key(&key, |&index| &self.settings[index].key).ok();
         let respelt =
-            || find(&Key(self.provenance.shape.canonical(Key::parse(key).ok()?.0)).to_string());
+            || find(&self.provenance.shape.current_key(&Key::parse(key).ok()?.0).to_string());
         find(key).or_else(respelt).map(|found| &self.settings[by_key[found]])
     }
 
@@ -258,8 +267,10 @@ impl Serialize for Settings {
 impl fmt::Display for Settings {
     #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let lines: Vec<String> =
-            self.iter().map(|setting| format!("{} = {}", setting.key, setting.value)).collect();
+        let lines: Vec<String> = self
+            .iter()
+            .map(|setting| format!("{} = {}", setting.key, setting.readable()))
+            .collect();
         let width = lines
             .iter()
             .map(|line| line.chars().count())

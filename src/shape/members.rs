@@ -75,6 +75,19 @@ pub(crate) struct Child {
     pub(crate) is_secret: bool,
 }
 
+impl Child {
+    /// The other names that it may be written with.
+    pub(crate) fn aliases(&self) -> &'static [&'static str] {
+        match (self.field, &self.shape) {
+            (Some(field), _) => field.aliases,
+            (None, Shape::Content(info, variant)) if info.layout == Layout::External => {
+                variant.aliases
+            }
+            _ => &[],
+        }
+    }
+}
+
 impl Shape {
     /// Calls `visit` for each fixed key, and returns what takes any other.
     pub(crate) fn members(&self, visit: &mut dyn FnMut(Member)) -> Option<Rest> {
@@ -165,6 +178,12 @@ impl Shape {
         let mut members = Vec::new();
         self.members(&mut |member| members.push(member));
         members
+    }
+
+    pub(crate) fn has_member(&self, name: &str) -> bool {
+        let mut is_member = false;
+        self.members(&mut |member| is_member |= member.has_name(name));
+        is_member
     }
 
     /// Whether it is a list that a layer can add to and remove from.

@@ -8,6 +8,7 @@ mod pattern;
 mod secrecy;
 mod special;
 mod table;
+mod texts;
 mod trust;
 
 use std::any::TypeId;
@@ -17,7 +18,7 @@ use std::sync::{Arc, OnceLock};
 pub(crate) use fixed_keys::FixedKey;
 pub(crate) use guards::Guard;
 pub use guards::Guards;
-pub(crate) use members::Rest;
+pub(crate) use members::{Rest, Role};
 pub(crate) use secrecy::{Secrecy, harmless_start, is_named_like_secret, may_have_run_on};
 pub(crate) use special::{Move, SpecialFields};
 #[cfg(feature = "schemars")]
@@ -138,6 +139,8 @@ pub struct Leaf {
     pub(crate) unseen: Unseen,
     /// All of `unseen` are inside it, and not only those that its name mentions.
     pub(crate) is_around_all: bool,
+    /// Two values whose views are equal, and are no mere pictures, are equal.
+    pub(crate) is_comparable: bool,
 }
 
 /// The names and shapes of the types that a field's type is written with, as far as they have

@@ -4,14 +4,17 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::table::InfoId;
 use super::{RecordId, Shape};
-use crate::key::{Key, Step};
+use crate::key::{Key, LIST_EDITS, Step};
 
 #[derive(Clone, Default)]
 pub(crate) struct SpecialFields {
     /// Those with `env = "NAME"`.
     pub(crate) variables: Vec<(&'static str, Key, Shape)>,
-    /// Those with `was = "old.path"`.
+    /// Those with `was = "old.path"`, each before the section that holds it. The items of lists and
+    /// maps have moves of their own.
     pub(crate) moves: Vec<Move>,
+    /// Whether a field at any depth has `was`.
+    pub(crate) has_moves: bool,
 }
 
 #[derive(Clone)]
@@ -25,40 +28,112 @@ impl Shape {
     /// Finding them takes a walk of the whole type, so they are kept.
     pub(crate) fn special_fields(&self) -> Arc<SpecialFields> {
         static KNOWN: Mutex<Vec<(InfoId, Arc<SpecialFields>)>> = Mutex::new(Vec::new());
-        let (Key(mut section), shape) = self.section();
+        let (section, shape) = self.section();
         // Only the derive writes such attributes.
-        let Some((id @ InfoId::Derived(_), _)) = shape.record_id() else { return Arc::default() };
-        let known = || KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_whole = section.is_empty();
-        if let Some((_, fields)) = known().iter().find(|(own, _)| is_whole && *own == id) {
-            return Arc::clone(fields);
+        let Some((id @ InfoId::Derived(_), _)) = shape.record_id() else {
+            let has_moves = match shape {
+                Self::Option(item) | Self::List { item, .. } | Self::Map { item, .. } => {
+                    item.special_fields().has_moves
+                }
+                _ => false,
+            };
+            return Arc::new(SpecialFields { has_moves, ..SpecialFields::default() });
+        };
+        if !section.is_root() {
+            return Arc::new(SpecialFields::of(shape, section));
         }
-        let mut fields = SpecialFields::default();
-        fields.add(shape, &mut section, &mut Vec::new());
-        let fields = Arc::new(fields);
-        known().extend(is_whole.then(|| (id, Arc::clone(&fields))));
+        for (own, fields) in KNOWN.lock().unwrap_or_else(PoisonError::into_inner).iter() {
+            if *own == id {
+                return Arc::clone(fields);
+            }
+        }
+        let fields = Arc::new(SpecialFields::of(shape, section));
+        KNOWN.lock().unwrap_or_else(PoisonError::into_inner).push((id, Arc::clone(&fields)));
         fields
+    }
+
+    /// Whether `step` leads to an item of a list or to an entry of a map. Such a value has no fixed
+    /// path, so the former paths of its fields start at the value itself.
+    pub(crate) fn leads_to_item(&self, step: &Step) -> bool {
+        let Step::Name(name) = step else { return true };
+        let is_edit = LIST_EDITS.contains(&&**name) && self.takes_edits();
+        !matches!(self, Self::Section(..)) && !is_edit && !self.has_member(name)
+    }
+
+    /// The key that `steps` name today, whichever aliases and former paths they are written with.
+    pub(crate) fn current_key(&self, steps: &[Step]) -> Key {
+        let special = self.special_fields();
+        let mut steps = self.canonical(steps.to_vec());
+        if !special.has_moves {
+            return Key(steps);
+        }
+        for moved in &special.moves {
+            // If `log` has become `log.level`, that name now means the section.
+            if steps.starts_with(&moved.old.0) && !moved.new.0.starts_with(&moved.old.0) {
+                steps = self.canonical([&moved.new.0, &steps[moved.old.0.len()..]].concat());
+                break;
+            }
+        }
+        let mut parent = self.clone();
+        for (depth, child) in self.path(&steps).into_iter().enumerate() {
+            if parent.leads_to_item(&steps[depth]) {
+                let Key(inside) = child.shape.current_key(&steps[depth + 1..]);
+                return Key([&steps[..=depth], &inside].concat());
+            }
+            parent = child.shape;
+        }
+        Key(steps)
     }
 }
 
 impl SpecialFields {
+    fn of(shape: &Shape, Key(mut section): Key) -> Self {
+        let has_moves = shape.any(&mut |_, field| field.is_some_and(|field| !field.was.is_empty()));
+        let mut fields = Self { has_moves, ..Self::default() };
+        fields.add(shape, &mut section, &mut Vec::new());
+        // A section that is an item of a list gets its moves as any other item does.
+        if section.iter().any(|step| step.as_name().is_none()) {
+            fields.moves.clear();
+        }
+        fields
+    }
+
     /// `enclosing` names the types above, so that a recursive one ends.
     fn add(&mut self, shape: &Shape, steps: &mut Vec<Step>, enclosing: &mut Vec<RecordId>) {
-        let Some(id) = shape.record_id().filter(|id| !enclosing.contains(id)) else { return };
+        let Some(id) = shape.record_id() else { return };
+        if enclosing.contains(&id) {
+            return;
+        }
         enclosing.push(id);
-        shape.members(&mut |member| {
-            let shape = member.shape();
+        for member in shape.member_list() {
+            let (shape, first_inside) = (member.shape(), self.moves.len());
             steps.push(Step::fixed(member.name));
             self.add(&shape, steps, enclosing);
             if let Some(field) = member.field() {
-                self.variables
-                    .extend(field.env.map(|name| (name, Key(steps.clone()), shape.clone())));
-                let moved = |old| Move { old, new: Key(steps.clone()), shape: shape.clone() };
-                self.moves
-                    .extend(field.was.iter().filter_map(|old| Key::parse(old).ok()).map(moved));
+                if let Some(name) = field.env {
+                    self.variables.push((name, Key(steps.clone()), shape.clone()));
+                }
+                let inside = first_inside..self.moves.len();
+                for old in field.was {
+                    let Ok(old) = Key::parse(old) else { continue };
+                    let moved = Move { old, new: Key(steps.clone()), shape: shape.clone() };
+                    self.add_through(&moved, inside.clone());
+                    self.moves.push(moved);
+                }
             }
             steps.pop();
-        });
+        }
         enclosing.pop();
+    }
+
+    /// A key that was renamed inside a renamed `section` also has a path with both old names.
+    fn add_through(&mut self, section: &Move, inside: std::ops::Range<usize>) {
+        for position in inside {
+            let inner = &self.moves[position];
+            if let Some(rest) = inner.old.0.strip_prefix(&section.new.0[..]) {
+                let old = Key([&section.old.0, rest].concat());
+                self.moves.push(Move { old, ..inner.clone() });
+            }
+        }
     }
 }

@@ -8,11 +8,33 @@ impl Shape {
         self.any(&mut |_, field| field.is_some_and(|field| field.trusted))
     }
 
+    /// Whether its views hold all of its values, unless they are marked as pictures.
+    pub(crate) fn is_comparable(&self) -> bool {
+        !self.any(&mut |shape, field| match shape {
+            Self::Leaf(leaf) => !leaf.is_comparable,
+            _ => field.is_some_and(|field| {
+                field.learned.is_some() || field.flatten && field.rules.skip_serializing
+            }),
+        })
+    }
+
     /// A value that is read whole can only be guarded whole.
     fn is_trusted(&self) -> bool {
         let (core, wrappers) = self.unwrapped();
         wrappers.iter().any(|field| field.trusted)
             || matches!(core, Self::Leaf(_)) && core.holds_trusted()
+    }
+
+    /// Whether the value at `steps` is trusted, is part of a trusted one, or has one inside.
+    pub(crate) fn touches_trusted(&self, steps: &[Step]) -> bool {
+        let mut parent = self.clone();
+        for (step, child) in steps.iter().zip(self.path(steps)) {
+            if parent.trusts_only(step) {
+                return true;
+            }
+            parent = child.shape;
+        }
+        parent.holds_trusted()
     }
 
     /// Whether the key at `step` inside this shape is trusted.

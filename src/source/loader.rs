@@ -2,17 +2,16 @@
 
 use std::any::TypeId;
 use std::collections::HashMap;
-use std::io::{self, Read};
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
+use super::Pipes;
+use super::files::ChosenProfiles;
 use crate::document::{Document, Node, Span};
 use crate::key::Step;
-use crate::layer::{Layer, Search};
-use crate::limits::Limits;
+use crate::layer::{Layer, Rank, Search};
+use crate::limits::{Limits, Spent};
 use crate::naming::{ExistingKeys, HiddenMatches, HiddenTables, Matcher};
-use crate::paths::is_same_file;
-use crate::problem::{DiagnosticKind, Problem, Problems, Spot};
+use crate::problem::{Problem, Problems, Spot};
 use crate::shape::{Shape, SpecialFields};
 use crate::value::Data;
 
@@ -23,8 +22,15 @@ pub struct Loader<'l> {
     pub(crate) limits: Limits,
     /// What stands in for the type's defaults.
     pub(crate) base: Option<&'l Data>,
-    /// Bytes to take in place of those of one file, which is about to be written.
-    pub(crate) draft: Option<(&'l Path, &'l [u8])>,
+    /// What to take in place of one file, which is about to be written.
+    #[cfg(feature = "edit")]
+    pub(crate) draft: Option<&'l super::Draft<'l>>,
+    /// By the file that is being read, and those that it includes.
+    pub(super) spent: Spent,
+    pub(super) spent_by_untrusted: Spent,
+    /// That of the source that is being read.
+    pub(crate) rank: Rank,
+    pub(super) profiles: ChosenProfiles,
     pub(crate) pipes: Pipes,
     pub(crate) layers: Vec<Layer>,
     pub(crate) problems: Problems,
@@ -50,7 +56,12 @@ impl<'l> Loader<'l> {
             special: shape.special_fields(),
             limits,
             base: None,
+            #[cfg(feature = "edit")]
             draft: None,
+            spent: Spent::default(),
+            spent_by_untrusted: Spent::default(),
+            rank: Rank::Ordinary,
+            profiles: ChosenProfiles::default(),
             pipes: Pipes::default(),
             layers: Vec::new(),
             problems: Problems::default(),
@@ -77,6 +88,7 @@ impl<'l> Loader<'l> {
             self.earlier = Some(std::mem::take(&mut self.layers));
             (self.search, self.problems, self.strays) =
                 (search.clone(), Problems::default(), Vec::new());
+            (self.spent_by_untrusted, self.profiles) = Default::default();
         }
         self.finish();
     }
@@ -91,9 +103,13 @@ impl<'l> Loader<'l> {
     }
 
     fn push_all(&mut self, mut layer: Layer, mut problems: Vec<Problem>) {
-        let moves = if layer.is_literal { &[] } else { &self.special.moves[..] };
-        let prefix = self.search.prefixes.last().map_or("", String::as_str);
-        let parts = super::moves::apply(&mut layer, moves, self.shape, prefix, &mut problems);
+        if !layer.is_literal {
+            if self.special.has_moves {
+                let prefix = self.search.prefixes.last().map_or("", String::as_str);
+                super::moves::apply(&mut layer, self.shape, prefix, &mut problems);
+            }
+            super::markers::apply(&mut layer, self.shape);
+        }
         let mut is_faulty = false;
         for problem in problems {
             is_faulty |= problem.is_error();
@@ -102,52 +118,69 @@ impl<'l> Loader<'l> {
         if self.earlier.is_none() {
             log(&layer, if is_faulty { "could not read layer" } else { "read layer" });
         }
-        for mut layer in [layer].into_iter().chain(parts) {
-            super::markers::apply(&mut layer, self.shape);
-            self.layers.push(layer);
-        }
+        layer.rank = self.rank;
+        self.layers.push(layer);
     }
 
     /// Reports what only shows once all sources are read.
     fn finish(&mut self) {
         for (layer, label, name) in std::mem::take(&mut self.strays) {
-            let problem =
-                super::variables::stray(&name, self).map(|problem| problem.at(Spot::label(label)));
-            problem.into_iter().for_each(|problem| self.problems.push(problem.in_layer(layer)));
+            if let Some(problem) = super::variables::stray(&name, self) {
+                self.problems.push(problem.at(Spot::label(label)).in_layer(layer));
+            }
         }
+        std::mem::take(&mut self.profiles).report(&mut self.problems);
     }
 
     /// Matches names against the type, and against the keys of the layers so far.
     pub(super) fn matcher(&self, adds_root_keys: bool) -> Matcher<'_> {
-        let mut matcher = Matcher::new(self.shape, adds_root_keys, || {
-            let defaults = self.base.cloned().or_else(|| self.shape.defaults());
-            let layers = Layer::roots(&self.layers).into_iter().map(Node::to_data);
-            ExistingKeys::of(defaults.into_iter().chain(layers))
-        });
-        matcher.moves = &self.special.moves;
-        matcher.hidden =
-            Some(HiddenTables::new(Box::new(|steps| self.values_at(steps)), &self.hidden_matches));
+        self.matcher_among(adds_root_keys, |_| true)
+    }
+
+    /// The same, with the keys of only those layers that `counts` holds for.
+    pub(super) fn matcher_among(
+        &self,
+        adds_root_keys: bool,
+        counts: fn(&Layer) -> bool,
+    ) -> Matcher<'_> {
+        let mut matcher =
+            Matcher::new(self.shape, adds_root_keys, move || self.existing_keys(counts));
+        let values = move |steps: &[Step]| self.values_at(steps, counts);
+        matcher.hidden = Some(HiddenTables::new(Box::new(values), &self.hidden_matches));
         matcher
     }
 
-    /// What the defaults and the layers have at `steps`, lowest first.
-    fn values_at(&self, steps: &[Step]) -> Vec<(Arc<Document>, u32)> {
-        let defaults = self.base.cloned().or_else(|| self.shape.defaults());
-        let default = defaults
-            .as_ref()
-            .and_then(|defaults| defaults.at(steps))
-            .filter(|own| matches!(own.unwrapped(), Data::Table(_)));
-        let mut values = Vec::from_iter(
-            default.and_then(|own| Document::of_data(&own).ok()).map(|own| (Arc::new(own), 0)),
-        );
+    fn defaults(&self) -> Option<Data> {
+        self.base.cloned().or_else(|| self.shape.defaults())
+    }
 
+    fn existing_keys(&self, counts: fn(&Layer) -> bool) -> ExistingKeys {
+        let mut keys = ExistingKeys::of(self.defaults());
+        for root in roots_among(&self.layers, counts) {
+            keys.add(&root.to_data());
+        }
+        keys
+    }
+
+    /// What the defaults and the layers have at `steps`, lowest first.
+    fn values_at(&self, steps: &[Step], counts: fn(&Layer) -> bool) -> Vec<(Arc<Document>, u32)> {
+        let mut values = Vec::new();
+        if let Some(defaults) = self.defaults()
+            && let Some(default) = defaults.at(steps)
+            && matches!(default.unwrapped(), Data::Table(_))
+            && let Ok(document) = Document::of_data(&default)
+        {
+            values.push((Arc::new(document), 0));
+        }
         let layers = self.earlier.as_ref().unwrap_or(&self.layers);
-        let (mut nodes, path) = (Layer::roots(layers), self.shape.path(steps));
+        let (mut nodes, path) = (roots_among(layers, counts), self.shape.path(steps));
         for (depth, step) in steps.iter().enumerate() {
             let field = path.get(depth).and_then(|child| child.field);
             for node in std::mem::take(&mut nodes) {
+                // A list replaces the lists below it, with all their items.
                 if let (Step::Index(_), Some(_)) = (step, node.items()) {
-                    nodes = Vec::from_iter(node.child(step));
+                    nodes.clear();
+                    nodes.extend(node.child(step));
                 }
                 for (key, value) in node.any_entries() {
                     if key.step() == *step || field.is_some_and(|field| field.has_name(key.text()))
@@ -157,90 +190,21 @@ impl<'l> Loader<'l> {
                 }
             }
         }
-        values.extend(
-            nodes
-                .iter()
-                .map(|node| (Arc::clone(&layers[node.layer as usize].document), node.index)),
-        );
+        for node in nodes {
+            values.push((Arc::clone(&layers[node.layer as usize].document), node.index));
+        }
         values
     }
-
-    /// Notes an optional file that is not there.
-    pub(super) fn skip(&mut self, path: &Path) {
-        self.search.note(path, false);
-        log(&Layer::of_file(path), "skipped layer");
-    }
-
-    /// The bytes of a file, or `None` if there is no such file.
-    pub(crate) fn bytes(&self, path: &Path) -> Result<Option<Vec<u8>>, Problem> {
-        if let Some((_, bytes)) = self.draft.filter(|(draft, _)| is_same_file(draft, path)) {
-            return Ok(Some(bytes.to_vec()));
-        }
-        if let Some((_, bytes)) = self.pipes.lock().iter().find(|(pipe, _)| pipe == path) {
-            return Ok(Some(bytes.clone()));
-        }
-        let limit = u64::from(self.limits.file_size);
-        let read = std::fs::File::open(path).and_then(|file| {
-            let metadata = file.metadata()?;
-            let mut bytes = Vec::with_capacity(metadata.len().min(limit + 1) as usize);
-            // A device or a pipe has no size, and may have no end.
-            file.take(limit + 1).read_to_end(&mut bytes)?;
-            if !metadata.is_file() && bytes.len() as u64 <= limit {
-                self.pipes.lock().push((path.to_owned(), bytes.clone()));
-            }
-            Ok(bytes)
-        });
-        match read {
-            Ok(bytes) if bytes.len() as u64 > limit => Err(Problem::new(
-                DiagnosticKind::Limit,
-                format!("this file is larger than the limit of {limit} bytes"),
-            )),
-            Ok(bytes) => Ok(Some(bytes)),
-            Err(_) if path.is_dir() => {
-                Err(Problem::new(DiagnosticKind::Io, "this is a directory, not a file"))
-            }
-            Err(error) if is_missing(&error) => Ok(None),
-            Err(error) => {
-                Err(Problem::new(DiagnosticKind::Io, format!("this file cannot be read: {error}")))
-            }
-        }
-    }
 }
 
-/// What each pipe gave. It has nothing left for a later load of the same stack.
-#[derive(Clone, Default)]
-pub(crate) struct Pipes(Arc<Mutex<Piped>>);
-
-type Piped = Vec<(PathBuf, Vec<u8>)>;
-
-impl Pipes {
-    fn lock(&self) -> MutexGuard<'_, Piped> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-/// Leaves out the bytes, which may hold secrets.
-impl std::fmt::Debug for Pipes {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_list().entries(self.lock().iter().map(|(path, _)| path)).finish()
-    }
-}
-
-pub(super) fn is_missing(error: &io::Error) -> bool {
-    match error.kind() {
-        io::ErrorKind::NotFound | io::ErrorKind::NotADirectory => true,
-        // WebAssembly without a system has no files at all.
-        io::ErrorKind::Unsupported => cfg!(target_family = "wasm"),
-        _ => false,
-    }
-}
-
-pub(super) fn no_such(what: &str) -> Problem {
-    Problem::new(DiagnosticKind::Io, format!("this {what} does not exist"))
+fn roots_among(layers: &[Layer], counts: fn(&Layer) -> bool) -> Vec<Node<'_>> {
+    let mut roots = Layer::roots(layers);
+    roots.retain(|root| counts(&layers[root.layer as usize]));
+    roots
 }
 
 #[cfg_attr(not(feature = "tracing"), expect(unused_variables))]
-fn log(layer: &Layer, message: &'static str) {
+pub(super) fn log(layer: &Layer, message: &'static str) {
     #[cfg(feature = "tracing")]
     tracing::debug!(
         target: "overlaid",

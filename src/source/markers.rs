@@ -1,34 +1,43 @@
-//! `{ "$unset" = true }`, which is null wherever the type would not take it as data.
+//! What a layer holds that is not meant as data: `{ "$unset" = true }`, which is null wherever the
+//! type would not take it as data, and the keys under which YAML keeps its anchors.
 
 use std::sync::Arc;
 
 use crate::document::Node;
-use crate::key::Step;
+
 use crate::layer::Layer;
 use crate::shape::Shape;
 
 pub(super) fn apply(layer: &mut Layer, shape: &Shape) {
-    let Some(root) = layer.root.filter(|_| layer.document.has_dollar_key && !layer.is_literal)
-    else {
-        return;
-    };
-    let mut found = Vec::new();
-    find(layer.document.node(0, root), std::slice::from_ref(shape), &mut found);
-    found.into_iter().for_each(|index| Arc::make_mut(&mut layer.document).unset(index));
+    let Some(root) = layer.root else { return };
+    let root = layer.document.node(0, root);
+    let (mut nulls, mut anchors) = (Vec::new(), Vec::new());
+    if layer.document.has_dollar_key {
+        find_nulls(root, std::slice::from_ref(shape), &mut nulls);
+    }
+    for (key, _) in root.any_entries() {
+        if key.holds_only_anchors() && shape.children(&key.step()).is_empty() {
+            anchors.push(key.index);
+        }
+    }
+    for index in nulls {
+        Arc::make_mut(&mut layer.document).unset(index);
+    }
+    for index in anchors {
+        Arc::make_mut(&mut layer.document).drop_key(index);
+    }
 }
 
-fn find(node: Node<'_>, shapes: &[Shape], found: &mut Vec<u32>) {
-    let entries = node.any_entries().map(|(key, value)| (key.step(), value));
-    let items = node.items().filter(|_| !node.inline().is_untyped()).into_iter().flatten();
-    for (step, value) in entries.chain((0..).map(Step::Index).zip(items)) {
+fn find_nulls(node: Node<'_>, shapes: &[Shape], found: &mut Vec<u32>) {
+    for (step, value) in node.parts() {
         let shapes = Shape::all_inside(shapes, &step);
         if value.is_expanded() || shapes.iter().all(|shape| matches!(shape, Shape::Any { .. })) {
             continue;
         }
         if value.is_unset_marker() && Shape::takes_as_null(&shapes, &value.to_data()) {
             found.push(value.index);
-        } else if value.index != node.index {
-            find(value, &shapes, found);
+        } else {
+            find_nulls(value, &shapes, found);
         }
     }
 }

@@ -3,28 +3,32 @@
 //! The usual ones, [`File`], [`Text`], [`Env`] and [`Overrides`], are at the crate root.
 
 mod custom;
+mod disk;
 #[cfg(feature = "figment")]
 mod figment;
 mod files;
-mod interpolation;
 mod loader;
 mod markers;
 mod moves;
+mod references;
 mod variables;
 mod wrapped;
 
 pub use custom::{Serialized, from_fn};
+pub(crate) use disk::Pipes;
 #[cfg(feature = "edit")]
-pub(crate) use files::system_folders;
+pub(crate) use files::Draft;
 pub use files::{Discover, File, Folder, KeyFiles, Text};
-pub(crate) use loader::{Loader, Pipes};
+pub(crate) use loader::Loader;
+#[cfg(feature = "edit")]
+pub(crate) use moves::{Moved, find_moves};
 #[cfg(feature = "clap")]
 pub use variables::Arguments;
 #[cfg(feature = "clap")]
 pub(crate) use variables::flag_id;
 pub(crate) use variables::{Assignments, Given};
 pub use variables::{Env, Overrides};
-pub(crate) use wrapped::{Marked, Section};
+pub(crate) use wrapped::{Ranked, Section};
 
 #[cfg(feature = "figment")]
 pub use self::figment::Provided;

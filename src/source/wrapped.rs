@@ -4,21 +4,25 @@ use std::sync::Arc;
 
 use super::{Loader, Read, Source};
 use crate::key::{Key, Step};
-use crate::layer::Layer;
+use crate::layer::{Layer, Rank};
 use crate::problem::{DiagnosticKind, Problem};
 use crate::value::Data;
 
-/// Changes each layer of a source.
+/// A source whose layers are defaults, or a policy.
 #[derive(Debug)]
-pub(crate) struct Marked<S>(pub(crate) S, pub(crate) fn(&mut Layer));
+pub(crate) struct Ranked(pub(crate) Box<dyn Source>, pub(crate) Rank);
 
-impl<S: Source> Source for Marked<S> {}
+impl Source for Ranked {}
 
-impl<S: Source> Read for Marked<S> {
+impl Read for Ranked {
     fn read(&self, loader: &mut Loader<'_>) {
-        let first = loader.layers.len();
+        // Of two ranks around one source, the outer counts.
+        let outer = loader.rank;
+        if outer == Rank::Ordinary {
+            loader.rank = self.1;
+        }
         self.0.read(loader);
-        loader.layers[first..].iter_mut().for_each(self.1);
+        loader.rank = outer;
     }
 }
 
@@ -45,8 +49,11 @@ impl Read for Section {
         let shape = loader.shape.clone().under(&key);
         let base = loader.base.map(|base| key.0.iter().rev().fold(base.clone(), Data::under));
         let mut whole = Loader::new(&shape, loader.limits);
-        (whole.base, whole.draft, whole.pipes) =
-            (base.as_ref(), loader.draft, loader.pipes.clone());
+        (whole.base, whole.rank, whole.pipes) = (base.as_ref(), loader.rank, loader.pipes.clone());
+        #[cfg(feature = "edit")]
+        {
+            whole.draft = loader.draft;
+        }
         whole.fetched = std::mem::take(&mut loader.fetched);
         whole.search = std::mem::take(&mut loader.search);
         let mut guards = std::mem::take(&mut whole.search.guards);

@@ -12,9 +12,9 @@ const TIMES: [(&[&str], u128); 8] = [
     (&["h", "hr", "hrs", "hour", "hours"], 3600 * SECOND),
     (&["m", "min", "mins", "minute", "minutes"], 60 * SECOND),
     (&["s", "sec", "secs", "second", "seconds"], SECOND),
-    (&["ms", "msec"], 1_000_000),
-    (&["us", "µs", "usec"], 1000),
-    (&["ns", "nsec"], 1),
+    (&["ms", "msec", "millis", "millisecond", "milliseconds"], 1_000_000),
+    (&["us", "µs", "usec", "micros", "microsecond", "microseconds"], 1000),
+    (&["ns", "nsec", "nanos", "nanosecond", "nanoseconds"], 1),
 ];
 
 pub(crate) const DURATION: &str = "a duration with units, such as `30s`, `1h 30m` or `250ms`";

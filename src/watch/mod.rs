@@ -74,15 +74,13 @@ impl Layers {
 
     fn watch_with<T: Send + Sync + 'static>(&self, load: Load<T>) -> Result<Watch<T>, Error> {
         let (started, mut search) = (SystemTime::now(), Search::default());
-        let first = load(self, &mut |found| search.clone_from(found));
+        // A service may change its folder once it has started.
+        let mut layers = self.clone();
+        layers.start = std::env::current_dir().ok();
+        let first = load(&layers, &mut |found| search.clone_from(found));
         let shared = Arc::new(Shared {
             current: ArcSwap::from_pointee(first?),
-            reloader: Mutex::new(Reloader {
-                layers: self.clone(),
-                load,
-                search: search.clone(),
-                failure: None,
-            }),
+            reloader: Mutex::new(Reloader { layers, load, search: search.clone(), failure: None }),
             listeners: Mutex::default(),
             has_other_files: AtomicBool::new(false),
             is_stopped: AtomicBool::new(false),

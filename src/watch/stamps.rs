@@ -6,7 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use crate::layer::Search;
+use crate::layer::{Lookup, Search};
 
 /// Of the file that a path leads to, through any links.
 #[derive(Clone, PartialEq, Eq)]
@@ -44,22 +44,24 @@ pub(super) struct Stamps(BTreeMap<PathBuf, Option<Stamp>>);
 
 impl Stamps {
     pub(super) fn of(search: &Search) -> Self {
-        Self::of_paths(
-            search
-                .files
-                .iter()
-                .map(|file| file.path())
-                .chain(search.folders.iter().map(PathBuf::as_path)),
-        )
+        let mut paths: Vec<&Path> = search.files.iter().map(Lookup::path).collect();
+        paths.extend(search.folders.iter().chain(&search.unlisted).map(PathBuf::as_path));
+        let start = search.start.clone().unwrap_or_default();
+        Self::of_paths(paths.into_iter().map(|path| start.join(path)))
     }
 
-    fn of_paths<'p>(paths: impl Iterator<Item = &'p Path>) -> Self {
-        Self(paths.map(|path| (path.to_owned(), Stamp::of(path))).collect())
+    fn of_paths(paths: impl Iterator<Item = PathBuf>) -> Self {
+        let mut stamps = BTreeMap::new();
+        for path in paths {
+            let stamp = Stamp::of(&path);
+            stamps.insert(path, stamp);
+        }
+        Self(stamps)
     }
 
     /// The same paths, as they are now.
     pub(super) fn again(&self) -> Self {
-        Self::of_paths(self.0.keys().map(PathBuf::as_path))
+        Self::of_paths(self.0.keys().cloned())
     }
 
     /// Whether a file that had content in `earlier` is now empty or gone, as it is in the middle of

@@ -13,7 +13,16 @@ mod containers;
 mod diagnostics;
 #[cfg(feature = "edit")]
 mod edit;
+#[cfg(feature = "edit")]
+mod edit_files;
+#[cfg(feature = "edit")]
+mod edit_meanings;
 mod enums;
+#[cfg(all(unix, feature = "yaml"))]
+mod guards;
+#[cfg(all(unix, feature = "clap", feature = "yaml"))]
+mod habits;
+mod joints;
 mod env;
 mod export;
 mod extract;

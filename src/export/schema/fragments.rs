@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use crate::document::Expect;
 use crate::key::{Key, Step, UNSET};
-use crate::shape::{Info, Move, Shape, Variant};
+use crate::shape::{Info, Shape, Variant};
 use crate::value::{Bounds, units};
 
 pub(super) fn object(schema: Value) -> Map<String, Value> {
@@ -52,29 +52,22 @@ pub(super) fn nullable(schema: Value) -> Value {
     schema.into()
 }
 
-/// Adds the former path of a key, as a deprecated one.
-pub(super) fn add_former(root: &mut Value, moved: &Move, schema: Value) {
-    let Some((last, parents)) = moved.old.0.split_last() else { return };
+/// Also lets `root` have `key`, with the tables on the way to it.
+pub(super) fn add_property(root: &mut Value, key: &Key, schema: Value) {
+    let Some((Step::Name(last), parents)) = key.0.split_last() else { return };
     let mut table = root;
     for name in parents.iter().filter_map(Step::as_name) {
-        let Some(properties) = table.get_mut("properties").and_then(Value::as_object_mut) else {
-            return;
-        };
+        let Some(Value::Object(properties)) = table.get_mut("properties") else { return };
         table = properties.entry(name).or_insert(
             json!({ "type": "object", "properties": {}, "additionalProperties": false }),
         );
     }
-    let mut schema = object(schema);
-    schema.extend([
-        ("deprecated".into(), true.into()),
-        ("description".into(), format!("Now `{}`.", moved.new).into()),
-    ]);
-    if let (Some(Value::Object(properties)), Some(name)) =
-        (table.get_mut("properties"), last.as_name())
-    {
-        let both = properties.remove(name).map(|own| json!({ "anyOf": [own, schema] }));
-        properties.insert(name.to_owned(), both.unwrap_or_else(|| schema.into()));
-    }
+    let Some(Value::Object(properties)) = table.get_mut("properties") else { return };
+    let schema = match properties.remove(&**last) {
+        Some(own) => json!({ "anyOf": [own, schema] }),
+        None => schema,
+    };
+    properties.insert(last.to_string(), schema);
 }
 
 /// The schema of a layer that has `key`.

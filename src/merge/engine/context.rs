@@ -6,7 +6,7 @@ use crate::document::{Doubt, Node, Role};
 use crate::key::{Key, Step};
 use crate::layer::{Effect, Layer, Rank, Trace};
 use crate::limits;
-use crate::problem::{DiagnosticKind, Problem, Problems, Spot};
+use crate::problem::{At, DiagnosticKind, Problem, Problems, Spot};
 use crate::shape::{Field, Guards, Shape};
 use crate::value::{Data, Strategy};
 
@@ -196,13 +196,27 @@ impl<'a> Context<'a> {
 
     /// Reports that the current value could not be read.
     pub(crate) fn fail(&mut self, problem: Problem) {
-        self.faults.unread += 1;
-        // A reference that could not be expanded has left an unknown value, and has been reported.
-        let is_expansion = |spot: Spot| self.layers[spot.layer as usize].is_interpolated;
-        if problem.0.kind != DiagnosticKind::UnknownValue
-            || !problem.0.spot.is_some_and(is_expansion)
+        let unknown = problem.0.spot.filter(|_| problem.0.kind == DiagnosticKind::UnknownValue);
+        if let Some(Spot { layer, at: At::Value(index) }) = unknown
+            && self.layers[layer as usize].unexpanded.is_some()
         {
-            self.problems.push(problem);
+            return self.fail_at_reference(problem.0.key.unwrap_or_default(), layer, index);
+        }
+        self.faults.unread += 1;
+        self.problems.push(problem);
+    }
+
+    /// Reports a value that a reference has left unknown. A variable is only needed if its value is used.
+    fn fail_at_reference(&mut self, key: Key, number: u32, index: u32) {
+        if self.scope.is_shadowed {
+            return;
+        }
+        self.faults.unread += 1;
+        let layer = &self.layers[number as usize];
+        let span = layer.document.node(number, index).span();
+        // A reference that is at fault itself has been reported with its file.
+        if let Some(fault) = layer.unexpanded_at(span) {
+            self.problems.push(fault.about(key).at(Spot::text(span)).in_layer(number));
         }
     }
 
@@ -266,7 +280,7 @@ impl<'a> Context<'a> {
     ) {
         let is_schema = name.text() == crate::key::SCHEMA && self.key().0.len() + steps.len() == 1;
         // A type may write fields that it does not read.
-        if is_schema || self.layers[name.layer as usize].is_own_value {
+        if is_schema || name.holds_only_anchors() || self.layers[name.layer as usize].is_own_value {
             return;
         }
         let is_strict = is_denied || matches!(self.mode, Mode::Load { is_strict: true, .. });

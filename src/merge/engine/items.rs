@@ -7,7 +7,7 @@ use crate::document::{Guess, Node, ValueKind};
 use crate::key::{Step, parse_index};
 use crate::problem::{DiagnosticKind, Problem, Spot};
 use crate::shape::Shape;
-use crate::value::Strategy;
+use crate::value::{Data, Strategy};
 
 pub(crate) struct Positions<'a> {
     pub(crate) pairs: Vec<(usize, Node<'a>)>,
@@ -16,6 +16,10 @@ pub(crate) struct Positions<'a> {
     pub(crate) fixed: usize,
     /// For each of the first positions, where that item is in the list that was held.
     pub(crate) held: Vec<usize>,
+    /// For each index into a set as it is shown, the position of that item. It is empty for a list.
+    shown: Vec<usize>,
+    /// How many items there were when that was worked out.
+    written: usize,
     /// The position of each keyed item, and the last node that named it.
     by_key: HashMap<String, (usize, Option<Node<'a>>)>,
     /// For each position. A key can change, so an entry of `by_key` only counts if this agrees.
@@ -37,6 +41,8 @@ impl<'a> Positions<'a> {
             length,
             fixed,
             held: (0..length).collect(),
+            shown: Vec::new(),
+            written: 0,
             by_key: HashMap::new(),
             keys: Vec::new(),
         };
@@ -64,6 +70,16 @@ impl<'a> Positions<'a> {
                 self.push(position, item);
             }
         }
+    }
+
+    /// Has indexes count the items of a set. `identities` are those of the positions, and `shown` those of
+    /// the set's items in its own order.
+    pub(crate) fn count_as_shown(&mut self, identities: Vec<String>, shown: Data) {
+        let Data::List(items) = shown else { return };
+        let by_identity: HashMap<String, usize> = identities.into_iter().zip(0..).collect();
+        let positions: Option<Vec<usize>> =
+            items.into_iter().map(|item| by_identity.get(&item.identity()).copied()).collect();
+        (self.shown, self.written) = (positions.unwrap_or_default(), self.length);
     }
 
     /// The key of the item at `position` of a keyed list.
@@ -107,7 +123,15 @@ impl<'a> Positions<'a> {
     }
 
     fn edit(&mut self, index: Node<'a>, value: Node<'a>, list: &Shape, cx: &mut Context<'_>) {
-        let position = parse_index(index.text()).unwrap_or(usize::MAX);
+        let mut position = parse_index(index.text()).unwrap_or(usize::MAX);
+        if !self.shown.is_empty() {
+            // A set has each item once, so it may be shorter than what was written.
+            position = self
+                .shown
+                .get(position)
+                .copied()
+                .unwrap_or(position.saturating_add(self.written - self.shown.len()));
+        }
         let predicate = if position > self.length {
             format!("would leave a gap: the next item is number {}, counting from 0", self.length)
         } else if position < self.fixed {

@@ -106,7 +106,7 @@ fn warn_of_doubts(draft: &Draft<'_>, cx: &mut Context<'_>) {
         .learned
         .as_ref()
         .is_some_and(|list| list.asked.is_optional && matches!(list.kind, Kind::List(_)));
-    if draft.live[0].edits_list() && !is_optional {
+    if draft.live[0].edits_list() && !is_optional || draft.progress.hides_default {
         let predicate = "is edited from an empty list, because its default cannot be seen";
         let problem = cx.problem(DiagnosticKind::Replaced, predicate).at_last(&draft.live[..1]);
         cx.problems.push(problem.help("write the whole list").warning());

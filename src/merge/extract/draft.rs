@@ -110,6 +110,8 @@ pub(super) struct Progress {
     pub(super) has_chosen_variant: bool,
     pub(super) is_highest_first: bool,
     pub(super) is_surveyed: bool,
+    /// Only some of its items are given, and the type would have had a default without them.
+    pub(super) hides_default: bool,
     /// A part with a fault was taken out, so what the type says of the whole may be our doing.
     pub(super) is_damaged: bool,
 }

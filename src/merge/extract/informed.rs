@@ -20,6 +20,8 @@ use crate::value::Data;
 
 /// Of a larger table, only this many keys are tried as rivals of another.
 const CONTESTED: usize = 64;
+/// And only this many are tried in pairs.
+const PAIRED: usize = 12;
 
 /// The table of `learned`, holding `values`. Each is a document and a node in it, lowest first.
 pub(super) fn of(learned: Arc<Learned>, values: Vec<(Arc<Document>, u32)>) -> Arc<dyn Unlisted> {
@@ -89,6 +91,8 @@ struct Informed {
     wish: Wish,
     /// Its keys without which an untagged enum would try another variant.
     contested: OnceLock<Vec<String>>,
+    /// Those of them without which the type still gets to the others.
+    dispensable: OnceLock<Vec<String>>,
     /// The names of many variables start alike.
     answers: Cache<String, Answer<(String, Shape)>>,
     groups: Cache<Vec<String>, bool>,
@@ -112,6 +116,7 @@ impl Informed {
             way,
             wish,
             contested: OnceLock::new(),
+            dispensable: OnceLock::new(),
             answers: Cache::new(),
             groups: Cache::new(),
             refused_texts: Cache::new(),
@@ -248,7 +253,35 @@ impl Informed {
         if contested.is_empty() || self.wish.kind == WishKind::Enum {
             return vec![contested];
         }
-        vec![Vec::new(), contested]
+        let mut sets = vec![Vec::new(), contested];
+        let dispensable = self.dispensable.get_or_init(|| self.find_dispensable());
+        if !dispensable.is_empty() && dispensable.len() < sets[1].len() {
+            sets.push(dispensable.clone());
+        }
+        sets
+    }
+
+    /// Inside another untagged enum, a struct's own keys look contested too. But without one of those,
+    /// the struct does not get as far as the keys of the enum that is flattened into it.
+    fn find_dispensable(&self) -> Vec<String> {
+        let (site, (mut draft, path)) = (self.table.learned.route.site(), self.draft(&self.way));
+        let mut positions = draft.at(&path).present();
+        positions.retain(|position| {
+            self.contested().iter().any(|name| *name == draft.at(&path).children[*position].name)
+        });
+        positions.truncate(PAIRED);
+        let mut names = Vec::new();
+        for &position in &positions {
+            draft.at_mut(&path).children[position].trick = Trick::Withheld;
+            let mut others = positions.iter().filter(|other| **other != position);
+            if others.all(|other| {
+                site.attempt_with(&mut draft, &joined(&path, *other), Trick::SealedFirst).met_seal()
+            }) {
+                names.push(draft.at(&path).children[position].name.to_string());
+            }
+            draft.at_mut(&path).children[position].trick = Trick::None;
+        }
+        names
     }
 
     /// The draft of this table without the key of `turn` and its rivals.

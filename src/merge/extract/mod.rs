@@ -9,7 +9,7 @@
 //! | Merge the layers | `combine`, with what `learned` and `record` know of the type |
 //! | Have the type read one value | `site` |
 //! | Answer a refusal | `settle`, with `locate`, `reread`, `aliases`, `missing` and `variants` |
-//! | Find what the type passed over | `review` in sight, and `survey` out of sight |
+//! | Find what the type passed over | `review` in sight, and `survey` and `untagged` out of sight |
 //! | Tell origins and problems, and show the value | `account`, `view` |
 //! | Match variables to keys out of sight | `informed` |
 //!
@@ -39,6 +39,7 @@ mod review;
 mod settle;
 mod site;
 mod survey;
+mod untagged;
 mod variants;
 mod view;
 mod wish;

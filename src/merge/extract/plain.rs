@@ -157,8 +157,8 @@ impl Value<'_> {
             return false;
         }
         let is_in_doubt = match own.expect {
-            _ if !node.is_textual() => false,
             Some(Expect::Integer { .. }) => node.doubt_as_integer().is_some(),
+            _ if !node.is_textual() => false,
             Some(Expect::List) => {
                 node.doubt_as_list().is_some()
                     || node.any_items().any(|item| item.doubt_as_integer().is_some())

@@ -66,6 +66,16 @@ impl<'a> Extraction<'a> {
         draft: &mut Draft<'a>,
         path: &Path,
     ) -> bool {
+        // A flattened struct is only read once the texts before it are right.
+        let mut has_changed = false;
+        while self.give_reached_texts(site, draft, path) {
+            has_changed = true;
+        }
+        has_changed
+    }
+
+    /// The same, for the texts that the type gets to as things are.
+    fn give_reached_texts(&self, site: &Site<'a>, draft: &mut Draft<'a>, path: &Path) -> bool {
         let mut has_changed = false;
         for inner in draft.at(path).paths().into_iter().skip(1) {
             let key = [path, &inner].concat();

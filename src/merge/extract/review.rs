@@ -5,7 +5,7 @@
 
 use super::aliases::own_name_in_sight;
 use super::combine::Null;
-use super::draft::{BASE, Draft, Fault, Status};
+use super::draft::{BASE, Draft, Fault, Status, Trick};
 use super::learned::Kind;
 use super::settle::Extraction;
 use super::site::Site;
@@ -26,6 +26,7 @@ impl<'a> Extraction<'a> {
         let is_map = draft.learned.is_none() && !is_open && wish::is_plain_map(&draft.asked);
         let mut has_changed = is_map && self.remove_nulls(draft, &draft.present());
         for position in 0..draft.children.len() {
+            note_hidden_default(site, draft, position);
             let child = &draft.children[position];
             if matches!(child.status, Status::StandIn(_) | Status::Overruled) || child.is_copy() {
                 continue;
@@ -117,6 +118,16 @@ pub(super) fn surely_fits(node: Node<'_>, asked: &Asked) -> bool {
                     .is_some_and(|number| expect.bounds(None).contain(&number))
         }
         _ => false,
+    }
+}
+
+/// A variable for one item cannot keep the other items of a default that only serde knows.
+fn note_hidden_default<'a>(site: &Site<'a>, table: &mut Draft<'a>, position: usize) {
+    let list = &table.children[position];
+    let is_edited = list.live.first().is_some_and(|node| node.edits_items());
+    if is_edited && list.is_there() && list.index.is_none() && !list.asked.is_optional {
+        table.children[position].progress.hides_default =
+            site.attempt_with(table, &[position], Trick::Withheld).passes();
     }
 }
 

@@ -2,11 +2,12 @@
 //!
 //! The keys of the variant that was given up must not reach the new one, and are no unknown keys.
 
+use super::combine::Null;
 use super::draft::{Content, Draft, Path, Status, Trick, joined};
 use super::reread::readings;
 use super::settle::Extraction;
 use super::site::{Outcome, Site};
-use super::survey::{self, Verdict};
+use super::survey;
 use super::wish::WishKind;
 use crate::document::{Expect, Found, Guess, Manner, Node, Unreadable, choose};
 use crate::spelling;
@@ -51,7 +52,7 @@ impl<'a> Extraction<'a> {
     }
 
     /// Whether `node` is of a lower source than `other`. One source can be several layers.
-    fn is_below(&self, node: Node<'_>, other: Node<'_>) -> bool {
+    pub(super) fn is_below(&self, node: Node<'_>, other: Node<'_>) -> bool {
         let between =
             self.merger.layers.get((node.layer as usize).saturating_add(1)..=other.layer as usize);
         let is_one_source =
@@ -170,13 +171,22 @@ impl<'a> Extraction<'a> {
                     (Content::Written(Guess::Nothing), vec![names[known - 1]]);
             }
         }
-        // The former variants of the flattened enums before it may need keys that were given up.
-        for child in former.iter_mut().flat_map(|former| &mut former.at_mut(path).children) {
+        // The former variants of the flattened enums before it need the keys that were given up.
+        let mut former = former?;
+        for child in &mut former.at_mut(path).children {
             if child.status == Status::Overruled {
                 child.status = Status::Given;
             }
+            let mut inputs = self.merger.inputs(child);
+            inputs.retain(|input| !self.is_below(node, *input));
+            if child.is_table()
+                && !inputs.is_empty()
+                && child.live.iter().all(|own| self.is_below(node, *own))
+            {
+                self.merger.fill(child, inputs, Null::Value);
+            }
         }
-        former
+        Some(former)
     }
 
     /// Starts each table in the one at `path` afresh that was of another type under a former tag, as the
@@ -255,88 +265,6 @@ impl<'a> Extraction<'a> {
         };
         site.attempt_with(&mut former, &joined(around, position), Trick::SealedFirst).met_seal()
     }
-
-    /// In an untagged enum, the keys choose the variant. If those of the higher layers can stand
-    /// alone, and choose another variant than the lower layers did, the lower variant's keys go.
-    /// `verdicts` are those of the children of the table at `path`. Returns whether any went.
-    pub(super) fn follow_keys(
-        &self,
-        site: &Site<'a>,
-        draft: &mut Draft<'a>,
-        path: &Path,
-        verdicts: &[(usize, Verdict)],
-        baseline: &Outcome,
-    ) -> bool {
-        let table = draft.at_mut(path);
-        let is_tried_in_turn = verdicts
-            .iter()
-            .any(|(_, verdict)| matches!(verdict, Verdict::Read { is_contested: true, .. }));
-        if !is_tried_in_turn || std::mem::replace(&mut table.progress.has_chosen_variant, true) {
-            return false;
-        }
-        for start in (1..table.live.len()).rev() {
-            let table = draft.at(path);
-            let boundary = table.live[start];
-            let (mut only_lower, mut only_higher, mut higher) =
-                (Vec::new(), Vec::new(), Vec::new());
-            for (position, verdict) in verdicts {
-                let inputs = self.merger.inputs(&table.children[*position]);
-                let below = inputs.iter().filter(|node| self.is_below(**node, boundary)).count();
-                let may_be_of_variant =
-                    !matches!(verdict, Verdict::Read { is_contested: false, .. });
-                if below < inputs.len() {
-                    higher.push((*position, verdict.is_read()));
-                    only_higher.extend((below == 0 && may_be_of_variant).then_some(*position));
-                } else if may_be_of_variant {
-                    only_lower.push(*position);
-                }
-            }
-            if only_lower.is_empty() || only_higher.is_empty() {
-                continue;
-            }
-            let (lower_outcome, read_below) =
-                read_without(site, draft, path, &only_higher, &only_lower);
-            let positions: Vec<usize> = higher.iter().map(|(position, _)| *position).collect();
-            // A key that was passed over may be text that the other variant has to get as a string.
-            draft.at_mut(path).give_all(&read_below, Trick::Withheld);
-            self.give_texts_as_wished(site, draft, path);
-            for (position, _) in higher.iter().filter(|(_, is_read)| !is_read) {
-                self.find_reading(site, draft, &joined(path, *position), baseline);
-            }
-            draft.at_mut(path).give_all(&read_below, Trick::None);
-            let (higher_outcome, read_above) =
-                read_without(site, draft, path, &read_below, &positions);
-            let is_unread_now = verdicts
-                .iter()
-                .any(|(position, verdict)| !verdict.is_read() && read_below.contains(position));
-            let has_changed = lower_outcome.passes()
-                && (is_unread_now || lower_outcome.heard.len() != baseline.heard.len());
-            let was_passed_over =
-                higher.iter().any(|(position, is_read)| !is_read && read_above.contains(position));
-            if higher_outcome.passes()
-                && !read_above.is_empty()
-                && !read_below.is_empty()
-                && (has_changed || was_passed_over)
-            {
-                // Beside a flattened enum, a table has keys that belong to no variant.
-                let is_flattened = if path.is_empty() {
-                    !draft.is_buffered()
-                } else {
-                    site.attempt_with(draft, path, Trick::SealedFirst).seals() < 2
-                };
-                let given_up = if is_flattened {
-                    rivals_of(site, draft, path, read_below, &read_above)
-                } else {
-                    read_below
-                };
-                for position in &given_up {
-                    draft.at_mut(path).children[*position].status = Status::Overruled;
-                }
-                return !given_up.is_empty();
-            }
-        }
-        false
-    }
 }
 
 /// An enum with a tag and a content reads the content in sight if it gets the tag first. Returns
@@ -351,47 +279,6 @@ fn put_tag_before_content(table: &mut Draft<'_>) -> bool {
     }
     table.children.swap(tag, content);
     true
-}
-
-/// Those of `lower` that the type does not read together with all of `higher`, in the table at `path`.
-fn rivals_of(
-    site: &Site<'_>,
-    draft: &mut Draft<'_>,
-    path: &Path,
-    lower: Vec<usize>,
-    higher: &[usize],
-) -> Vec<usize> {
-    let mut rivals = lower.clone();
-    for position in lower {
-        let mut others = rivals.clone();
-        others.retain(|other| *other != position);
-        let together = joined(higher, position);
-        let (outcome, read) = read_without(site, draft, path, &others, &together);
-        if outcome.passes() && read == together {
-            rivals = others;
-        }
-    }
-    rivals
-}
-
-/// Reads the table at `path` without the children at `withheld`. Returns the outcome, and those of
-/// `asked` that the type reads then.
-fn read_without(
-    site: &Site<'_>,
-    draft: &mut Draft<'_>,
-    path: &Path,
-    withheld: &[usize],
-    asked: &[usize],
-) -> (Outcome, Vec<usize>) {
-    draft.at_mut(path).give_all(withheld, Trick::Withheld);
-    let outcome = site.attempt(draft);
-    let mut read = asked.to_vec();
-    read.retain(|position| {
-        !outcome.passes()
-            || survey::verdict(site, draft, &joined(path, *position), &outcome).is_read()
-    });
-    draft.at_mut(path).give_all(withheld, Trick::None);
-    (outcome, read)
 }
 
 /// The position of the tag, if the whole of the table at `path` is an enum with one.

@@ -1,7 +1,7 @@
 //! The functions that attributes attach to one field.
 
 use crate::document::{Document, Node};
-use crate::layer::{Effect, Layer};
+use crate::layer::{Effect, Layer, Rank};
 use crate::merge::types::print::SameFn;
 use crate::merge::{Codec, Context, Mode, Place};
 use crate::problem::{DiagnosticKind, Problems};
@@ -36,6 +36,13 @@ impl<T, C: Codec<T>> Codec<T> for Hooks<C, T> {
         else {
             return self.codec.merge(place, inputs, cx);
         };
+        // A policy's value is not combined with any other, not even with the default.
+        let is_policy = cx.rank(inputs[0]) == Rank::Enforced
+            && !inputs[0].edits_list()
+            && !inputs[0].edits_items();
+        if is_policy {
+            place = Place::vacant();
+        }
         let mut fresh = None;
         cx.untraced(true, |cx| {
             for layer in inputs.chunk_by(|left, right| left.layer == right.layer) {

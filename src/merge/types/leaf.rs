@@ -42,6 +42,7 @@ impl<T> Foreign<T> {
             schema,
             unseen: Vec::new,
             is_around_all: false,
+            is_comparable: true,
         };
         Self { read: |reader| T::deserialize(reader), print, leaf, reads_back: true }
     }
@@ -58,6 +59,7 @@ impl<T> Foreign<T> {
                 schema: None,
                 unseen: Vec::new,
                 is_around_all: false,
+                is_comparable: true,
             },
             reads_back: false,
         }
@@ -72,6 +74,13 @@ impl<T> Foreign<T> {
     #[inline]
     pub fn within(mut self, unseen: Unseen) -> Self {
         self.leaf.unseen = unseen;
+        self
+    }
+
+    /// Says whether a view that has lost some of the value would be marked as such.
+    #[inline]
+    pub(crate) fn checked(mut self, is_checked: bool) -> Self {
+        self.leaf.is_comparable = is_checked;
         self
     }
 

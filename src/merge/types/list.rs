@@ -131,6 +131,12 @@ impl<C> List<C> {
             self.identity(held.map(|index| items[index]), nodes, cx)
         };
         for layer in run.chunk_by(|left, right| left.layer == right.layer) {
+            if !L::KEEPS_POSITIONS
+                && positions.fixed == 0
+                && layer.iter().any(|node| node.edits_items())
+            {
+                self.count_as_shown::<L>(&mut positions, cx);
+            }
             list_edit::apply_layer(layer, &mut positions, &shape, &mut identity, cx);
             layer.iter().for_each(|node| {
                 cx.write(*node, if is_edited { Effect::Part } else { part_effect::<L>() })
@@ -176,6 +182,31 @@ impl<C> List<C> {
             list_edit::trace_set(Codec::<L>::view(self, set), &sources, cx);
         }
         built
+    }
+
+    /// An index counts the items of a set in the order in which it is shown, which only the set knows.
+    #[cold]
+    fn count_as_shown<'a, L: Sequence>(&self, positions: &mut Positions<'a>, cx: &mut Context<'a>)
+    where
+        C: Codec<L::Item>,
+    {
+        // What is wrong with an item is reported when it is merged.
+        let (groups, mark, faults) =
+            (Groups::new(positions.length, &positions.pairs), cx.problems.mark(), cx.faults);
+        let (mut items, mut identities) = (Vec::new(), Vec::new());
+        for position in 0..positions.length {
+            let item = cx.untraced(true, |cx| {
+                cx.partial(|cx| self.0.merge(Place::vacant(), groups.get(position), cx))
+            });
+            identities
+                .push(item.as_ref().map(|item| self.0.view(item).identity()).unwrap_or_default());
+            items.extend(item);
+        }
+        cx.problems.rewind(mark);
+        cx.faults = faults;
+        if let Some(set) = L::build(items) {
+            positions.count_as_shown(identities, Codec::<L>::view(self, &set));
+        }
     }
 
     /// What equal items have in common: that of the `held` one, or else of the one that `nodes`

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::File;
+use super::file::Place;
 use super::owners::is_foreign;
 use super::places::{system_folders, user_folders};
 use crate::format::EXTENSIONS;
@@ -138,7 +139,7 @@ fn candidates(folder: &Path, stem: &str) -> Vec<PathBuf> {
 
 /// Reads the one of `paths` that exists.
 #[inline]
-fn read_one(paths: &[PathBuf], is_trusted: bool, loader: &mut Loader<'_>) {
+fn read_one(paths: &[PathBuf], place: Place, is_trusted: bool, loader: &mut Loader<'_>) {
     if let [first, second, ..] = paths.iter().filter(|path| path.exists()).collect::<Vec<_>>()[..] {
         paths.iter().for_each(|path| loader.search.note(path, path.exists()));
         let sentence = format!(
@@ -159,8 +160,9 @@ fn read_one(paths: &[PathBuf], is_trusted: bool, loader: &mut Loader<'_>) {
         {
             loader.skip(path);
         } else {
-            let file = File::new(path).optional();
-            if is_trusted { file } else { file.untrusted() }.read(loader);
+            let mut file = File::new(path).optional();
+            (file.place, file.selection.is_untrusted) = (place, !is_trusted);
+            file.read(loader);
         }
     }
 }
@@ -178,6 +180,15 @@ fn skip_foreign(path: &Path, loader: &mut Loader<'_>) {
     );
 }
 
+/// `folder` as a path whose ancestors are the folders above it. The parent of `a/..` is not `a`.
+#[inline]
+fn resolved(folder: &Path) -> Option<PathBuf> {
+    if folder.components().any(|part| part == std::path::Component::ParentDir) {
+        return folder.canonicalize().ok();
+    }
+    std::path::absolute(folder).ok()
+}
+
 impl Source for Discover {}
 
 impl Read for Discover {
@@ -187,22 +198,22 @@ impl Read for Discover {
             self.system.clone().unwrap_or_else(system_folders),
             self.user.clone().unwrap_or_else(user_folders),
         );
-        let folders = [system, user].concat();
+        let mut folders = Vec::new();
+        for folder in system.iter().chain(&user) {
+            folders.push(loader.search.anchored(folder));
+        }
         for (position, folder) in folders.iter().enumerate() {
             // A folder that is listed twice is read where it counts most.
             if !folders[position + 1..].iter().any(|higher| is_same_file(folder, higher)) {
-                read_one(&candidates(&folder.join(&self.name), "config"), true, loader);
+                let place = if position < system.len() { Place::System } else { Place::Named };
+                read_one(&candidates(&folder.join(&self.name), "config"), place, true, loader);
             }
         }
         let start = match &self.project {
-            Project::Current => std::env::current_dir().ok(),
-            // Resolved, because the parent of `a/..` is not `a`.
-            Project::From(folder)
-                if folder.components().any(|part| part == std::path::Component::ParentDir) =>
-            {
-                folder.canonicalize().ok()
+            Project::Current => {
+                loader.search.start.clone().or_else(|| std::env::current_dir().ok())
             }
-            Project::From(folder) => std::path::absolute(folder).ok(),
+            Project::From(folder) => resolved(&loader.search.anchored(folder)),
             Project::Off => None,
         };
         for folder in
@@ -215,7 +226,7 @@ impl Read for Discover {
                 self.checks_owner && start.as_ref().is_some_and(|start| is_foreign(path, start))
             };
             paths.extract_if(.., is_skipped).for_each(|path| skip_foreign(&path, loader));
-            read_one(&paths, self.trusts_project, loader);
+            read_one(&paths, Place::Project, self.trusts_project, loader);
         }
         self.env.read(loader);
     }

@@ -1,15 +1,16 @@
-//! One file, and the files that it includes.
+//! One file as a source.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use super::includes::Includes;
 use super::selection::Selection;
 use crate::document::Document;
 use crate::format::{EXTENSIONS, Format, encoding};
 use crate::layer::Layer;
-use crate::paths::is_same_file;
+use crate::limits::Spent;
 use crate::problem::{DiagnosticKind, Problem};
-use crate::source::loader::no_such;
+use crate::source::disk::no_such;
 use crate::source::variables::os_pairs;
 use crate::source::{Loader, Read, Source};
 
@@ -29,11 +30,22 @@ use crate::source::{Loader, Read, Source};
 /// ```
 #[derive(Clone, Debug)]
 pub struct File {
-    path: PathBuf,
+    pub(crate) path: PathBuf,
     name: Option<String>,
-    format: Option<Format>,
+    pub(super) format: Option<Format>,
     is_optional: bool,
-    selection: Selection,
+    pub(super) selection: Selection,
+    pub(super) place: Place,
+}
+
+/// How a file has come into the stack.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Place {
+    /// The program names it, or it is in the user's own folder.
+    Named,
+    System,
+    Project,
+    Included,
 }
 
 impl File {
@@ -45,6 +57,7 @@ impl File {
             format: None,
             is_optional: false,
             selection: Selection::default(),
+            place: Place::Named,
         }
     }
 
@@ -115,29 +128,7 @@ impl File {
         self
     }
 
-    #[cfg(feature = "edit")]
-    pub(crate) fn is_interpolated(&self) -> bool {
-        self.selection.interpolation().is_some()
-    }
-
-    #[cfg(feature = "edit")]
-    pub(crate) fn has_profiles(&self) -> bool {
-        self.selection.profile.is_some()
-    }
-
-    #[cfg(feature = "edit")]
-    pub(crate) fn path(&self) -> &Path {
-        &self.path
-    }
-
-    /// The format, and the key of the table that has the last word.
-    #[cfg(feature = "edit")]
-    pub(crate) fn layout(&self) -> Result<(Format, crate::key::Key), Problem> {
-        let profile = self.selection.profile.as_ref().map(crate::key::Step::name);
-        Ok((self.chosen_format()?, self.selection.table_key()?.join(profile)))
-    }
-
-    fn chosen_format(&self) -> Result<Format, Problem> {
+    pub(crate) fn chosen_format(&self) -> Result<Format, Problem> {
         if let Some(format) = self.format.clone().or_else(|| Format::of_path(&self.path)) {
             return Ok(format);
         }
@@ -153,100 +144,95 @@ impl File {
             .help(help))
     }
 
-    /// Returns whether the file exists. `chain` holds the files that led here, and `count` counts
-    /// included ones.
-    fn read_within(
-        &self,
-        chain: &mut Vec<PathBuf>,
-        count: &mut usize,
-        loader: &mut Loader<'_>,
-    ) -> bool {
-        let layer = self
-            .name
-            .as_ref()
-            .map_or_else(|| Layer::of_file(&self.path), |name| Layer::new(name, Some(&self.path)));
-        let layer = Layer { is_untrusted: self.selection.is_untrusted, ..layer };
-        loader.search.untrusted.extend(layer.is_untrusted.then(|| self.path.clone()));
-        let Some(bytes) = loader.bytes(&self.path).transpose() else { return false };
-        let decoded = bytes.and_then(|bytes| Ok((self.chosen_format()?, encoding::decode(bytes))));
-        let mut parsed = match decoded {
-            Ok((format, Ok(text))) => self.selection.parse(layer, text.into(), &format, loader),
-            Ok((_, Err(fault))) => {
-                return self.refuse(
-                    layer.holding(Document::unread(fault.start.into())),
-                    fault.problem,
-                    loader,
-                );
-            }
-            Err(problem) => return self.refuse(layer, problem, loader),
-        };
-        chain.push(self.path.clone());
-        for (path, spot) in std::mem::take(&mut parsed.includes) {
-            *count += 1;
-            let problem = self.include(path, chain, count, loader).err();
-            parsed.problems.extend(problem.map(|problem| problem.at(spot)));
+    /// Returns whether the file exists.
+    pub(super) fn read_within(&self, includes: &mut Includes, loader: &mut Loader<'_>) -> bool {
+        if self.selection.is_untrusted {
+            loader.search.untrusted.push(self.path.clone());
         }
-        chain.pop();
+        #[cfg(feature = "edit")]
+        if let Some(draft) = loader.draft
+            && let Some(file) = draft.in_place_of(self, loader.rank)
+        {
+            file.read_bytes(Ok(draft.bytes.to_vec()), includes, loader);
+            return true;
+        }
+
+        let bytes = if self.may_block() {
+            Err(Problem::new(DiagnosticKind::Io, "this is a pipe or a device, not a file"))
+        } else {
+            match loader.bytes(&self.path) {
+                Ok(Some(bytes)) => Ok(bytes),
+                Ok(None) => return false,
+                Err(problem) => Err(problem),
+            }
+        };
+        self.read_bytes(bytes, includes, loader);
+        true
+    }
+
+    /// Whether a checkout may have put a pipe or a device here, which could keep the load waiting. A
+    /// program that names one itself, as `/dev/stdin`, means to wait.
+    fn may_block(&self) -> bool {
+        let is_meant = match self.place {
+            Place::Project => false,
+            Place::Included => !self.selection.is_untrusted,
+            Place::Named | Place::System => {
+                !self.selection.is_untrusted
+                    || self.path.starts_with("/dev")
+                    || self.path.starts_with("/proc")
+            }
+        };
+        !is_meant
+            && self.path.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
+    }
+
+    fn read_bytes(
+        &self,
+        bytes: Result<Vec<u8>, Problem>,
+        includes: &mut Includes,
+        loader: &mut Loader<'_>,
+    ) {
+        let mut layer = match &self.name {
+            Some(name) => Layer::new(name, Some(&self.path)),
+            None => Layer::of_file(&self.path),
+        };
+        layer.is_untrusted = self.selection.is_untrusted;
+        layer.is_private = layer.is_untrusted && includes.leads_outside(&self.path);
+        let (format, text) = match self.decode(bytes, &mut layer, loader) {
+            Ok(decoded) => decoded,
+            Err(problem) => {
+                loader.search.note(&self.path, true);
+                return loader.push(layer, [problem]);
+            }
+        };
+        let mut parsed = self.selection.parse(layer, text.into(), &format, loader);
+        includes.read_all(self, &mut parsed, loader);
         loader.search.note(&self.path, true);
         self.selection.push(parsed, loader);
-        true
     }
 
-    fn refuse(&self, layer: Layer, problem: Problem, loader: &mut Loader<'_>) -> bool {
-        loader.search.note(&self.path, true);
-        loader.push(layer, [problem]);
-        true
-    }
-
-    fn include(
+    /// If the bytes are no text, `layer` keeps as much of them as is, for the message.
+    fn decode(
         &self,
-        path: PathBuf,
-        chain: &mut Vec<PathBuf>,
-        count: &mut usize,
+        bytes: Result<Vec<u8>, Problem>,
+        layer: &mut Layer,
         loader: &mut Loader<'_>,
-    ) -> Result<(), Problem> {
-        let limits = loader.limits;
-        if *count > limits.include_count {
-            return if *count == limits.include_count + 1 {
-                Err(Problem::new(
-                    DiagnosticKind::Limit,
-                    format!("more than {} files are included", limits.include_count),
-                ))
-            } else {
-                Ok(())
-            };
+    ) -> Result<(Format, String), Problem> {
+        let (bytes, limit) = (bytes?, loader.limits.file_size);
+        loader.spent.bytes += bytes.len();
+        if loader.spent.bytes > limit as usize {
+            let sentence =
+                format!("this file and those before it are larger than the limit of {limit} bytes");
+            return Err(Problem::new(DiagnosticKind::Limit, sentence));
         }
-        if chain.iter().any(|earlier| is_same_file(earlier, &path)) {
-            let names: Vec<_> =
-                chain.iter().chain([&path]).map(|path| path.display().to_string()).collect();
-            return Err(Problem::new(
-                DiagnosticKind::Conflict,
-                format!("these files include each other: {}", names.join(" -> ")),
-            ));
+        let format = self.chosen_format()?;
+        match encoding::decode(bytes) {
+            Ok(text) => Ok((format, text)),
+            Err(fault) => {
+                layer.document = Document::unread(fault.start.into()).into();
+                Err(fault.problem)
+            }
         }
-        if chain.len() > limits.include_depth {
-            return Err(Problem::new(
-                DiagnosticKind::Limit,
-                format!("includes are nested more than {} deep", limits.include_depth),
-            ));
-        }
-        let format = Format::of_path(&path).or_else(|| self.chosen_format().ok());
-        let file = Self {
-            format,
-            selection: Selection { is_included: true, ..self.selection.clone() },
-            ..Self::new(&path)
-        };
-        if file.read_within(chain, count, loader) {
-            return Ok(());
-        }
-        loader.search.note(&path, false);
-        Err(Problem::new(
-            DiagnosticKind::Io,
-            format!(
-                "the included file {} does not exist",
-                crate::escape::shorten(&path.display().to_string(), 300)
-            ),
-        ))
     }
 }
 
@@ -254,17 +240,29 @@ impl Source for File {}
 
 impl Read for File {
     fn read(&self, loader: &mut Loader<'_>) {
-        // Python's virtual environments are often named so.
-        if self.is_optional && self.path.ends_with(".env") && self.path.is_dir() {
-            return loader.skip(&self.path);
+        let file = Self { path: loader.search.anchored(&self.path), ..self.clone() };
+        if let Some(key) = &file.selection.include_key
+            && !loader.search.include_keys.contains(key)
+        {
+            loader.search.include_keys.push(key.clone());
         }
-        if self.read_within(&mut Vec::new(), &mut 0, loader) {
+        // Python's virtual environments are often named so.
+        if file.is_optional && file.path.ends_with(".env") && file.path.is_dir() {
+            return loader.skip(&file.path);
+        }
+        let is_untrusted = file.selection.is_untrusted;
+        loader.spent = if is_untrusted { loader.spent_by_untrusted } else { Spent::default() };
+        let exists = file.read_within(&mut Includes::default(), loader);
+        if is_untrusted {
+            loader.spent_by_untrusted = loader.spent;
+        }
+        if exists {
             return;
         }
-        if self.is_optional {
-            return loader.skip(&self.path);
+        if file.is_optional {
+            return loader.skip(&file.path);
         }
-        loader.search.note(&self.path, false);
-        loader.push(Layer::of_file(&self.path), [no_such("file")]);
+        loader.search.note(&file.path, false);
+        loader.push(Layer::of_file(&file.path), [no_such("file", &file.path)]);
     }
 }

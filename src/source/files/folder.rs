@@ -6,7 +6,7 @@ use super::File;
 use crate::format::Format;
 use crate::layer::Layer;
 use crate::problem::{DiagnosticKind, Problem};
-use crate::source::loader::{is_missing, no_such};
+use crate::source::disk::{is_missing, no_such};
 use crate::source::{Loader, Read, Source};
 
 /// What editors and package managers leave beside a file.
@@ -61,28 +61,35 @@ impl Folder {
     /// The entries that count, in order. Reports why there are none.
     #[inline]
     pub(super) fn list(&self, loader: &mut Loader<'_>) -> Vec<PathBuf> {
-        loader.search.folders.push(self.path.clone());
-        let listed = std::fs::read_dir(&self.path).and_then(|entries| {
-            entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>, _>>()
-        });
-        let mut paths = listed.unwrap_or_else(|error| {
-            match is_missing(&error) && !self.path.exists() {
-                true if self.is_optional => loader.skip(&self.path),
-                true => loader.push(Layer::of_file(&self.path), [no_such("folder")]),
-                false => loader.push(
-                    Layer::of_file(&self.path),
-                    [Problem::new(
-                        DiagnosticKind::Io,
-                        format!("this folder cannot be read: {error}"),
-                    )],
-                ),
+        let folder = loader.search.anchored(&self.path);
+        loader.search.folders.push(folder.clone());
+        let problem = match visible_entries(&folder) {
+            Ok(paths) => return paths,
+            Err(error) if !is_missing(&error) || folder.exists() => {
+                Problem::new(DiagnosticKind::Io, format!("this folder cannot be read: {error}"))
             }
-            Vec::new()
-        });
-        paths.retain(|path| !name_of(path).starts_with('.'));
-        crate::order::sort(&mut paths, Ord::cmp);
-        paths
+            Err(_) if self.is_optional => {
+                loader.skip(&folder);
+                return Vec::new();
+            }
+            Err(_) => no_such("folder", &folder),
+        };
+        loader.push(Layer::of_file(&folder), [problem]);
+        Vec::new()
     }
+}
+
+#[inline]
+fn visible_entries(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
+    let mut paths = Vec::new();
+    for entry in std::fs::read_dir(folder)? {
+        let path = entry?.path();
+        if !name_of(&path).starts_with('.') {
+            paths.push(path);
+        }
+    }
+    crate::order::sort(&mut paths, Ord::cmp);
+    Ok(paths)
 }
 
 #[inline]

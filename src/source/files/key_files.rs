@@ -7,9 +7,9 @@ use super::folder::name_of;
 use crate::document::{Label, LabelName};
 use crate::layer::Layer;
 use crate::problem::{DiagnosticKind, Problem};
+use crate::source::disk::no_such;
 use crate::source::files::folder::is_leftover;
-use crate::source::loader::no_such;
-use crate::source::variables::{Variable, Variables, text_of};
+use crate::source::variables::{Variable, Variables};
 use crate::source::{Given, Loader, Read, Source};
 use crate::spelling;
 
@@ -64,13 +64,14 @@ fn gather(
                 DiagnosticKind::Limit,
                 format!("folders are nested more than {FOLDER_DEPTH} deep"),
             )),
-            false => loader.bytes(&path).and_then(|bytes| bytes.ok_or_else(|| no_such("file"))),
+            false => {
+                loader.bytes(&path).and_then(|bytes| bytes.ok_or_else(|| no_such("file", &path)))
+            }
         };
         match text {
             Ok(bytes) => {
-                let value = text_of(bytes.clone()).map_or(Given::Binary(bytes), Given::Text);
                 let label = Label { path: Some(path), ..Label::new(LabelName::File) };
-                let mut variable = Variable::new(name, value, label);
+                let mut variable = Variable::new(name, Given::File(bytes), label);
                 variable.is_leftover = is_leftover;
                 found.push(variable);
             }
@@ -91,7 +92,7 @@ impl Read for KeyFiles {
         let (mut found, mut problems) = (Vec::new(), Vec::new());
         gather(&self.0, "", 0, &mut found, loader);
         if !found.is_empty() {
-            let document = Variables::of_keys().into_document(found, loader, &mut problems);
+            let document = Variables::of_keys().into_document(found, loader, &mut problems).0;
             loader.push(
                 Layer {
                     is_environment: true,

@@ -1,18 +1,16 @@
-//! From a text to its layers: one table of it, its profiles, and the files that it includes.
+//! From a text to its layers: one table of it, its references, and the files that it includes.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use super::profiles;
 use crate::document::{Document, Node, SourceText, ValueKind};
-use crate::escape::alternatives;
-use crate::format::{self, Format, Syntax};
+use crate::format::{self, Format, Syntax, encoding};
 use crate::key::{Key, Step};
 use crate::layer::Layer;
 use crate::problem::{DiagnosticKind, Problem, Spot};
-use crate::source::interpolation::Interpolation;
+use crate::source::references::{Interpolation, expand_values};
 use crate::source::{Loader, variables};
-use crate::spelling;
-
-const DEFAULT_PROFILE: &str = "default";
 
 /// Which parts of a document are layers.
 #[derive(Clone, Debug, Default)]
@@ -24,6 +22,8 @@ pub(super) struct Selection {
     pub(super) is_untrusted: bool,
     /// A file that lacks the table is read whole.
     pub(super) is_included: bool,
+    /// An edit goes into this part of the file.
+    pub(super) is_edited: bool,
 }
 
 /// A parsed text, whose layers go above those of the files that it includes.
@@ -39,84 +39,116 @@ impl Selection {
     }
     pub(super) fn parse(
         &self,
-        layer: Layer,
+        mut layer: Layer,
         text: SourceText,
         format: &Format,
         loader: &mut Loader<'_>,
     ) -> Parsed {
-        let (mut includes, mut problems) = (Vec::new(), Vec::new());
+        let body = encoding::without_padding(&text);
+        let mut problems = Vec::new();
+        if text[body.len()..].contains('\0') {
+            problems.push(padded(body.len()));
+        }
+        layer.nests_keys = matches!(format.0, Syntax::Json | Syntax::Yaml);
+        layer.is_edited = self.is_edited;
+        loader.search.has_yaml |= matches!(format.0, Syntax::Yaml);
         if let Syntax::Dotenv(prefix) = &format.0 {
-            let document =
-                variables::from_dotenv(prefix, &text, self.interpolation(), loader, &mut problems);
+            let document = variables::from_dotenv(
+                prefix,
+                body,
+                self.interpolation(),
+                &mut layer,
+                loader,
+                &mut problems,
+            );
+            layer.is_environment = true;
             return Parsed {
-                layer: Layer { is_environment: true, ..layer.holding(document.with_source(text)) },
+                layer: layer.holding(document.with_source(text)),
                 problems,
-                includes,
+                includes: Vec::new(),
             };
         }
-        let document = match format.0.parse(&text, &loader.limits) {
+        let mut document = match format.0.parse(body, &loader.limits, &mut loader.spent) {
             Ok(document) => document.with_source(text),
-            Err(problems) => {
-                let problems = problems
-                    .into_iter()
-                    .take(crate::limits::PROBLEMS)
-                    .map(|problem| format::explain(problem, &text))
-                    .collect();
-                return Parsed { layer: layer.holding(Document::unread(text)), problems, includes };
+            Err(faults) => {
+                for fault in faults.into_iter().take(crate::limits::PROBLEMS) {
+                    problems.push(format::explain(fault, &text));
+                }
+                return Parsed {
+                    layer: layer.holding(Document::unread(text)),
+                    problems,
+                    includes: Vec::new(),
+                };
             }
         };
         let table = self.table(&document).map(|(key, _)| key).unwrap_or_default();
-        let is_error = matches!(format.0, Syntax::Yaml);
-        for repeat in &document.repeats {
-            problems.extend(
-                self.key_in(&table, &repeat.key.0)
-                    .map(|key| Problem::repeated(key, repeat, is_error)),
-            );
+        self.report_oddities(&document, &table, format, &mut problems);
+        if let Some(interpolation) = self.interpolation()
+            && !document.is_empty()
+        {
+            let key_of = |steps: &[Step]| {
+                self.key_in(&table, steps).filter(|_| self.is_in_use(&table, steps))
+            };
+            document =
+                expand_values(document, interpolation, &key_of, &mut layer, loader, &mut problems);
         }
-        for (node, doubt) in document.doubts(self.interpolation.is_on && self.is_untrusted) {
-            let key = self.key_in(&table, &document.node(0, 0).steps_to(node.index));
-            problems.extend(
-                key.map(|key| Problem::doubt(key, node, doubt).at(Spot::text(node.span()))),
-            );
-        }
-
-        let is_read = |steps: &[Step]| {
-            let profile =
-                self.profile.as_deref().zip(steps.get(table.0.len()).and_then(Step::as_name));
-            profile.is_none_or(|(chosen, name)| {
-                [chosen, DEFAULT_PROFILE].contains(&name)
-                    || Some(name) == self.include_key.as_deref()
-            })
-        };
-        let key_of = |steps: &[Step]| self.key_in(&table, steps).filter(|_| is_read(steps));
-        let mut document = match self.interpolation().filter(|_| !document.is_empty()) {
-            Some(interpolation) => interpolation.apply(
-                document,
-                loader.limits.file_size as usize,
-                &key_of,
-                &mut problems,
-            ),
-            None => document,
-        };
-        let layer = Layer { is_interpolated: self.interpolation().is_some(), ..layer };
-        let root = self
-            .table(&document)
-            .map_err(|problem| problems.push(problem))
-            .ok()
-            .and_then(|(_, root)| root);
-        let path = root
-            .zip(self.include_key.as_deref())
-            .and_then(|(root, key)| path_to(root, key))
-            .unwrap_or_default();
-        if let Some(listed) = path.last() {
-            includes = included(*listed, layer.path.as_deref(), &mut problems);
-        }
-        let (root, dropped) = (root.map(|root| root.index), Node::outermost_holding_only(&path));
-        dropped.into_iter().for_each(|key| document.drop_key(key));
-        Parsed { layer: Layer { root, ..layer.holding(document) }, problems, includes }
+        let mut parsed = Parsed { layer: layer.holding(document), problems, includes: Vec::new() };
+        self.narrow(&mut parsed);
+        parsed
     }
 
-    pub(super) fn table_key(&self) -> Result<Key, Problem> {
+    /// Reports the keys that `table` has twice, and its texts that have a second meaning.
+    fn report_oddities(
+        &self,
+        document: &Document,
+        table: &Key,
+        format: &Format,
+        problems: &mut Vec<Problem>,
+    ) {
+        for repeat in &document.repeats {
+            if let Some(key) = self.key_in(table, &repeat.key.0) {
+                problems.push(Problem::repeated(key, repeat, matches!(format.0, Syntax::Yaml)));
+            }
+        }
+        for (node, doubt) in document.doubts(self.interpolation.is_on && self.is_untrusted) {
+            if let Some(key) = self.key_in(table, &document.node(0, 0).steps_to(node.index)) {
+                problems.push(Problem::doubt(key, node, doubt).at(Spot::text(node.span())));
+            }
+        }
+    }
+
+    /// Whether `steps` of the file lead into no other profile than those that are read.
+    fn is_in_use(&self, table: &Key, steps: &[Step]) -> bool {
+        let (Some(chosen), Some(Step::Name(name))) = (&self.profile, steps.get(table.0.len()))
+        else {
+            return true;
+        };
+        name == chosen || name == profiles::DEFAULT || Some(&**name) == self.include_key.as_deref()
+    }
+
+    /// Makes the table that is read the root of the layer, and takes the includes out of it.
+    fn narrow(&self, parsed: &mut Parsed) {
+        let layer = &mut parsed.layer;
+        let root = match self.table(&layer.document) {
+            Ok((_, root)) => root,
+            Err(problem) => {
+                parsed.problems.push(problem);
+                None
+            }
+        };
+        layer.root = root.map(|root| root.index);
+        let Some(key) = &self.include_key else { return };
+
+        let Some(path) = root.and_then(|root| path_to(root, key)) else { return };
+        if let Some(listed) = path.last() {
+            parsed.includes = included(*listed, layer, &mut parsed.problems);
+        }
+        if let Some(key) = Node::outermost_holding_only(&path) {
+            Arc::make_mut(&mut layer.document).drop_key(key);
+        }
+    }
+
+    fn table_key(&self) -> Result<Key, Problem> {
         let key = self.table.as_deref().map_or(Ok(Key::default()), Key::parse);
         key.map_err(|error| {
             Problem::new(
@@ -127,7 +159,10 @@ impl Selection {
     }
 
     /// The key of the table that is read, and the table.
-    fn table<'d>(&self, document: &'d Document) -> Result<(Key, Option<Node<'d>>), Problem> {
+    pub(super) fn table<'d>(
+        &self,
+        document: &'d Document,
+    ) -> Result<(Key, Option<Node<'d>>), Problem> {
         let key = self.table_key()?;
         let root = (!document.is_empty()).then(|| document.node(0, 0));
         let table = key.0.iter().fold(root, |node, step| node?.child(step));
@@ -143,62 +178,17 @@ impl Selection {
         Some(Key(steps[usize::from(self.profile.is_some() && steps.len() > 1)..].to_vec()))
     }
 
-    pub(super) fn push(
-        &self,
-        Parsed { mut layer, mut problems, .. }: Parsed,
-        loader: &mut Loader<'_>,
-    ) {
+    pub(super) fn push(&self, parsed: Parsed, loader: &mut Loader<'_>) {
+        let Parsed { mut layer, problems, .. } = parsed;
         layer.profile = self.profile.as_deref().map(Into::into);
-        let root = layer.root.map(|root| layer.document.node(0, root));
-        let Some((profile, entries)) = self
-            .profile
-            .as_deref()
-            .zip(root.and_then(Node::entries))
-            .filter(|_| !layer.is_environment)
-        else {
-            return loader.push(layer, problems);
-        };
-        let names = entries.clone().map(|(name, _)| name.text());
-        let misspelt = spelling::nearest(profile, names)
-            .filter(|near| ![profile, DEFAULT_PROFILE].contains(near));
-        let keys = loader.shape.member_list();
-        let mut profiles = vec![profile.min(DEFAULT_PROFILE), profile.max(DEFAULT_PROFILE)];
-        profiles.dedup();
-        for (name, value) in entries.clone().filter(|(name, _)| name.text() != crate::key::SCHEMA) {
-            let is_read = [profile, DEFAULT_PROFILE].contains(&name.text());
-            let is_key = || keys.iter().any(|key| key.has_name(name.text()));
-            let predicate = if value.entries().is_none() && !value.is_null() || !is_read && is_key()
-            {
-                "is outside any profile, and is not read".to_owned()
-            }
-            // figment has a `global` profile.
-            else if misspelt == Some(name.text()) || !is_read && name.text() == "global" {
-                format!("is not read, because the profile in use is `{profile}`")
-            } else {
-                continue;
-            };
-            problems.push(
-                Problem::about(
-                    DiagnosticKind::UnknownKey,
-                    Key(vec![Step::name(name.text())]),
-                    predicate,
-                )
-                .at(Spot::name(name))
-                .help(format!("keys are read from inside {}", alternatives(&profiles)))
-                .warning(),
-            );
+        if let (Some(profile), Some(root), false) =
+            (&self.profile, layer.root, layer.is_environment)
+            && let root = layer.document.node(0, root)
+            && root.entries().is_some()
+        {
+            return profiles::push(profile, root, &layer, problems, loader);
         }
-        let find = |profile| {
-            entries
-                .clone()
-                .find(|(name, value)| name.text() == profile && value.entries().is_some())
-                .map(|(_, value)| value.index)
-        };
-        let (default, chosen) = (find(DEFAULT_PROFILE), find(profile));
-        loader.push(Layer { root: default, ..layer.clone() }, problems);
-        if chosen.is_some() && chosen != default {
-            loader.push(Layer { root: chosen, ..layer }, []);
-        }
+        loader.push(layer, problems);
     }
 }
 
@@ -215,27 +205,41 @@ fn path_to<'d>(root: Node<'d>, key: &str) -> Option<Vec<Node<'d>>> {
 }
 
 /// The paths that `listed` names: one, or a list of them.
-fn included(
-    listed: Node<'_>,
-    file: Option<&Path>,
-    problems: &mut Vec<Problem>,
-) -> Vec<(PathBuf, Spot)> {
-    let folder = file.and_then(Path::parent).unwrap_or(Path::new(""));
+fn included(listed: Node<'_>, layer: &Layer, problems: &mut Vec<Problem>) -> Vec<(PathBuf, Spot)> {
+    let folder = layer.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+    let key = listed.key().map_or(Key::default(), |key| Key(vec![key.step()]));
     let nodes = match listed.items() {
         Some(items) if !listed.is_textual() => items.collect(),
         _ => vec![listed],
     };
     let mut paths = Vec::new();
     for node in nodes {
-        if node.is_textual() {
-            paths.push((
-                folder.join(crate::paths::with_home(node.text().into())),
-                Spot::value(node),
-            ));
-        } else if !node.is_null() && node.kind != ValueKind::Unknown {
-            let key = listed.key().map_or(Key::default(), |key| Key(vec![Step::name(key.text())]));
-            problems.push(Problem::mismatch(key, node, "a path, or a list of paths".into()));
+        match node.kind {
+            ValueKind::Null => {}
+            ValueKind::Untyped if node.text().is_empty() => {}
+            ValueKind::Untyped | ValueKind::String => {
+                let path = crate::paths::with_home(node.text().into());
+                paths.push((folder.join(path), Spot::value(node)));
+            }
+            ValueKind::Unknown => {
+                if let Some(fault) = layer.unexpanded_at(node.span()) {
+                    problems.push(fault.about(key.clone()).at(Spot::text(node.span())));
+                }
+            }
+            _ => problems.push(Problem::mismatch(
+                key.clone(),
+                node,
+                "a path, or a list of paths".into(),
+            )),
         }
     }
     paths
+}
+
+/// The warning for NUL bytes from `offset` on.
+fn padded(offset: usize) -> Problem {
+    Problem::new(DiagnosticKind::Encoding, "this file ends in NUL bytes, which are passed over")
+        .at(Spot::text(offset..offset))
+        .help("a crash can leave those in the place of the last lines, so check that nothing is missing")
+        .warning()
 }

@@ -108,6 +108,7 @@ impl Read for Text {
                 [Problem::new(DiagnosticKind::Limit, "this text is larger than 4 GiB")],
             );
         }
+        loader.spent = Default::default();
         let parsed = self.selection.parse(layer, self.text.clone(), &self.format, loader);
         self.selection.push(parsed, loader);
     }

@@ -124,7 +124,7 @@ impl Argument {
             });
         }
         let is_inline = self.values.iter().any(|value| value.to_str().is_some_and(looks_inline));
-        match matcher.find(&spelling::as_variable(&self.id), is_inline) {
+        match matcher.find(&spelling::as_variable(&self.id), None, is_inline) {
             Fit::One(target) if !target.is_new_entry => Ok(Some(target.key)),
             Fit::Several(keys) => Err(Problem::new(
                 DiagnosticKind::Conflict,

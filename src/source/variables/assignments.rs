@@ -14,9 +14,10 @@ pub(crate) enum Given {
     Os(OsString),
     /// A provider's value that is not known yet.
     Unknown,
+    #[cfg_attr(not(feature = "clap"), expect(dead_code))]
     List(Vec<Given>),
-    /// What a file holds that is no text.
-    Binary(Vec<u8>),
+    /// The bytes of a file that holds one value.
+    File(Vec<u8>),
 }
 
 impl From<OsString> for Given {
@@ -38,10 +39,14 @@ impl Given {
             Self::Text(text) => add_untyped(builder, Form::Literal, &text, span)?,
             Self::Os(text) => builder.os_text(text, span),
             Self::Unknown => builder.scalar(ValueKind::Unknown, "", span),
-            Self::Binary(bytes) => {
-                Self::List(bytes.iter().map(|byte| Self::Text(byte.to_string())).collect())
-                    .add(builder, span)?
+            Self::File(bytes) => {
+                builder.open(ValueKind::List, span)?;
+                for byte in bytes {
+                    builder.scalar(ValueKind::Integer, &byte.to_string(), span);
+                }
+                builder.close();
             }
+
             Self::List(items) => {
                 builder.open(ValueKind::List, span)?;
                 items.into_iter().try_for_each(|item| item.add(builder, span))?;

@@ -101,7 +101,7 @@ impl Read for Env {
             None => std::env::vars_os().filter(is_ours).map(variable).collect(),
         };
         let mut problems = Vec::new();
-        let document = variables.into_document(found, loader, &mut problems);
+        let (document, _) = variables.into_document(found, loader, &mut problems);
         loader.push(
             Layer { is_environment: true, ..Layer::new("environment", None).holding(document) },
             problems,

@@ -1,23 +1,21 @@
-//! Named texts to a document: variables from the process or a `.env` file, and files named for
-//! keys.
+//! Named texts to a document: variables from the process or a `.env` file, and files named for keys.
 
 use std::cell::OnceCell;
-use std::path::Path;
+use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::landing::Matchers;
 use super::rivals::{self, Found, Rank};
 use super::{Assignments, Given, service_links};
-use crate::document::{Document, Expect, Guess, Label, LabelName, Reading, Span, looks_inline};
-use crate::escape::{alternatives, shorten};
+use crate::document::{Document, Label, LabelName, Span, looks_inline};
+use crate::escape::shorten;
 use crate::format::encoding;
-use crate::key::Key;
-use crate::naming::{self, Fit, Matcher, Target};
-use crate::problem::{DiagnosticKind, Problem, Spot};
-use crate::shape::{FixedKey, Shape, SpecialFields, harmless_start};
-use crate::source::interpolation::Fault;
-use crate::source::loader::{Loader, no_such};
+use crate::naming::{self, Target};
+use crate::problem::{DiagnosticKind, Problem, Spot, Unexpanded};
+use crate::shape::{FixedKey, Secrecy, Shape, SpecialFields, harmless_start};
+use crate::source::Loader;
+use crate::source::disk::no_such;
 use crate::spelling;
-use crate::value::Data;
 
 /// Unknown names that get a suggestion, which takes a search of all keys.
 const ADVISED: usize = 50;
@@ -25,45 +23,43 @@ const ADVISED: usize = 50;
 const STRAYS: usize = 200;
 
 pub(in crate::source) struct Variable {
-    pub(in crate::source) name: String,
-    pub(in crate::source) value: Given,
-    pub(in crate::source) label: Label,
+    pub(super) name: String,
+    pub(super) value: Given,
+    label: Label,
     /// A warning that holds if it fits a key: what is said of that, and the cure.
-    pub(in crate::source) doubt: Option<[&'static str; 2]>,
+    pub(super) doubt: Option<[&'static str; 2]>,
     /// It looks like a backup, so it only counts if it fits a key of the type's own.
     pub(in crate::source) is_leftover: bool,
-    /// Why it has no value. That is an error if it fits a key.
-    pub(super) fault: Option<Fault>,
+    /// Why it has no value.
+    pub(super) unexpanded: Option<Unexpanded>,
 }
 
 impl Variable {
     pub(in crate::source) fn new(name: String, value: Given, label: Label) -> Self {
-        Self { name, value, label, doubt: None, fault: None, is_leftover: false }
+        Self { name, value, label, doubt: None, unexpanded: None, is_leftover: false }
     }
 }
 
 pub(in crate::source) struct Variables {
-    prefix: String,
+    pub(super) prefix: String,
     reads_files: bool,
     /// Names that fit no key are ours all the same, and are reported.
     pub(super) owns_all: bool,
-    special: Arc<SpecialFields>,
+    pub(super) special: Arc<SpecialFields>,
     secret_names: OnceCell<Vec<String>>,
 }
 
-/// The text of a file that holds one value, without the line end that editors and `echo` add.
-pub(in crate::source) fn file_text(path: &Path, loader: &Loader<'_>) -> Result<String, Problem> {
-    let bytes = loader.bytes(path)?.ok_or_else(|| no_such("file"))?;
-    text_of(bytes)
-}
-
-pub(in crate::source) fn text_of(bytes: Vec<u8>) -> Result<String, Problem> {
-    let text = encoding::decode(bytes).map_err(|fault| fault.problem)?;
-    let text = text.strip_prefix('\u{feff}').unwrap_or(&text);
-    Ok(text
-        .strip_suffix('\n')
-        .map_or(text, |line| line.strip_suffix('\r').unwrap_or(line))
-        .to_owned())
+/// What the variables of one source come to.
+#[derive(Default)]
+struct Gathered {
+    assignments: Assignments,
+    found: Vec<Found>,
+    /// The files that hold a value each, and those whose paths must not be shown.
+    files: Vec<PathBuf>,
+    unlisted_files: Vec<PathBuf>,
+    strays: Vec<(u32, Span, String)>,
+    unexpanded: Vec<(Span, Unexpanded)>,
+    problems: Vec<Problem>,
 }
 
 impl Variables {
@@ -77,7 +73,7 @@ impl Variables {
             prefix,
             reads_files,
             special: Arc::clone(&loader.special),
-            ..Self::of_keys()
+            secret_names: OnceCell::new(),
         }
     }
 
@@ -93,14 +89,13 @@ impl Variables {
     }
 
     fn has_prefix(&self, name: &[u8]) -> bool {
-        name.split_at_checked(self.prefix.len()).is_some_and(|(prefix, rest)| {
-            prefix.is_empty()
-                || rest.starts_with(b"_") && prefix.eq_ignore_ascii_case(self.prefix.as_bytes())
-        })
+        let Some((prefix, rest)) = name.split_at_checked(self.prefix.len()) else { return false };
+        prefix.is_empty()
+            || rest.starts_with(b"_") && prefix.eq_ignore_ascii_case(self.prefix.as_bytes())
     }
 
     /// What follows the prefix, from its separator on.
-    fn after_prefix<'n>(&self, name: &'n str) -> Option<&'n str> {
+    pub(super) fn after_prefix<'n>(&self, name: &'n str) -> Option<&'n str> {
         name.get(self.prefix.len()..).filter(|_| self.has_prefix(name.as_bytes()))
     }
 
@@ -111,182 +106,120 @@ impl Variables {
         self.has_prefix(name) || self.special.variables.iter().any(|(own, ..)| is_extra(own))
     }
 
+    /// Returns the document, and those of its values that a reference has left unknown.
     pub(in crate::source) fn into_document(
         self,
         mut variables: Vec<Variable>,
         loader: &mut Loader<'_>,
         problems: &mut Vec<Problem>,
-    ) -> Document {
+    ) -> (Document, Vec<(Span, Unexpanded)>) {
         // The order of variables never matters, not even to the order of messages.
         crate::order::sort(&mut variables, |left, right| {
             (left.label.span, &left.name).cmp(&(right.label.span, &right.name))
         });
         problems.extend(service_links::remove(&mut variables));
-        let mut assignments = Assignments::default();
-        let mut found = Vec::with_capacity(variables.len());
-        let (mut files, mut strays) = (Vec::new(), Vec::new());
-        let matcher = loader.matcher(self.owns_all);
-        for mut variable in variables {
-            let targets = self.targets(&mut variable, &matcher, loader, problems.len() < ADVISED);
-            files.extend(variable.label.path.clone());
-            let name = variable.name;
-            let is_line = variable.label.span != Span::NOWHERE;
-            let span = assignments.label(variable.label);
-            if is_line && strays.len() < STRAYS && targets.as_ref().is_ok_and(Vec::is_empty) {
-                strays.push((loader.layers.len() as u32, span, name.clone()));
-            }
-            let targets = targets.unwrap_or_else(|problem| {
-                problems.push(problem.at(Spot::label(span)));
-                Vec::new()
-            });
-            for (rank, target) in targets {
-                if let Some(fault) = variable.fault.take() {
-                    problems.push(fault.about(target.key).at(Spot::text(span)));
-                    break;
-                }
-                if let Some(twin) = matcher.twin(&target.key) {
-                    let predicate =
-                        format!("is set by `{}`, which also fits `{twin}`", shorten(&name, 100));
-                    let problem =
-                        Problem::about(DiagnosticKind::Ambiguous, target.key.clone(), predicate);
-                    problems.push(
-                        problem
-                            .at(Spot::label(span))
-                            .help("write the name in the case of the key")
-                            .warning(),
-                    );
-                }
-                if let Some([predicate, help]) = variable.doubt {
-                    let problem =
-                        Problem::about(DiagnosticKind::Ambiguous, target.key.clone(), predicate);
-                    problems.push(problem.at(Spot::label(span)).help(help).warning());
-                }
-                if let Given::Binary(bytes) = &variable.value
-                    && !takes_bytes(&target.shape)
-                {
-                    problems.extend(
-                        text_of(bytes.clone()).err().map(|problem| problem.at(Spot::label(span))),
-                    );
-                    continue;
-                }
-                if variable.value.as_text() != Some("") || takes_empty(&target.shape) {
-                    found.push(Found {
-                        key: target.key,
-                        rank,
-                        value: variable.value.clone(),
-                        span,
-                    });
-                }
-            }
+        let mut gathered = Gathered::default();
+        let matchers = Matchers::new(loader, self.owns_all);
+        for variable in variables {
+            self.add(variable, &matchers, &mut gathered);
         }
-        drop(matcher);
-        loader.strays.extend(strays);
-        files.iter().for_each(|path| loader.search.note(path, path.exists()));
-        rivals::assign(found, &mut assignments, problems);
-        assignments.into_document(problems)
+        drop(matchers);
+        loader.strays.append(&mut gathered.strays);
+        loader.search.unlisted.append(&mut gathered.unlisted_files);
+        for path in &gathered.files {
+            loader.search.note(path, path.exists());
+        }
+        problems.append(&mut gathered.problems);
+        rivals::assign(gathered.found, &mut gathered.assignments, problems);
+        (gathered.assignments.into_document(problems), gathered.unexpanded)
     }
 
-    /// The keys that `variable` sets. One that names a file gets that file's text as its value.
+    fn add(&self, mut variable: Variable, matchers: &Matchers<'_>, gathered: &mut Gathered) {
+        let first_problem = gathered.problems.len();
+        let targets = self.targets(&mut variable, matchers, gathered);
+        gathered.files.extend(variable.label.path.clone());
+        let is_line = variable.label.span != Span::NOWHERE;
+        let span = gathered
+            .assignments
+            .label(std::mem::replace(&mut variable.label, Label::new(LabelName::File)));
+        match targets {
+            Ok(targets) if targets.is_empty() && is_line && gathered.strays.len() < STRAYS => {
+                gathered.strays.push((matchers.loader.layers.len() as u32, span, variable.name));
+            }
+            Ok(targets) => {
+                for (rank, target) in targets {
+                    variable.set(rank, target, span, matchers, gathered);
+                }
+            }
+            Err(problem) => gathered.problems.push(problem),
+        }
+        for problem in &mut gathered.problems[first_problem..] {
+            problem.0.spot.get_or_insert(Spot::label(span));
+        }
+    }
+
+    /// The keys that `variable` sets. One that names a file gets that file's bytes as its value.
     fn targets(
         &self,
         variable: &mut Variable,
-        matcher: &Matcher<'_>,
-        loader: &Loader<'_>,
-        advises: bool,
+        matchers: &Matchers<'_>,
+        gathered: &mut Gathered,
     ) -> Result<Vec<(Rank, Target)>, Problem> {
-        let is_inline = variable.value.as_text().is_some_and(looks_inline);
-        matcher.set_text(variable.value.as_text());
-        let direct = self.find(&variable.name, is_inline, matcher);
+        let loader = matchers.loader;
+        let decoded =
+            if let Given::File(bytes) = &variable.value { text_of(bytes).ok() } else { None };
+        let text = decoded.as_deref().or(variable.value.as_text());
+        let direct = self.find(
+            &variable.name,
+            text,
+            text.is_some_and(looks_inline),
+            matchers,
+            &mut gathered.problems,
+        );
         let is_real = direct
             .as_ref()
             .is_ok_and(|targets| targets.iter().any(|(_, target)| !target.is_new_entry));
         if variable.is_leftover && !is_real {
             return Ok(Vec::new());
         }
-        let stem = variable
-            .name
-            .strip_suffix("_FILE")
-            .filter(|_| self.reads_files && !is_real)
-            .map(|stem| stem.trim_end_matches('_'));
-        let indirect = stem.map_or(Ok(Vec::new()), |stem| self.find(stem, false, matcher))?;
-        if !indirect.is_empty() {
-            let path = match &variable.value {
-                Given::Os(path) => Path::new(path),
-                value => Path::new(value.as_text().unwrap_or_default()),
-            };
-            if path.as_os_str().is_empty() {
-                return Ok(Vec::new());
+        if self.reads_files
+            && !is_real
+            && let Some(stem) = variable.name.strip_suffix("_FILE")
+        {
+            let indirect = self.find(
+                stem.trim_end_matches('_'),
+                None,
+                false,
+                matchers,
+                &mut gathered.problems,
+            )?;
+            if !indirect.is_empty() {
+                return Ok(if variable.read_file(loader, gathered)? {
+                    indirect
+                } else {
+                    Vec::new()
+                });
             }
-            // If it cannot be read, it may be the secret itself, put in the wrong variable.
-            let text = file_text(path, loader);
-            variable.label.name = LabelName::FileVariable(variable.name.clone());
-            variable.label.path =
-                (text.is_ok() || !loader.may_hold_secret()).then(|| path.to_owned());
-            variable.value = Given::Text(text?);
-            return Ok(indirect);
         }
         let direct = direct?;
-        if direct.is_empty()
-            && self.owns_all
-            && self.after_prefix(&variable.name).is_some_and(|name| matcher.is_in_section(name))
+        let is_ours = self.owns_all
+            && direct.is_empty()
+            && self
+                .after_prefix(&variable.name)
+                .is_some_and(|name| matchers.all.is_in_section(name));
+        if !is_ours {
+            return Ok(direct);
+        }
+        // In a damaged line of a `.env` file, a secret may have run into its name.
+        let secrets =
+            self.secret_names.get_or_init(|| loader.search.guards.secret_names(loader.shape));
+        if !secrets.is_empty()
+            && variable.label.span != Span::NOWHERE
+            && let Some(start) = harmless_start(&variable.name, secrets)
         {
-            let secrets =
-                self.secret_names.get_or_init(|| loader.search.guards.secret_names(loader.shape));
-            if let Some(start) = harmless_start(&variable.name, secrets)
-                .filter(|_| !secrets.is_empty() && variable.label.span != Span::NOWHERE)
-            {
-                (variable.label.name, variable.name) = (LabelName::Variable(start.clone()), start);
-            }
-            return Err(self.unknown(&variable.name, loader.shape, advises));
+            (variable.label.name, variable.name) = (LabelName::Variable(start.clone()), start);
         }
-        Ok(direct)
-    }
-
-    fn find(
-        &self,
-        name: &str,
-        is_inline: bool,
-        matcher: &Matcher<'_>,
-    ) -> Result<Vec<(Rank, Target)>, Problem> {
-        let named = self.special.variables.iter().filter(|(own, ..)| *own == name);
-        let target = |(_, key, shape): &(_, Key, Shape)| Target {
-            key: key.clone(),
-            shape: shape.clone(),
-            is_new_entry: false,
-        };
-        let mut targets: Vec<_> = named.map(|field| (Rank::Extra, target(field))).collect();
-        let shown = || shorten(name, 100);
-        match self.after_prefix(name).map(|rest| matcher.find(rest, is_inline)) {
-            _ if name.contains(char::REPLACEMENT_CHARACTER) && self.owns_all => {
-                return Err(Problem::new(
-                    DiagnosticKind::Encoding,
-                    format!("the name `{}` is not valid UTF-8", shown()),
-                ));
-            }
-            Some(Fit::One(target)) if targets.is_empty() || !target.is_new_entry => {
-                targets.push((Rank::Matched, target))
-            }
-            Some(Fit::Several(keys)) if targets.is_empty() => {
-                let problem = Problem::new(
-                    DiagnosticKind::Conflict,
-                    format!("`{}` fits more than one key: {}", shown(), alternatives(&keys)),
-                );
-                return Err(keys.iter().fold(problem, |problem, key| {
-                    problem.help(format!(
-                        "write `{}` for `{key}`",
-                        naming::exact_name(&self.prefix, key)
-                    ))
-                }));
-            }
-            Some(Fit::TooComplex) if self.owns_all => {
-                return Err(Problem::new(
-                    DiagnosticKind::Limit,
-                    format!("`{}` has too many parts", shown()),
-                ));
-            }
-            _ => {}
-        }
-        Ok(targets)
+        Err(self.unknown(&variable.name, loader.shape, gathered.problems.len() < ADVISED))
     }
 
     fn unknown(&self, name: &str, shape: &Shape, advises: bool) -> Problem {
@@ -313,25 +246,86 @@ impl Variables {
     }
 }
 
-fn takes_bytes(shape: &Shape) -> bool {
-    shape
-        .item(0)
-        .is_some_and(|item| item.shape.expect() == Some(Expect::Integer { signed: false, bits: 8 }))
+impl Variable {
+    /// Replaces the path that it holds with the bytes of that file. Returns whether it holds a path.
+    fn read_file(&mut self, loader: &Loader<'_>, gathered: &mut Gathered) -> Result<bool, Problem> {
+        let path = match &self.value {
+            Given::Os(path) => PathBuf::from(path),
+            Given::Text(path) if !path.is_empty() => PathBuf::from(path),
+            _ => return Ok(self.unexpanded.is_some()),
+        };
+        let path = loader.search.anchored(&path);
+        self.label.name = LabelName::FileVariable(self.name.clone());
+        let bytes =
+            loader.bytes(&path).and_then(|bytes| bytes.ok_or_else(|| no_such("file", &path)));
+        // What is no path to a file may be the secret itself, put in the wrong variable.
+        if bytes.is_ok() || !loader.may_hold_secret() {
+            self.label.path = Some(path);
+        } else {
+            gathered.unlisted_files.push(path);
+        }
+        self.value = Given::File(bytes?);
+        Ok(true)
+    }
+
+    /// Gives its value to `target`, unless that is empty and cannot be.
+    fn set(
+        &self,
+        rank: Rank,
+        target: Target,
+        span: Span,
+        matchers: &Matchers<'_>,
+        gathered: &mut Gathered,
+    ) {
+        let warning = |predicate: &str| {
+            Problem::about(DiagnosticKind::Ambiguous, target.key.clone(), predicate).warning()
+        };
+        if let Some(twin) = matchers.all.twin(&target.key) {
+            let predicate =
+                format!("is set by `{}`, which also fits `{twin}`", shorten(&self.name, 100));
+            gathered
+                .problems
+                .push(warning(&predicate).help("write the name in the case of the key"));
+        }
+        if let Some([predicate, help]) = self.doubt {
+            gathered.problems.push(warning(predicate).help(help));
+        }
+        match &self.unexpanded {
+            Some(fault) if fault.is_of_variable() => {
+                gathered.unexpanded.push((span, fault.clone()))
+            }
+            Some(fault) => {
+                gathered.problems.push(fault.about(target.key.clone()).at(Spot::text(span)))
+            }
+            None => {}
+        }
+        let value = match self.value_for(&target, matchers.loader) {
+            Ok(value) => value,
+            Err(problem) => return gathered.problems.push(problem.unplaced()),
+        };
+        if value.as_text() != Some("") || target.shape.takes_empty_text() {
+            gathered.found.push(Found { key: target.key, rank, value, span });
+        }
+    }
+
+    /// A file is text, unless its key takes bytes. Those of a secret stay as they are, because a random
+    /// key may well look like text.
+    fn value_for(&self, target: &Target, loader: &Loader<'_>) -> Result<Given, Problem> {
+        let Given::File(bytes) = &self.value else { return Ok(self.value.clone()) };
+        let text = text_of(bytes);
+        if target.shape.takes_bytes() {
+            let secrecy = loader.search.guards.secrecy(loader.shape, &target.key.0);
+            if text.is_err() || matches!(secrecy, Secrecy::Under(_)) {
+                return Ok(self.value.clone());
+            }
+        }
+        text.map(Given::Text)
+    }
 }
 
-/// Whether an empty text is a value. Otherwise it leaves the key unset.
-fn takes_empty(shape: &Shape) -> bool {
-    match shape.core() {
-        Shape::List { length, .. } => length.is_none(),
-        Shape::Any { .. } => true,
-        Shape::Learned(learned) => {
-            learned.expect() == Expect::List || learned.accepts(Data::String(String::new()))
-        }
-        Shape::Leaf(leaf) => {
-            let empty = Document::of_text("");
-            matches!(leaf.expect(), Expect::String | Expect::List | Expect::Any)
-                && (leaf.check)(Reading::new(Guess::Natural).reader(&[empty.node(0, 0)])).is_ok()
-        }
-        _ => false,
-    }
+/// The text of a file that holds one value, without the line end that editors and `echo` add.
+fn text_of(bytes: &[u8]) -> Result<String, Problem> {
+    let text = encoding::decode(bytes.to_vec()).map_err(|fault| fault.problem)?;
+    let text = encoding::without_padding(text.strip_prefix('\u{feff}').unwrap_or(&text));
+    Ok(text.strip_suffix("\r\n").or(text.strip_suffix('\n')).unwrap_or(text).to_owned())
 }

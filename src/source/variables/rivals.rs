@@ -1,7 +1,7 @@
 //! Which of several variables for one key counts.
 
 use super::{Assignments, Given};
-use crate::document::Span;
+use crate::document::{LabelName, Span};
 use crate::key::Key;
 use crate::order;
 use crate::problem::{DiagnosticKind, Problem, Spot};
@@ -51,6 +51,12 @@ fn outranks(
         return later.rank > earlier.rank;
     }
     let (first, second) = (assignments.label_at(earlier.span), assignments.label_at(later.span));
+    // A template of a deployment often has both `TOKEN=` and `TOKEN_FILE=…`.
+    for (empty, other, later_wins) in [(earlier, second, true), (later, first, false)] {
+        if empty.value.as_text() == Some("") && matches!(other.name, LabelName::FileVariable(_)) {
+            return later_wins;
+        }
+    }
     let is_one_file = first.path == second.path;
     if is_one_file
         && earlier.value.as_text().is_some_and(|text| Some(text) == later.value.as_text())
