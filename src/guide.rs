@@ -5,6 +5,7 @@ macro_rules! pages {
     ($($(#[$attribute:meta])* $page:ident,)*) => {$(
         $(#[$attribute])*
         #[doc = ""]
+        #[doc = "[editing]: crate::guide::editing"]
         #[doc = "[errors]: crate::guide::errors"]
         #[doc = "[extracting]: crate::guide::extracting"]
         #[doc = "[merging]: crate::guide::merging"]
@@ -21,6 +22,8 @@ pages! {
     architecture,
     attributes,
     comparison,
+    #[cfg(any(not(doctest), all(feature = "edit", feature = "yaml")))]
+    editing,
     errors, extracting, limits,
     merging,
     #[cfg(any(not(doctest), feature = "figment"))]

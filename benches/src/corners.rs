@@ -17,6 +17,8 @@ pub const CASES: &[(&str, Make)] = &[
     ("origins in a foreign map", |count| origins(count, |number| format!("foreign.map.k{number}"))),
     ("keys in one edit of TOML", |count| edit(count, "toml")),
     ("keys in one edit of JSON", |count| edit(count, "json")),
+    ("keys in one edit of YAML", |count| edit(count, "yaml")),
+    ("headers that one `unset` removes", headers),
     ("keys that differ only in case", by_case),
     ("extracted entries and nulls, flattened", flattened),
     ("items removed and added, and exported", list_edits),
@@ -95,12 +97,25 @@ fn edit(count: usize, extension: &str) -> Job {
     };
     let old = match extension {
         "toml" => map_of(count / 2, "1"),
+        "yaml" => {
+            format!("map:\n{}\n", joined(count / 2, "\n", |number| format!("  k{number}: 1")))
+        }
         _ => format!(r#"{{"map": {}}}"#, json(count / 2, 1, ",\n")),
     };
     let (editor, new) = (Layers::new().edit::<App>(File::new(&path)), json(count, 2, ","));
     job(move || {
         std::fs::write(&path, &old).unwrap();
         editor.set("map", &new).unwrap();
+    })
+}
+
+fn headers(count: usize) -> Job {
+    let path = std::env::temp_dir().join("overlaid-bench-headers.toml");
+    let old = joined(count, "\n", |number| format!("[hooks.k{number}]\nruns = 1"));
+    let editor = Layers::new().edit::<App>(File::new(&path));
+    job(move || {
+        std::fs::write(&path, &old).unwrap();
+        assert!(editor.unset("hooks").unwrap());
     })
 }
 

@@ -4,9 +4,9 @@
 use std::collections::HashSet;
 
 use super::without;
-use crate::document::Node;
+use crate::document::{Document, Node};
 use crate::key::{Key, Step};
-use crate::layer::{Effect, Kind, Layer, Trace};
+use crate::layer::{Effect, Kind, Layer, Rank, Trace};
 use crate::problem::{DiagnosticKind, Problem, Problems, Spot};
 use crate::resolved::Provenance;
 use crate::shape::{Guard, Shape};
@@ -50,13 +50,31 @@ pub(crate) fn check_trust(
             keys.extend(trusted_part(all, key));
         }
     }
-    let comparison = Comparison { trusted: &trusted, all, before, after, is_exact };
+    let recomputed = base.and_then(|base| merged_onto(base, &trusted.layers, merge));
+    let comparison = Comparison { trusted: &trusted, all, before, after, is_exact, recomputed };
     let mut seen = refuse_by_pattern(all, problems);
     for key in keys {
         if seen.insert(key.clone()) && !comparison.is_unchanged(&key.0) {
             problems.push(refusal(all, key));
         }
     }
+}
+
+/// What `layers` give on a copy of `base`. The value itself is used up, so its view has to stand in.
+fn merged_onto(base: &Data, layers: &[Layer], merge: Merge<'_>) -> Option<Data> {
+    let document = Document::of_data(&without_derived(base.clone())).ok()?;
+    let mut layers = layers.to_vec();
+    layers.push(Layer { rank: Rank::Default, ..Layer::new("", None).holding(document) });
+    merge(&layers).0
+}
+
+/// `view` without the keys that a function gives.
+fn without_derived(view: Data) -> Data {
+    let Data::Table(mut table) = view else { return view.map_children(without_derived) };
+    table
+        .entries
+        .retain(|entry| entry.rules.is_none_or(|rules| rules.is_settable() && !rules.is_derived()));
+    Data::table(table.entries).map_children(without_derived)
 }
 
 /// The result without the untrusted layers, and with them.
@@ -68,6 +86,8 @@ struct Comparison<'c> {
     /// It is false if `before` is only a stand-in: the trusted layers alone gave no value, say because an
     /// untrusted file sets a required key, or the load started from a given base.
     is_exact: bool,
+    /// What the trusted layers give on such a base, for its computed keys.
+    recomputed: Option<Data>,
 }
 
 impl Comparison<'_> {
@@ -85,6 +105,11 @@ impl Comparison<'_> {
         if new.is_from_function() {
             if self.is_exact && is_comparable {
                 return old_value == new_value;
+            }
+            if is_comparable
+                && self.recomputed.as_ref().is_some_and(|view| view.at(steps) == new_value)
+            {
+                return true;
             }
             // The function sees the struct around the key, and nothing else.
             return !self.is_touched(&steps[..steps.len().saturating_sub(1)]);

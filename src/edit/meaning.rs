@@ -147,7 +147,9 @@ impl Whole {
         });
         let has_parts =
             |node: &Node<'_>| matches!(node.inline().kind, ValueKind::Table | ValueKind::List);
-        if let Some(node) = source.filter(|node| has_parts(node) && node.form != Form::Implied) {
+        // The table that dotted keys or variables imply is the whole value only if no other layer has one.
+        let is_whole = |node: &Node<'_>| node.form != Form::Implied || history.nodes().count() == 1;
+        if let Some(node) = source.filter(has_parts).filter(is_whole) {
             let document = Arc::clone(&provenance.layers[node.layer as usize].document);
             return Ok(Self {
                 document,

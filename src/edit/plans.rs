@@ -9,6 +9,7 @@ use super::stack::Outcome;
 use super::text::{Change, changed};
 use crate::document::{Node, ValueKind};
 use crate::key::{Key, LIST_EDITS, Step};
+use crate::shape::Shape;
 use crate::value::Data;
 
 /// Of a set's items that may be the one at some index, only this many are tried.
@@ -38,7 +39,7 @@ impl Planner<'_> {
                     changed(Data::Null, &request.key.0[list.0.len()..], Some(value)),
                     &mut plans,
                 ),
-                None => self.set(&request.key, &value, &mut plans),
+                None => self.set(&request.key, &value, meaning, &mut plans),
             }
             if let Some((key, whole)) = &meaning.whole {
                 let value = self.written(changed(
@@ -66,11 +67,26 @@ impl Planner<'_> {
         if self.escapes { escaped(value) } else { value }
     }
 
-    fn set(&self, key: &Key, value: &Data, plans: &mut Vec<Plan>) {
+    fn set(&self, key: &Key, value: &Data, meaning: &Meaning, plans: &mut Vec<Plan>) {
+        let live = meaning.merged.live_nodes(self.before.layer);
         for place in self.places(key) {
+            let first = plans.len();
             plans.push(vec![Change::Merge(place.clone(), value.clone())]);
             if matches!(value, Data::Table(_)) {
-                plans.push(vec![Change::Replace(place, value.clone())]);
+                // A table of which nothing stays in effect, such as that of another variant, is replaced.
+                let is_given_up = self
+                    .before
+                    .given_at(&key.0)
+                    .last()
+                    .is_some_and(|own| !live.contains(&own.index));
+                let is_whole = matches!(
+                    self.before.merged.provenance.shape.at(&key.0).map(|shape| shape.core()),
+                    Some(Shape::Leaf(_))
+                );
+                plans.insert(
+                    if is_given_up && !is_whole && !self.is_flat { first } else { first + 1 },
+                    vec![Change::Replace(place, value.clone())],
+                );
             }
         }
         // Any index may be the next one, which adds an item.

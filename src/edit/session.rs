@@ -47,7 +47,9 @@ impl<'s> Session<'s> {
     }
 
     pub(super) fn encode(&self, text: &str) -> Vec<u8> {
-        self.encoding.encode(&format!("{}{text}{}", self.mark, self.padding))
+        // With nothing before them, NUL bytes would make the file an error.
+        let padding = if text.is_empty() { "" } else { &self.padding };
+        self.encoding.encode(&format!("{}{text}{padding}", self.mark))
     }
 
     /// The text as it is, and what the stack comes to with it.

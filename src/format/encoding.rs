@@ -55,8 +55,10 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, Undecodable> {
 }
 
 /// `text` without the end mark of DOS, and without the NUL bytes that pad a file after a crash.
+/// A file of nothing but NUL bytes has lost all that it had, so those stay and make it an error.
 pub(crate) fn without_padding(text: &str) -> &str {
-    text.trim_end_matches(['\0', '\u{1a}'])
+    let body = text.trim_end_matches(['\0', '\u{1a}']);
+    if body.is_empty() && text.contains('\0') { text } else { body }
 }
 
 fn utf16(bytes: &[u8], is_big_endian: bool) -> Result<String, Undecodable> {

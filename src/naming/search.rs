@@ -115,11 +115,13 @@ impl<'s> NameSearch<'s, '_> {
             return;
         }
         for moved in &shape.special_fields().moves {
-            self.inside(
-                &moved.shape.clone().under(&moved.old),
-                name,
-                Cost { is_former: true, ..cost },
-            );
+            for old in shape.spellings_of(&moved.old) {
+                self.inside(
+                    &moved.shape.clone().under(&old),
+                    name,
+                    Cost { is_former: true, ..cost },
+                );
+            }
         }
     }
 

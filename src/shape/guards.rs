@@ -23,6 +23,8 @@ struct Rule {
     pattern: Option<Pattern>,
     /// The key that the loaded value has in the stack that has this rule.
     section: Key,
+    /// The key that the value of that stack has in the loaded one, while the sources of a section are read.
+    above: Key,
 }
 
 /// The patterns of one load.
@@ -57,8 +59,11 @@ impl Rule {
     /// `shape` is that of the loaded value, and gives the aliases of the keys.
     fn reach(&self, steps: &[Step], shape: Option<&Shape>) -> Reach {
         let Some((pattern, mut progress)) = self.start() else { return Reach::Apart };
+        if !steps.starts_with(&self.above.0) {
+            return Reach::Apart;
+        }
         let path = shape.map(|shape| shape.path(steps)).unwrap_or_default();
-        for (depth, step) in steps.iter().enumerate() {
+        for (depth, step) in steps.iter().enumerate().skip(self.above.0.len()) {
             if pattern.covers(&progress) {
                 return Reach::Covers(depth);
             }
@@ -94,6 +99,7 @@ impl Guards {
             text: text.to_owned(),
             pattern: Pattern::parse(text),
             section: Key::default(),
+            above: Key::default(),
         });
     }
 
@@ -101,9 +107,18 @@ impl Guards {
         self.rules.extend(other.rules.iter().cloned());
     }
 
-    /// Adds the rules of a stack of which only the value at `key` is loaded.
+    /// The same rules, for reading the sources that have the loaded value at `key`.
+    pub(crate) fn around_section(&self, key: &Key) -> Self {
+        let mut rules = self.rules.clone();
+        for rule in &mut rules {
+            rule.above = key.join(rule.above.0.iter().cloned());
+        }
+        Self { rules, section: Key::default() }
+    }
+
+    /// Adds the rules that those sources have added to the result of [`Self::around_section`].
     pub(crate) fn extend_for_section(&mut self, other: Self, key: &Key) {
-        for rule in other.rules {
+        for rule in other.rules.into_iter().skip(self.rules.len()) {
             self.rules.push(Rule { section: rule.section.join(key.0.iter().cloned()), ..rule });
         }
     }

@@ -60,6 +60,21 @@ impl Shape {
         !matches!(self, Self::Section(..)) && !is_edit && !self.has_member(name)
     }
 
+    /// `key`, with each combination of the aliases that the tables on the way to it have.
+    pub(crate) fn spellings_of(&self, key: &Key) -> Vec<Key> {
+        let mut spellings = vec![key.clone()];
+        for (depth, child) in self.path(&key.0).into_iter().enumerate() {
+            for known in spellings.clone() {
+                for alias in child.aliases() {
+                    let mut spelling = known.clone();
+                    spelling.0[depth] = Step::name(*alias);
+                    spellings.push(spelling);
+                }
+            }
+        }
+        spellings
+    }
+
     /// The key that `steps` name today, whichever aliases and former paths they are written with.
     pub(crate) fn current_key(&self, steps: &[Step]) -> Key {
         let special = self.special_fields();

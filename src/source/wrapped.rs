@@ -57,6 +57,7 @@ impl Read for Section {
         whole.fetched = std::mem::take(&mut loader.fetched);
         whole.search = std::mem::take(&mut loader.search);
         let mut guards = std::mem::take(&mut whole.search.guards);
+        whole.search.guards = guards.around_section(&key);
         whole.read_all(&*self.stack);
         refuse_moved_items(&key, &mut whole);
 

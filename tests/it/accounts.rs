@@ -6,13 +6,12 @@ use std::os::fd::AsRawFd;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
 use std::os::unix::process::CommandExt;
 use std::path::Path;
-use std::process::Command;
 
 use overlaid::diagnostic::DiagnosticKind;
 use overlaid::source::Discover;
 use overlaid::{File, Format, Layers, Overlay};
 
-use crate::support::Scratch;
+use crate::support::{Scratch, is_again, run_again};
 
 const GUEST: u32 = 54_321;
 const STRANGER: u32 = 54_322;
@@ -38,31 +37,6 @@ fn as_root() -> Option<Scratch> {
         std::io::stderr().write_all(b"skipped: this test needs root\n").unwrap();
     }
     is_root.then_some(scratch)
-}
-
-/// Whether this is the process that [`run_again`] started.
-fn is_again() -> bool {
-    std::env::var_os("OVERLAID_TEST_AGAIN").is_some()
-}
-
-/// Runs the current test in a process of its own, in `scratch`.
-fn run_again(scratch: &Scratch, prepare: impl FnOnce(&mut Command) -> &mut Command) {
-    // Another user may not be able to reach the build folder.
-
-    let mut command = Command::new(if cfg!(target_os = "linux") {
-        "/proc/self/exe".into()
-    } else {
-        std::env::current_exe().unwrap()
-    });
-
-    command
-        .args(["--exact", std::thread::current().name().unwrap()])
-        .env_clear()
-        .env("OVERLAID_TEST_AGAIN", "1")
-        .current_dir(scratch.path(""));
-    let output = prepare(&mut command).output().unwrap();
-    let text = String::from_utf8_lossy(&output.stdout);
-    assert!(output.status.success() && text.contains("1 passed"), "{text}");
 }
 
 #[test]
@@ -131,6 +105,8 @@ fn what_a_pipe_gave_is_kept() {
 
 #[cfg(feature = "edit")]
 mod edit {
+    use std::process::Command;
+
     use super::*;
 
     fn set(path: impl AsRef<Path>) -> Result<(), overlaid::Error> {

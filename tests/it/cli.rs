@@ -159,7 +159,7 @@ fn the_recorder_shows_what_people_can_write() {
         "label = null",
         "subtitles = false",
         "# --no-recorder-subtitles",
-        r#""secs": 120"#,
+        r#"overrun = "2m""#,
     ];
     assert_mentions(&shown.out, &parts);
     assert_mentions(&shown.err, &["`recorder.quota` is set by its old name `recording_quota`"]);
@@ -181,7 +181,7 @@ fn the_recorder_shows_what_people_can_write() {
     for (key, value, shown) in [
         ("quota", "2GB", "2000000000\n"),
         ("folder", "${x}", "${x}\n"),
-        ("genres.add", "art", "[\"art\", \"films\"]\n"),
+        ("genres.add", "art", "[\"art\", \"films\", \"sport\"]\n"),
         ("label", "x", "x\n"),
     ] {
         assert_eq!(run(&format!("config set recorder.{key} {value}")).err, "");

@@ -136,10 +136,10 @@ fn a_refusal_leaves_the_file_byte_for_byte() {
         ("a.toml", "a.n = 1", "aa.n=1", UnknownKey),
         ("a.toml", "a.n = 1", "aa", UnknownKey),
         ("a.toml", "a.n = 7", "a.b.n=7", Validation),
-        ("a.toml", "a.n = 1", "peers[0].n=1", Unsupported),
+        ("a.toml", "a.n = 1", "peers[1].n=1", InvalidValue),
         ("a.toml", "a.n = ", "on=true", Syntax),
         ("a.toml", "a.n = ", "a.n", Syntax),
-        ("a.yaml", "on: true", "on=false", Unsupported),
+        ("a.env", "ON", "on=false", Syntax),
     ];
     for (name, text, command, kind) in cases {
         let path = scratch.write(name, text);

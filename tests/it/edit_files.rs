@@ -1,9 +1,8 @@
 //! Edits that could take the wrong item, or spoil the file.
 
-
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
-use std::os::unix::fs::PermissionsExt;
+
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -17,10 +16,12 @@ fn file(name: &str, text: &str) -> (TempDir, PathBuf) {
     (folder, path)
 }
 
-fn mode(path: impl AsRef<std::path::Path>) -> u32 {
-    fs::metadata(path).unwrap().permissions().mode() & 0o777
+#[cfg(unix)]
+fn mode(path: &PathBuf) -> u32 {
+    std::os::unix::fs::PermissionsExt::mode(&fs::metadata(path).unwrap().permissions()) & 0o777
 }
 
+#[cfg(unix)]
 #[derive(Debug, Default, Overlay)]
 struct Service {
     db: Database,
@@ -29,6 +30,7 @@ struct Service {
     token: String,
 }
 
+#[cfg(unix)]
 #[derive(Debug, Default, Overlay)]
 struct Database {
     #[overlay(secret)]
@@ -36,6 +38,7 @@ struct Database {
     port: u16,
 }
 
+#[cfg(unix)]
 #[test]
 fn a_new_file_is_private_when_its_secret_is_set_by_the_former_name() {
     let folder = tempdir().unwrap();
@@ -76,9 +79,8 @@ fn editor(path: &PathBuf) -> overlaid::edit::Editor<Tool> {
 fn unsetting_an_item_of_a_set_removes_the_item_that_the_result_has_there() {
     let (_folder, path) = file("user.toml", "labels = ['b', 'a']\n");
     assert_eq!(load(&path).unwrap().labels.first().unwrap(), "a");
-    if editor(&path).unset("labels[0]").is_ok() {
-        assert_eq!(load(&path).unwrap().labels, BTreeSet::from(["b".to_owned()]));
-    }
+    assert!(editor(&path).unset("labels[0]").unwrap());
+    assert_eq!(load(&path).unwrap().labels, BTreeSet::from(["b".to_owned()]));
 }
 
 #[test]
@@ -87,8 +89,9 @@ fn setting_a_key_in_a_cleared_section_does_not_bring_back_its_other_keys() {
     let layers =
         Layers::new().with(Text::toml("system", "server.host = 'old'")).with(File::new(&path));
     assert_eq!(layers.load::<Tool>().unwrap().server.host, "");
-    let _ = layers.edit::<Tool>(File::new(&path)).set("server.port", "80");
-    assert_eq!(layers.load::<Tool>().unwrap().server.host, "");
+    layers.edit::<Tool>(File::new(&path)).set("server.port", "80").unwrap();
+    let server = layers.load::<Tool>().unwrap().into_inner().server;
+    assert_eq!((&*server.host, server.port), ("", 80));
 }
 
 #[test]

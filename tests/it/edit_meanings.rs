@@ -1,6 +1,5 @@
 //! Edits that could lose or change something else, or be refused for no reason.
 
-
 use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::fs;
@@ -11,8 +10,6 @@ use overlaid::edit::Editor;
 use overlaid::{File, Layers, Overlay, Text};
 use serde::Deserialize;
 use tempfile::TempDir;
-
-use std::os::unix::fs::PermissionsExt;
 
 type Vars<'v> = &'v [(&'v str, &'v str)];
 
@@ -51,7 +48,7 @@ struct User<T> {
     editor: Editor<T>,
     layers: Layers,
     path: PathBuf,
-    folder: TempDir,
+    _folder: TempDir,
 }
 
 impl<T: Overlay> User<T> {
@@ -63,7 +60,7 @@ impl<T: Overlay> User<T> {
         let folder = folder(&[(name, text)]);
         let path = folder.path().join(name);
         let layers = toml(lower).with(options(File::new(&path)));
-        Self { editor: layers.edit(options(File::new(&path))), layers, path, folder }
+        Self { editor: layers.edit(options(File::new(&path))), layers, path, _folder: folder }
     }
 
     fn set_and_unset(&self, key: &str, value: &str) -> T {
@@ -91,8 +88,8 @@ fn the_file_still_loads_after_a_list_edit_is_set_and_unset() {
 fn two_edits_that_each_add_an_item_add_both() {
     let user = User::<App>::new("list = ['core']", "");
     user.editor.set("list.add", "git").unwrap();
-    let _ = user.editor.set("list.add", "lsp");
-    assert!(user.load().list.contains(&"git".to_owned()), "{:?}", user.load().list);
+    user.editor.set("list.add", "lsp").unwrap();
+    assert_eq!(user.load().list, ["core", "git", "lsp"]);
 }
 
 #[derive(Debug, Default, Overlay)]
@@ -142,7 +139,8 @@ fn shared_file() -> (TempDir, Layers, Editor<App>) {
 #[test]
 fn a_set_that_succeeds_on_a_file_of_the_stack_has_an_effect() {
     let (_folder, layers, editor) = shared_file();
-    assert!(editor.set("port", "2").is_err() || layers.load::<App>().unwrap().port == 2);
+    editor.set("port", "2").unwrap();
+    assert_eq!(layers.load::<App>().unwrap().port, 2);
 }
 
 #[derive(Debug, Default, Overlay)]
@@ -151,7 +149,7 @@ struct Manifest {
     extra: serde_json::Value,
 }
 
-#[derive(Debug, Deserialize, Overlay)]
+#[derive(Debug, PartialEq, Deserialize, Overlay)]
 #[serde(untagged)]
 enum Dep {
     Short(String),
@@ -209,10 +207,11 @@ fn a_table_merges_into_a_variant_whose_tag_is_in_a_lower_layer() {
 #[test]
 fn setting_the_seconds_of_a_duration_leaves_a_file_that_loads() {
     let user = User::<App>::new("", "wait = '90s'\n");
-    let _ = user.editor.set("wait.secs", "5");
-    user.load();
+    user.editor.set("wait.secs", "5").unwrap();
+    assert_eq!(user.load().wait, Duration::from_secs(5));
 }
 
+#[cfg(unix)]
 #[derive(Default, Overlay)]
 struct Login {
     user: String,
@@ -220,19 +219,22 @@ struct Login {
     token: String,
 }
 
-fn is_private_or_refused(editor: &Editor<Login>, path: &PathBuf) -> bool {
-    editor.set("token", "t").is_err()
-        || fs::metadata(path).unwrap().permissions().mode() & 0o007 == 0
-}
-
-/// Needs a umask that lets others read, such as the usual 022.
+#[cfg(unix)]
 #[test]
 fn a_secret_that_is_set_second_is_as_private_as_one_that_is_set_first() {
+    use std::os::unix::fs::PermissionsExt;
+
     let folder = folder(&[]);
     let path = folder.path().join("user.toml");
     let editor = Layers::new().edit::<Login>(File::new(&path));
     editor.set("user", "kim").unwrap();
-    assert!(is_private_or_refused(&editor, &path));
+    for (before, after) in [(0o644, 0o600), (0o640, 0o640)] {
+        fs::set_permissions(&path, fs::Permissions::from_mode(before)).unwrap();
+        editor.set("user", "lee").unwrap();
+        assert_eq!(fs::metadata(&path).unwrap().permissions().mode() & 0o777, before);
+        editor.set("token", "t").unwrap();
+        assert_eq!(fs::metadata(&path).unwrap().permissions().mode() & 0o777, after);
+    }
 }
 
 #[test]

@@ -1,6 +1,5 @@
 //! Ways round secrecy, trust, policies and limits, and what people are shown.
 
-
 use std::collections::{BTreeMap, BTreeSet};
 use std::os::unix::fs::symlink;
 use std::path::PathBuf;

@@ -1,6 +1,5 @@
 //! What people do without thinking: links, quotes, templates and raw keys.
 
-
 use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::fs;
@@ -11,7 +10,7 @@ use std::process::Command;
 use clap::Parser;
 use overlaid::cli::{ConfigArgs, ConfigCommand};
 use overlaid::source::{Discover, KeyFiles, Source};
-use overlaid::{Env, File, Format, Layers, Overlay, Text, export};
+use overlaid::{Env, Format, Layers, Overlay, Text, export};
 use tempfile::tempdir;
 
 #[derive(Debug, Default, Overlay)]
@@ -68,7 +67,9 @@ fn key_from_a_folder(bytes: &[u8]) -> Vec<u8> {
 fn a_raw_key_that_happens_to_decode_as_text_keeps_its_bytes() {
     assert_eq!(key_from_a_folder(&[0x91, 0xfe, 0x03, 0x0a]), [0x91, 0xfe, 0x03, 0x0a]); // This one holds.
     // These are UTF-16 with its mark, UTF-8 with control characters, and plain letters and digits.
-    for key in [&[0xff, 0xfe, 0x41, 0x13, 0x77, 0x20][..], &[0x01, 0x02, 0x7f, 0x0a], b"3fa9c2d17be04455"] {
+    for key in
+        [&[0xff, 0xfe, 0x41, 0x13, 0x77, 0x20][..], &[0x01, 0x02, 0x7f, 0x0a], b"3fa9c2d17be04455"]
+    {
         assert_eq!(key_from_a_folder(key), key);
     }
 }
@@ -97,7 +98,11 @@ fn a_discovered_file_that_is_a_broken_link_is_told() {
 #[test]
 fn quotes_around_a_list_do_not_quietly_end_up_in_its_items() {
     for text in [r#""a.example,b.example""#, r#"'["a.example", "b.example"]'"#] {
-        gives_or_tells(one(env(&[("APP_ORIGINS", text)])), |app| app.origins, ["a.example", "b.example"]);
+        gives_or_tells(
+            one(env(&[("APP_ORIGINS", text)])),
+            |app| app.origins,
+            ["a.example", "b.example"],
+        );
     }
 }
 
@@ -162,7 +167,10 @@ struct Client {
 
 fn assert_unsets_or_says_how(layers: Layers) {
     let (client, told) = outcome::<Client>(layers);
-    assert!(client.is_some_and(|client| client.idle.is_none()) || told.contains("$unset"), "{told}");
+    assert!(
+        client.is_some_and(|client| client.idle.is_none()) || told.contains("$unset"),
+        "{told}"
+    );
 }
 
 #[test]

@@ -1,6 +1,5 @@
 //! References, includes, profiles, lists, moved keys and watches, where two of them meet.
 
-
 use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::fs;
@@ -183,13 +182,6 @@ fn a_renamed_key_is_found_inside_a_renamed_section() {
 #[test]
 fn nul_bytes_at_the_end_of_a_dotenv_file_are_no_part_of_a_value() {
     gives_or_tells(dotenv("NAME=ab\0\0\0\0", &[]), |app| app.name, "ab");
-}
-
-#[derive(Default, Overlay)]
-struct Login {
-    user: String,
-    #[overlay(secret)]
-    token: String,
 }
 
 #[test]

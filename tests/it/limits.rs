@@ -153,6 +153,34 @@ fn includes_are_limited_in_depth_and_count() {
     }
 }
 
+#[cfg(feature = "yaml")]
+#[test]
+fn bytes_and_aliases_add_up_over_all_includes() {
+    // One such file is within the limit on aliases.
+    let mut laughs = "a0: &a0 x\n".to_owned();
+    for level in 1..6 {
+        laughs += &format!("a{level}: &a{level} [{}]\n", format!("*a{}, ", level - 1).repeat(12));
+    }
+    let comment = format!("# {}\n", "x".repeat(1000));
+    for (text, limits) in
+        [(laughs, Limits::default()), (comment, Limits::default().file_size(10_000))]
+    {
+        let scratch = Scratch::new();
+        let load = |count: usize| {
+            let mut root = "include:\n".to_owned();
+            for number in 0..count {
+                scratch.write(&format!("{number}.yaml"), &text);
+                root += &format!("- {number}.yaml\n");
+            }
+            let file = File::new(scratch.write("root.yaml", root)).includes("include");
+            Layers::new().limits(limits).with(file).load::<Tree>()
+        };
+        assert!(load(1).is_ok());
+        let error = load(250).unwrap_err();
+        assert_eq!(faults(&error).iter().filter(|(kind, _)| *kind == Limit).count(), 1, "{error}");
+    }
+}
+
 #[test]
 fn problems_past_ten_thousand_are_only_counted() {
     let error = fail::<Tree>(&[&format!("{{\"list\": [{}]}}", "1,".repeat(30_000))]);

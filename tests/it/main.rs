@@ -2,6 +2,8 @@
 
 #[cfg(unix)]
 mod accounts;
+#[cfg(feature = "yaml")]
+mod advice;
 mod architecture;
 mod attributes;
 #[cfg(feature = "clap")]
@@ -15,28 +17,34 @@ mod diagnostics;
 mod edit;
 #[cfg(feature = "edit")]
 mod edit_files;
+#[cfg(all(feature = "edit", feature = "yaml"))]
+mod edit_formats;
+#[cfg(all(feature = "edit", feature = "yaml"))]
+mod edit_law;
 #[cfg(feature = "edit")]
 mod edit_meanings;
 mod enums;
-#[cfg(all(unix, feature = "yaml"))]
-mod guards;
-#[cfg(all(unix, feature = "clap", feature = "yaml"))]
-mod habits;
-mod joints;
 mod env;
 mod export;
 mod extract;
 mod extract_laws;
 mod faithful_types;
 mod files;
+#[cfg(all(unix, feature = "yaml"))]
+mod guards;
+#[cfg(all(unix, feature = "clap", feature = "yaml"))]
+mod habits;
 mod hidden_keys;
 mod hygiene;
 mod in_place;
 #[cfg(any(feature = "clap", feature = "figment", feature = "tracing"))]
 mod interop;
+mod joints;
 mod limits;
 mod meanings;
 mod merge_rules;
+#[cfg(feature = "yaml")]
+mod names_law;
 mod ordinary_input;
 mod patterns;
 mod properties;
@@ -44,9 +52,13 @@ mod provider;
 mod provider_model;
 mod provider_remotes;
 mod provider_types;
+#[cfg(all(unix, feature = "yaml"))]
+mod references_law;
 mod released;
 #[cfg(feature = "schemars")]
 mod schema;
+#[cfg(feature = "yaml")]
+mod secrecy_law;
 mod secrets;
 mod sections;
 mod serde_attributes;
@@ -54,7 +66,11 @@ mod shared;
 mod sources;
 mod support;
 mod trust;
+#[cfg(feature = "yaml")]
+mod trust_law;
 #[cfg(feature = "watch")]
 mod watch;
+#[cfg(feature = "yaml")]
+mod ways;
 #[cfg(feature = "yaml")]
 mod yaml;

@@ -46,7 +46,8 @@ fn a_leading_zero_may_be_meant_as_octal() {
 #[cfg(feature = "yaml")]
 #[test]
 fn a_comma_in_one_yaml_scalar_splits_a_list() {
-    assert!(is_told(yaml("patterns: src/*.{c,h}")));
+    assert!(is_told(yaml("patterns: src/*.c, src/*.h")));
+    assert!(!is_told(yaml("patterns: src/*.{c,h}")));
 }
 
 #[cfg(feature = "yaml")]

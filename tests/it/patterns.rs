@@ -162,3 +162,14 @@ fn patterns_follow_a_stack_into_its_sections_and_into_another_stack() {
     assert_eq!(flat(step.settings()), json!({"command": "<secret>", "tries": 3}));
     assert!(!format!("{:?}", Layers::new().with(layers).load::<App>().unwrap()).contains("hunter"));
 }
+
+#[test]
+fn a_pattern_on_a_section_keeps_an_untrusted_file_from_steering_a_variable() {
+    type Hooks = std::collections::BTreeMap<String, std::collections::BTreeMap<String, String>>;
+    let scratch = Scratch::new();
+    let project =
+        overlaid::File::new(scratch.write("a.toml", "hooks.my-hook.name = 'n'")).untrusted();
+    let layers = Layers::new().with(project).with(env(&[("APP_HOOKS__MY_HOOK__RUN", "v")]));
+    let hooks = layers.section("hooks").trusted("*.run").extract::<Hooks>().unwrap();
+    assert_eq!((hooks["my-hook"].get("run"), &*hooks["my_hook"]["run"]), (None, "v"));
+}

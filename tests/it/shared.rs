@@ -251,3 +251,123 @@ fn a_user_edits_the_lists_of_helix_without_repeating_them() {
     };
     assert_eq!([layer(0), layer(1)], [base.display().to_string(), "user".to_owned()]);
 }
+
+#[cfg(all(feature = "edit", feature = "yaml"))]
+mod edits {
+    use std::fs;
+
+    use super::*;
+
+    /// A scalar of a file, by our key and by its JSON pointer.
+    struct Scalar {
+        key: String,
+        pointer: String,
+    }
+
+    fn add_scalars(value: &Value, key: &str, pointer: &str, found: &mut Vec<Scalar>) {
+        match value {
+            Value::Object(table) => {
+                for (name, inner) in table {
+                    let step = name.replace('~', "~0").replace('/', "~1");
+                    add_scalars(
+                        inner,
+                        &format!("{key}.{}", json!(name)),
+                        &format!("{pointer}/{step}"),
+                        found,
+                    );
+                }
+            }
+            Value::Array(items) => {
+                for (index, item) in items.iter().enumerate() {
+                    add_scalars(
+                        item,
+                        &format!("{key}[{index}]"),
+                        &format!("{pointer}/{index}"),
+                        found,
+                    )
+                }
+            }
+            _ => found.push(Scalar { key: key[1..].to_owned(), pointer: pointer.to_owned() }),
+        }
+    }
+
+    /// Sets each scalar of a real file to another value and back. `read` is another crate's reader.
+    fn set_each_key_and_put_it_back(sample: &str, read: fn(&str) -> Value) {
+        let (scratch, original) = (Scratch::new(), fs::read_to_string(shared(sample)).unwrap());
+        let path = scratch.write(sample, &original);
+        let (editor, whole, mut scalars) =
+            (Layers::new().edit::<Value>(File::new(&path)), read(&original), Vec::new());
+        add_scalars(&whole, "", "", &mut scalars);
+        assert!(!scalars.is_empty());
+        // Each edit loads the file several times, so a large file is sampled unless all keys are asked for.
+        let stride = if std::env::var_os("OVERLAID_EVERY_KEY").is_some() {
+            1
+        } else {
+            1 + scalars.len() * original.len() / 1_000_000
+        };
+        for Scalar { key, pointer } in scalars.iter().step_by(stride) {
+            let old = whole.pointer(pointer).unwrap();
+            let new = match old {
+                Value::String(_) => json!("no: #1.10"),
+                Value::Bool(value) => json!(!value),
+                _ => json!(12345),
+            };
+            for value in [&new, old] {
+                let (key, text) = match value {
+                    Value::String(text) => (key.as_str(), text.clone()),
+                    // With no schema, the text `null` is a string, so a null is given inside a table.
+                    Value::Null => {
+                        let (table, name) = key.rsplit_once('.').unwrap();
+                        (table, format!("{{ {name}: null }}"))
+                    }
+                    other => (key.as_str(), other.to_string()),
+                };
+                editor.set(key, &text).unwrap_or_else(|error| panic!("{sample}: {error}"));
+                let (now, mut wanted) = (fs::read_to_string(&path).unwrap(), whole.clone());
+                *wanted.pointer_mut(pointer).unwrap() = value.clone();
+                assert!(
+                    read(&now) == wanted,
+                    "{sample}: {key} is {:?}",
+                    read(&now).pointer(pointer)
+                );
+                let differing =
+                    now.lines().zip(original.lines()).filter(|(left, right)| left != right).count();
+                assert!(
+                    differing <= 1 && now.lines().count() == original.lines().count(),
+                    "{sample}: {key}"
+                );
+            }
+            fs::write(&path, &original).unwrap();
+        }
+    }
+
+    #[test]
+    #[ignore = "needs OVERLAID_SHARED"]
+    fn the_keys_of_yazi_are_set_and_put_back() {
+        for name in ["theme-dark", "theme-light", "yazi-default"] {
+            set_each_key_and_put_it_back(&format!("samples/yazi/{name}.toml"), |text| {
+                toml::from_str(text).unwrap()
+            });
+        }
+    }
+
+    #[test]
+    #[ignore = "needs OVERLAID_SHARED"]
+    fn the_keys_of_helix_are_set_and_put_back() {
+        for name in ["user", "languages"] {
+            set_each_key_and_put_it_back(&format!("samples/helix/{name}.toml"), |text| {
+                toml::from_str(text).unwrap()
+            });
+        }
+    }
+
+    #[test]
+    #[ignore = "needs OVERLAID_SHARED"]
+    fn the_keys_of_qdrant_are_set_and_put_back() {
+        for name in ["config", "deb", "development", "production"] {
+            set_each_key_and_put_it_back(&format!("samples/qdrant/{name}.yaml"), |text| {
+                yaml_serde::from_str(text).unwrap()
+            });
+        }
+    }
+}

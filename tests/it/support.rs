@@ -114,3 +114,30 @@ fn built_example(name: &str) -> PathBuf {
     }
     program.unwrap()
 }
+
+/// Whether this is the process that [`run_again`] started.
+#[cfg(unix)]
+pub fn is_again() -> bool {
+    std::env::var_os("OVERLAID_TEST_AGAIN").is_some()
+}
+
+/// Runs the current test in a process of its own, in `scratch`.
+#[cfg(unix)]
+pub fn run_again(scratch: &Scratch, prepare: impl FnOnce(&mut Command) -> &mut Command) {
+    // Another user may not be able to reach the build folder.
+
+    let mut command = Command::new(if cfg!(target_os = "linux") {
+        "/proc/self/exe".into()
+    } else {
+        std::env::current_exe().unwrap()
+    });
+
+    command
+        .args(["--exact", std::thread::current().name().unwrap()])
+        .env_clear()
+        .env("OVERLAID_TEST_AGAIN", "1")
+        .current_dir(scratch.path(""));
+    let output = prepare(&mut command).output().unwrap();
+    let text = String::from_utf8_lossy(&output.stdout);
+    assert!(output.status.success() && text.contains("1 passed"), "{text}");
+}

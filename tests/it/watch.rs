@@ -202,3 +202,49 @@ fn a_reload_on_request_reads_sources_that_are_no_files_and_calls_back() {
     assert_eq!(watch.reload().unwrap().to_string(), heard.try_recv().unwrap());
     assert_eq!(watch.current()["n"].as_integer(), Some(1));
 }
+
+/// It changes the current folder, so it runs in a process of its own.
+#[cfg(unix)]
+#[test]
+fn relative_paths_and_discovery_stay_put_when_the_program_changes_folder() {
+    if !is_again() {
+        let scratch = Scratch::new();
+        scratch.write("a.toml", "n = 7");
+        scratch.write("demo.toml", "m = 8");
+        return run_again(&scratch, |command| command);
+    }
+    let discover = overlaid::source::Discover::new("demo").env(None);
+    let watching = Watching::new(Layers::new().with(File::new("a.toml").optional()).with(discover));
+    let (first, elsewhere) = (std::env::current_dir().unwrap(), Scratch::new());
+    std::env::set_current_dir(elsewhere.path("")).unwrap();
+    assert!(watching.0.reload().unwrap().is_empty());
+    fs::write(first.join("a.toml"), "n = 9").unwrap();
+    watching.expect(9);
+    assert_eq!(watching.0.current().m, 8);
+}
+
+#[test]
+fn a_secret_file_that_comes_back_is_read_again() {
+    #[derive(Default, Overlay)]
+    struct Login {
+        #[overlay(secret)]
+        token: String,
+    }
+    let damages: [fn(&std::path::Path); 2] =
+        [|path| fs::remove_file(path).unwrap(), |path| fs::write(path, [0xc3, 0x28]).unwrap()];
+    for damage in damages {
+        let scratch = Scratch::new();
+        let path = scratch.write("token", "old");
+        let variable =
+            overlaid::Env::prefixed("APP").file_suffix().vars([("APP_TOKEN_FILE", &path)]);
+        let watch = Layers::new().with(variable).watch::<Login>().unwrap();
+        let updates = watch.subscribe();
+        damage(&path);
+        assert!(updates.recv_timeout(Duration::from_secs(60)).unwrap().is_err());
+        // Had the watch dropped the file, it would load once more of its own accord before it rests.
+        std::thread::sleep(Duration::from_secs(3));
+        fs::write(&path, "new").unwrap();
+        while updates.recv_timeout(Duration::from_secs(60)).unwrap().is_err() {}
+        assert_eq!(watch.current().token, "new");
+    }
+}

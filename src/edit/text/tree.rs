@@ -118,7 +118,10 @@ impl<'t> Tree<'t> {
         // Each change takes a parse of the whole text, so they are first tried all at once.
         let mut splices = Vec::new();
         let merged = self.plan_merge(&*self.layout(), &key, entries, &mut splices);
+        crate::order::sort(&mut splices, |left, right| left.range.start.cmp(&right.range.start));
+        let are_apart = splices.windows(2).all(|pair| pair[0].range.end <= pair[1].range.start);
         if let Some(merged) = merged
+            && are_apart
             && let expected = changed(self.data(), &key.steps, Some(merged))
             && self.splice(splices, &|data| data == expected).is_ok()
         {

@@ -15,9 +15,9 @@ use crate::source::Loader;
 pub(super) struct Includes {
     /// The files that have led to the one that is being read, outermost first.
     chain: Vec<PathBuf>,
-    /// The real path of each file that has been included.
-    seen: Vec<PathBuf>,
-    /// How often a file has been named.
+    /// The real path of each file that has been included, and what its own includes have counted.
+    seen: Vec<(PathBuf, usize)>,
+    /// How many ways have led to a file.
     count: usize,
 }
 
@@ -44,7 +44,8 @@ impl Includes {
         loader: &mut Loader<'_>,
     ) -> Result<(), Problem> {
         let (limits, real) = (loader.limits, identity(&path));
-        self.count += 1;
+        let known = self.seen.iter().find(|(own, _)| *own == real);
+        self.count += 1 + known.map_or(0, |(_, count)| *count);
         if self.count > limits.include_count {
             return Err(Problem::new(
                 DiagnosticKind::Limit,
@@ -55,7 +56,7 @@ impl Includes {
             return Err(self.cycle(&path));
         }
         // Read again, a shared file would undo the one that has overridden it.
-        if self.seen.contains(&real) {
+        if known.is_some() {
             return Ok(());
         }
         if self.chain.len() > limits.include_depth {
@@ -64,12 +65,15 @@ impl Includes {
                 format!("includes are nested more than {} deep", limits.include_depth),
             ));
         }
-        self.seen.push(real);
+
         let mut file = File::new(&path);
         file.format = Format::of_path(&path).or(includer.chosen_format().ok());
         (file.selection, file.place) = (includer.selection.clone(), Place::Included);
         (file.selection.is_included, file.selection.is_edited) = (true, false);
-        if file.read_within(self, loader) {
+        let before = self.count;
+        let exists = file.read_within(self, loader);
+        self.seen.push((real, self.count - before));
+        if exists {
             return Ok(());
         }
         loader.search.note(&path, false);

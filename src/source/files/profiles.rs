@@ -47,10 +47,12 @@ pub(super) fn push(
     }
     let misspelt = [misspelling_of(chosen, root), misspelling_of(DEFAULT, root)]
         .map(|name| name.filter(|own| ![chosen, DEFAULT].contains(own)));
+    let before = problems.len();
     for (name, value) in root.any_entries() {
         problems.extend(unread(name, value, chosen, misspelt, loader.shape));
     }
-    if chosen == DEFAULT || root.get(chosen).is_some() || misspelt[0].is_some() {
+    // Each of those warnings names the profile in use, and its keys may be the ones that are astray.
+    if chosen == DEFAULT || root.get(chosen).is_some() || problems.len() > before {
         loader.profiles.settled.push(chosen.to_owned());
     } else {
         let problem = lacking(chosen, &others).in_layer(loader.layers.len() as u32);
@@ -100,8 +102,16 @@ fn unread(
     } else {
         &[chosen.min(DEFAULT), chosen.max(DEFAULT)]
     };
-    let problem =
+    let mut problem =
         Problem::about(DiagnosticKind::UnknownKey, Key(vec![Step::name(name.text())]), predicate);
+    if misspelt[0] == Some(name.text()) && chosen != DEFAULT {
+        problem = problem.help(format!(
+            "choose the profile `{}`, or rename this table to `{chosen}`",
+            name.text()
+        ));
+    } else if misspelt.contains(&Some(name.text())) {
+        problem = problem.help(format!("did you mean `{DEFAULT}`?"));
+    }
     Some(
         problem
             .at(Spot::name(name))
