@@ -38,7 +38,6 @@ pub(crate) enum Form {
     /// A key or a value inside a text that spells out a list or a table. Its place is that whole text.
     Inline,
     /// A key of YAML whose value has an anchor in it.
-    #[cfg_attr(not(feature = "yaml"), expect(dead_code))]
     Anchored,
     /// A list, as text with commas.
     Commas,

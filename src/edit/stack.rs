@@ -14,13 +14,15 @@ use crate::shape::Shape;
 use crate::source::{Draft, File, Loader};
 use crate::value::Data;
 
+type Inspect = fn(&[Layer]) -> (Option<Data>, Trace, Problems);
+
 /// The type that is loaded. Only its two functions are compiled for each type.
 pub(super) struct Target {
     pub(super) shape: Shape,
     /// Loads, strictly or not, and gives the errors and the warnings.
     diagnose: fn(Loader<'_>, bool) -> Vec<Diagnostic>,
     /// Merges with nothing computed or checked, which gives a view of most stacks that do not load.
-    inspect: fn(&[Layer]) -> (Option<Data>, Trace, Problems),
+    inspect: Inspect,
 }
 
 impl Target {
