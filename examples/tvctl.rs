@@ -9,13 +9,11 @@
 mod settings;
 
 use std::collections::BTreeSet;
-use std::process::ExitCode;
 use std::time::Duration;
 
-use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
-use overlaid::cli::{self, ConfigArgs, ConfigCommand};
-use overlaid::source::Arguments;
-use overlaid::{Env, File, Layers, Overlay};
+use clap::Parser;
+use overlaid::cli::Tool;
+use overlaid::{File, Overlay};
 
 #[derive(Default, Overlay)]
 struct Settings {
@@ -48,31 +46,15 @@ struct Recorder {
 
 /// Controls a television
 #[derive(Parser)]
-#[command(name = "tvctl")]
-struct Cli {
-    #[command(flatten)]
-    config: ConfigArgs,
-    #[command(subcommand)]
-    command: Command,
-}
+#[command(name = "tvctl", subcommand_required = true, arg_required_else_help = true)]
+struct Args;
 
-#[derive(Subcommand)]
-enum Command {
-    Config(ConfigCommand),
-}
-
-fn main() -> ExitCode {
-    let matches = cli::with_flags::<Settings>(Cli::command()).get_matches();
-    let Cli { config, command: Command::Config(command) } =
-        Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    let files: Vec<File> =
-        config.paths().iter().map(|path| File::new(path).interpolate()).collect();
-    let layers = files
-        .iter()
-        .cloned()
-        .fold(Layers::new().enforce(File::new("policy.toml").optional()), Layers::with)
-        .with(Env::prefixed("TV"))
-        .with(Arguments::new(&matches))
-        .with(config.overrides());
-    command.run::<Settings>(&layers, files.last().cloned())
+fn main() {
+    // So that trying it touches no file of yours, it reads only those that are named.
+    let nowhere: [&str; 0] = [];
+    Tool::new("tv")
+        .discover(|all| all.system_folders(nowhere).user_folders(nowhere).no_project())
+        .named_files(File::interpolate)
+        .policy(File::new("policy.toml").optional())
+        .load::<Args, Settings>();
 }

@@ -6,6 +6,7 @@ macro_rules! pages {
         $(#[$attribute])*
         #[doc = ""]
         #[doc = "[editing]: crate::guide::editing"]
+        #[doc = "[sources]: crate::guide::sources"]
         #[doc = "[errors]: crate::guide::errors"]
         #[doc = "[extracting]: crate::guide::extracting"]
         #[doc = "[merging]: crate::guide::merging"]
@@ -34,6 +35,8 @@ pages! {
     sources,
     #[cfg(any(not(doctest), all(feature = "clap", feature = "watch")))]
     tooling,
+    #[cfg(any(not(doctest), feature = "clap"))]
+    tools,
 }
 
 #[cfg(doctest)]

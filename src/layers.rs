@@ -9,7 +9,7 @@ use serde_core::de::DeserializeOwned;
 use crate::authority;
 use crate::diagnostic::{Diagnostic, Error, Report};
 use crate::key::Key;
-use crate::layer::{Layer, Rank, Search, Trace};
+use crate::layer::{Layer, Rank, Search, Trace, Visit};
 use crate::limits::Limits;
 use crate::merge::{Codec, Context, Mode, Overlay, Own, Place, Root};
 use crate::problem::Problems;
@@ -51,6 +51,8 @@ pub struct Layers {
     pub(crate) guards: Guards,
     /// The folder that relative paths start at, once a watch has fixed it.
     pub(crate) start: Option<PathBuf>,
+    /// The folder whose settings are loaded, in a walk of many.
+    pub(crate) visit: Option<Visit>,
 }
 
 impl Layers {
@@ -123,6 +125,7 @@ impl Layers {
             section: self.section.join(Key::parse(key).unwrap_or_default().0),
             guards: Guards::default(),
             start: self.start.clone(),
+            visit: self.visit.clone(),
             ..*self
         }
     }
@@ -282,11 +285,16 @@ impl Layers {
     fn loader_of<'l, T>(&self, shape: &'l Shape) -> Loader<'l> {
         let mut loader = self.loader(shape);
         loader.type_id = Some(typeid::of::<T>());
+        #[cfg(feature = "commands")]
+        {
+            loader.runs_commands = true;
+        }
         loader
     }
 
     pub(crate) fn gather<'l>(&self, mut loader: Loader<'l>) -> Loader<'l> {
         loader.search.start.clone_from(&self.start);
+        loader.search.visit.clone_from(&self.visit);
         loader.read_all(self);
         loader.search.section = self.section.clone();
         loader.search.guards.section = self.section.clone();
@@ -344,13 +352,15 @@ pub(crate) fn resolve<T: Overlay>(
     resolve_with(&Own, |value| Own.view(value), loader, base, is_strict)
 }
 
-fn resolve_with<T>(
+pub(crate) fn resolve_with<T>(
     codec: &impl Codec<T>,
     viewer: fn(&T) -> Data,
     mut loader: Loader<'_>,
     mut base: Option<T>,
     is_strict: bool,
 ) -> Result<Resolved<T>, Error> {
+    #[cfg(feature = "commands")]
+    run_commands(&mut loader, &|layers, cx| drop(codec.merge(Place::vacant(), layers, cx)));
     let problems = std::mem::take(&mut loader.problems);
     let mode = Mode::Load { is_strict, is_complete: !problems.has_errors() };
     let mut cx = Context::new(&loader.layers, problems, mode).guarded(&loader.search.guards);
@@ -368,6 +378,25 @@ fn resolve_with<T>(
     let (provenance, warnings) = conclude(&mut loader, trace, problems, &view, &merge)?;
     let value = value.ok_or_else(nothing_to_load)?;
     Ok(Resolved::new(value, viewer, provenance, warnings, loader.search))
+}
+
+/// Has each command that wins give its secret. `merge` merges some roots from the type's defaults.
+#[cfg(feature = "commands")]
+fn run_commands(
+    loader: &mut Loader<'_>,
+    merge: &dyn for<'a> Fn(&[crate::document::Node<'a>], &mut Context<'a>),
+) {
+    if loader.problems.has_errors() || !crate::commands::are_in(loader.shape) {
+        return;
+    }
+    let mut cx = Context::new(&loader.layers, Problems::default(), Mode::Inspect);
+    merge(&Layer::roots(&loader.layers), &mut cx);
+    // The real merge finds the same errors, and reports them.
+    let (trace, has_errors) = (cx.trace, cx.problems.has_errors());
+    loader.runs_commands &= !has_errors;
+    let mut problems = std::mem::take(&mut loader.problems);
+    crate::commands::answer(loader, &trace, &mut problems);
+    loader.problems = problems;
 }
 
 /// What follows the merge, and does not depend on the type.

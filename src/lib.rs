@@ -35,6 +35,8 @@
 mod authority;
 #[cfg(feature = "clap")]
 pub mod cli;
+#[cfg(feature = "commands")]
+mod commands;
 pub mod diagnostic;
 mod document;
 #[cfg(feature = "edit")]
@@ -53,6 +55,7 @@ mod merge;
 mod naming;
 mod order;
 mod paths;
+mod per_folder;
 mod problem;
 pub mod provider;
 mod quirks;
@@ -76,6 +79,7 @@ pub use merge::Overlay;
 /// Lets layers be merged onto a struct or an enum. The guide has [its
 /// attributes](guide::attributes) and [the rules of the merge](guide::merging).
 pub use overlaid_derive::Overlay;
+pub use per_folder::PerFolder;
 pub use resolved::{Kind, Origin, Resolved, Settings};
 pub use source::{Env, File, Overrides, Text};
 pub use value::Value;

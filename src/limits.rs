@@ -20,11 +20,20 @@ pub struct Limits {
     pub(crate) alias_values: usize,
     pub(crate) include_depth: usize,
     pub(crate) include_count: usize,
+    #[cfg(feature = "commands")]
+    pub(crate) command_time: std::time::Duration,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { file_size: 64 << 20, alias_values: 1_000_000, include_depth: 16, include_count: 256 }
+        Self {
+            file_size: 64 << 20,
+            alias_values: 1_000_000,
+            include_depth: 16,
+            include_count: 256,
+            #[cfg(feature = "commands")]
+            command_time: std::time::Duration::from_secs(60),
+        }
     }
 }
 
@@ -53,6 +62,14 @@ impl Limits {
     #[must_use]
     pub fn include_count(self, count: usize) -> Self {
         Self { include_count: count, ..self }
+    }
+
+    /// How long the [command](crate::source::Command) for a secret may take. The default is a minute, which
+    /// leaves time to type a passphrase.
+    #[cfg(feature = "commands")]
+    #[must_use]
+    pub fn command_time(self, time: std::time::Duration) -> Self {
+        Self { command_time: time, ..self }
     }
 }
 

@@ -18,3 +18,12 @@ pub(crate) fn is_same_file(left: &Path, right: &Path) -> bool {
 pub(crate) fn identity(path: &Path) -> PathBuf {
     path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.to_owned())
 }
+
+/// `folder` as a path whose ancestors are the folders above it. The parent of `a/..` is not `a`.
+#[inline]
+pub(crate) fn with_true_ancestors(folder: &Path) -> Option<PathBuf> {
+    if folder.components().any(|part| part == std::path::Component::ParentDir) {
+        return folder.canonicalize().ok();
+    }
+    std::path::absolute(folder).ok()
+}

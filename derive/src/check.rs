@@ -11,7 +11,8 @@ use crate::Errors;
 use crate::parse::{Attr, Field, Item, Style, Variant, names_function};
 
 /// Of the attributes in one group, a field may have one.
-const EXCLUSIVE: [&[&str]; 7] = [
+const EXCLUSIVE: [&[&str]; 8] = [
+    &["computed", "command"],
     &["computed", "flag"],
     &["computed", "merge", "replace"],
     &["required", "computed", "default_with"],
@@ -40,6 +41,7 @@ const NEED_A_KEY: &[&str] = &[
     "one_of",
     "was",
     "flag",
+    "command",
 ];
 
 fn refuse<T>(errors: &mut Errors, attr: &Attr<T>, applies: bool, message: &str) {
@@ -154,6 +156,7 @@ fn variant(item: &Item<'_>, variant: &Variant<'_>, errors: &mut Errors) {
     let internal_tag =
         item.attrs.tag.as_ref().filter(|_| item.attrs.content.is_none()).map(|tag| &*tag.value);
     let serde = &variant.attrs.serde;
+    commands(variant, errors);
     refuse(
         errors,
         &variant.attrs.other,
@@ -204,6 +207,20 @@ fn unique<'n>(
             if let Some(name) = seen.replace(name) {
                 errors.add(span, format!("the name `{name}` is taken already"));
             }
+        }
+    }
+}
+
+/// `command` has to name the key of another field.
+fn commands(variant: &Variant<'_>, errors: &mut Errors) {
+    for field in &variant.fields {
+        let Some(command) = &field.attrs.command else { continue };
+        let key = command.value.value();
+        if field.name == key || variant.fields.iter().all(|other| other.name != key) {
+            let message = format!(
+                "no other field has the key `{key}`; add one of the type `Option<overlaid::source::Command>`"
+            );
+            errors.add(command.value.span(), message);
         }
     }
 }

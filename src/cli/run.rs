@@ -1,214 +1,255 @@
 //! Carrying out the `config` subcommand.
 
-use std::io::{self, IsTerminal, Write};
-use std::process::ExitCode;
+use std::path::Path;
+use std::process::{Command, ExitCode};
 
-use super::{Action, ConfigCommand, TemplateFormat};
+use super::config_command::{Action, ConfigCommand, TemplateFormat};
+use super::kit::{Exports, Kit};
+use super::output::Output;
+use crate::commands::shell;
 use crate::diagnostic::Error;
 use crate::escape::Printable;
-use crate::export;
 use crate::format::Format;
 use crate::key::Key;
 use crate::layer::{Kind, Search};
 use crate::layers::Layers;
-use crate::merge::{Codec, Overlay, Own};
+use crate::merge::Overlay;
 use crate::paths::is_same_file;
 use crate::problem::{DiagnosticKind, Problem};
 use crate::resolved::Resolved;
 use crate::source::File;
-
-/// What goes to stdout, and what to stderr.
-#[derive(Default)]
-struct Output {
-    results: String,
-    remarks: Vec<String>,
-    is_colored: bool,
-}
 
 impl ConfigCommand {
     /// Runs the subcommand on `layers`. `set` and `unset` change `file`, and fail without one.
     ///
     /// Results go to stdout and problems to stderr. The exit code is 1 after an error.
     pub fn run<T: Overlay>(&self, layers: &Layers, file: Option<File>) -> ExitCode {
-        let is_colored = io::stderr().is_terminal()
-            && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        let mut output = Output { is_colored, ..Output::default() };
-        let result = output.run::<T>(&self.action, layers, file);
-        output.remarks.extend(result.as_ref().err().map(|error| output.error(error)));
-        // A reader that has seen enough, such as `head`, is no failure.
-        let written =
-            io::stdout().write_all(output.results.as_bytes()).and_then(|()| io::stdout().flush());
-        let unwritten = written.err().filter(|error| error.kind() != io::ErrorKind::BrokenPipe);
-        output.remarks.extend(
-            unwritten.as_ref().map(|error| format!("error: the output cannot be written: {error}")),
-        );
-        if !output.remarks.is_empty() {
-            // There is nowhere left to report a failure of this.
-            let _ = writeln!(io::stderr(), "{}", output.remarks.join("\n\n"));
-        }
-        if result.is_ok() && unwritten.is_none() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+        let mut task = Task {
+            kit: &Kit::<T>::derived(),
+            layers,
+            file,
+            names_file: false,
+            output: Output::for_stderr(),
+        };
+        let result = task.run(&self.action);
+        task.output.end(result, 1).print().into()
     }
 }
 
-impl Output {
-    fn error(&self, error: &Error) -> String {
-        if self.is_colored { error.colored().to_string() } else { error.to_string() }
-    }
+pub(super) struct Task<'t, T> {
+    pub(super) kit: &'t Kit<T>,
+    pub(super) layers: &'t Layers,
+    /// The one to change.
+    pub(super) file: Option<File>,
+    /// An edit says which file it has changed.
+    pub(super) names_file: bool,
+    pub(super) output: Output,
+}
 
-    fn load<T: Overlay>(&mut self, layers: &Layers) -> Result<Resolved<T>, Error> {
-        let resolved = layers.load::<T>()?;
-        if !resolved.warnings().is_empty() {
-            self.remarks.push(self.error(&Error::new(resolved.warnings().to_vec(), 0)));
-        }
-        Ok(resolved)
-    }
-
-    fn run<T: Overlay>(
-        &mut self,
-        action: &Action,
-        layers: &Layers,
-        file: Option<File>,
-    ) -> Result<(), Error> {
-        self.results = match action {
+impl<T> Task<'_, T> {
+    pub(super) fn run(&mut self, action: &Action) -> Result<(), Error> {
+        self.output.results = match action {
             Action::Show { all, json, reveal } => {
-                let resolved = self.load::<T>(layers)?;
+                let resolved = self.load()?;
                 let settings = if *all { resolved.all_settings() } else { resolved.settings() };
                 let settings = if *reveal { settings.reveal_secrets() } else { settings };
                 if *json { to_json(&settings)? } else { settings.to_string() }
             }
             Action::Get { key, reveal } => {
-                let value = self
-                    .load::<T>(layers)?
-                    .readable_value_of(key)
-                    .ok_or_else(|| no_such_key::<T>(key))?;
+                let value =
+                    self.load()?.readable_value_of(key).ok_or_else(|| self.no_such_key(key))?;
                 format!(
                     "{}\n",
                     Printable(&if *reveal { value.revealed() } else { value }.to_text())
                 )
             }
-            Action::Explain { key } => format!(
-                "{}\n",
-                self.load::<T>(layers)?.explain(key).ok_or_else(|| no_such_key::<T>(key))?
-            ),
-            Action::Set { key, value } => return self.edit::<T>(key, Some(value), layers, file),
-            Action::Unset { key } => return self.edit::<T>(key, None, layers, file),
-            Action::Migrate { dry_run } => {
-                let editor = layers.edit::<T>(file.ok_or_else(no_file)?);
-                let (moves, verb) = if *dry_run {
-                    (editor.migrations()?, "would move")
-                } else {
-                    (editor.migrate()?, "moved")
-                };
-                self.remarks
-                    .extend(moves.is_empty().then(|| "note: there is nothing to move".to_owned()));
-                moves.iter().map(|(old, new)| format!("{verb} {old} to {new}\n")).collect()
+            Action::Explain { key } => {
+                format!("{}\n", self.load()?.explain(key).ok_or_else(|| self.no_such_key(key))?)
             }
-            Action::Check { json: false } => {
-                self.load::<T>(layers).map(|_| "the configuration is valid\n".to_owned())?
-            }
+            Action::Set { key, value } => self.change(key, Some(value))?,
+            Action::Unset { key } => self.change(key, None)?,
+            Action::Migrate { dry_run } => self.migrate(*dry_run)?,
+            Action::Check { json: false } => self.check()?,
             Action::Check { json: true } => {
-                let result = layers.load::<T>();
-                self.results =
+                let result = (self.kit.load)(self.layers);
+                self.output.results =
                     to_json(&result.as_ref().map_or_else(Error::diagnostics, Resolved::warnings))?;
                 return result.map(drop);
             }
-            Action::Paths => {
-                let line = |file: &crate::source::Lookup| {
-                    format!(
-                        "{:9}{}\n",
-                        if file.is_found() { "read" } else { "missing" },
-                        Printable(&file.path().display().to_string())
-                    )
-                };
-                search::<T>(layers).files.iter().map(line).collect()
-            }
-            Action::Schema => to_json(&layers.schema::<T>())?,
-            Action::Template { format } => export::template::<T>(&match format {
+            Action::Paths => self.paths(),
+            Action::Schema => to_json(&(self.exports()?.schema)(self.layers))?,
+            Action::Template { format } => (self.exports()?.template)(&match format {
                 TemplateFormat::Toml => Format::TOML,
                 TemplateFormat::Json => Format::JSON,
                 #[cfg(feature = "yaml")]
                 TemplateFormat::Yaml => Format::YAML,
                 TemplateFormat::Env => {
-                    Format::dotenv(search::<T>(layers).prefixes.pop().unwrap_or_default())
+                    Format::dotenv(self.search().prefixes.pop().unwrap_or_default())
                 }
             })?,
         };
         Ok(())
     }
 
-    /// Needs no load to succeed, so that it can repair a bad value.
-    fn edit<T: Overlay>(
-        &mut self,
-        key: &str,
-        value: Option<&str>,
-        layers: &Layers,
-        file: Option<File>,
-    ) -> Result<(), Error> {
-        let file = file.ok_or_else(no_file)?;
-        let (editor, path) = (
-            layers.edit::<T>(file.clone()),
-            Printable(&file.path.display().to_string()).to_string(),
-        );
-        match value {
-            Some(value) => editor
-                .set(key, value)
-                .map_err(|error| error.with_note(format!("{path} is left as it was")))?,
-            None if editor.unset(key)? => {}
-            None => self.remarks.push(format!("note: {path} does not set `{}`", Printable(key))),
+    /// Opens the file in the user's text editor, and checks the result. A new file starts as the template.
+    pub(super) fn open_editor(&mut self) -> Result<(), Error> {
+        let file = self.file()?;
+        let failure = |what: String| Error::single(DiagnosticKind::Io, None, &what);
+        if !file.path.exists() {
+            let format =
+                file.chosen_format().map_err(|problem| Error::of(problem, &self.kit.shape, &[]))?;
+            let template = match &self.kit.exports {
+                Some(exports) => (exports.template)(&format)?,
+                None => String::new(),
+            };
+            (self.kit.editor)(self.layers, file.clone()).create(&template).map_err(|error| {
+                failure(format!("{} cannot be created: {error}", shown(&file.path)))
+            })?;
         }
-        match self.load::<T>(layers).map(|resolved| resolved.origin(key)) {
-            Ok(Some(origin))
-                if origin.is_enforced()
-                    && !origin.path().is_some_and(|own| is_same_file(own, &file.path)) =>
-            {
-                self.remarks.push(format!(
-                    "note: `{}` is enforced by {origin}, so this has no effect",
-                    Printable(key)
-                ));
+        match text_editor(&file.path).status() {
+            Ok(status) if status.success() => {}
+            Ok(status) => {
+                return Err(failure(format!("the editor has failed with {status}"))
+                    .with_note("`VISUAL` or `EDITOR` names it".to_owned()));
             }
-            Ok(Some(origin))
-                if origin.kind() == Kind::Set
-                    && !origin.path().is_some_and(|own| is_same_file(own, &file.path)) =>
-            {
-                let remark = if value.is_some() {
-                    "is written, but is shadowed by"
-                } else {
-                    "is still set by"
-                };
-                self.remarks.push(format!("note: `{}` {remark} {origin}", Printable(key)));
-            }
-            Ok(_) => {}
-            Err(error) => self.remarks.extend([
-                "note: the configuration has other problems".to_owned(),
-                self.error(&error),
-            ]),
+            Err(error) => return Err(failure(format!("the editor cannot be run: {error}"))),
         }
+        let note =
+            format!("{} is saved as you left it; `config edit` opens it again", shown(&file.path));
+        self.output.results = self.check().map_err(|error| error.with_note(note))?;
         Ok(())
+    }
+
+    fn load(&mut self) -> Result<Resolved<T>, Error> {
+        let resolved = (self.kit.load)(self.layers)?;
+        self.output.warn(resolved.warnings());
+        Ok(resolved)
+    }
+
+    fn check(&mut self) -> Result<String, Error> {
+        self.load().map(|_| "the configuration is valid\n".to_owned())
+    }
+
+    fn paths(&self) -> String {
+        let mut lines = String::new();
+        for file in self.search().files {
+            lines += &format!(
+                "{:9}{}\n",
+                if file.is_found() { "read" } else { "missing" },
+                shown(file.path())
+            );
+        }
+        lines
+    }
+
+    fn migrate(&mut self, is_dry_run: bool) -> Result<String, Error> {
+        let editor = (self.kit.editor)(self.layers, self.file()?);
+        let (moves, verb) = if is_dry_run {
+            (editor.migrations()?, "would move")
+        } else {
+            (editor.migrate()?, "moved")
+        };
+        if moves.is_empty() {
+            self.output.remarks.push("note: there is nothing to move".to_owned());
+        }
+        Ok(moves.iter().map(|(old, new)| format!("{verb} {old} to {new}\n")).collect())
+    }
+
+    /// Sets `key`, or unsets it if there is no `value`. It needs no load to succeed, so it can mend a file.
+    fn change(&mut self, key: &str, value: Option<&str>) -> Result<String, Error> {
+        let file = self.file()?;
+        let (editor, path, name) =
+            ((self.kit.editor)(self.layers, file.clone()), shown(&file.path), Printable(key));
+        let done = match value {
+            Some(value) => {
+                editor
+                    .set(key, value)
+                    .map_err(|error| error.with_note(format!("{path} is left as it was")))?;
+                format!("set `{name}` in {path}\n")
+            }
+            None if editor.unset(key)? => format!("removed `{name}` from {path}\n"),
+            None => {
+                self.output.remarks.push(format!("note: {path} does not set `{name}`"));
+                String::new()
+            }
+        };
+        self.tell_who_wins(key, &file.path, value.is_some());
+        Ok(if self.names_file { done } else { String::new() })
+    }
+
+    fn tell_who_wins(&mut self, key: &str, edited: &Path, is_set: bool) {
+        let origin = match self.load() {
+            Ok(resolved) => resolved.origin(key),
+            Err(error) => {
+                self.output.remarks.push("note: the configuration has other problems".to_owned());
+                return self.output.report(&error);
+            }
+        };
+        let Some(origin) =
+            origin.filter(|own| !own.path().is_some_and(|path| is_same_file(path, edited)))
+        else {
+            return;
+        };
+        let predicate = if origin.is_enforced() {
+            format!("is enforced by {origin}, so this has no effect")
+        } else if origin.kind() != Kind::Set {
+            return;
+        } else if is_set {
+            format!("is written, but is shadowed by {origin}")
+        } else {
+            format!("is still set by {origin}")
+        };
+        self.output.remarks.push(format!("note: `{}` {predicate}", Printable(key)));
+    }
+
+    fn file(&self) -> Result<File, Error> {
+        let sentence = "there is no file to change; name one with `--config FILE`";
+        self.file.clone().ok_or_else(|| Error::single(DiagnosticKind::Missing, None, sentence))
+    }
+
+    fn exports(&self) -> Result<&Exports, Error> {
+        let sentence = "this program has no schema and no template";
+        self.kit
+            .exports
+            .as_ref()
+            .ok_or_else(|| Error::single(DiagnosticKind::Unsupported, None, sentence))
+    }
+
+    fn search(&self) -> Search {
+        self.layers.gather(self.layers.loader(&self.kit.shape)).search
+    }
+
+    fn no_such_key(&self, key: &str) -> Error {
+        let shape = &self.kit.shape;
+        let problem = match Key::parse(key).map(|key| shape.current_key(&key.0)) {
+            Ok(key) if shape.path(&key.0).len() == key.0.len() => {
+                Problem::about(DiagnosticKind::Missing, key, "has no value")
+            }
+            Ok(key) => Problem::about(DiagnosticKind::UnknownKey, key, "is not a known key"),
+            Err(error) => {
+                Problem::new(DiagnosticKind::Syntax, format!("this is not a key: {error}"))
+            }
+        };
+        Error::of(problem, shape, &[])
     }
 }
 
-fn no_file() -> Error {
-    Error::single(
-        DiagnosticKind::Missing,
-        None,
-        "there is no file to change; name one with `--config FILE`",
-    )
+fn shown(path: &Path) -> String {
+    Printable(&path.display().to_string()).to_string()
 }
 
-fn search<T: Overlay>(layers: &Layers) -> Search {
-    layers.gather(layers.loader(&Codec::<T>::shape(&Own))).search
-}
-
-fn no_such_key<T: Overlay>(key: &str) -> Error {
-    let shape = Codec::<T>::shape(&Own);
-    let problem = match Key::parse(key).map(|key| shape.current_key(&key.0)) {
-        Ok(key) if shape.path(&key.0).len() == key.0.len() => {
-            Problem::about(DiagnosticKind::Missing, key, "has no value")
-        }
-        Ok(key) => Problem::about(DiagnosticKind::UnknownKey, key, "is not a known key"),
-        Err(error) => Problem::new(DiagnosticKind::Syntax, format!("this is not a key: {error}")),
-    };
-    Error::of(problem, &shape, &[])
+/// The variable may hold arguments too, as `code --wait` does, so a shell reads it. The path reaches that shell
+/// in a variable, and is never taken for its syntax.
+fn text_editor(path: &Path) -> Command {
+    let named = ["VISUAL", "EDITOR"]
+        .into_iter()
+        .find_map(|name| std::env::var(name).ok().filter(|own| !own.is_empty()));
+    let (usual, file) =
+        if cfg!(windows) { ("notepad", "%OVERLAID_FILE%") } else { ("vi", "$OVERLAID_FILE") };
+    let mut command = shell(&format!("{} \"{file}\"", named.as_deref().unwrap_or(usual)));
+    // A path that starts with `-` would be taken for a flag.
+    command.env("OVERLAID_FILE", Path::new(".").join(path));
+    command
 }
 
 /// serde_json leaves some characters that a terminal acts on unescaped.

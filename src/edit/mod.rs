@@ -56,7 +56,8 @@ use crate::source::File;
 pub struct Editor<T> {
     layers: Layers,
     file: File,
-    target: PhantomData<fn() -> T>,
+    target: fn() -> Target,
+    settings: PhantomData<fn() -> T>,
 }
 
 impl Layers {
@@ -64,11 +65,19 @@ impl Layers {
     /// references, unless `file` names a table or a profile of its own. A file that is not in this stack is
     /// taken to be above it.
     pub fn edit<T: Overlay>(&self, file: File) -> Editor<T> {
-        Editor { layers: self.clone(), file, target: PhantomData }
+        Editor { layers: self.clone(), file, target: Target::of::<T>, settings: PhantomData }
+    }
+
+    #[cfg(feature = "clap")]
+    pub(crate) fn edit_extracted<T: serde_core::de::DeserializeOwned>(
+        &self,
+        file: File,
+    ) -> Editor<T> {
+        Editor { layers: self.clone(), file, target: Target::extracted::<T>, settings: PhantomData }
     }
 }
 
-impl<T: Overlay> Editor<T> {
+impl<T> Editor<T> {
     /// Sets `key`, so that the stack loads as it would with that [override](crate::Overrides) on top of the
     /// file. It creates the file and its folder if need be. A file that gets a secret is made private.
     ///
@@ -120,8 +129,24 @@ impl<T: Overlay> Editor<T> {
         Ok(Session::open(&self.stack())?.migrate()?.1)
     }
 
+    /// Writes `text` into the file, unless that exists. Somebody may then type a secret into it, so a
+    /// file of the user's own is private if the type has one.
+    #[cfg(feature = "clap")]
+    pub(crate) fn create(&self, text: &str) -> std::io::Result<()> {
+        let stack = self.stack();
+        let is_of_system = stack.file.is_of_system();
+        let store = Store::lock(&stack.file.path, is_of_system)?;
+        if !stack.file.path.exists() {
+            store.replace(
+                text.as_bytes(),
+                !is_of_system && self.layers.guards.may_hold_secret(&stack.target.shape),
+            )?;
+        }
+        Ok(())
+    }
+
     fn stack(&self) -> Stack {
-        Stack::new(Target::of::<T>(), &self.layers, &self.file)
+        Stack::new((self.target)(), &self.layers, &self.file)
     }
 }
 

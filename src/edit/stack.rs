@@ -6,10 +6,10 @@ use crate::diagnostic::{Diagnostic, Error, Report};
 use crate::document::{Node, ValueKind};
 use crate::key::{Key, Step};
 use crate::layer::{Effect, Layer, Search, Trace};
-use crate::layers::{Layers, resolve};
+use crate::layers::{Layers, resolve_with};
 use crate::merge::{Codec, Context, Mode, Overlay, Own, Place};
 use crate::problem::{Problem, Problems};
-use crate::resolved::Provenance;
+use crate::resolved::{Provenance, Resolved};
 use crate::shape::Shape;
 use crate::source::{Draft, File, Loader};
 use crate::value::Data;
@@ -29,19 +29,46 @@ impl Target {
     pub(super) fn of<T: Overlay>() -> Self {
         Self { shape: Codec::<T>::shape(&Own), diagnose: diagnose::<T>, inspect: inspect::<T> }
     }
+
+    /// For a type that has only `Deserialize`.
+    #[cfg(feature = "clap")]
+    pub(super) fn extracted<T: serde_core::de::DeserializeOwned>() -> Self {
+        use crate::merge::Root;
+        Self {
+            shape: Root::<T>::new().shape(),
+            diagnose: |loader, is_strict| {
+                diagnostics_of(resolve_with(
+                    &Root::<T>::new(),
+                    |_| Data::unprintable(),
+                    loader,
+                    None,
+                    is_strict,
+                ))
+            },
+            inspect: |layers| inspect_with(&Root::<T>::new(), layers),
+        }
+    }
 }
 
 fn diagnose<T: Overlay>(loader: Loader<'_>, is_strict: bool) -> Vec<Diagnostic> {
-    match resolve::<T>(loader, None, is_strict) {
+    diagnostics_of(resolve_with(&Own, |value: &T| Own.view(value), loader, None, is_strict))
+}
+
+fn diagnostics_of<T>(result: Result<Resolved<T>, Error>) -> Vec<Diagnostic> {
+    match result {
         Ok(resolved) => resolved.warnings().to_vec(),
         Err(error) => error.diagnostics().to_vec(),
     }
 }
 
 fn inspect<T: Overlay>(layers: &[Layer]) -> (Option<Data>, Trace, Problems) {
+    inspect_with::<T>(&Own, layers)
+}
+
+fn inspect_with<T>(codec: &impl Codec<T>, layers: &[Layer]) -> (Option<Data>, Trace, Problems) {
     let mut cx = Context::new(layers, Problems::default(), Mode::Inspect);
-    let value: Option<T> = Own.merge(Place::vacant(), &Layer::roots(layers), &mut cx);
-    (value.map(|value| Own.view(&value)), cx.trace, cx.problems)
+    let value = codec.merge(Place::vacant(), &Layer::roots(layers), &mut cx);
+    (value.map(|value| codec.view(&value)), cx.trace, cx.problems)
 }
 
 pub(super) struct Stack {

@@ -3,12 +3,14 @@
 
 mod origin;
 mod trace;
+mod visit;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use origin::{Kind, Origin};
 pub(crate) use trace::{Effect, Trace, TraceIndex};
+pub(crate) use visit::{Landmarks, Memory, Visit};
 
 use crate::document::{Document, Form, Node, Span};
 use crate::key::{Key, Step};
@@ -170,6 +172,9 @@ pub(crate) struct Search {
     pub(crate) unlisted: Vec<PathBuf>,
     /// The folder that relative paths start at, if that is not simply the current one.
     pub(crate) start: Option<PathBuf>,
+    /// The folder whose settings are loaded, in a walk of many.
+    pub(crate) visit: Option<Visit>,
+    pub(crate) landmarks: Landmarks,
     /// The keys by which files may include others.
     pub(crate) include_keys: Vec<String>,
     /// Whether any text was read as YAML.

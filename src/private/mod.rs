@@ -147,3 +147,9 @@ macro_rules! __overlaid_codec {
         })
     }};
 }
+
+/// Without the feature, `#[overlay(command)]` would be passed over in silence. This name is then the error.
+#[cfg(feature = "commands")]
+pub const fn needs_the_feature_commands(key: &'static str) -> Option<&'static str> {
+    Some(key)
+}

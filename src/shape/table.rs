@@ -77,6 +77,8 @@ pub struct Field {
     pub trusted: bool,
     pub was: &'static [&'static str],
     pub env: Option<&'static str>,
+    /// The key beside this one, whose command may give the value.
+    pub command: Option<&'static str>,
     pub deprecated: Option<&'static str>,
     pub range: Option<fn() -> Bounds>,
     pub length: Option<fn() -> Bounds>,
@@ -138,6 +140,7 @@ impl Field {
             trusted: false,
             was: &[],
             env: None,
+            command: None,
             deprecated: None,
             range: None,
             length: None,

@@ -17,6 +17,18 @@ impl Loader<'_> {
                 return Ok(Some(bytes.clone()));
             }
         }
+        let Some(visit) = &self.search.visit else { return self.bytes_on_disk(path) };
+        if let Some(bytes) = visit.memory().bytes.get(path) {
+            return Ok(Some(bytes.clone()));
+        }
+        let bytes = self.bytes_on_disk(path)?;
+        if let Some(bytes) = &bytes {
+            visit.memory().bytes.insert(path.to_owned(), bytes.clone());
+        }
+        Ok(bytes)
+    }
+
+    fn bytes_on_disk(&self, path: &Path) -> Result<Option<Vec<u8>>, Problem> {
         let limit = self.limits.file_size;
         match self.read_up_to(path, u64::from(limit)) {
             Ok(bytes) if bytes.len() > limit as usize => Err(Problem::new(

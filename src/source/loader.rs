@@ -39,6 +39,9 @@ pub struct Loader<'l> {
     pub(super) strays: Vec<(u32, Span, String)>,
     /// The type that is loaded.
     pub(crate) type_id: Option<TypeId>,
+    /// Only a real load runs the commands for secrets, and not one that judges an edit or a plan.
+    #[cfg(feature = "commands")]
+    pub(crate) runs_commands: bool,
     hidden_matches: HiddenMatches,
     /// The layers of the reading before this one, if the sources are being read again.
     earlier: Option<Vec<Layer>>,
@@ -68,6 +71,8 @@ impl<'l> Loader<'l> {
             search: Search::default(),
             strays: Vec::new(),
             type_id: None,
+            #[cfg(feature = "commands")]
+            runs_commands: false,
             hidden_matches: HiddenMatches::default(),
             earlier: None,
             fetched: HashMap::new(),

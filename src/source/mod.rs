@@ -2,6 +2,8 @@
 //!
 //! The usual ones, [`File`], [`Text`], [`Env`] and [`Overrides`], are at the crate root.
 
+#[cfg(feature = "commands")]
+mod command;
 mod custom;
 mod disk;
 #[cfg(feature = "figment")]
@@ -14,6 +16,10 @@ mod references;
 mod variables;
 mod wrapped;
 
+#[cfg(feature = "commands")]
+pub use command::Command;
+#[cfg(feature = "commands")]
+pub(crate) use command::Words;
 pub use custom::{Serialized, from_fn};
 pub(crate) use disk::Pipes;
 #[cfg(feature = "edit")]
@@ -24,9 +30,9 @@ pub(crate) use loader::Loader;
 pub(crate) use moves::{Moved, find_moves};
 #[cfg(feature = "clap")]
 pub use variables::Arguments;
-#[cfg(feature = "clap")]
-pub(crate) use variables::flag_id;
 pub(crate) use variables::{Assignments, Given};
+#[cfg(feature = "clap")]
+pub(crate) use variables::{CONFIG_MARK, GivenId, flag_id, given_ids, id_at_depth};
 pub use variables::{Env, Overrides};
 pub(crate) use wrapped::{Ranked, Section};
 

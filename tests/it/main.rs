@@ -10,6 +10,8 @@ mod attributes;
 mod cli;
 #[cfg(feature = "edit")]
 mod combinations;
+#[cfg(all(unix, feature = "commands"))]
+mod commands;
 mod compile;
 mod containers;
 mod diagnostics;
@@ -41,12 +43,15 @@ mod in_place;
 mod interop;
 mod joints;
 mod limits;
+#[cfg(all(unix, feature = "clap"))]
+mod lint;
 mod meanings;
 mod merge_rules;
 #[cfg(feature = "yaml")]
 mod names_law;
 mod ordinary_input;
 mod patterns;
+mod projects;
 mod properties;
 mod provider;
 mod provider_model;
@@ -65,6 +70,8 @@ mod serde_attributes;
 mod shared;
 mod sources;
 mod support;
+#[cfg(feature = "clap")]
+mod tool;
 mod trust;
 #[cfg(feature = "yaml")]
 mod trust_law;

@@ -76,7 +76,7 @@ fn field(field: &Field<'_>, codecs: &Codecs) -> TokenStream {
         (attrs.flag.is_some(), quote!(flag: true)),
         (attrs.trusted.is_some(), quote!(trusted: true)),
         (!was.is_empty(), quote!(was: &[#(#was),*])),
-        (attrs.secret.is_some(), quote!(secret: true)),
+        (attrs.secret.is_some() || attrs.command.is_some(), quote!(secret: true)),
         (attrs.relative.is_some(), quote!(relative: true)),
         (attrs.requires_replace.is_some(), quote!(requires_replace: true)),
     ];
@@ -92,6 +92,11 @@ fn field(field: &Field<'_>, codecs: &Codecs) -> TokenStream {
     };
     let values = [
         rules(field),
+        attrs
+            .command
+            .as_ref()
+            .map(|key| &key.value)
+            .map(|key| quote!(command: __overlaid::needs_the_feature_commands(#key))),
         attrs.env.as_ref().map(|name| &name.value).map(|name| quote!(env: __overlaid::Some(#name))),
         attrs
             .deprecated

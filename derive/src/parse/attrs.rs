@@ -60,6 +60,7 @@ pub(crate) struct FieldAttrs {
     pub(crate) key: Attr<LitStr>,
     pub(crate) merge_with: Attr<Expr>,
     pub(crate) secret: Attr,
+    pub(crate) command: Attr<LitStr>,
     pub(crate) validate: Attr<Expr>,
     pub(crate) range: Attr<[Option<Expr>; 2]>,
     pub(crate) length: Attr<[Option<Expr>; 2]>,
@@ -113,6 +114,7 @@ const OVERLAY_ON_FIELD: &[&str] = &[
     "flag",
     "trusted",
     "was",
+    "command",
 ];
 const SERDE_ON_MEMBER: &[&str] = &[
     "rename",
@@ -262,6 +264,7 @@ impl FieldAttrs {
             (false, "key") => entry.set(&mut self.key, entry.string()?),
             (false, "merge_with") => entry.set(&mut self.merge_with, entry.function()?),
             (false, "secret") => entry.flag(&mut self.secret),
+            (false, "command") => entry.set(&mut self.command, entry.string()?),
             (false, "validate") => entry.set(&mut self.validate, entry.function()?),
             (false, "range") => entry.set(&mut self.range, entry.pair(["min", "max"])?),
             (false, "length") => entry.set(&mut self.length, entry.pair(["min", "max"])?),

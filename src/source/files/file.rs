@@ -8,7 +8,7 @@ use super::selection::Selection;
 use crate::document::Document;
 use crate::format::{EXTENSIONS, Format, encoding};
 use crate::layer::Layer;
-use crate::limits::Spent;
+use crate::limits::{Limits, Spent};
 use crate::problem::{DiagnosticKind, Problem};
 use crate::source::disk::no_such;
 use crate::source::variables::os_pairs;
@@ -142,6 +142,21 @@ impl File {
         let help = format!("give it the extension {}", crate::escape::alternatives(extensions));
         Err(Problem::new(DiagnosticKind::Unsupported, "the format of this file is not known")
             .help(help))
+    }
+
+    /// Whether the file has its [table](Self::table). One that does not parse may have it, and counts.
+    #[inline]
+    pub(super) fn has_its_table(&self) -> bool {
+        if !self.path.is_file() {
+            return false;
+        }
+        let text = std::fs::read(&self.path).ok().and_then(|bytes| encoding::decode(bytes).ok());
+        let (Some(text), Ok(format)) = (text, self.chosen_format()) else { return true };
+        let text = text.trim_start_matches('\u{feff}');
+        let Ok(document) = format.0.parse(text, &Limits::default(), &mut Spent::default()) else {
+            return true;
+        };
+        self.selection.table(&document).is_ok_and(|(_, table)| table.is_some())
     }
 
     /// Returns whether the file exists.

@@ -68,7 +68,7 @@ impl Selection {
                 includes: Vec::new(),
             };
         }
-        let mut document = match format.0.parse(body, &loader.limits, &mut loader.spent) {
+        let mut document = match parse_once(body, format, layer.path.as_deref(), loader) {
             Ok(document) => document.with_source(text),
             Err(faults) => {
                 for fault in faults.into_iter().take(crate::limits::PROBLEMS) {
@@ -190,6 +190,24 @@ impl Selection {
         }
         loader.push(layer, problems);
     }
+}
+
+/// Parses `text`, unless an earlier load of the same walk has parsed the file at `path`.
+fn parse_once(
+    text: &str,
+    format: &Format,
+    path: Option<&Path>,
+    loader: &mut Loader<'_>,
+) -> Result<Document, Vec<Problem>> {
+    let (Some(path), Some(visit)) = (path, &loader.search.visit) else {
+        return format.0.parse(text, &loader.limits, &mut loader.spent);
+    };
+    if let Some(document) = visit.memory().documents.get(path) {
+        return Ok(document.clone());
+    }
+    let document = format.0.parse(text, &loader.limits, &mut loader.spent)?;
+    visit.memory().documents.insert(path.to_owned(), document.clone());
+    Ok(document)
 }
 
 /// The values on the way to `key`, which is one name or else a dotted key.

@@ -49,58 +49,102 @@ use crate::spelling;
 #[derive(Clone)]
 pub struct Arguments(Vec<Argument>);
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 struct Argument {
     id: String,
     key: Option<String>,
     values: Vec<OsString>,
+    /// What it was given before the subcommand that has `values`. Only a list keeps these.
+    earlier: Vec<OsString>,
 }
+
+/// The id of an argument that the `config` subcommand always has. It tells that subcommand from others.
+pub(crate) const CONFIG_MARK: &str = "@config";
 
 /// The id of the flag for a field. Matches know nothing else of an argument, so it holds the key.
 pub(crate) fn flag_id(long: &str, key: &Key) -> String {
     format!("--{long} {key}")
 }
 
+/// The id that an argument has after this many subcommands.
+pub(crate) fn id_at_depth(id: &str, depth: usize) -> String {
+    if depth == 0 { id.to_owned() } else { format!("{id}@{depth}") }
+}
+
+/// An argument that was given, at one depth of subcommands.
+pub(crate) struct GivenId<'m> {
+    /// What the matches know it by.
+    pub(crate) id: &'m str,
+    /// The same without the depth.
+    pub(crate) name: &'m str,
+    depth: usize,
+}
+
+/// The arguments that were given, those before a subcommand first.
+pub(crate) fn given_ids(matches: &ArgMatches) -> Vec<GivenId<'_>> {
+    let mut given = Vec::new();
+    for id in matches.ids().map(clap::Id::as_str) {
+        // A subcommand's global argument is listed here too, but cannot be asked for.
+        let is_known = matches.try_contains_id(id).is_ok();
+        // A group has the ids of its arguments as its values.
+        if !is_known
+            || matches.try_get_many::<clap::Id>(id).is_ok()
+            || matches.value_source(id).is_none_or(|source| source == ValueSource::DefaultValue)
+        {
+            continue;
+        }
+        let split = id.rsplit_once('@').and_then(|(name, depth)| Some((name, depth.parse().ok()?)));
+        let (name, depth) = split.unwrap_or((id, 0));
+        given.push(GivenId { id, name, depth });
+    }
+    given.sort_by_key(|own| own.depth);
+    given
+}
+
 impl Arguments {
     /// Takes what was given on the command line, or through an argument's own variable.
     pub fn new(matches: &ArgMatches) -> Self {
-        let is_given = |id: &&str| {
-            matches.value_source(id).is_some_and(|source| source != ValueSource::DefaultValue)
-        };
-        // A group has the ids of its arguments as its values.
-        let is_argument = |id: &&str| matches.try_get_many::<clap::Id>(id).is_err();
-        let of_flag = |id: &str| {
-            id.strip_prefix("--")?
-                .split_once(' ')
-                .map(|(long, key)| (long.to_owned(), key.to_owned()))
-        };
-        let argument = |id: &str| Argument {
-            id: of_flag(id).map_or_else(|| id.to_owned(), |(long, _)| long),
-            key: of_flag(id).map(|(_, key)| key),
-            values: matches.get_raw(id).into_iter().flatten().map(OsString::from).collect(),
-        };
-        Self(
-            matches
-                .ids()
-                .map(clap::Id::as_str)
-                .filter(is_given)
-                .filter(is_argument)
-                .map(argument)
-                .collect(),
-        )
+        let mut arguments = Self(Vec::new());
+        for GivenId { id, name, .. } in given_ids(matches) {
+            let flag = name.strip_prefix("--").and_then(|rest| rest.split_once(' '));
+            arguments.add(Argument {
+                id: flag.map_or(name, |(long, _)| long).to_owned(),
+                key: flag.map(|(_, key)| key.to_owned()),
+                values: matches.get_raw(id).into_iter().flatten().map(OsString::from).collect(),
+                earlier: Vec::new(),
+            });
+        }
+        arguments
     }
 
     /// As [`new`](Self::new), and also for the subcommand that was given, and its own. A global
-    /// argument counts once, and of two with one id the innermost.
+    /// argument counts once. Of two with one id the innermost counts, but a list gets the items of both.
+    /// The arguments of the [`config` subcommand](crate::cli::ConfigCommand) are no settings.
     pub fn with_subcommands(matches: &ArgMatches) -> Self {
-        let Self(mut own) = Self::new(matches);
-        if let Some(Self(inner)) =
-            matches.subcommand().map(|(_, matches)| Self::with_subcommands(matches))
-        {
-            own.retain(|outer| inner.iter().all(|argument| argument.id != outer.id));
-            own.extend(inner);
+        let mut arguments = Self::new(matches);
+        let is_config = matches.ids().any(|id| id == CONFIG_MARK);
+        let Some((_, inner)) = matches.subcommand().filter(|_| !is_config) else {
+            return arguments;
+        };
+        for argument in Self::with_subcommands(inner).0 {
+            // clap copies a global argument to each depth.
+            if !arguments.0.contains(&argument) {
+                arguments.add(argument);
+            }
         }
-        Self(own)
+        arguments
+    }
+
+    /// Puts `argument` in the place of an earlier one for the same setting, such as its `--no-…` twin.
+    fn add(&mut self, mut argument: Argument) {
+        let is_rival = |own: &Argument| {
+            own.key == argument.key && (own.key.is_some() || own.id == argument.id)
+        };
+        if let Some(position) = self.0.iter().position(is_rival) {
+            let rival = self.0.remove(position);
+            argument.earlier = [rival.earlier, rival.values, argument.earlier].concat();
+        }
+        self.0.push(argument);
     }
 
     /// Sends the argument `id` to `key`, whatever its name.
@@ -160,7 +204,10 @@ impl Read for Arguments {
             let value = match &argument.values[..] {
                 [] if !is_list => continue,
                 [value] if !is_list => value.clone().into(),
-                values => Given::List(values.iter().cloned().map(Given::from).collect()),
+                values => {
+                    let earlier = if is_list { &argument.earlier[..] } else { &[] };
+                    Given::List([earlier, values].concat().into_iter().map(Given::from).collect())
+                }
             };
             assignments.push(key, value, span);
         }

@@ -32,7 +32,7 @@ use crate::source::{Loader, Read, Source};
 /// ```
 #[derive(Clone)]
 pub struct Env {
-    prefix: String,
+    pub(crate) prefix: String,
     vars: Option<Vec<(OsString, OsString)>>,
     reads_files: bool,
     ignored: Vec<String>,

@@ -14,7 +14,7 @@ mod service_links;
 #[cfg(feature = "clap")]
 pub use arguments::Arguments;
 #[cfg(feature = "clap")]
-pub(crate) use arguments::flag_id;
+pub(crate) use arguments::{CONFIG_MARK, GivenId, flag_id, given_ids, id_at_depth};
 pub(crate) use assignments::{Assignments, Given};
 pub(super) use dotenv::{from_dotenv, stray};
 pub use env::Env;

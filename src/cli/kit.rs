@@ -1,0 +1,53 @@
+//! What the `config` subcommand can do with a type, whether that has the derive or not.
+
+use serde_core::de::DeserializeOwned;
+
+use crate::diagnostic::Error;
+use crate::edit::Editor;
+use crate::export;
+use crate::format::Format;
+use crate::layers::Layers;
+use crate::merge::{Codec, Overlay, Own, Root};
+use crate::resolved::Resolved;
+use crate::shape::Shape;
+use crate::source::File;
+
+pub(super) struct Kit<T> {
+    pub(super) shape: Shape,
+    pub(super) load: fn(&Layers) -> Result<Resolved<T>, Error>,
+    pub(super) editor: fn(&Layers, File) -> Editor<T>,
+    /// Only the derive knows the docs and the defaults that these need.
+    pub(super) exports: Option<Exports>,
+}
+
+pub(super) struct Exports {
+    pub(super) schema: fn(&Layers) -> schemars::Schema,
+    pub(super) template: fn(&Format) -> Result<String, Error>,
+}
+
+impl<T> Kit<T> {
+    pub(super) fn derived() -> Self
+    where
+        T: Overlay,
+    {
+        let exports = Exports { schema: Layers::schema::<T>, template: export::template::<T> };
+        Self {
+            shape: Codec::<T>::shape(&Own),
+            load: Layers::load,
+            editor: Layers::edit,
+            exports: Some(exports),
+        }
+    }
+
+    pub(super) fn extracted() -> Self
+    where
+        T: DeserializeOwned,
+    {
+        Self {
+            shape: Root::<T>::new().shape(),
+            load: Layers::extract,
+            editor: Layers::edit_extracted,
+            exports: None,
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! What the loads for the folders of one tree share.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::document::Document;
+
+/// One load of a walk.
+#[derive(Clone)]
+pub(crate) struct Visit {
+    /// Where the search for project files starts.
+    pub(crate) folder: PathBuf,
+    pub(crate) memory: Arc<Mutex<Memory>>,
+}
+
+/// The files that a walk has read, by their paths.
+#[derive(Default)]
+pub(crate) struct Memory {
+    pub(crate) bytes: BTreeMap<PathBuf, Vec<u8>>,
+    pub(crate) documents: BTreeMap<PathBuf, Document>,
+}
+
+impl Visit {
+    pub(crate) fn memory(&self) -> MutexGuard<'_, Memory> {
+        self.memory.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Leaves out the files, which may hold secrets.
+impl fmt::Debug for Visit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.folder.fmt(f)
+    }
+}
+
+/// What makes the settings of a folder differ from those of its parent.
+#[derive(Clone, Default)]
+pub(crate) struct Landmarks {
+    /// The names of project files, and of the markers that end a search.
+    pub(crate) names: Vec<PathBuf>,
+    /// The real paths of the folders where a search ends.
+    pub(crate) ceilings: Vec<PathBuf>,
+}
+
+impl Landmarks {
+    #[inline]
+    pub(crate) fn are_in(&self, folder: &Path) -> bool {
+        self.names.iter().any(|name| folder.join(name).symlink_metadata().is_ok())
+            || !self.ceilings.is_empty() && self.ceilings.contains(&crate::paths::identity(folder))
+    }
+}

@@ -1,0 +1,9 @@
+use overlaid::Overlay;
+
+#[derive(Default, Overlay)]
+struct Mail {
+    #[overlay(command = "password_command")]
+    password: String,
+}
+
+fn main() {}
