@@ -53,6 +53,8 @@ pub struct Layers {
     pub(crate) start: Option<PathBuf>,
     /// The folder whose settings are loaded, in a walk of many.
     pub(crate) visit: Option<Visit>,
+    #[cfg(feature = "commands")]
+    pub(crate) skips_commands: bool,
 }
 
 impl Layers {
@@ -287,7 +289,7 @@ impl Layers {
         loader.type_id = Some(typeid::of::<T>());
         #[cfg(feature = "commands")]
         {
-            loader.runs_commands = true;
+            loader.runs_commands = !self.skips_commands;
         }
         loader
     }
@@ -386,7 +388,7 @@ fn run_commands(
     loader: &mut Loader<'_>,
     merge: &dyn for<'a> Fn(&[crate::document::Node<'a>], &mut Context<'a>),
 ) {
-    if loader.problems.has_errors() || !crate::commands::are_in(loader.shape) {
+    if loader.problems.has_errors() || !loader.special.has_commands {
         return;
     }
     let mut cx = Context::new(&loader.layers, Problems::default(), Mode::Inspect);

@@ -40,6 +40,15 @@ fn main() -> ExitCode {
 
     rules::check_all(&run.args.files, &|file| {
         let own = settings.at(file.parent().unwrap_or(Path::new(".")))?;
+        // `load` has printed the warnings of the current folder.
+        let known = run.settings.warnings();
+        for warning in own
+            .warnings()
+            .iter()
+            .filter(|own| known.iter().all(|other| other.to_string() != own.to_string()))
+        {
+            eprintln!("{warning}");
+        }
         Ok(rules::findings(file, own.max_line_length, &own.banned)?)
     })
 }

@@ -19,6 +19,8 @@ use crate::problem::{DiagnosticKind, Problem};
 use crate::resolved::Resolved;
 use crate::source::File;
 
+const VALID: &str = "the configuration is valid\n";
+
 impl ConfigCommand {
     /// Runs the subcommand on `layers`. `set` and `unset` change `file`, and fail without one.
     ///
@@ -69,7 +71,7 @@ impl<T> Task<'_, T> {
             Action::Set { key, value } => self.change(key, Some(value))?,
             Action::Unset { key } => self.change(key, None)?,
             Action::Migrate { dry_run } => self.migrate(*dry_run)?,
-            Action::Check { json: false } => self.check()?,
+            Action::Check { json: false } => self.load().map(|_| VALID.to_owned())?,
             Action::Check { json: true } => {
                 let result = (self.kit.load)(self.layers);
                 self.output.results =
@@ -114,20 +116,26 @@ impl<T> Task<'_, T> {
             }
             Err(error) => return Err(failure(format!("the editor cannot be run: {error}"))),
         }
-        let note =
-            format!("{} is saved as you left it; `config edit` opens it again", shown(&file.path));
-        self.output.results = self.check().map_err(|error| error.with_note(note))?;
+        let layers = self.layers.clone().with((!self.reads(&file.path)).then(|| file.clone()));
+        let note = format!(
+            "it is saved as you left it; `config edit --file {}` opens it again",
+            shown(&file.path)
+        );
+        let resolved = (self.kit.load)(&layers).map_err(|error| error.with_note(note))?;
+        self.output.warn(resolved.warnings());
+        self.output.results = VALID.to_owned();
         Ok(())
+    }
+
+    /// Whether the stack has the file at `path`.
+    fn reads(&self, path: &Path) -> bool {
+        self.search().files.iter().any(|file| is_same_file(file.path(), path))
     }
 
     fn load(&mut self) -> Result<Resolved<T>, Error> {
         let resolved = (self.kit.load)(self.layers)?;
         self.output.warn(resolved.warnings());
         Ok(resolved)
-    }
-
-    fn check(&mut self) -> Result<String, Error> {
-        self.load().map(|_| "the configuration is valid\n".to_owned())
     }
 
     fn paths(&self) -> String {
@@ -173,13 +181,36 @@ impl<T> Task<'_, T> {
                 String::new()
             }
         };
-        self.tell_who_wins(key, &file.path, value.is_some());
+        if self.names_file && !self.reads(&file.path) {
+            self.output
+                .remarks
+                .push(format!("note: {path} is not among the files that this run reads"));
+        } else {
+            self.tell_who_wins(key, &file.path, value.is_some());
+        }
         Ok(if self.names_file { done } else { String::new() })
     }
 
     fn tell_who_wins(&mut self, key: &str, edited: &Path, is_set: bool) {
-        let origin = match self.load() {
-            Ok(resolved) => resolved.origin(key),
+        // An edit asks nobody for a passphrase. So a secret that a command gives may seem to be missing.
+        let mut layers = self.layers.clone();
+        layers.skips_commands = true;
+        let lacks_only_keys = |error: &Error| {
+            error
+                .diagnostics()
+                .iter()
+                .all(|own| !own.is_error() || own.kind() == DiagnosticKind::Missing)
+        };
+        let origin = match (self.kit.load)(&layers) {
+            Ok(resolved) => {
+                self.output.warn(resolved.warnings());
+                resolved.origin(key)
+            }
+            Err(error)
+                if self.kit.shape.special_fields().has_commands && lacks_only_keys(&error) =>
+            {
+                return;
+            }
             Err(error) => {
                 self.output.remarks.push("note: the configuration has other problems".to_owned());
                 return self.output.report(&error);
@@ -190,10 +221,16 @@ impl<T> Task<'_, T> {
         else {
             return;
         };
-        let predicate = if origin.is_enforced() {
-            format!("is enforced by {origin}, so this has no effect")
-        } else if origin.kind() != Kind::Set {
+        let is_table = Key::parse(key)
+            .ok()
+            .and_then(|key| self.kit.shape.at(&key.0))
+            .is_some_and(|shape| shape.is_table());
+        let predicate = if origin.kind() != Kind::Set && !origin.is_enforced() {
             return;
+        } else if is_set && is_table {
+            format!("is written, but {origin} wins for the keys that it has too")
+        } else if origin.is_enforced() {
+            format!("is enforced by {origin}, so this has no effect")
         } else if is_set {
             format!("is written, but is shadowed by {origin}")
         } else {

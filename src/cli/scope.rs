@@ -6,6 +6,7 @@ use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Args, Command};
 
 use super::ConfigCommand;
+use crate::diagnostic::{DiagnosticKind, Error};
 use crate::source::Discover;
 
 pub(super) const CONFIG: &str = "config";
@@ -18,6 +19,7 @@ struct Scope {
     flag: &'static str,
     help: &'static str,
     file: fn(&Discover) -> Option<PathBuf>,
+    is_trusted: bool,
 }
 
 const SCOPES: [Scope; 3] = [
@@ -25,13 +27,20 @@ const SCOPES: [Scope; 3] = [
         flag: "user",
         help: "Change your own file; this is the default without --config",
         file: Discover::user_file,
+        is_trusted: true,
     },
     Scope {
         flag: "project",
         help: "Change the nearest file of this project",
         file: Discover::project_file,
+        is_trusted: false,
     },
-    Scope { flag: "system", help: "Change the file for all users", file: Discover::system_file },
+    Scope {
+        flag: "system",
+        help: "Change the file for all users",
+        file: Discover::system_file,
+        is_trusted: true,
+    },
 ];
 
 /// Adds the subcommand to `command`. `has_exports` says whether there are a schema and a template.
@@ -100,12 +109,25 @@ pub(super) fn chosen_file(
     matches: &ArgMatches,
     discover: &Discover,
     last_named: Option<&PathBuf>,
-) -> Option<PathBuf> {
-    for Scope { flag, file, .. } in SCOPES {
-        if let Ok(Some(true)) = matches.try_get_one(flag) {
-            return file(discover);
+) -> Result<Option<PathBuf>, Error> {
+    for Scope { flag, file, is_trusted, .. } in SCOPES {
+        if !matches!(matches.try_get_one(flag), Ok(Some(true))) {
+            continue;
         }
+        let Some(path) = file(discover) else {
+            let sentence = format!("this program has no {flag} file; name one with `--file FILE`");
+            return Err(Error::single(DiagnosticKind::Missing, None, &sentence));
+        };
+        // A checkout must not choose which of the user's files is written.
+        if !is_trusted && path.is_symlink() {
+            let sentence = format!(
+                "{} is a link, which is not followed here; if you trust it, name it with `--file`",
+                path.display()
+            );
+            return Err(Error::single(DiagnosticKind::Untrusted, None, &sentence));
+        }
+        return Ok(Some(path));
     }
     let named = matches.try_get_one::<PathBuf>(FILE).ok().flatten();
-    named.or(last_named).cloned().or_else(|| discover.user_file())
+    Ok(named.or(last_named).cloned().or_else(|| discover.user_file()))
 }

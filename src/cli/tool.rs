@@ -1,6 +1,7 @@
 //! All of a tool's configuration in one call.
 
 use std::ffi::OsString;
+use std::path::Path;
 
 use clap::{Arg, ArgAction, ArgMatches, Command, FromArgMatches, Parser};
 use serde_core::de::DeserializeOwned;
@@ -196,13 +197,17 @@ impl Tool {
         let mut layers =
             self.base.clone().with((!skips_files).then(|| self.discover.clone().env(None)));
         for path in named.paths() {
-            layers = layers.with((self.named_file)(File::new(path)));
+            layers = layers.with(self.file_at(path));
         }
         layers
             .with(self.added.clone())
             .with(self.discover.env.clone())
             .with(Arguments::with_subcommands(matches))
             .with(named.overrides())
+    }
+
+    fn file_at(&self, path: &Path) -> File {
+        (self.named_file)(self.discover.file_at(path))
     }
 
     fn run_config<T>(
@@ -212,8 +217,10 @@ impl Tool {
         named: &ConfigArgs,
     ) -> Exit {
         if let Some((_, action)) = config.subcommand() {
-            let path = chosen_file(action, &self.discover, named.paths().last());
-            task.file = path.map(|path| (self.named_file)(File::new(path)));
+            match chosen_file(action, &self.discover, named.paths().last()) {
+                Ok(path) => task.file = path.map(|path| self.file_at(&path)),
+                Err(error) => return task.output.end(Err(error), 1),
+            }
         }
         let result = if config.subcommand_name() == Some(EDIT) {
             task.open_editor()

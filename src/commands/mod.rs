@@ -32,10 +32,6 @@ struct Answer {
     text: String,
 }
 
-pub(crate) fn are_in(shape: &Shape) -> bool {
-    shape.any(&mut |_, field| field.is_some_and(|field| field.command.is_some()))
-}
-
 /// Gives the layers of `loader` the outputs of their commands. `trace` is that of a merge without them.
 pub(crate) fn answer(loader: &mut Loader<'_>, trace: &Trace, problems: &mut Problems) {
     let calls = winning_calls(loader, trace, problems);
@@ -46,7 +42,7 @@ pub(crate) fn answer(loader: &mut Loader<'_>, trace: &Trace, problems: &mut Prob
     let mut answers: HashMap<u32, Vec<Answer>> = HashMap::new();
     for Call { key, secret, layer, node } in calls {
         let command = loader.layers[layer as usize].document.node(layer, node);
-        match process::output_of(&words_of(command), loader.limits.command_time) {
+        match output_of(&words_of(command), loader) {
             Ok(text) => answers.entry(layer).or_default().push(Answer { node, secret, text }),
             Err(failure) => {
                 let problem = Problem::about(DiagnosticKind::Io, key, failure.to_string());
@@ -59,6 +55,19 @@ pub(crate) fn answer(loader: &mut Loader<'_>, trace: &Trace, problems: &mut Prob
             problems.push(error.at(Span::NOWHERE).in_layer(number));
         }
     }
+}
+
+/// A walk of many folders runs each command once.
+fn output_of(words: &Words, loader: &Loader<'_>) -> Result<String, process::Failure> {
+    let (visit, name) = (loader.search.visit.as_ref(), format!("{words:?}"));
+    if let Some(known) = visit.and_then(|visit| visit.memory().outputs.get(&name).cloned()) {
+        return Ok(known);
+    }
+    let output = process::output_of(words, loader.limits.command_time)?;
+    if let Some(visit) = visit {
+        visit.memory().outputs.insert(name, output.clone());
+    }
+    Ok(output)
 }
 
 /// The commands that stand in a higher layer than any value of their secret.

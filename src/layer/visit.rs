@@ -15,11 +15,14 @@ pub(crate) struct Visit {
     pub(crate) memory: Arc<Mutex<Memory>>,
 }
 
-/// The files that a walk has read, by their paths.
+/// What a walk has read so far.
 #[derive(Default)]
 pub(crate) struct Memory {
     pub(crate) bytes: BTreeMap<PathBuf, Vec<u8>>,
     pub(crate) documents: BTreeMap<PathBuf, Document>,
+    /// What each command for a secret has printed, by its words.
+    #[cfg(feature = "commands")]
+    pub(crate) outputs: BTreeMap<String, String>,
 }
 
 impl Visit {

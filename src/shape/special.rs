@@ -15,6 +15,9 @@ pub(crate) struct SpecialFields {
     pub(crate) moves: Vec<Move>,
     /// Whether a field at any depth has `was`.
     pub(crate) has_moves: bool,
+    /// The same for `command`.
+    #[cfg(feature = "commands")]
+    pub(crate) has_commands: bool,
 }
 
 #[derive(Clone)]
@@ -31,13 +34,16 @@ impl Shape {
         let (section, shape) = self.section();
         // Only the derive writes such attributes.
         let Some((id @ InfoId::Derived(_), _)) = shape.record_id() else {
-            let has_moves = match shape {
+            return Arc::new(match shape {
                 Self::Option(item) | Self::List { item, .. } | Self::Map { item, .. } => {
-                    item.special_fields().has_moves
+                    SpecialFields {
+                        variables: Vec::new(),
+                        moves: Vec::new(),
+                        ..*item.special_fields()
+                    }
                 }
-                _ => false,
-            };
-            return Arc::new(SpecialFields { has_moves, ..SpecialFields::default() });
+                _ => SpecialFields::default(),
+            });
         };
         if !section.is_root() {
             return Arc::new(SpecialFields::of(shape, section));
@@ -105,6 +111,11 @@ impl SpecialFields {
     fn of(shape: &Shape, Key(mut section): Key) -> Self {
         let has_moves = shape.any(&mut |_, field| field.is_some_and(|field| !field.was.is_empty()));
         let mut fields = Self { has_moves, ..Self::default() };
+        #[cfg(feature = "commands")]
+        {
+            fields.has_commands =
+                shape.any(&mut |_, field| field.is_some_and(|field| field.command.is_some()));
+        }
         fields.add(shape, &mut section, &mut Vec::new());
         // A section that is an item of a list gets its moves as any other item does.
         if section.iter().any(|step| step.as_name().is_none()) {

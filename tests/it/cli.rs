@@ -199,3 +199,13 @@ fn set_says_that_a_key_is_enforced() {
     let run = finish(&mut command(&scratch, "--config my.toml config set sound.volume 90"));
     assert_mentions(run.err, &["`sound.volume` is enforced by policy.toml:1:16"]);
 }
+
+#[test]
+fn a_table_that_a_policy_has_a_part_of_is_not_said_to_have_no_effect() {
+    let scratch = Scratch::new();
+    scratch.write("policy.toml", "sound.volume = 20");
+    assert_mentions(
+        config(&scratch, "set sound {bass=3}").err,
+        &["wins for the keys that it has too"],
+    );
+}

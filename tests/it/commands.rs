@@ -126,3 +126,30 @@ fn a_failure_names_the_key_and_never_the_output() {
         );
     }
 }
+
+#[cfg(feature = "clap")]
+#[test]
+fn a_walk_runs_it_once_and_an_edit_never() {
+    #[derive(Debug, clap::Parser)]
+    struct Args;
+    let scratch = Scratch::new();
+    let log = scratch.write("log", "");
+    scratch.write(
+        "home/app/config.toml",
+        format!("accounts.a.pin-command = 'echo 1 | tee -a {}'", log.display()),
+    );
+    scratch.write("a/app.toml", "port = 1");
+    let tool = overlaid::cli::Tool::new("app").discover(|all| {
+        all.system_folders([scratch.path("etc")])
+            .user_folders([scratch.path("home")])
+            .project_from(scratch.path(""))
+            .env(None)
+    });
+    let exit = tool.try_load_from::<Args, Mail>(["app", "config", "set", "port", "2"]).unwrap_err();
+    assert_eq!((exit.code(), exit.stderr(), &*std::fs::read_to_string(&log).unwrap()), (0, "", ""));
+
+    let settings = tool.try_load_from::<Args, Mail>(["app"]).unwrap().layers.per_folder::<Mail>();
+    assert_eq!(["", "a"].map(|folder| settings.at(scratch.path(folder)).unwrap().port), [2, 1]);
+    // The tool's own load has run it too.
+    assert_eq!(std::fs::read_to_string(&log).unwrap(), "1\n1\n");
+}

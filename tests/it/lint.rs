@@ -140,7 +140,7 @@ fn a_broken_file_can_be_found_and_mended() {
     assert_eq!(still_wrong.code, 1);
     assert_mentions(
         still_wrong.err,
-        &["`max-line-length` must be", "`config edit` opens it again"],
+        &["`max-line-length` must be", "--file repo/lint.toml` opens it again"],
     );
     assert_eq!(run(&scratch, "config set --project max-line-length 3").code, 0);
     assert_eq!(edit("true").out, "the configuration is valid\n");
@@ -169,4 +169,54 @@ fn a_warning_goes_to_stderr_and_a_closed_pipe_is_no_panic() {
         closed.stdout(Stdio::from(writer.try_clone().unwrap())).stderr(Stdio::from(writer));
         assert_eq!(closed.status().unwrap().code(), Some(code), "{line}");
     }
+}
+
+#[test]
+fn a_shared_file_means_its_table_however_it_is_named() {
+    let scratch = project();
+    for line in [
+        "--no-config config set --project",
+        "--no-config config set --file pyproject.toml",
+        "--no-config --config pyproject.toml config set",
+    ] {
+        scratch.write("repo/pyproject.toml", PYPROJECT);
+        assert_eq!(run(&scratch, &format!("{line} max-line-length 70")).code, 0);
+        assert_eq!(
+            fs::read_to_string(scratch.path("repo/pyproject.toml")).unwrap(),
+            PYPROJECT.replace("12", "70"),
+            "{line}"
+        );
+    }
+    assert_eq!(
+        run(&scratch, "--no-config --config pyproject.toml config get max-line-length").out,
+        "70\n"
+    );
+}
+
+#[test]
+fn a_file_that_is_not_read_is_told_of_and_checked_all_the_same() {
+    let scratch = project();
+    let set = run(&scratch, "config set --file other.toml max-line-length 41");
+    assert_eq!(set.err, "note: other.toml is not among the files that this run reads\n");
+    scratch.write("repo/other.toml", "max-line-length = = 3");
+    let edit =
+        finish(&scratch, command(&scratch, "config edit --file other.toml").env("EDITOR", "true"));
+    assert_eq!((edit.code, &*edit.out), (1, ""));
+}
+
+#[test]
+fn a_project_cannot_send_an_edit_to_another_file() {
+    let scratch = project();
+    std::os::unix::fs::symlink("../elsewhere.toml", scratch.path("repo/lint.toml")).unwrap();
+    scratch.write("elsewhere.toml", "");
+    assert_mentions(run(&scratch, "config set --project banned x").err, &["is a link", "--file"]);
+    assert_eq!(fs::read_to_string(scratch.path("elsewhere.toml")).unwrap(), "");
+}
+
+#[test]
+fn a_warning_about_a_folder_further_down_is_printed() {
+    let scratch = project();
+    scratch.write("repo/sub/lint.toml", "baned = []");
+    scratch.write("repo/sub/b.py", "");
+    assert_mentions(run(&scratch, "sub/b.py").err, &["did you mean `banned`?"]);
 }

@@ -157,7 +157,7 @@ impl Discover {
         existing.or_else(|| self.file_in(folders.get(..1)?))
     }
 
-    /// The nearest project file that has settings. If there is none, it is the one to create: in the folder
+    /// The nearest project file; a shared one counts if it has the table. Or else the one to create: in the folder
     /// where the search [stops](Self::stop_at_marker), or else where it starts. There a
     /// [shared file](Self::project_table) that exists comes first.
     #[inline]
@@ -177,6 +177,15 @@ impl Discover {
             folders.last().copied().filter(|top| self.stops_in(top, &ceilings)).unwrap_or(&start);
         let shared = self.shared_files(top).into_iter().find(|file| file.path.is_file());
         shared.map(|file| file.path).or_else(|| self.own_files(top).into_iter().next())
+    }
+
+    /// The file at `path`. Of a shared one, only the tool's table is read.
+    #[cfg(feature = "clap")]
+    pub(crate) fn file_at(&self, path: &Path) -> File {
+        match self.tables.iter().find(|(name, _)| path.ends_with(name)) {
+            Some((_, key)) => File::new(path).table(key),
+            None => File::new(path),
+        }
     }
 
     #[inline]
