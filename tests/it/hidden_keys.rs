@@ -297,3 +297,24 @@ fn a_variable_chooses_a_flattened_variant_beside_a_field_that_is_an_untagged_enu
     assert_eq!(proxy.listen, Address::Host { host: "c".into() });
     assert_eq!(proxy.upstream, Address::Socket { socket: "b".into() });
 }
+
+#[test]
+fn an_untagged_enum_inside_a_variant_does_not_cost_it_its_other_keys() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(untagged)]
+    enum Outer {
+        Full { name: String, inner: Option<Inner>, loud: Option<bool> },
+        Other { path: String },
+    }
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(untagged)]
+    enum Inner {
+        First { first: String },
+        Second { second: String },
+    }
+    let outer = stack(&["name = 'a'\nloud = true", "name = 'b'\ninner.second = 's'"])
+        .extract::<Outer>()
+        .unwrap();
+    let inner = Some(Inner::Second { second: "s".into() });
+    assert_eq!(*outer, Outer::Full { name: "b".into(), inner, loud: Some(true) });
+}

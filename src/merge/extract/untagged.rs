@@ -135,8 +135,13 @@ impl<'a> Extraction<'a> {
             read_without(site, draft, path, &read_below, &sides.higher);
         let is_any_unread =
             |positions: &[usize]| positions.iter().any(|position| sides.unread.contains(position));
+        // Each variant that is tried in vain is heard. So are those of an enum further in, which tell nothing.
+        let children = &draft.at(path).children;
+        let is_flat =
+            sides.only_higher.iter().all(|position| children[*position].children.is_empty());
         let has_changed = lower_outcome.passes()
-            && (is_any_unread(&read_below) || lower_outcome.heard.len() != baseline.heard.len());
+            && (is_any_unread(&read_below)
+                || is_flat && lower_outcome.heard.len() != baseline.heard.len());
         let stands_alone = higher_outcome.passes() && !read_above.is_empty();
         if !stands_alone || read_below.is_empty() || !has_changed && !is_any_unread(&read_above) {
             return None;
