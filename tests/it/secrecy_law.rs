@@ -128,6 +128,8 @@ fn no_mistake_beside_a_secret_shows_it() {
         let count = if result.is_ok() { &loaded } else { &failed };
         count.set(count.get() + 1);
         let shown = format!("{layers:?} {}", all_that_is_shown(&result));
+        // The random name of the folder may have the same letters.
+        let shown = shown.replace(scratch.path("").file_name().unwrap().to_str().unwrap(), "");
         prop_assert!(!shown.to_lowercase().contains("zq7"), "{}", shown);
     });
     assert!(loaded.get() > 100 && failed.get() > 100, "{loaded:?} loaded, and {failed:?} failed");
