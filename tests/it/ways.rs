@@ -74,7 +74,7 @@ impl Way {
     fn text_of(self, table: Value) -> String {
         let table = under(table, "tool", self.has_table);
         match self.extension {
-            "toml" => format!("# kept\n{}", toml::to_string(&table).unwrap()),
+            "toml" => format!("# kept\n{}", toml::to_string(&as_toml(&table)).unwrap()),
             "json" => format!("// kept\n{table:#}\n"),
             "yaml" => format!("# kept\n{}\n", yaml(&table, "").trim_start()),
             _ => format!("# kept\n{}", variables(&table, "")),
@@ -91,6 +91,18 @@ pub fn load_or_extract<T: Overlay + DeserializeOwned>(
 
 fn under(value: Value, name: &str, is_on: bool) -> Value {
     if is_on { json!({ name: value }) } else { value }
+}
+
+/// With serde_json's `arbitrary_precision`, a number would be serialized as a table.
+fn as_toml(value: &Value) -> toml::Value {
+    match value {
+        Value::Object(table) => toml::Value::Table(
+            table.iter().map(|(name, inner)| (name.clone(), as_toml(inner))).collect(),
+        ),
+        Value::Array(items) => toml::Value::Array(items.iter().map(as_toml).collect()),
+        Value::Number(number) => number.as_i64().unwrap().into(),
+        other => toml::Value::try_from(other).unwrap(),
+    }
 }
 
 fn yaml(value: &Value, indent: &str) -> String {
