@@ -1,14 +1,9 @@
 #!/usr/bin/env bash
-# Installs what is missing, builds the provider, and runs seeded random histories under the real
-# Terraform against a PostgreSQL cluster of its own. Takes their number, and the first seed.
+# Runs seeded random histories with faults under the real Terraform, against a PostgreSQL cluster of
+# its own. It takes their number, and the first seed. It installs what is missing.
 set -euo pipefail
 cd "$(dirname "$0")"
 . ../../terraform/tools.sh
+need_postgresql
 
-if ! command -v initdb >/dev/null; then
-    compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null || apt_install postgresql
-    PATH=$PATH:$(printf '%s\n' /usr/lib/postgresql/*/bin | sort -V | tail -1)
-fi
-
-cargo build --locked
-python3 -B histories.py "$@"
+HISTORIES=${1:-8} FIRST_SEED=${2:-0} cargo test --locked --workspace --test pgconf -- --ignored --nocapture histories::

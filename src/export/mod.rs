@@ -12,6 +12,7 @@ mod schema;
 mod template;
 pub(crate) mod write;
 
+pub(crate) use self::reference::write as reference_of;
 use crate::diagnostic::{DiagnosticKind, Error};
 use crate::format::{Format, Syntax};
 use crate::key::Step;
@@ -66,7 +67,7 @@ pub fn template<T: Overlay>(format: &Format) -> Result<String, Error> {
 /// assert!(page.ends_with("| `muted` | `true` or `false` | `false` | `TV_MUTED` | Silences the speakers. |\n"));
 /// ```
 pub fn reference<T: Overlay>(prefix: Option<&str>) -> String {
-    reference::write(&Codec::<T>::shape(&Own), prefix)
+    reference_of(&Codec::<T>::shape(&Own), prefix)
 }
 
 /// The JSON Schema of one layer, for editors. No key is required, except inside the items of a

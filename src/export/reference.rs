@@ -7,7 +7,7 @@ use crate::shape::{FixedKey, RecordId, Shape};
 use crate::value::Data;
 
 #[inline]
-pub(super) fn write(shape: &Shape, prefix: Option<&str>) -> String {
+pub(crate) fn write(shape: &Shape, prefix: Option<&str>) -> String {
     let mut page =
         "| Key | Type | Default | Variable | Description |\n|---|---|---|---|---|\n".to_owned();
     let variable = |item: &FixedKey| prefix.map(|prefix| variable_name(shape, prefix, &item.key));

@@ -94,6 +94,13 @@ impl State {
         text
     }
 
+    /// The secrets that the remote shows in a spelling of its own. The private state cannot hold
+    /// that spelling, so [`read`](super::Schema::read) sees no drift in them.
+    #[inline]
+    pub fn respelt_secrets(&self) -> impl Iterator<Item = &str> {
+        self.memory.masked.iter().map(String::as_str)
+    }
+
     /// Takes back what [`private`](Self::private) gave. An empty text adds nothing.
     ///
     /// # Errors

@@ -40,6 +40,7 @@ mod model;
 mod observation;
 mod plan;
 mod read;
+mod resets;
 mod rules;
 mod schema;
 

@@ -67,6 +67,32 @@ impl<'r> Observation<'r> {
     }
 }
 
+impl ActiveRules<'_> {
+    #[inline]
+    pub(super) fn secrets(&self, remote: &Remote) -> BTreeMap<String, String> {
+        let mut secrets = BTreeMap::new();
+        for (id, item) in reported(self, &State::default(), remote, self.items(&remote.stored)) {
+            if let (Role::Secret, Some(text)) = (item.role, item.text) {
+                secrets.insert(id, text);
+            }
+        }
+        secrets
+    }
+
+    #[inline]
+    pub(super) fn maybe_set(&self, remote: &Remote) -> BTreeSet<String> {
+        let observation = Observation::new(self, &State::default(), remote);
+        let defaults = self.evaluate(&[]).items;
+        let mut keys = BTreeSet::new();
+        for id in observation.actual.keys().chain(&observation.marked) {
+            if !observation.is_unset(id, &defaults) {
+                keys.insert(id.clone());
+            }
+        }
+        keys
+    }
+}
+
 /// What the remote says, but for masked secrets and for keys that are none of our business.
 #[inline]
 fn reported(active: &ActiveRules<'_>, prior: &State, remote: &Remote, stored: Items) -> Items {

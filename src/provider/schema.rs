@@ -1,6 +1,6 @@
 //! The public face: one call for each step of a resource's life.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
@@ -10,8 +10,9 @@ use super::model::Model;
 use super::rules::Rules;
 use super::{Changes, Keys, Map, Plan, ReadMode, Refresh, Remote, State, Supplier};
 use crate::diagnostic::{Diagnostic, Error};
-use crate::merge::Overlay;
+use crate::merge::{Codec, Overlay, Own};
 use crate::resolved::Resolved;
+use crate::value::Value;
 
 /// What a remote's settings are like, and how they pass through plan, apply, Read and import.
 ///
@@ -44,6 +45,12 @@ impl<T: Overlay> Schema<T> {
     /// As for [`plan`](Self::plan), and if a value is unknown.
     pub fn load(&self, settings: &Map) -> Result<Resolved<T>, Error> {
         ActiveRules::new(&self.rules).load(settings)
+    }
+
+    /// The fields of `value` with its secrets in clear, for what a provider's own code has made.
+    /// No check runs.
+    pub fn reveal(value: &T) -> Value {
+        Value(Own.view(value).revealed())
     }
 }
 
@@ -248,6 +255,46 @@ impl<T> Schema<T> {
     /// them.
     pub fn import(&self, remote: &Remote) -> State {
         self.read(&State::default(), remote).state
+    }
+
+    /// The secrets that `remote` shows in clear, by key. Those that it masks are left out.
+    pub fn secrets(&self, remote: &Remote) -> BTreeMap<String, String> {
+        ActiveRules::new(&self.rules).secrets(remote)
+    }
+
+    /// The keys that somebody may have set on `remote`. In [`ReadMode::ManagedOnly`] nobody can
+    /// tell, so these are all of its keys.
+    pub fn maybe_set(&self, remote: &Remote) -> BTreeSet<String> {
+        ActiveRules::new(&self.rules).maybe_set(remote)
+    }
+
+    /// What to send to put `keys` back to their defaults. It needs no remote.
+    ///
+    /// ```
+    /// use overlaid::provider::Schema;
+    ///
+    /// let schema = Schema::untyped().key_function(str::to_lowercase).computed("serial");
+    /// assert!(schema.resets(&["DateStyle"])?.reset.contains("datestyle"));
+    /// assert!(schema.resets(&["serial"]).is_err());
+    /// # Ok::<(), overlaid::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If a key is not a setting, cannot be set, or cannot change without a new object.
+    pub fn resets(&self, keys: &[&str]) -> Result<Changes, Error> {
+        ActiveRules::new(&self.rules).resets(keys)
+    }
+
+    /// A Markdown table of the struct's keys, as [`export::reference`](crate::export::reference)
+    /// writes it. An untyped schema has none.
+    pub fn reference(&self) -> Option<String> {
+        Some(crate::export::reference_of(&self.rules.model.as_ref()?.shape, None))
+    }
+
+    /// The same rules without the type, so that one list can hold the schemas of several structs.
+    pub fn erase_type(self) -> Schema {
+        Schema { rules: self.rules, settings: PhantomData }
     }
 
     /// Who gives each key of `all_settings` its value.

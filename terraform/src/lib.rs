@@ -50,17 +50,32 @@
 //! # }
 //! ```
 //!
-//! Building it needs `protoc`, on the path or in the variable `PROTOC`.
+//! With that, the provider also has a data source, an ephemeral resource, write-only settings, an
+//! identity and a reset action for each resource; see [`Extra`]. It builds with cargo alone.
+//! [The guide](overlaid::guide::providers) goes from an empty crate to `terraform apply`.
+//!
+//! The feature `testing` adds the module `testing`, for acceptance tests under real Terraform.
 
-mod adapter;
-mod apply;
 mod attributes;
+mod catalog;
+mod docs;
+mod erased;
+mod fault;
+mod log;
+mod managed;
+mod plugin;
+mod procedures;
+mod progress;
 mod provider;
 mod report;
 mod resource;
-#[cfg(test)]
-mod tests;
-mod wire;
+mod rpc;
+mod secrets;
+mod session;
+#[cfg(feature = "testing")]
+pub mod testing;
+mod value;
 
+pub use progress::Progress;
 pub use provider::Provider;
-pub use resource::{Object, Resource, Result};
+pub use resource::{Extra, Object, Resource, Result};

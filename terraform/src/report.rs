@@ -1,124 +1,209 @@
-//! Handing problems to Terraform, each at the element that it is about.
+//! The diagnostics of one call, each at the attribute or the element that it is about.
 
 use std::error::Error;
+use std::sync::Arc;
 
-use overlaid::Diagnostic;
 use overlaid::diagnostic::{DiagnosticKind, Severity};
 use overlaid::provider::Schema;
-use tf_provider::{AttributePath, Diagnostics};
 
-use crate::Result;
-use crate::wire::{self, Block, DEFAULT_SETTINGS, SENSITIVE_SETTINGS, SETTINGS};
+use crate::attributes::attribute_of;
+use crate::fault::Fault;
+use crate::secrets::Secrets;
+use crate::value::{
+    self, Block, DEFAULT_SETTINGS, SENSITIVE_SETTINGS, SETTINGS, WRITE_ONLY_SETTINGS,
+};
 
-pub(crate) struct Report<'r> {
-    pub(crate) diags: &'r mut Diagnostics,
-    /// The elements of the block's maps, by the remote's spelling of their keys.
-    elements: Vec<(String, &'static str, String)>,
-    attributes: Vec<String>,
-    remote_key: Box<dyn Fn(&str) -> String + Send>,
-    secrets: Vec<String>,
+/// An attribute of a block, or one element of it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Path {
+    pub(crate) attribute: String,
+    pub(crate) element: Option<String>,
 }
 
-impl<'r> Report<'r> {
-    pub(crate) fn new<T: 'static>(
-        diags: &'r mut Diagnostics,
-        schema: Schema<T>,
-        block: &Block,
-    ) -> Self {
-        let (mut elements, mut secrets) = (Vec::new(), Vec::new());
-        for attribute in [SENSITIVE_SETTINGS, SETTINGS, DEFAULT_SETTINGS] {
-            for (key, value) in wire::elements(&wire::map(block, attribute)) {
-                elements.push((schema.remote_key(key), attribute, key.clone()));
-                if attribute == SENSITIVE_SETTINGS || schema.is_secret(key) {
-                    secrets.extend(value.known().filter(|secret| !secret.is_empty()).cloned());
+impl Path {
+    pub(crate) fn attribute(name: &str) -> Self {
+        Self { attribute: name.to_owned(), element: None }
+    }
+
+    pub(crate) fn element(attribute: &str, key: &str) -> Self {
+        Self { attribute: attribute.to_owned(), element: Some(key.to_owned()) }
+    }
+
+    fn is_sensitive(&self) -> bool {
+        self.attribute == SENSITIVE_SETTINGS || self.attribute == WRITE_ONLY_SETTINGS
+    }
+}
+
+pub(crate) struct Diagnostic {
+    pub(crate) is_error: bool,
+    pub(crate) summary: String,
+    pub(crate) detail: String,
+    pub(crate) path: Option<Path>,
+}
+
+pub(crate) struct Report {
+    diagnostics: Vec<Diagnostic>,
+    secrets: Arc<Secrets>,
+    attributes: Vec<String>,
+    /// The rules of the keys in `elements`.
+    schema: Schema,
+    /// The elements of the block's maps of settings, each with the remote's spelling of its key.
+    elements: Vec<(String, Path)>,
+}
+
+impl Report {
+    pub(crate) fn new(secrets: Arc<Secrets>) -> Self {
+        Self {
+            diagnostics: Vec::new(),
+            secrets,
+            attributes: Vec::new(),
+            schema: Schema::untyped(),
+            elements: Vec::new(),
+        }
+    }
+
+    /// Says which block the diagnostics that follow are about.
+    pub(crate) fn about(&mut self, block: &Block) {
+        self.attributes = block.iter().map(|(name, _)| name.clone()).collect();
+    }
+
+    /// The same for a block with maps of settings, whose secrets become known.
+    pub(crate) fn about_settings(&mut self, block: &Block, schema: Schema) {
+        self.about(block);
+        self.elements.clear();
+        for attribute in [WRITE_ONLY_SETTINGS, SENSITIVE_SETTINGS, SETTINGS, DEFAULT_SETTINGS] {
+            for (key, element) in value::elements(&block.map(attribute)) {
+                let path = Path::element(attribute, key);
+                if let Some(text) = element.known()
+                    && (path.is_sensitive() || schema.is_secret(key))
+                {
+                    self.secrets.learn(text);
                 }
+                self.elements.push((schema.remote_key(key), path));
             }
         }
-        secrets.sort_by_key(|secret| std::cmp::Reverse(secret.len()));
-        let remote_key = Box::new(move |key: &str| schema.remote_key(key));
-        Self { diags, elements, attributes: block.keys().cloned().collect(), remote_key, secrets }
+        self.schema = schema;
     }
 
-    /// The map and the element that `key` is, or is inside of.
-    fn element(&self, key: &str) -> Option<(&'static str, &String)> {
-        let key = (self.remote_key)(key);
-        let holds = |id: &str| {
-            key.strip_prefix(id).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
-        };
-        self.elements.iter().find(|(id, ..)| holds(id)).map(|(_, attribute, key)| (*attribute, key))
-    }
-
-    pub(crate) fn path(&self, key: &str) -> AttributePath {
-        match self.element(key) {
-            Some((attribute, key)) => AttributePath::new(attribute).key(key.clone()),
-            None if self.attributes.iter().any(|name| name == key) => {
-                AttributePath::new(key.to_owned())
+    /// The element that `key` is or is inside of, or else its attribute.
+    fn path(&self, key: &str) -> Option<Path> {
+        let remote_key = self.schema.remote_key(key);
+        for (element_key, path) in &self.elements {
+            if let Some(rest) = remote_key.strip_prefix(element_key.as_str())
+                && (rest.is_empty() || rest.starts_with(['.', '[']))
+            {
+                return Some(path.clone());
             }
-            None => AttributePath::root(),
         }
+        let name = attribute_of(key);
+        self.attributes.iter().any(|own| own == name).then(|| Path::attribute(name))
     }
 
-    pub(crate) fn warn(&mut self, key: &str, summary: String, detail: &'static str) {
+    pub(crate) fn warn(&mut self, key: &str, summary: String, detail: &str) {
         let path = self.path(key);
-        self.diags.warning(summary, detail, path);
+        self.diagnostics.push(Diagnostic {
+            is_error: false,
+            summary,
+            detail: detail.to_owned(),
+            path,
+        });
     }
 
-    pub(crate) fn all(&mut self, diagnostics: &[Diagnostic]) {
+    pub(crate) fn error(&mut self, path: Option<Path>, summary: String, detail: &str) {
+        self.diagnostics.push(Diagnostic {
+            is_error: true,
+            summary,
+            detail: detail.to_owned(),
+            path,
+        });
+    }
+
+    /// Adds diagnostics of the library.
+    pub(crate) fn add_all(&mut self, diagnostics: &[overlaid::Diagnostic]) {
         for diagnostic in diagnostics {
-            let key = diagnostic.key().unwrap_or_default();
-            let is_sensitive = self.element(key).is_some_and(|(map, _)| map == SENSITIVE_SETTINGS);
-            let may_quote = matches!(
-                diagnostic.kind(),
-                DiagnosticKind::InvalidValue | DiagnosticKind::Validation
-            );
-            let (summary, detail) = match diagnostic.expected() {
-                // A suggestion would give the value away too.
-                Some(expected) if is_sensitive => {
-                    (format!("`{key}` must be {expected}"), String::new())
-                }
-                None if is_sensitive && may_quote => {
-                    (format!("`{key}` is not valid"), String::new())
-                }
-                _ if may_quote => {
-                    (self.scrubbed(diagnostic.message()), diagnostic.help().join("\n"))
-                }
-                _ => (diagnostic.message().to_owned(), diagnostic.help().join("\n")),
-            };
-            let path = self.path(key);
-            match diagnostic.severity() {
-                Severity::Warning => self.diags.warning(summary, detail, path),
-                _ => self.diags.error(summary, detail, path),
-            }
+            let converted = self.convert(diagnostic);
+            self.diagnostics.push(converted);
         }
     }
 
-    fn scrubbed(&self, text: &str) -> String {
-        let marked =
-            self.secrets.iter().fold(text.to_owned(), |text, secret| text.replace(secret, "\0"));
-        marked.replace('\0', "<secret>")
-    }
-
-    /// The value, or else `None` with the error reported.
-    pub(crate) fn ok<T>(&mut self, result: Result<T>) -> Option<T> {
-        let error = match result {
-            Ok(value) => return Some(value),
-            Err(error) => error,
-        };
-        if let Some(error) = error.downcast_ref::<overlaid::Error>() {
-            self.all(error.diagnostics());
-            return None;
-        }
-        let chain = std::iter::successors(Some(&*error as &dyn Error), |error| (*error).source());
-        let text = self.scrubbed(&chain.map(ToString::to_string).collect::<Vec<_>>().join(": "));
-        self.diags.root_error_short(text);
-        None
-    }
-
-    /// Reports the outcome of a validation.
-    pub(crate) fn verdict(
+    /// Adds the warnings or the errors of a validation.
+    pub(crate) fn add_verdict(
         &mut self,
-        result: std::result::Result<Vec<Diagnostic>, overlaid::Error>,
+        verdict: Result<Vec<overlaid::Diagnostic>, overlaid::Error>,
     ) {
-        self.all(result.as_deref().unwrap_or_else(|error| error.diagnostics()));
+        match verdict {
+            Ok(warnings) => self.add_all(&warnings),
+            Err(error) => self.add_all(error.diagnostics()),
+        }
+    }
+
+    /// Adds errors that are all about one attribute, whatever their keys are.
+    pub(crate) fn add_at(&mut self, attribute: &str, error: &overlaid::Error) {
+        for diagnostic in error.diagnostics() {
+            let path = Some(Path::attribute(attribute));
+            self.diagnostics.push(Diagnostic { path, ..self.convert(diagnostic) });
+        }
+    }
+
+    fn convert(&self, diagnostic: &overlaid::Diagnostic) -> Diagnostic {
+        let key = diagnostic.key().unwrap_or_default();
+        let path = self.path(key);
+        let is_sensitive = path.as_ref().is_some_and(Path::is_sensitive);
+        let may_quote_value =
+            matches!(diagnostic.kind(), DiagnosticKind::InvalidValue | DiagnosticKind::Validation);
+
+        let mut summary = diagnostic.message().to_owned();
+        let mut detail = diagnostic.help().join("\n");
+        if is_sensitive && let Some(expected) = diagnostic.expected() {
+            // A suggestion would give the value away too.
+            (summary, detail) = (format!("`{key}` must be {expected}"), String::new());
+        } else if is_sensitive && may_quote_value {
+            (summary, detail) = (format!("`{key}` is not valid"), String::new());
+        } else if may_quote_value {
+            (summary, detail) = (self.secrets.mask(&summary), self.secrets.mask(&detail));
+        }
+        Diagnostic { is_error: diagnostic.severity() != Severity::Warning, summary, detail, path }
+    }
+
+    pub(crate) fn add_fault(&mut self, fault: Fault) {
+        match fault {
+            Fault::Invalid(error) => self.add_all(error.diagnostics()),
+            Fault::Author(error) => self.add_authors_error(&*error),
+            Fault::Panic(message) => {
+                let summary = format!("the provider has panicked: {}", self.secrets.mask(&message));
+                self.error(
+                    None,
+                    summary,
+                    "This is a bug in the provider. TF_LOG=error shows where.",
+                );
+            }
+            Fault::Interrupted => {
+                self.error(None, "interrupted".to_owned(), "This step has changed nothing.");
+            }
+            Fault::Refused { summary, detail } => self.error(None, summary, detail),
+        }
+    }
+
+    fn add_authors_error(&mut self, error: &(dyn Error + 'static)) {
+        if let Some(error) = error.downcast_ref::<overlaid::Error>() {
+            for diagnostic in error.diagnostics() {
+                let mut converted = self.convert(diagnostic);
+                converted.summary = self.secrets.mask(&converted.summary);
+                converted.detail = self.secrets.mask(&converted.detail);
+                self.diagnostics.push(converted);
+            }
+            return;
+        }
+        let mut text = error.to_string();
+        let mut cause = error.source();
+        while let Some(error) = cause {
+            text = format!("{text}: {error}");
+            cause = error.source();
+        }
+        self.error(None, self.secrets.mask(&text), "");
+    }
+
+    pub(crate) fn into_diagnostics(self) -> Vec<Diagnostic> {
+        self.diagnostics
     }
 }

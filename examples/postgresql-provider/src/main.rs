@@ -8,11 +8,11 @@ use overlaid::provider::{Changes, ReadMode, Remote, Schema, Untyped};
 use overlaid::{Env, Overlay};
 use overlaid_terraform::{Object, Provider, Resource, Result};
 
-use crate::client::{Client, Connection};
+use self::client::{Client, Connection};
 
 /// All that `ALTER SYSTEM` has set on the server.
 #[derive(Overlay)]
-struct Server {}
+pub struct Server {}
 
 impl Resource for Server {
     type Connection = Connection;

@@ -26,6 +26,25 @@ impl Device {
         Self(directory.join(format!("{name}.json")))
     }
 
+    /// The names of all TVs in `directory`, in order.
+    pub fn names(directory: &Path) -> Result<Vec<String>> {
+        let entries = match std::fs::read_dir(directory) {
+            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
+            result => result.with_context(|| format!("cannot read {}", directory.display()))?,
+        };
+        let mut names = Vec::new();
+        for entry in entries {
+            let file_name = entry?.file_name();
+            if let Some(name) = file_name.to_str().and_then(|name| name.strip_suffix(".json"))
+                && Self::check_name(name).is_ok()
+            {
+                names.push(name.to_owned());
+            }
+        }
+        names.sort();
+        Ok(names)
+    }
+
     fn values(&self) -> Result<Option<BTreeMap<String, String>>> {
         let text = match std::fs::read_to_string(&self.0) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),

@@ -52,6 +52,10 @@ impl Resource for TvDevice {
     async fn delete(tv: &Object<Self>, _: &Changes) -> Result<()> {
         Ok(device(tv).delete()?)
     }
+
+    async fn list(connection: &Connection) -> Result<Vec<Self>> {
+        Ok(Device::names(&connection.directory)?.into_iter().map(|name| Self { name }).collect())
+    }
 }
 
 #[tokio::main]
