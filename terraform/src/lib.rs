@@ -52,7 +52,7 @@
 //!
 //! With that, the provider also has a data source, an ephemeral resource, write-only settings, an
 //! identity and a reset action for each resource; see [`Extra`]. It builds with cargo alone.
-//! [The guide](overlaid::guide::providers) goes from an empty crate to `terraform apply`.
+//! The guide `docs/providers.md` in the repository goes from an empty crate to `terraform apply`.
 //!
 //! The feature `testing` adds the module `testing`, for acceptance tests under real Terraform.
 

@@ -49,11 +49,9 @@ impl Value {
 
     /// The fields of one of the author's structs.
     pub(crate) fn from_fields(fields: &overlaid::Value) -> Self {
-        // Only a number of 128 bits has no JSON form, and the text of the whole value has it too.
-        match serde_json::to_value(fields) {
-            Ok(json) => Self::from_json(json),
-            Err(_) => Self::from_json(serde_json::from_str(&fields.to_text()).unwrap_or_default()),
-        }
+        // As text, an `f32` keeps its short form, and a number of 128 bits is no error.
+        let text = serde_json::to_string(fields).unwrap_or_default();
+        Self::from_json(serde_json::from_str(&text).unwrap_or_default())
     }
 
     /// It is `None` if any part is unknown.

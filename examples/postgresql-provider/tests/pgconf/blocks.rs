@@ -24,7 +24,7 @@ fn a_secret_is_read_by_the_ephemeral_resource_alone_and_written_without_a_trace(
              }
            }"#,
     );
-    // The data source does not know that the key has become a secret, so it is left out from here on.
+    // The next plan is not empty, since it would reset the override that was there before.
     test.run(&["apply", "-auto-approve"]);
     assert_eq!(test.state("data.pgconf_server.it")["all_settings"]["work_mem"], "4096");
     assert_eq!(cluster.stored()["log_line_prefix"], "password=hunter2");

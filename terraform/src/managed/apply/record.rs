@@ -1,0 +1,139 @@
+//! What is stored after a create or an update, whether it has succeeded or failed.
+
+use std::collections::BTreeSet;
+
+use overlaid::provider::{Remote, State};
+
+use super::Apply;
+use crate::managed::ownership::Ownership;
+use crate::managed::stored::sensitive_keys;
+use crate::managed::{Private, Stored};
+use crate::value::{self, ALL_SETTINGS, Block, WRITE_ONLY_VERSION};
+
+/// How far the author's `create` or `send` is known to have got.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Sending {
+    Succeeded,
+    InDoubt,
+}
+
+impl Apply<'_> {
+    /// What is remembered of the prior state, whether this apply succeeds or not.
+    fn carried_over(&self) -> Private {
+        let mut private =
+            self.prior.as_ref().map(|prior| prior.private.clone()).unwrap_or_default();
+        private.fingerprints.retain(|key, _| !self.touches(key));
+        private.ownership = private.ownership.with_tried(&self.changes, &self.managed_before());
+        private
+    }
+
+    fn managed_before(&self) -> BTreeSet<String> {
+        match self.change.prior_state() {
+            Some(prior) => self.change.schema.released(prior).reset,
+            None => BTreeSet::new(),
+        }
+    }
+
+    pub(super) fn succeeded(&self, mut block: Block, state: &State) -> Stored {
+        let carried = self.carried_over();
+        let private = Private {
+            settings: state.private(),
+            ownership: carried.ownership.settled(&self.change.schema.released(state).reset),
+            write_only: self.change.write_only.keys.clone(),
+            fingerprints: carried.fingerprints,
+            ..Private::default()
+        };
+        block.set_map(ALL_SETTINGS, state.all_settings.clone());
+        Stored { block, private }
+    }
+
+    /// The state that leaves the rest for the next plan. If the remote could not be read `after`
+    /// the attempt, what it had `before` stands in, so that all that was sent is in doubt.
+    pub(super) fn failed(
+        &self,
+        block: &Block,
+        sending: Sending,
+        before: &Remote,
+        after: Option<&Remote>,
+    ) -> Stored {
+        let write_only = &self.change.write_only;
+        let mut stored = Stored { block: block.clone(), private: self.carried_over() };
+        stored.private.write_only.extend(write_only.keys.iter().cloned());
+        for key in &stored.private.write_only {
+            if self.touches(key) {
+                stored.private.unsent.insert(key.clone());
+            }
+        }
+
+        // A key that leaves `sensitive_settings` stays hidden until it has left.
+        let mut sensitive = sensitive_keys(block);
+        if let Some(prior) = &self.prior {
+            sensitive.extend(sensitive_keys(&prior.block));
+        }
+        let schema = self.kind.schema(self.session, &(&sensitive | &stored.private.write_only));
+        let mut state =
+            schema.failed(self.change.prior_state(), &self.planned, after.unwrap_or(before));
+        write_only.remove_from(&schema, &mut state);
+        stored.set_state(state, &sensitive);
+        self.judge_ownership(&mut stored.private.ownership, sending, before, after);
+
+        match &self.prior {
+            None => {
+                stored.private.is_unfinished = true;
+                stored.private.is_unseen = after.is_none() && !self.kind.driver.preexists;
+                stored.keep_only_our_keys(&schema);
+            }
+            Some(prior) if sending == Sending::InDoubt => {
+                // The next plan has to change the attributes again.
+                for name in self.kind.own.by_name.keys() {
+                    stored.block.set(name, prior.block.get(name).clone());
+                }
+                stored.block.set(WRITE_ONLY_VERSION, prior.block.get(WRITE_ONLY_VERSION).clone());
+            }
+            Some(_) => {}
+        }
+        stored
+    }
+
+    /// After a failure, a new key is ours only once the remote shows that it has changed.
+    fn judge_ownership(
+        &self,
+        ownership: &mut Ownership,
+        sending: Sending,
+        before: &Remote,
+        after: Option<&Remote>,
+    ) {
+        if sending == Sending::Succeeded {
+            ownership.unconfirmed.retain(|key| !self.changes.set.contains_key(key));
+            return;
+        }
+        let schema = &self.change.schema;
+        let (managed, maybe_set) = (self.managed_before(), schema.maybe_set(before));
+        for key in self.changes.set.keys() {
+            // Resetting a key that nobody had set takes nothing away, so an update does it to be
+            // sure. After a create it could block the destroy, if the remote refuses the key itself.
+            if self.prior.is_none() || maybe_set.contains(key) && !managed.contains(key) {
+                ownership.unconfirmed.insert(key.clone());
+            }
+        }
+        if let Some(after) = after {
+            ownership.confirm(schema, before, after);
+        }
+    }
+}
+
+/// The remote as the prior state describes it.
+pub(super) fn as_last_seen(prior: &State) -> Remote {
+    let (mut values, mut overridden) = (Vec::new(), Vec::new());
+    for (key, element) in value::elements(&prior.all_settings) {
+        if let Some(text) = element.known() {
+            values.push((key, text));
+        }
+    }
+    for (key, element) in value::elements(&prior.settings) {
+        if element.known().is_some() {
+            overridden.push(key);
+        }
+    }
+    Remote::new(values).overridden(overridden)
+}
