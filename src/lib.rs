@@ -25,12 +25,33 @@
 //! # Ok::<(), overlaid::Error>(())
 //! ```
 //!
-//! Stack [sources](source) in [`Layers`]. Derive [`Overlay`](macro@Overlay) and load, or
-//! [extract](Layers::extract) any type that has `Deserialize`. Then ask the [`Resolved`] value.
-//! The [`guide`] has a page for each topic.
+//! New here? [Getting started](guide::getting_started) goes from an empty crate to a working
+//! program, and the [`guide`] has a page for each task. Most programs need only these items:
 //!
-//! The features `toml` and `json` are on by default. `yaml`, `schemars`, `edit`, `watch`, `clap`,
-//! `figment`, `indexmap` and `tracing` are on request.
+//! | Item | For |
+//! |---|---|
+//! | [`Layers`] | Stacking sources in their order of precedence, and loading them |
+//! | [`Overlay`](macro@Overlay) | The derive, for defaults, validation and secrets on fields |
+//! | [`Layers::extract`] | Loading any type that has serde's `Deserialize`, with no derive of ours |
+//! | [`File`] | A TOML, JSON, YAML or `.env` file |
+//! | [`Env`] | Environment variables |
+//! | [`Text`] | Settings that are built into the program, or into a test |
+//! | [`Overrides`] | `key=value` texts, as from a flag `--set` |
+//! | [`Resolved`] | The loaded struct, with its warnings and origins |
+//! | [`Origin`] | Where one value came from |
+//! | [`Error`] | Every problem of a load, in words for the person who edits the file |
+//!
+//! The features `toml` and `json` are on by default. These are on request:
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `clap` | `cli::Tool`: flags, the usual files and a `config` subcommand in one call |
+//! | `watch` | `Layers::watch`, for hot reload |
+//! | `yaml` | YAML files |
+//! | `edit` | `Layers::edit`, which sets a key in a file and keeps its comments |
+//! | `schemars` | `export::schema`, the JSON Schema for editors |
+//! | `commands` | Secrets from a command such as `pass show mail` |
+//! | `figment`, `indexmap`, `tracing` | Support for those crates |
 
 mod authority;
 #[cfg(feature = "clap")]
@@ -52,6 +73,7 @@ mod layer;
 mod layers;
 mod limits;
 mod merge;
+mod missing_features;
 mod naming;
 mod order;
 mod paths;
@@ -78,6 +100,22 @@ pub use layers::Layers;
 pub use merge::Overlay;
 /// Lets layers be merged onto a struct or an enum. The guide has [its
 /// attributes](guide::attributes) and [the rules of the merge](guide::merging).
+///
+/// ```
+/// use overlaid::{Layers, Overlay, Text};
+///
+/// #[derive(Overlay)]
+/// struct Server {
+///     #[overlay(required)]
+///     host: String,
+///     #[overlay(default = 80, range(min = 1))]
+///     port: u16,
+/// }
+///
+/// let server = Layers::new().with(Text::toml("app", "host = 'web'")).load::<Server>()?;
+/// assert_eq!((server.host.as_str(), server.port), ("web", 80));
+/// # Ok::<(), overlaid::Error>(())
+/// ```
 pub use overlaid_derive::Overlay;
 pub use per_folder::PerFolder;
 pub use resolved::{Kind, Origin, Resolved, Settings};

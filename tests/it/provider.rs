@@ -1,4 +1,4 @@
-//! One test for each case in docs/providers.md.
+//! One test for each case in docs/provider-settings.md.
 
 use std::collections::{BTreeMap, BTreeSet};
 

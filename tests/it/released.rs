@@ -1,5 +1,4 @@
-//! Files that format version 1 wrote for users, in `tests/released/v1`. They must always open
-//! whole.
+//! Files that each format version wrote for users, in `tests/released`. They must always open whole.
 
 #[path = "../released/settings.rs"]
 mod settings;
@@ -38,6 +37,15 @@ fn edited_and_exported_files_open_whole() {
         let app = Layers::new().strict().with(File::new(stored(name))).load::<App>().unwrap();
         assert!(app.warnings().is_empty(), "{name}: {:?}", app.warnings());
         assert_eq!(*app, written(), "{name}");
+    }
+}
+
+#[test]
+fn files_with_unset_open_whole() {
+    for name in ["../v2/edited.toml", "../v2/edited.json", "../v2/exported.toml"] {
+        let app = Layers::new().strict().with(File::new(stored(name))).load::<App>().unwrap();
+        assert!(app.warnings().is_empty(), "{name}: {:?}", app.warnings());
+        assert_eq!(*app, App { folder: None, ..written() }, "{name}");
     }
 }
 

@@ -4,6 +4,7 @@
 mod adapters;
 mod applications;
 mod deadpool;
+mod peers;
 mod qdrant;
 mod rocket;
 
