@@ -7,20 +7,22 @@ use crate::key::{Step, parse_index};
 use crate::spelling::{fold, strip_name};
 use crate::value::Data;
 
-/// Keys that are tried for one name. Two already make it ambiguous.
-const ALIKE: usize = 16;
-/// The same, before it is known whether their punctuation fits.
-const TRIED: usize = 256;
+/// How many matching keys are kept for one name. Two already make it ambiguous.
+const MAX_MATCHES: usize = 16;
+/// How many keys with the same letters as a name are compared with it.
+const MAX_CANDIDATES: usize = 256;
 
+/// The keys inside one table or list, over all the values that have been added.
 #[derive(Default)]
 pub(crate) struct ExistingKeys {
     pub(super) is_list: bool,
-    /// Items are under their index.
+    /// The keys by name. The items of a list are under their index.
     children: HashMap<String, ExistingKeys>,
     /// The names of the children, by what is left of them without case and punctuation.
     alike: OnceCell<HashMap<String, Vec<String>>>,
 }
 
+/// `name` without case and punctuation.
 fn letters(name: &str) -> String {
     fold(&name.replace(|c: char| !c.is_alphanumeric(), "_"))
 }
@@ -59,36 +61,48 @@ impl ExistingKeys {
         self.is_list || !self.children.is_empty()
     }
 
+    /// The keys inside the value that `steps` lead to.
     pub(super) fn at(&self, steps: &[Step]) -> Option<&Self> {
-        steps.iter().try_fold(self, |keys, step| match step {
-            Step::Name(name) => keys.children.get(&**name),
-            Step::Index(index) => keys.children.get(&index.to_string()),
-        })
+        let mut keys = self;
+        for step in steps {
+            keys = match step {
+                Step::Name(name) => keys.children.get(&**name)?,
+                Step::Index(index) => keys.children.get(&index.to_string())?,
+            };
+        }
+        Some(keys)
     }
 
     pub(super) fn has(&self, name: &str) -> bool {
         self.children.contains_key(name)
     }
 
-    /// The keys that `name` spells. One that it spells letter for letter, or in capitals, hides the others.
-    /// It is `None` if there are too many like it to tell.
+    /// The keys that `name` spells, each with the keys inside it. It is `None` if there are too many
+    /// like it to tell.
     pub(super) fn matching(&self, name: &str) -> Option<Vec<(&String, &Self)>> {
-        let child = |name: &str| self.children.get_key_value(name);
-        if let Some(exact) = child(name).or_else(|| child(&name.to_lowercase())) {
+        // A key that the name spells letter for letter, or in capitals, hides the others.
+        if let Some(exact) = self.children.get_key_value(name) {
             return Some(vec![exact]);
         }
-        let alike = self
-            .alike
-            .get_or_init(|| self.by_letters())
-            .get(&letters(name))
-            .map_or(&[][..], Vec::as_slice);
+        if let Some(lowercase) = self.children.get_key_value(&name.to_lowercase()) {
+            return Some(vec![lowercase]);
+        }
         let mut matching = Vec::new();
-        for key in alike.iter().take(TRIED) {
-            if matching.len() < ALIKE && strip_name(name, key) == Some("") {
-                matching.extend(child(key));
+        let alike = self.alike.get_or_init(|| self.by_letters());
+        let Some(candidates) = alike.get(&letters(name)) else { return Some(matching) };
+        for key in candidates.iter().take(MAX_CANDIDATES) {
+            if matching.len() < MAX_MATCHES
+                && strip_name(name, key) == Some("")
+                && let Some(child) = self.children.get_key_value(key)
+            {
+                matching.push(child);
             }
         }
-        (alike.len() <= TRIED || matching.len() > 1).then_some(matching)
+        // A candidate that was not tried might match too, which matters unless two have matched.
+        if candidates.len() > MAX_CANDIDATES && matching.len() < 2 {
+            return None;
+        }
+        Some(matching)
     }
 
     /// The keys here by their letters alone, each group in order.

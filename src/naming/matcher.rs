@@ -2,14 +2,15 @@
 
 use std::cell::LazyCell;
 
-use super::search::{ATTEMPTS, Cost, NameSearch, strip_step};
+use super::search::{NameSearch, ends_word, strip_step};
 use super::{ExistingKeys, HiddenTables};
 use crate::key::{Key, Step};
 use crate::shape::Shape;
 
-/// Bytes of a name.
-const LENGTH: usize = 1024;
+/// How many bytes a name may have.
+const MAX_LENGTH: usize = 1024;
 
+/// A key that a name fits, with the shape of its value.
 #[derive(Clone)]
 pub(crate) struct Target {
     pub(crate) key: Key,
@@ -18,15 +19,18 @@ pub(crate) struct Target {
     pub(crate) is_new_entry: bool,
 }
 
+/// Which keys a name fits.
 pub(crate) enum Fit {
     None,
     One(Target),
     Several(Vec<Key>),
+    /// The name is too long, or there are too many ways to split it.
     TooComplex,
     /// A map has so many keys that differ only in case or punctuation that not all were tried.
     TooCommon,
 }
 
+/// Finds the keys of one type by the names of variables.
 pub(crate) struct Matcher<'m> {
     pub(super) shape: &'m Shape,
     /// Whether a name may add a key to a map at the root.
@@ -56,18 +60,17 @@ impl<'m> Matcher<'m> {
 
     /// The key that differs from `key` only by having one of its names in lower case, if there is
     /// one. A variable in capitals fits both.
-    pub(crate) fn twin(&self, Key(steps): &Key) -> Option<Key> {
+    pub(crate) fn lowercase_twin(&self, Key(steps): &Key) -> Option<Key> {
         for (depth, step) in steps.iter().enumerate() {
-            let Some(name) = step.as_name().filter(|name| !name.contains(char::is_lowercase))
-            else {
+            let Some(name) = step.as_name() else { continue };
+            if name.contains(char::is_lowercase) {
                 continue;
-            };
+            }
             let lower = name.to_lowercase();
             if lower != name
-                && self
-                    .existing_keys
-                    .at(&steps[..depth])
-                    .is_some_and(|keys| keys.has(name) && keys.has(&lower))
+                && let Some(siblings) = self.existing_keys.at(&steps[..depth])
+                && siblings.has(name)
+                && siblings.has(&lower)
             {
                 let mut twin = steps.clone();
                 twin[depth] = Step::name(lower);
@@ -77,21 +80,16 @@ impl<'m> Matcher<'m> {
         None
     }
 
-    /// Whether `name` starts with the section that is loaded, and not with another of a longer
-    /// name.
+    /// Whether `name` starts with the section that is loaded. `DB_POOL_SIZE` is not in the section
+    /// `db` if a layer has `db_pool` beside that.
     pub(crate) fn is_in_section(&self, mut name: &str) -> bool {
         let (Key(section), _) = self.shape.section();
-        for (depth, own) in section.iter().enumerate() {
-            let start = name.trim_start_matches('_');
-            let Some(rest) = strip_step(start, own) else { return false };
-            let mut ends = start.match_indices('_').map(|(at, _)| at).chain([start.len()]);
-            let is_other = |keys: &ExistingKeys| {
-                ends.any(|end| {
-                    end > start.len() - rest.len()
-                        && keys.matching(&start[..end]).is_none_or(|own| !own.is_empty())
-                })
-            };
-            if self.existing_keys.at(&section[..depth]).is_some_and(is_other) {
+        for (depth, step) in section.iter().enumerate() {
+            name = name.trim_start_matches('_');
+            let Some(rest) = strip_step(name, step) else { return false };
+            if let Some(siblings) = self.existing_keys.at(&section[..depth])
+                && may_start_with_longer_key(name, name.len() - rest.len(), siblings)
+            {
                 return false;
             }
             name = rest;
@@ -99,47 +97,28 @@ impl<'m> Matcher<'m> {
         true
     }
 
-    /// `name` may start with the separator that followed a prefix. `text` is the value, if that is known,
-    /// and `is_inline` says whether the value may be a list or a table.
+    /// The keys that `name` fits. It may start with the separator that followed a prefix.
+    ///
+    /// `text` is the value, if that is known, and `is_inline` says whether the value may be a list
+    /// or a table.
     pub(crate) fn find(&self, name: &str, text: Option<&str>, is_inline: bool) -> Fit {
-        if name.len() > LENGTH {
+        if name.len() > MAX_LENGTH {
             return Fit::TooComplex;
         }
-        let mut search = NameSearch {
-            matcher: self,
-            text,
-            is_inline,
-            is_too_common: false,
-            has_double: name.contains("__"),
-            steps: Vec::new(),
-            best: Vec::new(),
-            cost: Cost::default(),
-            attempts: 0,
-        };
-        search.inside(
-            self.shape,
-            name.strip_prefix("__").or(name.strip_prefix('_')).unwrap_or(name),
-            Cost::default(),
-        );
-        search.formerly_inside(self.shape, name.trim_start_matches('_'), Cost::default());
-        if let Some(hidden) = &self.hidden {
-            let only = search.best.first().filter(|_| search.best.len() == 1);
-            let is_sure = only.is_some() && search.cost.new_entries == 0 && !search.cost.is_guess;
-            hidden.note_result(only.map(|target| &target.key), is_sure);
-        }
-        if search.attempts > ATTEMPTS {
-            return Fit::TooComplex;
-        }
-        if search.is_too_common {
-            return Fit::TooCommon;
-        }
-        if search.best.len() < 2 {
-            return search.best.pop().map_or(Fit::None, Fit::One);
-        }
-        let mut keys = Vec::new();
-        for target in search.best.iter().take(8) {
-            keys.push(target.key.clone());
-        }
-        Fit::Several(keys)
+        NameSearch::run(self, name, text, is_inline)
     }
+}
+
+/// Whether more than the first `length` bytes of `name` spell one of `keys`, or that cannot be told.
+fn may_start_with_longer_key(name: &str, length: usize, keys: &ExistingKeys) -> bool {
+    for end in length + 1..name.len() + 1 {
+        if !ends_word(name, end) {
+            continue;
+        }
+        let Some(matching) = keys.matching(&name[..end]) else { return true };
+        if !matching.is_empty() {
+            return true;
+        }
+    }
+    false
 }

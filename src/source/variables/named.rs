@@ -280,7 +280,7 @@ impl Variable {
         let warning = |predicate: &str| {
             Problem::about(DiagnosticKind::Ambiguous, target.key.clone(), predicate).warning()
         };
-        if let Some(twin) = matchers.all.twin(&target.key) {
+        if let Some(twin) = matchers.all.lowercase_twin(&target.key) {
             let predicate =
                 format!("is set by `{}`, which also fits `{twin}`", shorten(&self.name, 100));
             gathered
