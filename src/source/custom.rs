@@ -7,7 +7,7 @@ use std::sync::Arc;
 use serde_core::Serialize;
 
 use super::{Loader, Read, Source};
-use crate::document::{Document, Repeat};
+use crate::document::Document;
 use crate::layer::Layer;
 use crate::problem::{DiagnosticKind, Problem};
 use crate::value::Data;
@@ -41,8 +41,8 @@ impl Source for FromFn {}
 impl Read for FromFn {
     #[inline]
     fn read(&self, loader: &mut Loader<'_>) {
-        let fetched =
-            loader.fetched.entry(std::ptr::from_ref(self).addr()).or_insert_with(&self.read);
+        let address = std::ptr::from_ref(self).addr();
+        let fetched = loader.fetched.entry(address).or_insert_with(&self.read);
         push(Layer::new(&self.name, None), fetched.clone(), loader);
     }
 }
@@ -54,21 +54,25 @@ impl fmt::Debug for FromFn {
     }
 }
 
+/// Adds `layer` with its document, or with the reason why it has none.
 #[inline]
 pub(super) fn push(layer: Layer, document: Result<Document, String>, loader: &mut Loader<'_>) {
     match document {
         Ok(document) => {
-            let repeated = |repeat: &Repeat| Problem::repeated(repeat.key.clone(), repeat, false);
-            let repeats: Vec<_> = document.repeats.iter().map(repeated).collect();
-            loader.push(layer.holding(document), repeats);
+            let mut problems = Vec::new();
+            for repeat in &document.repeats {
+                problems.push(Problem::repeated(repeat.key.clone(), repeat, false));
+            }
+            loader.push(layer.holding(document), problems);
         }
-        Err(reason) => loader.push(
-            layer,
-            [Problem::new(DiagnosticKind::Io, "this layer cannot be read").quoting(reason)],
-        ),
+        Err(reason) => {
+            let problem = Problem::new(DiagnosticKind::Io, "this layer cannot be read");
+            loader.push(layer, [problem.quoting(reason)]);
+        }
     }
 }
 
+/// The document for `data`. Null makes an empty one, which sets nothing.
 #[inline]
 pub(super) fn to_document(data: &Data) -> Result<Document, String> {
     if *data == Data::Null {
@@ -116,24 +120,28 @@ fn type_id_of<T: ?Sized>(_: &T) -> TypeId {
     typeid::of::<T>()
 }
 
-/// A table that had keys, all of them null, says nothing either.
+/// `data` without the keys that are null. A table that had keys, all of them null, becomes null too.
 #[inline]
-pub(super) fn without_nulls(data: Data) -> Data {
+fn without_nulls(data: Data) -> Data {
     match data {
         Data::Table(table) if !table.entries.is_empty() => {
             let mut entries = table.entries;
-            entries.iter_mut().for_each(|entry| {
-                entry.value = without_nulls(std::mem::replace(&mut entry.value, Data::Null))
-            });
+            for entry in &mut entries {
+                entry.value = without_nulls(std::mem::replace(&mut entry.value, Data::Null));
+            }
             entries.retain(|entry| !matches!(entry.value, Data::Null));
             if entries.is_empty() { Data::Null } else { Data::table(entries) }
         }
-        Data::List(items) => {
-            let item = |item: Data| match (matches!(item, Data::Table(_)), without_nulls(item)) {
-                (true, Data::Null) => Data::table(Vec::new()),
-                (_, item) => item,
-            };
-            Data::List(items.into_iter().map(item).collect())
+        Data::List(mut items) => {
+            for item in &mut items {
+                let was_table = matches!(item, Data::Table(_));
+                *item = without_nulls(std::mem::replace(item, Data::Null));
+                // An item keeps its place in the list, so a table that is left with nothing stays one.
+                if was_table && matches!(item, Data::Null) {
+                    *item = Data::table(Vec::new());
+                }
+            }
+            Data::List(items)
         }
         other => other,
     }
@@ -149,8 +157,10 @@ impl Read for Serialized {
             is_own_value: loader.type_id == Some(self.type_id),
             ..Layer::new(&self.name, None)
         };
-        let document =
-            self.data.clone().and_then(|data| to_document(&without_nulls(Data::clone(&data))));
+        let document = match &self.data {
+            Ok(data) => to_document(&without_nulls(Data::clone(data))),
+            Err(reason) => Err(reason.clone()),
+        };
         push(layer, document, loader);
     }
 }

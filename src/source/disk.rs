@@ -10,7 +10,8 @@ use crate::layer::Layer;
 use crate::problem::{DiagnosticKind, Problem};
 
 impl Loader<'_> {
-    /// The bytes of a file, or `None` if there is no such file.
+    /// The bytes of a file, or `None` if there is no such file. A pipe is read only once, and so is each
+    /// file among the loads of one `per_folder`.
     pub(crate) fn bytes(&self, path: &Path) -> Result<Option<Vec<u8>>, Problem> {
         for (pipe, bytes) in self.pipes.lock().iter() {
             if pipe == path {
@@ -26,6 +27,14 @@ impl Loader<'_> {
             visit.memory().bytes.insert(path.to_owned(), bytes.clone());
         }
         Ok(bytes)
+    }
+
+    /// The bytes of a file that has to exist.
+    pub(super) fn required_bytes(&self, path: &Path) -> Result<Vec<u8>, Problem> {
+        match self.bytes(path)? {
+            Some(bytes) => Ok(bytes),
+            None => Err(no_such("file", path)),
+        }
     }
 
     fn bytes_on_disk(&self, path: &Path) -> Result<Option<Vec<u8>>, Problem> {
@@ -61,31 +70,28 @@ impl Loader<'_> {
     /// Notes an optional file or folder that is not there. Whoever made a link to it meant it to be
     /// read, so a broken link gets a warning.
     pub(super) fn skip(&mut self, path: &Path) {
-        let link = broken_link(path);
-        // Discovery looks for several files behind one link.
-        let is_told = link
-            .is_some_and(|link| self.search.files.iter().any(|own| own.path().starts_with(link)));
-        self.search.note(path, false);
-        match link {
-            Some(link) if !is_told => {
-                let problem = Problem::new(
-                    DiagnosticKind::Io,
-                    format!("{}, so nothing is read from it", leads_nowhere(link)),
-                );
-                self.push(
-                    Layer::of_file(link),
-                    [problem.help("mend the link, or remove it").warning()],
-                );
-            }
-            _ => log(&Layer::of_file(path), "skipped layer"),
+        // Discovery looks for several files behind one link, and only the first of them gets the warning.
+        if let Some(link) = broken_link(path)
+            && !self.search.files.iter().any(|earlier| earlier.path().starts_with(link))
+        {
+            let sentence = format!("{}, so nothing is read from it", leads_nowhere(link));
+            let problem =
+                Problem::new(DiagnosticKind::Io, sentence).help("mend the link, or remove it");
+            self.push(Layer::of_file(link), [problem.warning()]);
+        } else {
+            log(&Layer::of_file(path), "skipped layer");
         }
+        self.search.note(path, false);
     }
 }
 
 /// The link in `path` that leads nowhere, if that is why there is nothing at `path`.
 fn broken_link(path: &Path) -> Option<&Path> {
     let nearest = path.ancestors().find(|start| start.symlink_metadata().is_ok())?;
-    nearest.metadata().is_err_and(|error| is_missing(&error)).then_some(nearest)
+    match nearest.metadata() {
+        Err(error) if is_missing(&error) => Some(nearest),
+        _ => None,
+    }
 }
 
 fn leads_nowhere(link: &Path) -> String {
@@ -102,7 +108,8 @@ pub(super) fn no_such(what: &str, path: &Path) -> Problem {
     }
 }
 
-/// What each pipe gave. It has nothing left for a later load of the same stack.
+/// The bytes of each pipe that a stack has read. A pipe can be read only once, so they are kept and
+/// used again at each later load.
 #[derive(Clone, Default)]
 pub(crate) struct Pipes(Arc<Mutex<Piped>>);
 
@@ -121,6 +128,7 @@ impl std::fmt::Debug for Pipes {
     }
 }
 
+/// Whether `error` means that there is no such file.
 pub(super) fn is_missing(error: &io::Error) -> bool {
     match error.kind() {
         io::ErrorKind::NotFound | io::ErrorKind::NotADirectory => true,

@@ -56,48 +56,59 @@ impl Source for Provided {}
 impl Read for Provided {
     fn read(&self, loader: &mut Loader<'_>) {
         let figment = (self.figment)();
-        for path in figment.metadata().filter_map(path_of) {
-            loader.search.note(path, path.exists());
+        for metadata in figment.metadata() {
+            if let Some(path) = path_of(metadata) {
+                loader.search.note(path, path.exists());
+            }
         }
         let mut profiles = match Provider::data(&figment) {
             Ok(profiles) => profiles,
             Err(error) => {
                 let metadata = error.metadata.clone().unwrap_or_default();
-                return custom::push(
-                    Layer::new(&metadata.name, path_of(&metadata)),
-                    Err(error.kind.to_string()),
-                    loader,
-                );
+                let layer = Layer::new(&metadata.name, path_of(&metadata));
+                return custom::push(layer, Err(error.kind.to_string()), loader);
             }
         };
-        let selected = self.profile.clone().unwrap_or_else(|| figment.profile().clone());
-        let asked = selected.is_custom().then(|| selected.as_str().as_str().into());
-        for profile in [Profile::Default, selected, Profile::Global] {
-            let Some(dict) = profiles.remove(&profile) else { continue };
-            let first = loader.layers.len();
-            // A `Figment` is itself a provider, whose values come from several others.
-            for metadata in figment.metadata() {
-                let own = only(&dict, &|value| {
-                    figment.get_metadata(value.tag()).is_some_and(|own| std::ptr::eq(own, metadata))
-                });
-                let name = if profile == Profile::Default {
-                    metadata.name.to_string()
-                } else {
-                    format!("{} [{profile}]", metadata.name)
-                };
-                if !own.is_empty() {
-                    let document = Data::try_of(&own)
-                        .map_err(|error| error.to_string())
-                        .and_then(|data| custom::to_document(&data));
-                    let layer = Layer {
-                        continues: loader.layers.len() > first,
-                        profile: Option::clone(&asked),
-                        ..Layer::new(&name, path_of(metadata))
-                    };
-                    custom::push(layer, document, loader);
-                }
+        let selected = self.profile.as_ref().unwrap_or(figment.profile());
+        for profile in [&Profile::Default, selected, &Profile::Global] {
+            // Taking it out keeps a profile from being read twice, if the selected one is built in.
+            if let Some(dict) = profiles.remove(profile) {
+                push_profile(&figment, profile, &dict, selected, loader);
             }
         }
+    }
+}
+
+/// Adds `dict`, which holds the values of `profile`. A `Figment` joins several providers, and each
+/// gets a layer for its own values, so that an origin can name it.
+fn push_profile(
+    figment: &Figment,
+    profile: &Profile,
+    dict: &Dict,
+    selected: &Profile,
+    loader: &mut Loader<'_>,
+) {
+    let first_layer = loader.layers.len();
+    for provider in figment.metadata() {
+        let values = values_from(provider, dict, figment);
+        if values.is_empty() {
+            continue;
+        }
+        let name = if *profile == Profile::Default {
+            provider.name.to_string()
+        } else {
+            format!("{} [{profile}]", provider.name)
+        };
+        let mut layer = Layer::new(&name, path_of(provider));
+        layer.continues = loader.layers.len() > first_layer;
+        if selected.is_custom() {
+            layer.profile = Some(selected.as_str().as_str().into());
+        }
+        let document = match Data::try_of(&values) {
+            Ok(data) => custom::to_document(&data),
+            Err(error) => Err(error.to_string()),
+        };
+        custom::push(layer, document, loader);
     }
 }
 
@@ -105,12 +116,24 @@ fn path_of(metadata: &Metadata) -> Option<&Path> {
     metadata.source.as_ref()?.file_path()
 }
 
-fn only(dict: &Dict, keeps: &dyn Fn(&Value) -> bool) -> Dict {
-    let kept = |value: &Value| match value.as_dict().filter(|inner| !inner.is_empty()) {
-        Some(inner) => Some(only(inner, keeps)).filter(|inner| !inner.is_empty()).map(Value::from),
-        None => keeps(value).then(|| value.clone()),
-    };
-    dict.iter().filter_map(|(key, value)| Some((key.clone(), kept(value)?))).collect()
+/// The values in `dict` that have come from `provider`, with the tables that lead to them.
+fn values_from(provider: &Metadata, dict: &Dict, figment: &Figment) -> Dict {
+    let mut values = Dict::new();
+    for (key, value) in dict {
+        if let Some(table) = value.as_dict()
+            && !table.is_empty()
+        {
+            let inner = values_from(provider, table, figment);
+            if !inner.is_empty() {
+                values.insert(key.clone(), Value::from(inner));
+            }
+        } else if let Some(origin) = figment.get_metadata(value.tag())
+            && std::ptr::eq(origin, provider)
+        {
+            values.insert(key.clone(), value.clone());
+        }
+    }
+    values
 }
 
 impl fmt::Debug for Provided {

@@ -6,18 +6,20 @@ use std::sync::Arc;
 
 use super::Pipes;
 use super::files::ChosenProfiles;
-use crate::document::{Document, Node, Span};
+use super::variables::Stray;
+use crate::document::{Document, Node};
 use crate::key::Step;
 use crate::layer::{Layer, Rank, Search};
 use crate::limits::{Limits, Spent};
 use crate::naming::{ExistingKeys, HiddenMatches, HiddenTables, Matcher};
-use crate::problem::{Problem, Problems, Spot};
-use crate::shape::{Shape, SpecialFields};
+use crate::problem::{Problem, Problems};
+use crate::shape::{Field, Shape, SpecialFields};
 use crate::value::Data;
 
 /// The layers of one load, as they are gathered.
 pub struct Loader<'l> {
     pub(crate) shape: &'l Shape,
+    /// The fields of the type that have `env`, `was` or `command`.
     pub(crate) special: Arc<SpecialFields>,
     pub(crate) limits: Limits,
     /// What stands in for the type's defaults.
@@ -25,18 +27,19 @@ pub struct Loader<'l> {
     /// What to take in place of one file, which is about to be written.
     #[cfg(feature = "edit")]
     pub(crate) draft: Option<&'l super::Draft<'l>>,
-    /// By the file that is being read, and those that it includes.
+    /// How much of the limits the file that is being read has used up, with those that it includes.
     pub(super) spent: Spent,
+    /// The same for all untrusted files together.
     pub(super) spent_by_untrusted: Spent,
-    /// That of the source that is being read.
+    /// The rank of the source that is being read.
     pub(crate) rank: Rank,
     pub(super) profiles: ChosenProfiles,
     pub(crate) pipes: Pipes,
     pub(crate) layers: Vec<Layer>,
     pub(crate) problems: Problems,
     pub(crate) search: Search,
-    /// The names in `.env` files that fit no key, each with its layer and its label.
-    pub(super) strays: Vec<(u32, Span, String)>,
+    /// The names in `.env` files that fit no key.
+    pub(super) strays: Vec<Stray>,
     /// The type that is loaded.
     pub(crate) type_id: Option<TypeId>,
     /// Only a real load runs the commands for secrets, and not one that judges an edit or a plan.
@@ -45,12 +48,13 @@ pub struct Loader<'l> {
     hidden_matches: HiddenMatches,
     /// The layers of the reading before this one, if the sources are being read again.
     earlier: Option<Vec<Layer>>,
-    /// What each function of the program's gave, by its address, so that one load calls it once.
+    /// What each `from_fn` source gave, by the source's address, so that one load calls it once even
+    /// if the sources are read again.
     pub(super) fetched: HashMap<usize, Result<Document, String>>,
 }
 
 /// How often the sources are read at most. Each time, the variables may have given a further tag.
-const READINGS: usize = 32;
+const MAX_READINGS: usize = 32;
 
 impl<'l> Loader<'l> {
     pub(crate) fn new(shape: &'l Shape, limits: Limits) -> Self {
@@ -82,20 +86,30 @@ impl<'l> Loader<'l> {
     /// Reads a whole stack. That takes several rounds only if variables lead into a table whose keys
     /// depend on the values in it.
     pub(crate) fn read_all(&mut self, stack: &dyn super::Read) {
-        let (search, mut keys) = (self.search.clone(), Vec::new());
-        for round in 1.. {
+        let search_at_start = self.search.clone();
+        let mut earlier_keys = Vec::new();
+        for reading in 1.. {
             stack.read(self);
             let matches = std::mem::take(&mut self.hidden_matches);
-            let earlier_keys = std::mem::replace(&mut keys, matches.keys.into_inner());
-            if !matches.is_in_doubt.get() || keys == earlier_keys || round == READINGS {
+            let keys = matches.keys.into_inner();
+            // Another reading only helps if a name is in doubt, and this one has changed some match.
+            if !matches.is_in_doubt.get() || keys == earlier_keys || reading == MAX_READINGS {
                 break;
             }
-            self.earlier = Some(std::mem::take(&mut self.layers));
-            (self.search, self.problems, self.strays) =
-                (search.clone(), Problems::default(), Vec::new());
-            (self.spent_by_untrusted, self.profiles) = Default::default();
+            earlier_keys = keys;
+            self.start_over(&search_at_start);
         }
         self.finish();
+    }
+
+    /// Forgets a reading of the sources, but for its layers, whose values inform the next one.
+    fn start_over(&mut self, search_at_start: &Search) {
+        self.earlier = Some(std::mem::take(&mut self.layers));
+        self.search = search_at_start.clone();
+        self.problems = Problems::default();
+        self.strays = Vec::new();
+        self.spent_by_untrusted = Spent::default();
+        self.profiles = ChosenProfiles::default();
     }
 
     pub(super) fn may_hold_secret(&self) -> bool {
@@ -107,6 +121,7 @@ impl<'l> Loader<'l> {
         self.push_all(layer, problems.into_iter().collect());
     }
 
+    /// The part of [`push`](Self::push) that is not generic.
     fn push_all(&mut self, mut layer: Layer, mut problems: Vec<Problem>) {
         if !layer.is_literal {
             if self.special.has_moves {
@@ -120,6 +135,7 @@ impl<'l> Loader<'l> {
             is_faulty |= problem.is_error();
             self.problems.push(problem.in_layer(self.layers.len() as u32));
         }
+        // Only the first reading is logged, so that each layer shows once.
         if self.earlier.is_none() {
             log(&layer, if is_faulty { "could not read layer" } else { "read layer" });
         }
@@ -129,9 +145,9 @@ impl<'l> Loader<'l> {
 
     /// Reports what only shows once all sources are read.
     fn finish(&mut self) {
-        for (layer, label, name) in std::mem::take(&mut self.strays) {
-            if let Some(problem) = super::variables::stray(&name, self) {
-                self.problems.push(problem.at(Spot::label(label)).in_layer(layer));
+        for stray in std::mem::take(&mut self.strays) {
+            if let Some(warning) = stray.warning(self) {
+                self.problems.push(warning);
             }
         }
         std::mem::take(&mut self.profiles).report(&mut self.problems);
@@ -156,7 +172,10 @@ impl<'l> Loader<'l> {
     }
 
     fn defaults(&self) -> Option<Data> {
-        self.base.cloned().or_else(|| self.shape.defaults())
+        match self.base {
+            Some(base) => Some(base.clone()),
+            None => self.shape.defaults(),
+        }
     }
 
     fn existing_keys(&self, counts: fn(&Layer) -> bool) -> ExistingKeys {
@@ -178,28 +197,38 @@ impl<'l> Loader<'l> {
             values.push((Arc::new(document), 0));
         }
         let layers = self.earlier.as_ref().unwrap_or(&self.layers);
-        let (mut nodes, path) = (roots_among(layers, counts), self.shape.path(steps));
+        let mut nodes = roots_among(layers, counts);
+        let path = self.shape.path(steps);
         for (depth, step) in steps.iter().enumerate() {
             let field = path.get(depth).and_then(|child| child.field);
-            for node in std::mem::take(&mut nodes) {
-                // A list replaces the lists below it, with all their items.
-                if let (Step::Index(_), Some(_)) = (step, node.items()) {
-                    nodes.clear();
-                    nodes.extend(node.child(step));
-                }
-                for (key, value) in node.any_entries() {
-                    if key.step() == *step || field.is_some_and(|field| field.has_name(key.text()))
-                    {
-                        nodes.push(value);
-                    }
-                }
-            }
+            nodes = children_at(&nodes, step, field);
         }
         for node in nodes {
             values.push((Arc::clone(&layers[node.layer as usize].document), node.index));
         }
         values
     }
+}
+
+/// What `step` leads to in each of `parents`, lowest first. If it leads to a `field`, the aliases of
+/// that count too.
+fn children_at<'d>(parents: &[Node<'d>], step: &Step, field: Option<&Field>) -> Vec<Node<'d>> {
+    let mut children = Vec::new();
+    for parent in parents {
+        // A list replaces the lists below it, with all their items.
+        if matches!(step, Step::Index(_)) && parent.items().is_some() {
+            children.clear();
+            if let Some(item) = parent.child(step) {
+                children.push(item);
+            }
+        }
+        for (key, value) in parent.any_entries() {
+            if key.step() == *step || field.is_some_and(|field| field.has_name(key.text())) {
+                children.push(value);
+            }
+        }
+    }
+    children
 }
 
 fn roots_among(layers: &[Layer], counts: fn(&Layer) -> bool) -> Vec<Node<'_>> {

@@ -4,17 +4,18 @@
 use std::sync::Arc;
 
 use crate::document::Node;
-
 use crate::layer::Layer;
 use crate::shape::Shape;
 
+/// Turns the `$unset` markers of `layer` into nulls, and drops the keys that only hold anchors.
 pub(super) fn apply(layer: &mut Layer, shape: &Shape) {
     let Some(root) = layer.root else { return };
     let root = layer.document.node(0, root);
-    let (mut nulls, mut anchors) = (Vec::new(), Vec::new());
+    let mut nulls = Vec::new();
     if layer.document.has_dollar_key {
         find_nulls(root, std::slice::from_ref(shape), &mut nulls);
     }
+    let mut anchors = Vec::new();
     for (key, _) in root.any_entries() {
         if key.holds_only_anchors() && shape.children(&key.step()).is_empty() {
             anchors.push(key.index);
@@ -28,9 +29,11 @@ pub(super) fn apply(layer: &mut Layer, shape: &Shape) {
     }
 }
 
+/// Collects the markers below `node` that mean null. `shapes` are all that `node` may be read as.
 fn find_nulls(node: Node<'_>, shapes: &[Shape], found: &mut Vec<u32>) {
     for (step, value) in node.parts() {
         let shapes = Shape::all_inside(shapes, &step);
+        // The text of a variable is never a marker, nor is what a type without a schema takes as data.
         if value.is_expanded() || shapes.iter().all(|shape| matches!(shape, Shape::Any { .. })) {
             continue;
         }

@@ -2,6 +2,16 @@
 //!
 //! The usual ones, [`File`], [`Text`], [`Env`] and [`Overrides`], are at the crate root.
 
+// A source adds layers to a `Loader`. It may use formats, shapes and `naming`, and knows nothing of
+// the merge or of how a problem is shown.
+//
+// - `loader` is what sources write into, and `disk` gives it the bytes of files.
+// - `files` has the sources that parse text, and `variables` those of single names with values.
+// - `custom` and `figment` have those that the program makes, and `wrapped` those around another.
+// - `references` expands `${NAME}` in a file.
+// - `moves` and `markers` rewrite each layer as it is added.
+// - `command` is the type of a key that names a command.
+
 #[cfg(feature = "commands")]
 mod command;
 mod custom;

@@ -12,8 +12,10 @@ use crate::paths::{identity, is_same_file, with_true_ancestors};
 use crate::problem::{DiagnosticKind, Problem};
 use crate::source::{Env, Loader, Read, Source};
 
-/// All the usual layers of an application, by its name: system files, user files, project files
-/// from the root down to the current folder, and variables.
+/// Finds the configuration files of an application in the usual places, by its name, and reads its
+/// environment variables. From the lowest layer up, these are: system files as in `/etc`, user files
+/// as in `~/.config` (XDG), project files from the root down to the current folder, and environment
+/// variables.
 ///
 /// [The guide](crate::guide::sources#discovery) lists the paths, and
 /// [`Resolved::files`](crate::Resolved::files) tells which were found.
@@ -21,28 +23,40 @@ use crate::source::{Env, Loader, Read, Source};
 /// ```
 /// use overlaid::{Layers, source::Discover};
 ///
-/// let config = Layers::new().with(Discover::new("my-example-app")).load::<toml::Table>()?;
+/// # let temporary = tempfile::tempdir()?;
+/// # let project = temporary.path();
+/// std::fs::write(project.join("my-example-app.toml"), "port = 8080")?;
+///
+/// // Without `project_from`, the search for project files starts in the current directory.
+/// let discover = Discover::new("my-example-app").project_from(project);
+/// let config = Layers::new().with(discover).load::<toml::Table>()?;
+/// assert_eq!(config["port"].as_integer(), Some(8080));
+///
 /// for file in config.files() {
 ///     println!("{} {}", if file.is_found() { "read   " } else { "missing" }, file.path().display());
 /// }
-/// # Ok::<(), overlaid::Error>(())
+/// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Discover {
     name: String,
+    /// The folders that the program gives in place of the system's.
     system: Option<Vec<PathBuf>>,
+    /// Those in place of the user's.
     user: Option<Vec<PathBuf>>,
     project: Project,
     trusts_project: bool,
     checks_owner: bool,
     /// The names that mark the top folder of a project.
     markers: Vec<PathBuf>,
+    /// The folders above which no project file is looked for.
     ceilings: Vec<PathBuf>,
     /// The name of each file that tools share, with the key of this one's table.
     tables: Vec<(PathBuf, String)>,
     pub(crate) env: Option<Env>,
 }
 
+/// Where the search for project files starts.
 #[derive(Clone, Debug)]
 enum Project {
     Current,
@@ -51,7 +65,7 @@ enum Project {
 }
 
 impl Discover {
-    /// For `my-app`, the variables start with `MY_APP_`.
+    /// For `my-app`, the environment variables start with `MY_APP_`.
     pub fn new(name: impl Into<String>) -> Self {
         let name = name.into();
         let prefix = name.to_uppercase().replace(|c: char| !c.is_alphanumeric(), "_");
@@ -136,7 +150,7 @@ impl Discover {
         Self { project: Project::Off, ..self }
     }
 
-    /// Reads these variables on top, or none.
+    /// Reads these environment variables on top, or none.
     #[must_use]
     pub fn env(self, env: impl Into<Option<Env>>) -> Self {
         Self { env: env.into(), ..self }
@@ -145,16 +159,20 @@ impl Discover {
     /// The user's own file: the one that exists, or else the one to create.
     #[inline]
     pub fn user_file(&self) -> Option<PathBuf> {
-        self.file_in(&self.user.clone().unwrap_or_else(user_folders))
+        self.file_in(&self.folders_of_user())
     }
 
     /// The file for all users of the machine: the one that exists, or else the one to create.
     #[inline]
     pub fn system_file(&self) -> Option<PathBuf> {
-        let folders = self.system.clone().unwrap_or_else(system_folders);
-        // People look in `/etc` first, though the folders after it count more.
-        let existing = self.file_in(&folders).filter(|path| path.exists());
-        existing.or_else(|| self.file_in(folders.get(..1)?))
+        let folders = self.folders_of_system();
+        if let Some(path) = self.file_in(&folders)
+            && path.exists()
+        {
+            return Some(path);
+        }
+        // A new file goes into the first folder. People look in `/etc`, though the others count more.
+        self.file_in(folders.get(..1)?)
     }
 
     /// The nearest project file; a shared one counts if it has the table. Or else the one to create: in the folder
@@ -164,182 +182,222 @@ impl Discover {
     pub fn project_file(&self) -> Option<PathBuf> {
         let search = Search::default();
         let start = self.start(&search)?;
-        let ceilings = self.landmarks(&search).ceilings;
-        let folders = self.project_folders(&start, &ceilings);
+        let stops = self.stops(&search);
+        let folders = project_folders(&start, &stops);
         for folder in &folders {
-            let own = self.own_files(folder).into_iter().find(|path| path.exists());
-            let shared = self.shared_files(folder).into_iter().rfind(File::has_its_table);
-            if let Some(path) = own.or(shared.map(|file| file.path)) {
+            if let Some(path) = self.existing_project_file(folder) {
                 return Some(path);
             }
         }
-        let top =
-            folders.last().copied().filter(|top| self.stops_in(top, &ceilings)).unwrap_or(&start);
-        let shared = self.shared_files(top).into_iter().find(|file| file.path.is_file());
-        shared.map(|file| file.path).or_else(|| self.own_files(top).into_iter().next())
+        let top: &Path = match folders.last() {
+            Some(last) if stops.are_in(last) => last,
+            _ => &start,
+        };
+        for file in self.shared_files(top) {
+            if file.path.is_file() {
+                return Some(file.path);
+            }
+        }
+        self.own_files(top).into_iter().next()
     }
 
     /// The file at `path`. Of a shared one, only the tool's table is read.
     #[cfg(feature = "clap")]
     pub(crate) fn file_at(&self, path: &Path) -> File {
-        match self.tables.iter().find(|(name, _)| path.ends_with(name)) {
-            Some((_, key)) => File::new(path).table(key),
-            None => File::new(path),
+        for (name, key) in &self.tables {
+            if path.ends_with(name) {
+                return File::new(path).table(key);
+            }
         }
+        File::new(path)
     }
 
     #[inline]
+    fn folders_of_system(&self) -> Vec<PathBuf> {
+        self.system.clone().unwrap_or_else(system_folders)
+    }
+
+    #[inline]
+    fn folders_of_user(&self) -> Vec<PathBuf> {
+        self.user.clone().unwrap_or_else(user_folders)
+    }
+
+    /// The paths that the tool's file may have in a folder of the system or the user.
+    #[inline]
+    fn config_files(&self, folder: &Path) -> Vec<PathBuf> {
+        candidates(&folder.join(&self.name), "config")
+    }
+
+    /// The tool's file in the highest of `folders` that has one, or else a new one in the highest.
+    #[inline]
     fn file_in(&self, folders: &[PathBuf]) -> Option<PathBuf> {
-        let mut files = Vec::new();
         for folder in folders.iter().rev() {
-            files.append(&mut candidates(&folder.join(&self.name), "config"));
+            if let Some(path) = first_existing(self.config_files(folder)) {
+                return Some(path);
+            }
         }
-        files.iter().find(|path| path.exists()).or(files.first()).cloned()
+        self.config_files(folders.last()?).into_iter().next()
+    }
+
+    /// The project file that counts most in `folder`.
+    #[inline]
+    fn existing_project_file(&self, folder: &Path) -> Option<PathBuf> {
+        if let Some(path) = first_existing(self.own_files(folder)) {
+            return Some(path);
+        }
+        let shared = self.shared_files(folder).into_iter().rfind(File::has_its_table)?;
+        Some(shared.path)
     }
 
     /// The folder where the program has the search for project files start.
     #[inline]
     fn start(&self, search: &Search) -> Option<PathBuf> {
         match &self.project {
-            Project::Current => search.start.clone().or_else(|| std::env::current_dir().ok()),
+            Project::Current if search.start.is_some() => search.start.clone(),
+            Project::Current => std::env::current_dir().ok(),
             Project::From(folder) => with_true_ancestors(&search.anchored(folder)),
             Project::Off => None,
         }
     }
 
+    /// The test for the folder where the search for project files ends.
+    ///
+    /// `Landmarks` is a test for folders. It holds for one that has a file or a folder with one of
+    /// its `names`, or that is one of its `ceilings`.
     #[inline]
-    fn landmarks(&self, search: &Search) -> Landmarks {
-        let mut landmarks = Landmarks { names: self.markers.clone(), ceilings: Vec::new() };
+    fn stops(&self, search: &Search) -> Landmarks {
+        let mut ceilings = Vec::new();
+        for ceiling in &self.ceilings {
+            ceilings.push(identity(&search.anchored(ceiling)));
+        }
+        Landmarks { names: self.markers.clone(), ceilings }
+    }
+
+    /// Tells [`per_folder`](crate::Layers::per_folder) which folders may have other settings than
+    /// their parents: those where the search ends, and those with a project file.
+    #[inline]
+    fn note_folders_that_differ(&self, mut stops: Landmarks, search: &mut Search) {
+        let differing = &mut search.landmarks;
+        differing.ceilings.append(&mut stops.ceilings);
+        differing.names.append(&mut stops.names);
         for (extension, ..) in EXTENSIONS {
             for extension in [extension.to_owned(), extension.to_uppercase()] {
-                landmarks.names.push(format!("{}.{extension}", self.name).into());
-                landmarks.names.push(format!(".{}.{extension}", self.name).into());
+                differing.names.push(format!("{}.{extension}", self.name).into());
+                differing.names.push(format!(".{}.{extension}", self.name).into());
             }
         }
         for (name, _) in &self.tables {
-            landmarks.names.push(name.clone());
+            differing.names.push(name.clone());
         }
-        for ceiling in &self.ceilings {
-            landmarks.ceilings.push(identity(&search.anchored(ceiling)));
-        }
-        landmarks
     }
 
-    /// The folders that may have project files, the nearest first.
-    #[inline]
-    fn project_folders<'p>(&self, start: &'p Path, ceilings: &[PathBuf]) -> Vec<&'p Path> {
-        let mut folders = Vec::new();
-        for folder in start.ancestors() {
-            folders.push(folder);
-            if self.stops_in(folder, ceilings) {
-                break;
-            }
-        }
-        folders
-    }
-
-    #[inline]
-    fn stops_in(&self, folder: &Path, ceilings: &[PathBuf]) -> bool {
-        Landmarks { names: self.markers.clone(), ceilings: ceilings.to_vec() }.are_in(folder)
-    }
-
+    /// The paths that the tool's own project file may have in `folder`.
     #[inline]
     fn own_files(&self, folder: &Path) -> Vec<PathBuf> {
-        [candidates(folder, &self.name), candidates(folder, &format!(".{}", self.name))].concat()
+        let mut paths = candidates(folder, &self.name);
+        paths.append(&mut candidates(folder, &format!(".{}", self.name)));
+        paths
+    }
+
+    /// The files in `folder` that tools share, such as `pyproject.toml`, each with this tool's table.
+    #[inline]
+    fn shared_files(&self, folder: &Path) -> Vec<File> {
+        let mut files = Vec::new();
+        for (name, key) in &self.tables {
+            files.push(File::new(folder.join(name)).table(key));
+        }
+        files
     }
 
     #[inline]
-    fn shared_files(&self, folder: &Path) -> Vec<File> {
-        self.tables.iter().map(|(name, key)| File::new(folder.join(name)).table(key)).collect()
+    fn read_system_and_user(&self, loader: &mut Loader<'_>) {
+        let mut folders = self.folders_of_system();
+        let system_count = folders.len();
+        folders.append(&mut self.folders_of_user());
+        for folder in &mut folders {
+            *folder = loader.search.anchored(folder);
+        }
+        for (position, folder) in folders.iter().enumerate() {
+            // A folder that is listed twice is read where it counts most.
+            if folders[position + 1..].iter().any(|higher| is_same_file(folder, higher)) {
+                continue;
+            }
+            let place = if position < system_count { Place::System } else { Place::Named };
+            self.read_one_of(&self.config_files(folder), place, loader);
+        }
     }
 
     #[inline]
     fn read_project(&self, loader: &mut Loader<'_>) {
         let Some(start) = self.start(&loader.search) else { return };
-        let landmarks = self.landmarks(&loader.search);
-        // In a walk, the owner of a folder that is visited gains no say by that.
-        let is_skipped = |path: &Path| self.checks_owner && is_foreign(path, &start);
-        let first = loader.search.visit.as_ref().map_or(&start, |visit| &visit.folder).clone();
-        for folder in self.project_folders(&first, &landmarks.ceilings).into_iter().rev() {
-            for file in self.shared_files(folder) {
-                if is_skipped(&file.path) {
-                    skip_foreign(&file.path, loader);
-                } else {
-                    read_found(file, Place::Project, self.trusts_project, loader);
-                }
-            }
-            let mut paths = self.own_files(folder);
-            for path in paths.extract_if(.., |path| is_skipped(path)) {
-                skip_foreign(&path, loader);
-            }
-            read_one(&paths, Place::Project, self.trusts_project, loader);
+        let stops = self.stops(&loader.search);
+        // `per_folder` searches from the folder that it is asked about. The owner of `start` is still
+        // the one who is trusted, so that owning a folder of the tree does not get one's files read.
+        let innermost = match &loader.search.visit {
+            Some(visit) => visit.folder.clone(),
+            None => start.clone(),
+        };
+        for folder in project_folders(&innermost, &stops).into_iter().rev() {
+            self.read_project_folder(folder, &start, loader);
         }
-        loader.search.landmarks.names.extend(landmarks.names);
-        loader.search.landmarks.ceilings.extend(landmarks.ceilings);
+        self.note_folders_that_differ(stops, &mut loader.search);
     }
-}
 
-#[inline]
-fn candidates(folder: &Path, stem: &str) -> Vec<PathBuf> {
-    let spellings = |extension: &str| {
-        let [usual, capitals] =
-            [extension, &extension.to_uppercase()].map(|own| folder.join(format!("{stem}.{own}")));
-        let is_apart = capitals.exists() && !is_same_file(&usual, &capitals);
-        [usual].into_iter().chain(is_apart.then_some(capitals))
-    };
-    EXTENSIONS
-        .into_iter()
-        .filter(|(.., is_on)| *is_on)
-        .flat_map(|(extension, ..)| spellings(extension))
-        .collect()
-}
-
-/// Reads the one of `paths` that exists.
-#[inline]
-fn read_one(paths: &[PathBuf], place: Place, is_trusted: bool, loader: &mut Loader<'_>) {
-    if let [first, second, ..] = paths.iter().filter(|path| path.exists()).collect::<Vec<_>>()[..] {
-        paths.iter().for_each(|path| loader.search.note(path, path.exists()));
-        let sentence = format!(
-            "both {} and {} exist, and it is not clear which is meant",
-            first.display(),
-            second.display()
-        );
-        return loader.push(
-            Layer::of_file(second),
-            [Problem::new(DiagnosticKind::Conflict, sentence).help("keep one of them")],
-        );
+    /// Reads the shared files of `folder`, and above them the tool's own.
+    #[inline]
+    fn read_project_folder(&self, folder: &Path, start: &Path, loader: &mut Loader<'_>) {
+        for file in self.shared_files(folder) {
+            if self.checks_owner && is_foreign(&file.path, start) {
+                skip_foreign(&file.path, loader);
+            } else {
+                self.read_if_there(file, Place::Project, loader);
+            }
+        }
+        let mut paths = Vec::new();
+        for path in self.own_files(folder) {
+            if self.checks_owner && is_foreign(&path, start) {
+                skip_foreign(&path, loader);
+            } else {
+                paths.push(path);
+            }
+        }
+        self.read_one_of(&paths, Place::Project, loader);
     }
-    for path in paths {
-        read_found(File::new(path), place, is_trusted, loader);
-    }
-}
 
-#[inline]
-fn read_found(file: File, place: Place, is_trusted: bool, loader: &mut Loader<'_>) {
-    // In a folder that cannot be entered, nothing tells that there is a file.
-    if file
-        .path
-        .symlink_metadata()
-        .is_err_and(|error| error.kind() == std::io::ErrorKind::PermissionDenied)
-    {
-        return loader.skip(&file.path);
+    /// Reads the one of `paths` that exists. It is an error if several do.
+    #[inline]
+    fn read_one_of(&self, paths: &[PathBuf], place: Place, loader: &mut Loader<'_>) {
+        let mut existing = Vec::new();
+        for path in paths {
+            if path.exists() {
+                existing.push(path);
+            }
+        }
+        if let [first, second, ..] = existing[..] {
+            for path in paths {
+                loader.search.note(path, path.exists());
+            }
+            return loader.push(Layer::of_file(second), [both_exist(first, second)]);
+        }
+        // Those that are missing are noted as looked for.
+        for path in paths {
+            self.read_if_there(File::new(path), place, loader);
+        }
     }
-    let mut file = file.optional();
-    (file.place, file.selection.is_untrusted) = (place, !is_trusted);
-    file.read(loader);
-}
 
-#[inline]
-fn skip_foreign(path: &Path, loader: &mut Loader<'_>) {
-    loader.search.untrusted.push(path.to_owned());
-    let problem = Problem::new(
-        DiagnosticKind::Untrusted,
-        "this file is skipped, because it belongs to another user",
-    );
-    loader.push(
-        Layer::of_file(path),
-        [problem.help("if you trust it, make yourself its owner").warning()],
-    );
+    #[inline]
+    fn read_if_there(&self, file: File, place: Place, loader: &mut Loader<'_>) {
+        // In a folder that cannot be entered, nothing tells that there is a file.
+        if let Err(error) = file.path.symlink_metadata()
+            && error.kind() == std::io::ErrorKind::PermissionDenied
+        {
+            return loader.skip(&file.path);
+        }
+        let mut file = file.optional();
+        file.place = place;
+        file.selection.is_untrusted = place == Place::Project && !self.trusts_project;
+        file.read(loader);
+    }
 }
 
 impl Source for Discover {}
@@ -347,22 +405,65 @@ impl Source for Discover {}
 impl Read for Discover {
     #[inline]
     fn read(&self, loader: &mut Loader<'_>) {
-        let (system, user) = (
-            self.system.clone().unwrap_or_else(system_folders),
-            self.user.clone().unwrap_or_else(user_folders),
-        );
-        let mut folders = Vec::new();
-        for folder in system.iter().chain(&user) {
-            folders.push(loader.search.anchored(folder));
-        }
-        for (position, folder) in folders.iter().enumerate() {
-            // A folder that is listed twice is read where it counts most.
-            if !folders[position + 1..].iter().any(|higher| is_same_file(folder, higher)) {
-                let place = if position < system.len() { Place::System } else { Place::Named };
-                read_one(&candidates(&folder.join(&self.name), "config"), place, true, loader);
-            }
-        }
+        self.read_system_and_user(loader);
         self.read_project(loader);
         self.env.read(loader);
     }
+}
+
+/// The folders that may have project files, the nearest first.
+#[inline]
+fn project_folders<'p>(start: &'p Path, stops: &Landmarks) -> Vec<&'p Path> {
+    let mut folders = Vec::new();
+    for folder in start.ancestors() {
+        folders.push(folder);
+        if stops.are_in(folder) {
+            break;
+        }
+    }
+    folders
+}
+
+/// The paths in `folder` that have `stem`, and the extension of a format that is turned on.
+#[inline]
+fn candidates(folder: &Path, stem: &str) -> Vec<PathBuf> {
+    let mut paths = Vec::new();
+    for (extension, _, is_on) in EXTENSIONS {
+        if !is_on {
+            continue;
+        }
+        let usual = folder.join(format!("{stem}.{extension}"));
+        let capitals = folder.join(format!("{stem}.{}", extension.to_uppercase()));
+        // Where the file system ignores case, both paths lead to one file.
+        let is_another_file = capitals.exists() && !is_same_file(&usual, &capitals);
+        paths.push(usual);
+        if is_another_file {
+            paths.push(capitals);
+        }
+    }
+    paths
+}
+
+#[inline]
+fn first_existing(paths: Vec<PathBuf>) -> Option<PathBuf> {
+    paths.into_iter().find(|path| path.exists())
+}
+
+#[inline]
+fn both_exist(first: &Path, second: &Path) -> Problem {
+    let sentence = format!(
+        "both {} and {} exist, and it is not clear which is meant",
+        first.display(),
+        second.display()
+    );
+    Problem::new(DiagnosticKind::Conflict, sentence).help("keep one of them")
+}
+
+#[inline]
+fn skip_foreign(path: &Path, loader: &mut Loader<'_>) {
+    loader.search.untrusted.push(path.to_owned());
+    let sentence = "this file is skipped, because it belongs to another user";
+    let problem = Problem::new(DiagnosticKind::Untrusted, sentence)
+        .help("if you trust it, make yourself its owner");
+    loader.push(Layer::of_file(path), [problem.warning()]);
 }

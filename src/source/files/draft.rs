@@ -11,6 +11,7 @@ use crate::layer::Rank;
 use crate::paths::{identity, is_same_file};
 use crate::problem::Problem;
 
+/// The bytes that a load takes in place of one file's.
 pub(crate) struct Draft<'d> {
     /// The file, with the table and the profile that the edit goes into.
     pub(crate) file: &'d File,
@@ -26,12 +27,12 @@ impl<'d> Draft<'d> {
         Self { file, bytes, is_imposed, readings: RefCell::default() }
     }
 
-    /// How to read the draft, if it stands in for `own`, which is a source of this rank.
-    pub(super) fn in_place_of(&self, own: &File, rank: Rank) -> Option<File> {
-        if !is_same_file(&own.path, &self.file.path) {
+    /// How to read the draft, if it stands in for `source`, a file that the stack has at this rank.
+    pub(super) fn in_place_of(&self, source: &File, rank: Rank) -> Option<File> {
+        if !is_same_file(&source.path, &self.file.path) {
             return None;
         }
-        let mut file = own.clone();
+        let mut file = source.clone();
         if rank == Rank::Enforced {
             file.place = Place::System;
         }
@@ -39,8 +40,7 @@ impl<'d> Draft<'d> {
         if self.is_imposed {
             file = file.aimed_as(self.file);
         }
-        let (own, wanted) = (&file.selection, &self.file.selection);
-        file.selection.is_edited = own.table == wanted.table && own.profile == wanted.profile;
+        file.selection.is_edited = file.reads_same_part_as(self.file);
         Some(file)
     }
 
@@ -49,9 +49,7 @@ impl<'d> Draft<'d> {
     pub(crate) fn as_in_stack(&self) -> Option<(File, bool)> {
         let readings = self.readings.borrow();
         for reading in readings.iter().rev() {
-            let aimed = reading.clone().aimed_as(self.file).selection;
-            if aimed.table == reading.selection.table && aimed.profile == reading.selection.profile
-            {
+            if reading.clone().aimed_as(self.file).reads_same_part_as(reading) {
                 return Some((reading.clone(), false));
             }
         }
@@ -66,6 +64,11 @@ impl File {
         self.selection.table = other.selection.table.clone().or(self.selection.table);
         self.selection.profile = other.selection.profile.clone().or(self.selection.profile);
         self
+    }
+
+    fn reads_same_part_as(&self, other: &Self) -> bool {
+        self.selection.table == other.selection.table
+            && self.selection.profile == other.selection.profile
     }
 
     pub(crate) fn is_interpolated(&self) -> bool {

@@ -14,10 +14,29 @@ use crate::source::disk::no_such;
 use crate::source::variables::os_pairs;
 use crate::source::{Loader, Read, Source};
 
-/// A layer from a file, which is read afresh at each load.
+/// A layer from a configuration file in TOML, JSON or YAML, or from a `.env` (dotenv) file. It is
+/// read afresh at each load.
 ///
 /// The format goes by the extension, in any case: `toml`, `json`, `jsonc`, `yaml`, `yml` or `env`.
 /// The layer's name is the path.
+///
+/// ```
+/// use overlaid::{File, Layers};
+///
+/// # let temporary = tempfile::tempdir()?;
+/// # let folder = temporary.path();
+/// std::fs::write(folder.join("config.toml"), "port = 8080")?;
+///
+/// let config = Layers::new()
+///     .with(File::new(folder.join("config.toml")))
+///     .with(File::new(folder.join("local.toml")).optional()) // It may be missing.
+///     .load::<toml::Table>()?;
+/// assert_eq!(config["port"].as_integer(), Some(8080));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// It can also read one [table](Self::table) or one [profile](Self::profile) of a file, and let a
+/// file [include](Self::includes) others.
 ///
 /// ```
 /// use overlaid::{File, Layers};
@@ -43,7 +62,9 @@ pub struct File {
 pub(super) enum Place {
     /// The program names it, or it is in the user's own folder.
     Named,
+    /// Discovery found it in a folder of the system, or it is a policy that is being edited.
     System,
+    /// Discovery found it in a folder of the project.
     Project,
     Included,
 }
@@ -102,8 +123,9 @@ impl File {
         self
     }
 
-    /// Expands `${NAME}`, `${NAME:-default}` and `${NAME:?message}` in string values, also in
-    /// included files. See [the guide](crate::guide::sources#variables-in-files).
+    /// Expands environment variables in string values, also in included files: `${NAME}`,
+    /// `${NAME:-default}` and `${NAME:?message}`. See
+    /// [the guide](crate::guide::sources#variables-in-files).
     #[must_use]
     pub fn interpolate(mut self) -> Self {
         self.selection.interpolation.is_on = true;
@@ -128,6 +150,7 @@ impl File {
         self
     }
 
+    /// The format that the program has given, or else that of the extension.
     pub(crate) fn chosen_format(&self) -> Result<Format, Problem> {
         if let Some(format) = self.format.clone().or_else(|| Format::of_path(&self.path)) {
             return Ok(format);
@@ -150,16 +173,17 @@ impl File {
         if !self.path.is_file() {
             return false;
         }
-        let text = std::fs::read(&self.path).ok().and_then(|bytes| encoding::decode(bytes).ok());
-        let (Some(text), Ok(format)) = (text, self.chosen_format()) else { return true };
+        let Ok(bytes) = std::fs::read(&self.path) else { return true };
+        let Ok(text) = encoding::decode(bytes) else { return true };
+        let Ok(format) = self.chosen_format() else { return true };
         let text = text.trim_start_matches('\u{feff}');
         let Ok(document) = format.0.parse(text, &Limits::default(), &mut Spent::default()) else {
             return true;
         };
-        self.selection.table(&document).is_ok_and(|(_, table)| table.is_some())
+        matches!(self.selection.table(&document), Ok((_, Some(_))))
     }
 
-    /// Returns whether the file exists.
+    /// Adds the layers of this file and of those that it includes. Returns whether the file exists.
     pub(super) fn read_within(&self, includes: &mut Includes, loader: &mut Loader<'_>) -> bool {
         if self.selection.is_untrusted {
             loader.search.untrusted.push(self.path.clone());
@@ -201,6 +225,7 @@ impl File {
             && self.path.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
     }
 
+    /// Adds the layers that `bytes` make, or an empty one with the reason why there are no bytes.
     fn read_bytes(
         &self,
         bytes: Result<Vec<u8>, Problem>,
@@ -226,14 +251,16 @@ impl File {
         self.selection.push(parsed, loader);
     }
 
-    /// If the bytes are no text, `layer` keeps as much of them as is, for the message.
+    /// The format and the text of the file. If only the start of the bytes is text, `layer` keeps that
+    /// for the excerpt in the message.
     fn decode(
         &self,
         bytes: Result<Vec<u8>, Problem>,
         layer: &mut Layer,
         loader: &mut Loader<'_>,
     ) -> Result<(Format, String), Problem> {
-        let (bytes, limit) = (bytes?, loader.limits.file_size);
+        let bytes = bytes?;
+        let limit = loader.limits.file_size;
         loader.spent.bytes += bytes.len();
         if loader.spent.bytes > limit as usize {
             let sentence =
@@ -261,10 +288,11 @@ impl Read for File {
         {
             loader.search.include_keys.push(key.clone());
         }
-        // Python's virtual environments are often named so.
+        // A folder named `.env` is not a mistake: Python's virtual environments are often named so.
         if file.is_optional && file.path.ends_with(".env") && file.path.is_dir() {
             return loader.skip(&file.path);
         }
+        // Each file has the limits to itself, but all untrusted files share them.
         let is_untrusted = file.selection.is_untrusted;
         loader.spent = if is_untrusted { loader.spent_by_untrusted } else { Spent::default() };
         let exists = file.read_within(&mut Includes::default(), loader);

@@ -58,7 +58,7 @@ impl Folder {
         Self { is_optional: true, ..self }
     }
 
-    /// The entries that count, in order. Reports why there are none.
+    /// The entries that are not dot files, in order. Reports a folder that cannot be listed.
     #[inline]
     pub(super) fn list(&self, loader: &mut Loader<'_>) -> Vec<PathBuf> {
         let folder = loader.search.anchored(&self.path);
@@ -107,19 +107,16 @@ impl Source for Folder {}
 impl Read for Folder {
     #[inline]
     fn read(&self, loader: &mut Loader<'_>) {
-        for path in
-            self.list(loader).into_iter().filter(|path| !path.is_dir() && !is_leftover(path))
-        {
-            match Format::of_path(&path) {
-                Some(_) => File::new(path).read(loader),
-                None => loader.push(
-                    Layer::of_file(&path),
-                    [Problem::new(
-                        DiagnosticKind::Unsupported,
-                        "this file is not read, because its format is not known",
-                    )
-                    .warning()],
-                ),
+        for path in self.list(loader) {
+            if path.is_dir() || is_leftover(&path) {
+                continue;
+            }
+            if Format::of_path(&path).is_some() {
+                File::new(path).read(loader);
+            } else {
+                let sentence = "this file is not read, because its format is not known";
+                let problem = Problem::new(DiagnosticKind::Unsupported, sentence).warning();
+                loader.push(Layer::of_file(&path), [problem]);
             }
         }
     }

@@ -15,9 +15,16 @@ use crate::source::Loader;
 pub(super) struct Includes {
     /// The files that have led to the one that is being read, outermost first.
     chain: Vec<PathBuf>,
-    /// The real path of each file that has been included, and what its own includes have counted.
-    seen: Vec<(PathBuf, usize)>,
-    /// How many ways have led to a file.
+    seen: Vec<Included>,
+    /// How many includes there have been. A file that is reached in several ways is read once, but
+    /// counts each time, with all that it includes.
+    count: usize,
+}
+
+/// A file that has been included.
+struct Included {
+    real_path: PathBuf,
+    /// What its own includes have added to the count.
     count: usize,
 }
 
@@ -37,42 +44,45 @@ impl Includes {
         self.chain.pop();
     }
 
+    /// Reads the file at `path`, which `includer` names, unless it has been read already.
     fn read(
         &mut self,
         includer: &File,
         path: PathBuf,
         loader: &mut Loader<'_>,
     ) -> Result<(), Problem> {
-        let (limits, real) = (loader.limits, identity(&path));
-        let known = self.seen.iter().find(|(own, _)| *own == real);
-        self.count += 1 + known.map_or(0, |(_, count)| *count);
-        if self.count > limits.include_count {
-            return Err(Problem::new(
-                DiagnosticKind::Limit,
-                format!("more than {} files are included", limits.include_count),
-            ));
+        let limits = loader.limits;
+        let real_path = identity(&path);
+        let seen = self.seen.iter().find(|seen| seen.real_path == real_path);
+        self.count += 1;
+        if let Some(seen) = seen {
+            self.count += seen.count;
         }
-        if self.chain.iter().any(|earlier| identity(earlier) == real) {
+        if self.count > limits.include_count {
+            let sentence = format!("more than {} files are included", limits.include_count);
+            return Err(Problem::new(DiagnosticKind::Limit, sentence));
+        }
+        if self.chain.iter().any(|earlier| identity(earlier) == real_path) {
             return Err(self.cycle(&path));
         }
         // Read again, a shared file would undo the one that has overridden it.
-        if known.is_some() {
+        if seen.is_some() {
             return Ok(());
         }
         if self.chain.len() > limits.include_depth {
-            return Err(Problem::new(
-                DiagnosticKind::Limit,
-                format!("includes are nested more than {} deep", limits.include_depth),
-            ));
+            let sentence = format!("includes are nested more than {} deep", limits.include_depth);
+            return Err(Problem::new(DiagnosticKind::Limit, sentence));
         }
 
         let mut file = File::new(&path);
         file.format = Format::of_path(&path).or(includer.chosen_format().ok());
-        (file.selection, file.place) = (includer.selection.clone(), Place::Included);
-        (file.selection.is_included, file.selection.is_edited) = (true, false);
+        file.place = Place::Included;
+        file.selection = includer.selection.clone();
+        file.selection.is_included = true;
+        file.selection.is_edited = false;
         let before = self.count;
         let exists = file.read_within(self, loader);
-        self.seen.push((real, self.count - before));
+        self.seen.push(Included { real_path, count: self.count - before });
         if exists {
             return Ok(());
         }

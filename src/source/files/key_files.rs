@@ -3,12 +3,10 @@
 use std::path::Path;
 
 use super::Folder;
-use super::folder::name_of;
+use super::folder::{is_leftover, name_of};
 use crate::document::{Label, LabelName};
 use crate::layer::Layer;
 use crate::problem::{DiagnosticKind, Problem};
-use crate::source::disk::no_such;
-use crate::source::files::folder::is_leftover;
 use crate::source::variables::{Variable, Variables};
 use crate::source::{Given, Loader, Read, Source};
 use crate::spelling;
@@ -18,8 +16,9 @@ const FOLDER_DEPTH: usize = 4;
 
 /// A layer from a folder with one file for each key, as Docker and Kubernetes mount secrets.
 ///
-/// Names are matched as variables are, so `db.password`, `db-password`, `DB_PASSWORD` and
-/// `db/password` all find `db.password`. One line end at the end of a file is no part of the value.
+/// Names are matched as those of environment variables are, so `db.password`, `db-password`,
+/// `DB_PASSWORD` and `db/password` all find `db.password`. One line end at the end of a file is no
+/// part of the value.
 ///
 /// ```
 /// use overlaid::{Layers, source::KeyFiles};
@@ -43,6 +42,7 @@ impl KeyFiles {
     }
 }
 
+/// Adds each file below `folder` to `found`, as a variable. `prefix` spells the folders on the way.
 #[inline]
 fn gather(
     folder: &Folder,
@@ -54,21 +54,18 @@ fn gather(
     for path in folder.list(loader) {
         let name = format!("{prefix}{}", spelling::as_variable(&name_of(&path)));
         let is_leftover = is_leftover(&path);
-        let text = match path.is_dir() {
-            true if is_leftover => continue,
-            true if depth < FOLDER_DEPTH => {
-                gather(&Folder::new(path), &format!("{name}__"), depth + 1, found, loader);
-                continue;
-            }
-            true => Err(Problem::new(
-                DiagnosticKind::Limit,
-                format!("folders are nested more than {FOLDER_DEPTH} deep"),
-            )),
-            false => {
-                loader.bytes(&path).and_then(|bytes| bytes.ok_or_else(|| no_such("file", &path)))
-            }
+        let bytes = if !path.is_dir() {
+            loader.required_bytes(&path)
+        } else if is_leftover {
+            continue;
+        } else if depth < FOLDER_DEPTH {
+            gather(&Folder::new(path), &format!("{name}__"), depth + 1, found, loader);
+            continue;
+        } else {
+            let sentence = format!("folders are nested more than {FOLDER_DEPTH} deep");
+            Err(Problem::new(DiagnosticKind::Limit, sentence))
         };
-        match text {
+        match bytes {
             Ok(bytes) => {
                 let label = Label { path: Some(path), ..Label::new(LabelName::File) };
                 let mut variable = Variable::new(name, Given::File(bytes), label);
@@ -89,17 +86,15 @@ impl Source for KeyFiles {}
 impl Read for KeyFiles {
     #[inline]
     fn read(&self, loader: &mut Loader<'_>) {
-        let (mut found, mut problems) = (Vec::new(), Vec::new());
+        let mut found = Vec::new();
         gather(&self.0, "", 0, &mut found, loader);
-        if !found.is_empty() {
-            let document = Variables::of_keys().into_document(found, loader, &mut problems).0;
-            loader.push(
-                Layer {
-                    is_environment: true,
-                    ..Layer::new(&self.0.path.display().to_string(), None).holding(document)
-                },
-                problems,
-            );
+        if found.is_empty() {
+            return;
         }
+        let mut problems = Vec::new();
+        let (document, _) = Variables::of_keys().into_document(found, loader, &mut problems);
+        let mut layer = Layer::new(&self.0.path.display().to_string(), None).holding(document);
+        layer.is_environment = true;
+        loader.push(layer, problems);
     }
 }

@@ -2,21 +2,38 @@
 
 use std::path::Path;
 
-/// Whether `file`, or what it links to, belongs to another than the user, root, and the owner of
-/// `start`. The last keeps a checkout working that is mounted into a container.
+/// Whether `file`, or what it links to, belongs to somebody other than root, the user, and the owner
+/// of `start`. The last keeps a checkout working that is mounted into a container.
 #[cfg(unix)]
 #[inline]
 pub(super) fn is_foreign(file: &Path, start: &Path) -> bool {
-    use std::fs::{File, Metadata};
-    use std::os::fd::OwnedFd;
+    const ROOT: u32 = 0;
+    for metadata in [file.symlink_metadata(), file.metadata()] {
+        let Some(owner) = owner_in(metadata) else { continue };
+        if owner != ROOT
+            && Some(owner) != owner_in(start.metadata())
+            && Some(owner) != current_user()
+        {
+            return true;
+        }
+    }
+    false
+}
+
+#[cfg(unix)]
+#[inline]
+fn owner_in(metadata: std::io::Result<std::fs::Metadata>) -> Option<u32> {
     use std::os::unix::fs::MetadataExt;
 
-    let owner = |metadata: std::io::Result<Metadata>| metadata.ok().map(|metadata| metadata.uid());
-    // The standard library does not tell the user's id, but a new pipe belongs to them.
-    let user =
-        || owner(std::io::pipe().and_then(|(pipe, _)| File::from(OwnedFd::from(pipe)).metadata()));
-    let mut owners = [file.symlink_metadata(), file.metadata()].into_iter().filter_map(owner);
-    owners.any(|own| own != 0 && Some(own) != owner(start.metadata()) && Some(own) != user())
+    Some(metadata.ok()?.uid())
+}
+
+/// The standard library does not tell the user's id, but a new pipe belongs to them.
+#[cfg(unix)]
+#[inline]
+fn current_user() -> Option<u32> {
+    let (pipe, _) = std::io::pipe().ok()?;
+    owner_in(std::fs::File::from(std::os::fd::OwnedFd::from(pipe)).metadata())
 }
 
 #[cfg(not(unix))]

@@ -20,7 +20,7 @@ pub(super) struct Selection {
     pub(super) include_key: Option<String>,
     pub(super) interpolation: Interpolation,
     pub(super) is_untrusted: bool,
-    /// A file that lacks the table is read whole.
+    /// Another file includes this one. If it lacks the table, it is read whole.
     pub(super) is_included: bool,
     /// An edit goes into this part of the file.
     pub(super) is_edited: bool,
@@ -30,13 +30,27 @@ pub(super) struct Selection {
 pub(super) struct Parsed {
     pub(super) layer: Layer,
     pub(super) problems: Vec<Problem>,
+    /// The files that it includes, each with the place that names it.
     pub(super) includes: Vec<(PathBuf, Spot)>,
 }
 
-impl Selection {
-    pub(super) fn interpolation(&self) -> Option<&Interpolation> {
-        Some(&self.interpolation).filter(|interpolation| interpolation.is_on && !self.is_untrusted)
+impl Parsed {
+    fn new(layer: Layer, document: Document, problems: Vec<Problem>) -> Self {
+        Self { layer: layer.holding(document), problems, includes: Vec::new() }
     }
+}
+
+impl Selection {
+    /// How references are expanded, if they are. An untrusted file must not read the environment.
+    pub(super) fn interpolation(&self) -> Option<&Interpolation> {
+        if self.interpolation.is_on && !self.is_untrusted {
+            Some(&self.interpolation)
+        } else {
+            None
+        }
+    }
+
+    /// Parses `text` into `layer`, expands its references, and finds its table and its includes.
     pub(super) fn parse(
         &self,
         mut layer: Layer,
@@ -62,11 +76,7 @@ impl Selection {
                 &mut problems,
             );
             layer.is_environment = true;
-            return Parsed {
-                layer: layer.holding(document.with_source(text)),
-                problems,
-                includes: Vec::new(),
-            };
+            return Parsed::new(layer, document.with_source(text), problems);
         }
         let mut document = match parse_once(body, format, layer.path.as_deref(), loader) {
             Ok(document) => document.with_source(text),
@@ -74,25 +84,20 @@ impl Selection {
                 for fault in faults.into_iter().take(crate::limits::PROBLEMS) {
                     problems.push(format::explain(fault, &text));
                 }
-                return Parsed {
-                    layer: layer.holding(Document::unread(text)),
-                    problems,
-                    includes: Vec::new(),
-                };
+                return Parsed::new(layer, Document::unread(text), problems);
             }
         };
-        let table = self.table(&document).map(|(key, _)| key).unwrap_or_default();
+        // `narrow` reports a table whose key is bad.
+        let (table, _) = self.table(&document).unwrap_or_default();
         self.report_oddities(&document, &table, format, &mut problems);
         if let Some(interpolation) = self.interpolation()
             && !document.is_empty()
         {
-            let key_of = |steps: &[Step]| {
-                self.key_in(&table, steps).filter(|_| self.is_in_use(&table, steps))
-            };
+            let key_of = &|steps: &[Step]| self.key_to_expand(&table, steps);
             document =
-                expand_values(document, interpolation, &key_of, &mut layer, loader, &mut problems);
+                expand_values(document, interpolation, key_of, &mut layer, loader, &mut problems);
         }
-        let mut parsed = Parsed { layer: layer.holding(document), problems, includes: Vec::new() };
+        let mut parsed = Parsed::new(layer, document, problems);
         self.narrow(&mut parsed);
         parsed
     }
@@ -110,20 +115,26 @@ impl Selection {
                 problems.push(Problem::repeated(key, repeat, matches!(format.0, Syntax::Yaml)));
             }
         }
-        for (node, doubt) in document.doubts(self.interpolation.is_on && self.is_untrusted) {
+        let refuses_references = self.interpolation.is_on && self.is_untrusted;
+        for (node, doubt) in document.doubts(refuses_references) {
             if let Some(key) = self.key_in(table, &document.node(0, 0).steps_to(node.index)) {
                 problems.push(Problem::doubt(key, node, doubt).at(Spot::text(node.span())));
             }
         }
     }
 
-    /// Whether `steps` of the file lead into no other profile than those that are read.
-    fn is_in_use(&self, table: &Key, steps: &[Step]) -> bool {
-        let (Some(chosen), Some(Step::Name(name))) = (&self.profile, steps.get(table.0.len()))
-        else {
-            return true;
-        };
-        name == chosen || name == profiles::DEFAULT || Some(&**name) == self.include_key.as_deref()
+    /// As [`key_in`](Self::key_in), but also `None` in a profile that is not read. The variables that
+    /// only such a profile refers to need not be set.
+    fn key_to_expand(&self, table: &Key, steps: &[Step]) -> Option<Key> {
+        if let Some(chosen) = &self.profile
+            && let Some(Step::Name(name)) = steps.get(table.0.len())
+            && name != chosen
+            && name != profiles::DEFAULT
+            && Some(&**name) != self.include_key.as_deref()
+        {
+            return None;
+        }
+        self.key_in(table, steps)
     }
 
     /// Makes the table that is read the root of the layer, and takes the includes out of it.
@@ -136,10 +147,14 @@ impl Selection {
                 None
             }
         };
-        layer.root = root.map(|root| root.index);
-        let Some(key) = &self.include_key else { return };
+        let Some(root) = root else {
+            layer.root = None;
+            return;
+        };
+        layer.root = Some(root.index);
 
-        let Some(path) = root.and_then(|root| path_to(root, key)) else { return };
+        let Some(key) = &self.include_key else { return };
+        let Some(path) = path_to(root, key) else { return };
         if let Some(listed) = path.last() {
             parsed.includes = included(*listed, layer, &mut parsed.problems);
         }
@@ -148,51 +163,66 @@ impl Selection {
         }
     }
 
+    /// The key of the table that the program asks for. It is the root if it asks for none.
     fn table_key(&self) -> Result<Key, Problem> {
-        let key = self.table.as_deref().map_or(Ok(Key::default()), Key::parse);
-        key.map_err(|error| {
-            Problem::new(
-                DiagnosticKind::Syntax,
-                format!("the program asks for a table by a bad key: {error}"),
-            )
-        })
+        let Some(table) = &self.table else { return Ok(Key::default()) };
+        match Key::parse(table) {
+            Ok(key) => Ok(key),
+            Err(error) => {
+                let sentence = format!("the program asks for a table by a bad key: {error}");
+                Err(Problem::new(DiagnosticKind::Syntax, sentence))
+            }
+        }
     }
 
-    /// The key of the table that is read, and the table.
+    /// The key of the table that is read, and the table if `document` has it.
     pub(super) fn table<'d>(
         &self,
         document: &'d Document,
     ) -> Result<(Key, Option<Node<'d>>), Problem> {
         let key = self.table_key()?;
-        let root = (!document.is_empty()).then(|| document.node(0, 0));
-        let table = key.0.iter().fold(root, |node, step| node?.child(step));
-        Ok(match table {
-            None if self.is_included => (Key::default(), root),
-            _ => (key.clone(), table.filter(|node| key.is_root() || !node.is_null())),
-        })
+        let root = if document.is_empty() { None } else { Some(document.node(0, 0)) };
+        let mut table = root;
+        for step in &key.0 {
+            let Some(parent) = table else { break };
+            table = parent.child(step);
+        }
+        match table {
+            None if self.is_included => Ok((Key::default(), root)),
+            Some(table) if !key.is_root() && table.is_null() => Ok((key, None)),
+            table => Ok((key, table)),
+        }
     }
 
     /// The key that the type has for `steps` of the file, if those are in `table`.
     fn key_in(&self, table: &Key, steps: &[Step]) -> Option<Key> {
-        let steps = steps.strip_prefix(&table.0[..])?;
-        Some(Key(steps[usize::from(self.profile.is_some() && steps.len() > 1)..].to_vec()))
+        let mut steps = steps.strip_prefix(&table.0[..])?;
+        // The name of a profile is not part of the keys inside it.
+        if self.profile.is_some() && steps.len() > 1 {
+            steps = &steps[1..];
+        }
+        Some(Key(steps.to_vec()))
     }
 
+    /// Adds the layer of `parsed`, or one for each of its profiles that is read.
     pub(super) fn push(&self, parsed: Parsed, loader: &mut Loader<'_>) {
         let Parsed { mut layer, problems, .. } = parsed;
         layer.profile = self.profile.as_deref().map(Into::into);
-        if let (Some(profile), Some(root), false) =
-            (&self.profile, layer.root, layer.is_environment)
-            && let root = layer.document.node(0, root)
-            && root.entries().is_some()
+        // A `.env` file has no profiles.
+        if let Some(profile) = &self.profile
+            && !layer.is_environment
+            && let Some(root) = layer.root
         {
-            return profiles::push(profile, root, &layer, problems, loader);
+            let root = layer.document.node(0, root);
+            if root.entries().is_some() {
+                return profiles::push(profile, root, &layer, problems, loader);
+            }
         }
         loader.push(layer, problems);
     }
 }
 
-/// Parses `text`, unless an earlier load of the same walk has parsed the file at `path`.
+/// Parses `text`, unless `per_folder` has already parsed the file at `path` for another folder.
 fn parse_once(
     text: &str,
     format: &Format,
@@ -214,7 +244,8 @@ fn parse_once(
 fn path_to<'d>(root: Node<'d>, key: &str) -> Option<Vec<Node<'d>>> {
     let steps =
         if root.get(key).is_some() { vec![Step::name(key)] } else { Key::parse(key).ok()?.0 };
-    let (mut node, mut path) = (root, Vec::new());
+    let mut node = root;
+    let mut path = Vec::new();
     for step in &steps {
         node = node.child(step)?;
         path.push(node);
@@ -225,7 +256,11 @@ fn path_to<'d>(root: Node<'d>, key: &str) -> Option<Vec<Node<'d>>> {
 /// The paths that `listed` names: one, or a list of them.
 fn included(listed: Node<'_>, layer: &Layer, problems: &mut Vec<Problem>) -> Vec<(PathBuf, Spot)> {
     let folder = layer.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
-    let key = listed.key().map_or(Key::default(), |key| Key(vec![key.step()]));
+    let key = match listed.key() {
+        Some(name) => Key(vec![name.step()]),
+        None => Key::default(),
+    };
+    // Text is one path, even if it has commas.
     let nodes = match listed.items() {
         Some(items) if !listed.is_textual() => items.collect(),
         _ => vec![listed],
@@ -239,6 +274,7 @@ fn included(listed: Node<'_>, layer: &Layer, problems: &mut Vec<Problem>) -> Vec
                 let path = crate::paths::with_home(node.text().into());
                 paths.push((folder.join(path), Spot::value(node)));
             }
+            // A reference in it could not be expanded.
             ValueKind::Unknown => {
                 if let Some(fault) = layer.unexpanded_at(node.span()) {
                     problems.push(fault.about(key.clone()).at(Spot::text(node.span())));

@@ -12,7 +12,8 @@ use crate::problem::{DiagnosticKind, Problem};
 use crate::source::variables::os_pairs;
 use crate::source::{Loader, Read, Source};
 
-/// A layer of text under a name, such as defaults from `include_str!`.
+/// A layer from a string of TOML, JSON or YAML that the program has in memory, such as defaults that
+/// are embedded with `include_str!`. Origins and errors call it by the name that it is given.
 ///
 /// ```
 /// use overlaid::{Layers, Text};
@@ -103,10 +104,8 @@ impl Read for Text {
         let layer = Layer::new(&self.name, None);
         // Positions are kept in 32 bits.
         if u32::try_from(self.text.len()).is_err() {
-            return loader.push(
-                layer,
-                [Problem::new(DiagnosticKind::Limit, "this text is larger than 4 GiB")],
-            );
+            let problem = Problem::new(DiagnosticKind::Limit, "this text is larger than 4 GiB");
+            return loader.push(layer, [problem]);
         }
         loader.spent = Default::default();
         let parsed = self.selection.parse(layer, self.text.clone(), &self.format, loader);

@@ -1,5 +1,8 @@
 //! Keys that a layer has at their former paths. They are moved before the merge, which therefore
 //! knows each key under one path only.
+//!
+//! This file walks a layer beside the shape, and reports each move. `tree` holds the layer in a form
+//! that can be changed, and writes it back. Both use only documents, shapes and `naming`.
 
 mod tree;
 
@@ -43,8 +46,11 @@ pub(crate) fn find_moves<'d>(root: Node<'d>, shape: &Shape) -> Vec<Moved<'d>> {
     moved_tree(root, shape).1
 }
 
+/// `root` with all its keys at their paths of today, and the moves that this took.
 fn moved_tree<'d>(root: Node<'d>, shape: &Shape) -> (Tree<'d>, Vec<Moved<'d>>) {
-    let (mut tree, mut found) = (Tree::new(Step::Index(0), None, Some(root)), Vec::new());
+    // No step leads to the root, so any will do.
+    let mut tree = Tree::new(Step::Index(0), None, Some(root));
+    let mut found = Vec::new();
     visit(&mut tree, shape, true, &mut Vec::new(), &mut found);
     (tree, found)
 }
@@ -57,7 +63,8 @@ pub(super) fn apply(layer: &mut Layer, shape: &Shape, prefix: &str, problems: &m
             *key = shape.current_key(&key.0);
         }
     }
-    let (Some(root), document) = (layer.root, Arc::clone(&layer.document)) else { return };
+    let Some(root) = layer.root else { return };
+    let document = Arc::clone(&layer.document);
     let (tree, found) = moved_tree(document.node(0, root), shape);
     for moved in &found {
         let problem = if moved.is_twice {
@@ -77,12 +84,18 @@ pub(super) fn apply(layer: &mut Layer, shape: &Shape, prefix: &str, problems: &m
     let mut builder = Builder::after((*document).clone());
     let root = builder.next_slot() as u32;
     match tree.write(&mut builder) {
-        Ok(()) => (layer.document, layer.root) = (Arc::new(builder.finish()), Some(root)),
+        Ok(()) => {
+            layer.document = Arc::new(builder.finish());
+            layer.root = Some(root);
+        }
         Err(error) => problems.push(error.at(Span::NOWHERE)),
     }
 }
 
-/// Moves the keys inside `tree`, which `steps` lead to. Former paths start where `is_start` holds.
+/// Moves the keys inside `tree`, which `steps` lead to.
+///
+/// `is_start` says whether former paths start here. They do at the root, and at each item of a list
+/// or a map.
 fn visit<'d>(
     tree: &mut Tree<'d>,
     shape: &Shape,
@@ -114,6 +127,7 @@ fn visit<'d>(
     }
 }
 
+/// Makes one move inside `tree`, which `steps` lead to.
 fn relocate<'d>(
     tree: &mut Tree<'d>,
     shape: &Shape,
@@ -128,14 +142,16 @@ fn relocate<'d>(
     for part in taken {
         let Some(value) = part.node else { continue };
         let is_twice = !tree.put(&names_along(shape, &moved.new), part);
-        let (old, new) = (Key([steps, &moved.old.0].concat()), Key([steps, &moved.new.0].concat()));
+        let old = Key([steps, &moved.old.0].concat());
+        let new = Key([steps, &moved.new.0].concat());
         found.push(Moved { old, new, value, is_twice });
     }
 }
 
 /// Each name of `key` with its aliases.
 fn names_along(shape: &Shape, key: &Key) -> Vec<Names> {
-    let (path, mut all) = (shape.path(&key.0), Vec::new());
+    let path = shape.path(&key.0);
+    let mut all = Vec::new();
     for (depth, step) in key.0.iter().enumerate() {
         let mut names = vec![step.as_name().unwrap_or_default().to_owned()];
         if let Some(child) = path.get(depth) {

@@ -7,6 +7,7 @@ use crate::key::Step;
 pub(super) type Names = Vec<String>;
 
 pub(super) struct Tree<'d> {
+    /// The step to it from its parent.
     pub(super) step: Step,
     /// The key that it was written under, where a message about it points.
     pub(super) key: Option<Node<'d>>,
@@ -14,7 +15,9 @@ pub(super) struct Tree<'d> {
     pub(super) node: Option<Node<'d>>,
     /// The values inside, once something has looked at them.
     parts: Option<Vec<Tree<'d>>>,
+    /// A value has been taken out of it or put into it.
     is_changed: bool,
+    /// A move has put it here, so no further move takes it away.
     is_moved: bool,
 }
 
@@ -36,8 +39,10 @@ impl<'d> Tree<'d> {
         names.iter().any(|name| self.step.as_name() == Some(name))
     }
 
-    /// Takes out each value at `path`, and each table that held nothing else. Variables can name one
-    /// table several times, so there may be more than one.
+    /// Moves each value at `path` to `taken`, and drops each table that held nothing else. Variables
+    /// can name one table several times, so there may be more than one.
+    ///
+    /// Unless `takes_tables` holds, a value that is a table stays where it is.
     pub(super) fn take(&mut self, path: &[Names], takes_tables: bool, taken: &mut Vec<Self>) {
         let Some((names, rest)) = path.split_first() else { return };
         let before = taken.len();
@@ -51,7 +56,8 @@ impl<'d> Tree<'d> {
             if is_on_path && part.is_table() {
                 part.take(rest, takes_tables, taken);
             }
-            if taken.len() == count || !part.parts().is_empty() {
+            let is_emptied = taken.len() > count && part.parts().is_empty();
+            if !is_emptied {
                 self.parts().push(part);
             }
         }
@@ -70,7 +76,8 @@ impl<'d> Tree<'d> {
             Some(position) if rest.is_empty() => parts[position].absorb(value),
             Some(position) => parts[position].put(rest, value),
             None if rest.is_empty() => {
-                (value.step, value.is_moved) = (Step::name(&names[0]), true);
+                value.step = Step::name(&names[0]);
+                value.is_moved = true;
                 parts.push(value);
                 true
             }

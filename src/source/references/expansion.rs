@@ -7,10 +7,12 @@ use crate::problem::Unexpanded;
 /// How many references may stand inside each other.
 const DEPTH: usize = 32;
 
+/// A text to expand, with all that this takes.
 pub(in crate::source) struct Expansion<'e> {
     pub(in crate::source) text: &'e str,
     /// The offsets of the characters that a backslash has made plain text, in order.
     pub(in crate::source) escaped: &'e [usize],
+    /// Gives the text of a variable, if it is set.
     pub(in crate::source) variable: &'e dyn Fn(&str) -> Result<Option<String>, Unexpanded>,
     /// How many bytes variables may still add.
     pub(in crate::source) room: usize,
@@ -39,13 +41,16 @@ impl Expansion<'_> {
             && self.escaped.binary_search(&offset).is_err()
     }
 
+    /// Appends `range` of the text to `out`, expanded. It stands inside `depth` references.
     fn expand(
         &self,
         range: Range<usize>,
         depth: usize,
         out: &mut Expanded,
     ) -> Result<(), Unexpanded> {
-        let (mut done, mut offset) = (range.start, range.start);
+        // All before `done` has been dealt with, and `offset` looks ahead for the next `${`.
+        let mut done = range.start;
+        let mut offset = range.start;
         while offset + 1 < range.end {
             if !self.has(offset, b'$') || !self.has(offset + 1, b'{') {
                 offset += 1;
@@ -54,17 +59,19 @@ impl Expansion<'_> {
             out.text.push_str(&self.text[done..offset]);
             // `$${` is a plain `${`, whose dollar has just been copied.
             if offset > done && self.has(offset - 1, b'$') {
-                (done, offset) = (offset + 1, offset + 2);
+                done = offset + 1;
+                offset += 2;
                 continue;
             }
-            let inside = offset + 2..range.end;
-            let close =
-                self.closing_brace(inside.clone(), true).or(self.closing_brace(inside, false));
-            let Some(close) = close.filter(|_| depth < DEPTH) else {
+            if depth >= DEPTH {
+                return Err(Unexpanded::Malformed);
+            }
+            let Some(close) = self.closing_brace(offset + 2..range.end) else {
                 return Err(Unexpanded::Malformed);
             };
             self.reference(offset + 2..close, depth, out)?;
-            (done, offset) = (close + 1, close + 1);
+            done = close + 1;
+            offset = done;
         }
         out.text.push_str(&self.text[done..range.end]);
         Ok(())
@@ -72,7 +79,15 @@ impl Expansion<'_> {
 
     /// Where the reference ends that `range` is the inside of. POSIX counts all braces, so that a
     /// default keeps its own. Where they do not pair up, only those of references count.
-    fn closing_brace(&self, range: Range<usize>, counts_all: bool) -> Option<usize> {
+    fn closing_brace(&self, range: Range<usize>) -> Option<usize> {
+        match self.unpaired_brace(range.clone(), true) {
+            Some(close) => Some(close),
+            None => self.unpaired_brace(range, false),
+        }
+    }
+
+    /// The first `}` in `range` that closes no `{` in it. Unless `counts_all` holds, only `${` opens.
+    fn unpaired_brace(&self, range: Range<usize>, counts_all: bool) -> Option<usize> {
         let mut open = 0;
         for offset in range {
             if self.has(offset, b'{') && (counts_all || self.has(offset - 1, b'$')) {
@@ -95,28 +110,21 @@ impl Expansion<'_> {
         out: &mut Expanded,
     ) -> Result<(), Unexpanded> {
         let text = &self.text[inside.clone()];
-        let length =
-            text.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_').count();
-        let (name, rest) = text.split_at(length);
-        let (sign, counts_empty_as_unset) = match rest.as_bytes() {
-            _ if name.is_empty() => return Err(Unexpanded::Malformed),
-            [] => (None, false),
-            [b':', sign @ (b'-' | b'+' | b'?'), ..] => (Some(*sign), true),
-            [sign @ (b'-' | b'+' | b'?'), ..] => (Some(*sign), false),
-            _ => return Err(Unexpanded::Malformed),
+        let Some(Reference { name, empty_is_unset, sign, word }) = Reference::parse(text) else {
+            return Err(Unexpanded::Malformed);
         };
-        let word = inside.start
-            + length
-            + usize::from(sign.is_some())
-            + usize::from(counts_empty_as_unset)..inside.end;
         out.names.push(name.to_owned());
-        let value =
-            (self.variable)(name)?.filter(|value| !counts_empty_as_unset || !value.is_empty());
+        let mut value = (self.variable)(name)?;
+        if empty_is_unset && value.as_deref() == Some("") {
+            value = None;
+        }
         match (value, sign) {
-            (Some(_), Some(b'+')) | (None, Some(b'-')) => self.expand(word, depth + 1, out),
+            (Some(_), Some(b'+')) | (None, Some(b'-')) => {
+                self.expand(inside.end - word.len()..inside.end, depth + 1, out)
+            }
             (None, Some(b'+')) => Ok(()),
             (None, _) => {
-                let message = (!word.is_empty()).then(|| self.text[word].to_owned());
+                let message = if word.is_empty() { None } else { Some(word.to_owned()) };
                 Err(Unexpanded::Unset { name: name.to_owned(), message })
             }
             (Some(value), _) => {
@@ -127,6 +135,39 @@ impl Expansion<'_> {
                 out.text.push_str(&value);
                 Ok(())
             }
+        }
+    }
+}
+
+/// The parts of a reference such as `${NAME:-word}`.
+struct Reference<'t> {
+    name: &'t str,
+    /// There is a colon before the sign.
+    empty_is_unset: bool,
+    /// `-` gives the word if the variable is not set, and `+` if it is. `?` makes the word the message
+    /// for a variable that is not set.
+    sign: Option<u8>,
+    word: &'t str,
+}
+
+impl<'t> Reference<'t> {
+    /// `text` is what stands between the braces.
+    fn parse(text: &'t str) -> Option<Self> {
+        let length =
+            text.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_').count();
+        let (name, rest) = text.split_at(length);
+        if name.is_empty() {
+            return None;
+        }
+        match rest.as_bytes() {
+            [] => Some(Self { name, empty_is_unset: false, sign: None, word: "" }),
+            [b':', sign @ (b'-' | b'+' | b'?'), ..] => {
+                Some(Self { name, empty_is_unset: true, sign: Some(*sign), word: &rest[2..] })
+            }
+            [sign @ (b'-' | b'+' | b'?'), ..] => {
+                Some(Self { name, empty_is_unset: false, sign: Some(*sign), word: &rest[1..] })
+            }
+            _ => None,
         }
     }
 }

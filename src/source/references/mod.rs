@@ -1,5 +1,8 @@
 //! `${NAME}` in the values of a file. References are expanded after parsing and in one pass, so a
 //! variable's text is never taken for the file's syntax, or expanded again.
+//!
+//! This file looks variables up, `expansion` expands one text, and `values` does so for each text of
+//! a document. They use documents and shapes, and the `Loader` for its limits.
 
 mod expansion;
 mod values;
@@ -33,18 +36,20 @@ impl Interpolation {
         self.vars = Some(vars);
     }
 
+    /// The text of the variable `name`, if it is set.
     pub(super) fn variable(&self, name: &str) -> Result<Option<String>, Unexpanded> {
-        let value = match &self.vars {
-            Some(vars) => match vars[..vars.partition_point(|(own, _)| *own <= *name)].last() {
-                Some((own, value)) if own == name => Some(value.clone()),
-                _ => None,
-            },
-            None => std::env::var_os(name),
-        };
-        match value.map(OsString::into_string) {
-            Some(Ok(text)) => Ok(Some(text)),
-            Some(Err(_)) => Err(Unexpanded::NotUnicode { name: name.to_owned() }),
-            None => Ok(None),
+        let Some(value) = self.os_variable(name) else { return Ok(None) };
+        match value.into_string() {
+            Ok(text) => Ok(Some(text)),
+            Err(_) => Err(Unexpanded::NotUnicode { name: name.to_owned() }),
         }
+    }
+
+    fn os_variable(&self, name: &str) -> Option<OsString> {
+        let Some(vars) = &self.vars else { return std::env::var_os(name) };
+        // Of several pairs with one name, the last counts.
+        let end = vars.partition_point(|(other, _)| *other <= *name);
+        let (nearest, value) = vars[..end].last()?;
+        if nearest == name { Some(value.clone()) } else { None }
     }
 }

@@ -12,18 +12,18 @@ use crate::shape::Shape;
 use crate::source::Loader;
 
 /// Gives the type's key for the steps to a value of the document, or nothing if that is not read.
-type Reach<'r> = &'r dyn Fn(&[Step]) -> Option<Key>;
+type KeyOf<'r> = &'r dyn Fn(&[Step]) -> Option<Key>;
 
 /// Returns the expanded `document`, and notes in `layer` which variables were not there.
 pub(in crate::source) fn expand_values(
     document: Document,
     interpolation: &Interpolation,
-    key_of: Reach<'_>,
+    key_of: KeyOf<'_>,
     layer: &mut Layer,
     loader: &mut Loader<'_>,
     problems: &mut Vec<Problem>,
 ) -> Document {
-    let mut copy = Copy {
+    let mut copier = Copier {
         interpolation,
         key_of,
         shape: loader.shape,
@@ -35,32 +35,38 @@ pub(in crate::source) fn expand_values(
         expansions: Vec::new(),
         unexpanded: Vec::new(),
     };
-    if let Err(error) = copy.value(None, document.node(0, 0)) {
+    if let Err(error) = copier.value(None, document.node(0, 0)) {
         problems.push(error.at(Span::NOWHERE));
         return Document::default();
     }
-    crate::order::sort(&mut copy.expansions, |left, right| left.0.cmp(&right.0));
-    crate::order::sort(&mut copy.unexpanded, |left, right| left.0.cmp(&right.0));
-    layer.unexpanded = Some(Arc::new(copy.unexpanded));
-    let mut expanded = copy.builder.finish().placed_in(&document);
-    (expanded.expansions, expanded.repeats) = (copy.expansions, document.repeats);
+    crate::order::sort(&mut copier.expansions, |left, right| left.0.cmp(&right.0));
+    crate::order::sort(&mut copier.unexpanded, |left, right| left.0.cmp(&right.0));
+    layer.unexpanded = Some(Arc::new(copier.unexpanded));
+    let mut expanded = copier.builder.finish().placed_in(&document);
+    expanded.expansions = copier.expansions;
+    expanded.repeats = document.repeats;
     expanded
 }
 
-struct Copy<'c> {
+/// Writes the copy, and collects what the references came to.
+struct Copier<'c> {
     interpolation: &'c Interpolation,
-    key_of: Reach<'c>,
+    key_of: KeyOf<'c>,
     shape: &'c Shape,
+    /// How many bytes variables may add in all, and in `spent`, how many they have added.
     limit: usize,
     spent: &'c mut usize,
     problems: &'c mut Vec<Problem>,
     builder: Builder<'static>,
+    /// The steps to the value that is being copied.
     steps: Vec<Step>,
+    /// Each text that was expanded, with the names of its variables.
     expansions: Vec<(Span, Vec<String>)>,
+    /// Each text whose variable is not set, or is not Unicode.
     unexpanded: Vec<(Span, Unexpanded)>,
 }
 
-impl Copy<'_> {
+impl Copier<'_> {
     /// Copies `node` with its key, which is `name`.
     fn value(&mut self, name: Option<Node<'_>>, node: Node<'_>) -> Result<(), TooDeep> {
         if node.is_textual()
@@ -84,12 +90,14 @@ impl Copy<'_> {
         Ok(())
     }
 
+    /// Copies the key of a value. The root and the items of a list have none.
     fn name(&mut self, name: Option<Node<'_>>) {
         let Some(name) = name else { return };
         self.builder.unique_key(name.text(), name.span());
         self.builder.written_as(name.form);
     }
 
+    /// Copies a text that has `${` in it, expanded. `key` is the one that the type has for it.
     fn text(&mut self, name: Option<Node<'_>>, node: Node<'_>, key: Key) -> Result<(), TooDeep> {
         let expansion = Expansion {
             text: node.text(),
@@ -98,13 +106,15 @@ impl Copy<'_> {
             room: self.limit.saturating_sub(*self.spent),
         };
         let expanded = expansion.run();
-        if expanded.as_ref().is_ok_and(|own| own.text.is_empty())
+        if let Ok(expanded) = &expanded
+            && expanded.text.is_empty()
             && self.is_nothing_when_empty(&key)
         {
             return Ok(());
         }
         self.name(name);
         match expanded {
+            // It only had `$${`, so it stays a string.
             Ok(expanded) if expanded.names.is_empty() => {
                 self.builder.scalar(ValueKind::String, &expanded.text, node.span())
             }

@@ -52,6 +52,7 @@ pub struct Arguments(Vec<Argument>);
 #[derive(Clone, PartialEq)]
 struct Argument {
     id: String,
+    /// The key that the program sends it to. Without one, the id is matched as a name.
     key: Option<String>,
     values: Vec<OsString>,
     /// What it was given before the subcommand that has `values`. Only a list keeps these.
@@ -61,9 +62,15 @@ struct Argument {
 /// The id of an argument that the `config` subcommand always has. It tells that subcommand from others.
 pub(crate) const CONFIG_MARK: &str = "@config";
 
-/// The id of the flag for a field. Matches know nothing else of an argument, so it holds the key.
+/// The id of the flag for a field. `ArgMatches` keeps only the id of an argument, so the key is
+/// written into that.
 pub(crate) fn flag_id(long: &str, key: &Key) -> String {
     format!("--{long} {key}")
+}
+
+/// The two parts of a [`flag_id`], if `id` is one: the long name and the key.
+fn split_flag_id(id: &str) -> Option<(&str, &str)> {
+    id.strip_prefix("--")?.split_once(' ')
 }
 
 /// The id that an argument has after this many subcommands.
@@ -80,25 +87,41 @@ pub(crate) struct GivenId<'m> {
     depth: usize,
 }
 
+impl<'m> GivenId<'m> {
+    /// Undoes [`id_at_depth`].
+    fn parse(id: &'m str) -> Self {
+        if let Some((name, depth)) = id.rsplit_once('@')
+            && let Ok(depth) = depth.parse()
+        {
+            return Self { id, name, depth };
+        }
+        Self { id, name: id, depth: 0 }
+    }
+}
+
 /// The arguments that were given, those before a subcommand first.
 pub(crate) fn given_ids(matches: &ArgMatches) -> Vec<GivenId<'_>> {
     let mut given = Vec::new();
-    for id in matches.ids().map(clap::Id::as_str) {
-        // A subcommand's global argument is listed here too, but cannot be asked for.
-        let is_known = matches.try_contains_id(id).is_ok();
-        // A group has the ids of its arguments as its values.
-        if !is_known
-            || matches.try_get_many::<clap::Id>(id).is_ok()
-            || matches.value_source(id).is_none_or(|source| source == ValueSource::DefaultValue)
-        {
-            continue;
+    for id in matches.ids() {
+        if is_given(matches, id.as_str()) {
+            given.push(GivenId::parse(id.as_str()));
         }
-        let split = id.rsplit_once('@').and_then(|(name, depth)| Some((name, depth.parse().ok()?)));
-        let (name, depth) = split.unwrap_or((id, 0));
-        given.push(GivenId { id, name, depth });
     }
-    given.sort_by_key(|own| own.depth);
+    given.sort_by_key(|argument| argument.depth);
     given
+}
+
+/// Whether `id` is an argument that has its value from the user.
+fn is_given(matches: &ArgMatches, id: &str) -> bool {
+    // A subcommand's global argument is listed here too, but cannot be asked for.
+    if matches.try_contains_id(id).is_err() {
+        return false;
+    }
+    // A group has the ids of its arguments as its values.
+    if matches.try_get_many::<clap::Id>(id).is_ok() {
+        return false;
+    }
+    !matches!(matches.value_source(id), None | Some(ValueSource::DefaultValue))
 }
 
 impl Arguments {
@@ -106,13 +129,15 @@ impl Arguments {
     pub fn new(matches: &ArgMatches) -> Self {
         let mut arguments = Self(Vec::new());
         for GivenId { id, name, .. } in given_ids(matches) {
-            let flag = name.strip_prefix("--").and_then(|rest| rest.split_once(' '));
-            arguments.add(Argument {
-                id: flag.map_or(name, |(long, _)| long).to_owned(),
-                key: flag.map(|(_, key)| key.to_owned()),
-                values: matches.get_raw(id).into_iter().flatten().map(OsString::from).collect(),
-                earlier: Vec::new(),
-            });
+            let mut values = Vec::new();
+            for value in matches.get_raw(id).unwrap_or_default() {
+                values.push(value.to_owned());
+            }
+            let (id, key) = match split_flag_id(name) {
+                Some((long, key)) => (long, Some(key.to_owned())),
+                None => (name, None),
+            };
+            arguments.add(Argument { id: id.to_owned(), key, values, earlier: Vec::new() });
         }
         arguments
     }
@@ -122,10 +147,10 @@ impl Arguments {
     /// The arguments of the [`config` subcommand](crate::cli::ConfigCommand) are no settings.
     pub fn with_subcommands(matches: &ArgMatches) -> Self {
         let mut arguments = Self::new(matches);
-        let is_config = matches.ids().any(|id| id == CONFIG_MARK);
-        let Some((_, inner)) = matches.subcommand().filter(|_| !is_config) else {
+        if matches.ids().any(|id| id == CONFIG_MARK) {
             return arguments;
-        };
+        }
+        let Some((_, inner)) = matches.subcommand() else { return arguments };
         for argument in Self::with_subcommands(inner).0 {
             // clap copies a global argument to each depth.
             if !arguments.0.contains(&argument) {
@@ -137,10 +162,7 @@ impl Arguments {
 
     /// Puts `argument` in the place of an earlier one for the same setting, such as its `--no-…` twin.
     fn add(&mut self, mut argument: Argument) {
-        let is_rival = |own: &Argument| {
-            own.key == argument.key && (own.key.is_some() || own.id == argument.id)
-        };
-        if let Some(position) = self.0.iter().position(is_rival) {
+        if let Some(position) = self.0.iter().position(|other| other.is_same_setting(&argument)) {
             let rival = self.0.remove(position);
             argument.earlier = [rival.earlier, rival.values, argument.earlier].concat();
         }
@@ -158,24 +180,53 @@ impl Arguments {
 }
 
 impl Argument {
+    /// Whether both are sent to one key, or else have one id and are sent nowhere.
+    fn is_same_setting(&self, other: &Self) -> bool {
+        self.key == other.key && (self.key.is_some() || self.id == other.id)
+    }
+
+    /// The key that it sets. It is `None` for an argument that is left to the program.
     fn target(&self, matcher: &Matcher<'_>) -> Result<Option<Key>, Problem> {
         if let Some(key) = &self.key {
-            return Key::parse(key).map(Some).map_err(|error| {
-                Problem::new(
-                    DiagnosticKind::Syntax,
-                    format!("the program sends this argument to a bad key: {error}"),
-                )
-            });
+            return match Key::parse(key) {
+                Ok(key) => Ok(Some(key)),
+                Err(error) => {
+                    let sentence = format!("the program sends this argument to a bad key: {error}");
+                    Err(Problem::new(DiagnosticKind::Syntax, sentence))
+                }
+            };
         }
         let is_inline = self.values.iter().any(|value| value.to_str().is_some_and(looks_inline));
         match matcher.find(&spelling::as_variable(&self.id), None, is_inline) {
             Fit::One(target) if !target.is_new_entry => Ok(Some(target.key)),
-            Fit::Several(keys) => Err(Problem::new(
-                DiagnosticKind::Conflict,
-                format!("this argument fits more than one key: {}", alternatives(&keys)),
-            )),
+            Fit::Several(keys) => {
+                let sentence =
+                    format!("this argument fits more than one key: {}", alternatives(&keys));
+                Err(Problem::new(DiagnosticKind::Conflict, sentence))
+            }
             _ => Ok(None),
         }
+    }
+
+    /// What it gives to `key`. Several values make a list even where the type has none, so that the
+    /// merge reports them.
+    fn value_for(&self, key: &Key, shape: &Shape) -> Option<Given> {
+        let is_list = match shape.path(&key.0).last() {
+            Some(child) => matches!(child.shape.core(), Shape::List { .. }),
+            None => false,
+        };
+        let mut items = Vec::new();
+        if is_list {
+            for value in &self.earlier {
+                items.push(Given::from(value.clone()));
+            }
+        } else if self.values.len() < 2 {
+            return Some(Given::from(self.values.first()?.clone()));
+        }
+        for value in &self.values {
+            items.push(Given::from(value.clone()));
+        }
+        Some(Given::List(items))
     }
 }
 
@@ -183,33 +234,21 @@ impl Source for Arguments {}
 
 impl Read for Arguments {
     fn read(&self, loader: &mut Loader<'_>) {
-        let (mut assignments, mut problems) = (Assignments::default(), Vec::new());
+        let mut assignments = Assignments::default();
+        let mut problems = Vec::new();
         let matcher = loader.matcher(false);
         for argument in &self.0 {
-            let span = assignments.label(Label::new(LabelName::Argument(format!(
-                "--{}",
-                argument.id.replace('_', "-")
-            ))));
-            let Ok(Some(key)) = argument
-                .target(&matcher)
-                .map_err(|problem| problems.push(problem.at(Spot::text(span))))
-            else {
-                continue;
-            };
-            let is_list = loader
-                .shape
-                .path(&key.0)
-                .last()
-                .is_some_and(|child| matches!(child.shape.core(), Shape::List { .. }));
-            let value = match &argument.values[..] {
-                [] if !is_list => continue,
-                [value] if !is_list => value.clone().into(),
-                values => {
-                    let earlier = if is_list { &argument.earlier[..] } else { &[] };
-                    Given::List([earlier, values].concat().into_iter().map(Given::from).collect())
+            let flag = format!("--{}", argument.id.replace('_', "-"));
+            let span = assignments.label(Label::new(LabelName::Argument(flag)));
+            match argument.target(&matcher) {
+                Ok(Some(key)) => {
+                    if let Some(value) = argument.value_for(&key, loader.shape) {
+                        assignments.push(key, value, span);
+                    }
                 }
-            };
-            assignments.push(key, value, span);
+                Ok(None) => {}
+                Err(problem) => problems.push(problem.at(Spot::text(span))),
+            }
         }
         drop(matcher);
         assignments.sort();
@@ -221,8 +260,10 @@ impl Read for Arguments {
 /// Leaves out the values, which may be secrets.
 impl fmt::Debug for Arguments {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Arguments")
-            .field(&self.0.iter().map(|argument| &argument.id).collect::<Vec<_>>())
-            .finish()
+        let mut ids = Vec::new();
+        for argument in &self.0 {
+            ids.push(&argument.id);
+        }
+        f.debug_tuple("Arguments").field(&ids).finish()
     }
 }

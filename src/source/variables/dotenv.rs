@@ -3,30 +3,34 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::Given;
-use super::named::{Variable, Variables};
-use crate::document::{Document, Label, LabelName};
+use super::named::{fits_no_key, settable_keys};
+use super::variable::Caveat;
+use super::{Given, Variable, Variables};
+use crate::document::{Document, Label, LabelName, Span};
 use crate::escape::shorten;
 use crate::format::dotenv::Line;
 use crate::format::{self, dotenv};
 use crate::layer::Layer;
 use crate::naming::{self, Fit};
-use crate::problem::{BACKSLASH, DiagnosticKind, Problem, Unexpanded};
+use crate::problem::{BACKSLASH, Problem, Spot, Unexpanded};
 use crate::shape::{FixedKey, Shape};
 use crate::source::Loader;
 use crate::source::references::{Expansion, Interpolation};
 use crate::spelling;
 
-const UNEXPANDED: [&str; 2] = [
-    "has a `${…}`, which is not expanded",
-    "write the value out, or put it in single quotes if that text is meant",
-];
-const MANGLED: [&str; 2] =
-    ["looks like a Windows path, but has a control character for a backslash", BACKSLASH];
+const UNEXPANDED: Caveat = Caveat {
+    predicate: "has a `${…}`, which is not expanded",
+    help: "write the value out, or put it in single quotes if that text is meant",
+};
+const MANGLED: Caveat = Caveat {
+    predicate: "looks like a Windows path, but has a control character for a backslash",
+    help: BACKSLASH,
+};
 
 /// The values of the lines so far, by name.
 type Earlier<'t> = HashMap<&'t str, Result<String, Unexpanded>>;
 
+/// The document that the lines of `text` make. Notes in `layer` which references had no variable.
 pub(in crate::source) fn from_dotenv(
     prefix: &str,
     text: &str,
@@ -45,7 +49,8 @@ pub(in crate::source) fn from_dotenv(
     let mut variables = Variables::new(prefix, false, loader);
     // In a map, each name is a key.
     variables.owns_all |= matches!(loader.shape.core(), Shape::Map { .. } | Shape::Any { .. });
-    let (mut found, mut earlier) = (Vec::new(), Earlier::new());
+    let mut found = Vec::new();
+    let mut earlier = Earlier::new();
     for line in &lines {
         let mut value = Ok(line.value.clone());
         if let Some(interpolation) = interpolation {
@@ -63,7 +68,7 @@ pub(in crate::source) fn from_dotenv(
     document
 }
 
-/// The environment comes before an earlier line, as it does wherever such files are read.
+/// The value of `line`, with its references expanded.
 fn expand(
     line: &Line<'_>,
     interpolation: &Interpolation,
@@ -71,15 +76,32 @@ fn expand(
     loader: &mut Loader<'_>,
 ) -> Result<String, Unexpanded> {
     let Some((text, escaped)) = line.template() else { return Ok(line.value.clone()) };
-    let variable = |name: &str| match (interpolation.variable(name)?, earlier.get(name)) {
-        (Some(value), _) if !value.is_empty() => Ok(Some(value)),
-        (_, Some(value)) => value.clone().map(Some),
-        (value, None) => Ok(value),
-    };
     let room = (loader.limits.file_size as usize).saturating_sub(loader.spent.expanded);
-    let expanded = Expansion { text: &text, escaped: &escaped, variable: &variable, room }.run()?;
+    let expansion = Expansion {
+        text: &text,
+        escaped: &escaped,
+        variable: &|name| look_up(name, interpolation, earlier),
+        room,
+    };
+    let expanded = expansion.run()?;
     loader.spent.expanded += expanded.added;
     Ok(expanded.text)
+}
+
+/// The value of `${name}`. The environment comes before an earlier line, as it does wherever such
+/// files are read, unless its variable is empty.
+fn look_up(
+    name: &str,
+    interpolation: &Interpolation,
+    earlier: &Earlier<'_>,
+) -> Result<Option<String>, Unexpanded> {
+    let from_environment = interpolation.variable(name)?;
+    if matches!(from_environment.as_deref(), None | Some(""))
+        && let Some(from_line) = earlier.get(name)
+    {
+        return Ok(Some(from_line.clone()?));
+    }
+    Ok(from_environment)
 }
 
 fn variable_of(
@@ -88,42 +110,64 @@ fn variable_of(
     is_interpolated: bool,
 ) -> Variable {
     let mut label = Label::new(LabelName::Variable(line.name.to_owned()));
-    (label.span, label.name_span) =
-        (line.value_range.clone().into(), line.name_range.clone().into());
+    label.span = line.value_range.clone().into();
+    label.name_span = line.name_range.clone().into();
     let mut variable = Variable::new(line.name.to_owned(), Given::Unknown, label);
     match value {
         Ok(text) => variable.value = Given::Text(text),
         Err(fault) => variable.unexpanded = Some(fault),
     }
     if !is_interpolated && line.has_reference() {
-        variable.doubt = Some(UNEXPANDED);
+        variable.caveat = Some(UNEXPANDED);
     } else if line.is_mangled_path {
-        variable.doubt = Some(MANGLED);
+        variable.caveat = Some(MANGLED);
     }
     variable
 }
 
-/// The warning for a name that fits no key, if it seems to be meant for one.
-pub(in crate::source) fn stray(name: &str, loader: &Loader<'_>) -> Option<Problem> {
-    let matcher = loader.matcher(false);
-    let unprefixed = |prefix: &String| {
-        let rest = spelling::strip_name(name, prefix).filter(|_| !prefix.is_empty())?;
-        matches!(matcher.find(rest, None, true), Fit::One(_)).then(|| rest.trim_start_matches('_'))
-    };
-    let fixed_keys = FixedKey::root(loader.shape);
-    let near = || {
-        let keys = fixed_keys
-            .all()
-            .into_iter()
-            .filter(|item| item.children.is_empty() && !item.is_computed);
-        keys.map(|item| naming::plain_name("", &item.key)).find(|own| spelling::is_slip(name, own))
-    };
-    let help = match loader.search.prefixes.iter().find_map(unprefixed) {
-        Some(rest) => {
-            format!("this file is read without the prefix; write `{}`", shorten(rest, 100))
+/// A name in a `.env` file that fits no key. It is judged once all sources are read, because it
+/// may have the prefix of a later one.
+pub(in crate::source) struct Stray {
+    pub(super) name: String,
+    pub(super) layer: u32,
+    pub(super) label: Span,
+}
+
+impl Stray {
+    /// The warning for it, if it seems to be meant for a key.
+    pub(in crate::source) fn warning(&self, loader: &Loader<'_>) -> Option<Problem> {
+        let help = match self.without_prefix(loader) {
+            Some(rest) => {
+                format!("this file is read without the prefix; write `{}`", shorten(rest, 100))
+            }
+            None => format!("did you mean `{}`?", self.near_name(loader.shape)?),
+        };
+        Some(fits_no_key(&self.name).help(help).at(Spot::label(self.label)).in_layer(self.layer))
+    }
+
+    /// What follows one of the stack's prefixes in the name, if that fits a key.
+    fn without_prefix(&self, loader: &Loader<'_>) -> Option<&str> {
+        let matcher = loader.matcher(false);
+        for prefix in &loader.search.prefixes {
+            if !prefix.is_empty()
+                && let Some(rest) = spelling::strip_name(&self.name, prefix)
+                && let Fit::One(_) = matcher.find(rest, None, true)
+            {
+                return Some(rest.trim_start_matches('_'));
+            }
         }
-        None => format!("did you mean `{}`?", near()?),
-    };
-    let sentence = format!("`{}` fits no key", shorten(name, 100));
-    Some(Problem::new(DiagnosticKind::UnknownKey, sentence).help(help).warning())
+        None
+    }
+
+    /// The name for the first key of which this name is a slight misspelling.
+    fn near_name(&self, shape: &Shape) -> Option<String> {
+        let root = FixedKey::root(shape);
+        for key in settable_keys(&root) {
+            let name = naming::plain_name("", key);
+            if spelling::is_slip(&self.name, &name) {
+                return Some(name);
+            }
+        }
+        None
+    }
 }

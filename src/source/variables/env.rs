@@ -1,6 +1,6 @@
 //! The process environment.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::fmt;
 
 use super::{Variable, Variables};
@@ -8,9 +8,11 @@ use crate::document::{Label, LabelName};
 use crate::layer::Layer;
 use crate::source::{Loader, Read, Source};
 
-/// A layer of environment variables. Its name is `environment`.
+/// A layer of environment variables, which override the keys of the sources before it. Its name is
+/// `environment`.
 ///
-/// Names are matched against the struct, and values are read by the field's type. See
+/// The name of each environment variable is matched against the struct, so nested keys need no
+/// special separator, and its value is parsed by the field's type. See
 /// [the guide](crate::guide::sources#variables).
 ///
 /// ```
@@ -26,6 +28,7 @@ use crate::source::{Loader, Read, Source};
 ///     max_idle: u32,
 /// }
 ///
+/// // `vars` stands in for the real environment variables. A program leaves it out.
 /// let env = Env::prefixed("APP").vars([("APP_HTTP_POOL_MAX_IDLE", "8")]);
 /// assert_eq!(Layers::new().with(env).load::<App>()?.http_pool.max_idle, 8);
 /// # Ok::<(), overlaid::Error>(())
@@ -39,12 +42,12 @@ pub struct Env {
 }
 
 impl Env {
-    /// The variables that start with `prefix` and `_`. One that fits no key gives a warning.
+    /// The environment variables that start with `prefix` and `_`. One that fits no key gives a warning.
     pub fn prefixed(prefix: impl Into<String>) -> Self {
         Self { prefix: prefix.into(), vars: None, reads_files: false, ignored: Vec::new() }
     }
 
-    /// All variables that fit a key. The others are left alone without a warning.
+    /// All environment variables that fit a key. The others are left alone without a warning.
     pub fn unprefixed() -> Self {
         Self::prefixed("")
     }
@@ -58,8 +61,8 @@ impl Env {
         Self { vars: Some(os_pairs(pairs)), ..self }
     }
 
-    /// Passes over the variables with these full names, such as `APP_CONFIG`, which have the prefix
-    /// but are no settings.
+    /// Passes over the environment variables with these full names, such as `APP_CONFIG`, which have
+    /// the prefix but are not settings.
     #[must_use]
     pub fn ignore(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.ignored.extend(names.into_iter().map(Into::into));
@@ -72,6 +75,35 @@ impl Env {
     pub fn file_suffix(self) -> Self {
         Self { reads_files: true, ..self }
     }
+
+    /// The variables that are meant for this source, and are not ignored.
+    fn collect(&self, variables: &Variables) -> Vec<Variable> {
+        let mut found = Vec::new();
+        if let Some(vars) = &self.vars {
+            for (name, value) in vars {
+                if self.takes(name, variables) {
+                    found.push(variable(name.clone(), value.clone()));
+                }
+            }
+            return found;
+        }
+        // WebAssembly without a system has no variables, and panics when it is asked for them.
+        if cfg!(all(target_family = "wasm", target_os = "unknown")) {
+            return found;
+        }
+        for (name, value) in std::env::vars_os() {
+            if self.takes(&name, variables) {
+                found.push(variable(name, value));
+            }
+        }
+        found
+    }
+
+    #[inline]
+    fn takes(&self, name: &OsStr, variables: &Variables) -> bool {
+        variables.concerns(name.as_encoded_bytes())
+            && !self.ignored.iter().any(|ignored| name.eq_ignore_ascii_case(ignored))
+    }
 }
 
 pub(in crate::source) fn os_pairs(
@@ -80,8 +112,11 @@ pub(in crate::source) fn os_pairs(
     pairs.into_iter().map(|(name, value)| (name.into(), value.into())).collect()
 }
 
-fn variable((name, value): (OsString, OsString)) -> Variable {
-    let name = name.into_string().unwrap_or_else(|name| name.to_string_lossy().into_owned());
+fn variable(name: OsString, value: OsString) -> Variable {
+    let name = match name.into_string() {
+        Ok(name) => name,
+        Err(name) => name.to_string_lossy().into_owned(),
+    };
     Variable::new(name.clone(), value.into(), Label::new(LabelName::Variable(name)))
 }
 
@@ -90,22 +125,12 @@ impl Source for Env {}
 impl Read for Env {
     fn read(&self, loader: &mut Loader<'_>) {
         let variables = Variables::new(&self.prefix, self.reads_files, loader);
-        let is_ours = |(name, _): &(OsString, OsString)| {
-            variables.concerns(name.as_encoded_bytes())
-                && !self.ignored.iter().any(|own| name.eq_ignore_ascii_case(own))
-        };
-        let found = match &self.vars {
-            Some(vars) => vars.iter().filter(|pair| is_ours(pair)).cloned().map(variable).collect(),
-            // WebAssembly without a system has no variables, and panics when it is asked for them.
-            None if cfg!(all(target_family = "wasm", target_os = "unknown")) => Vec::new(),
-            None => std::env::vars_os().filter(is_ours).map(variable).collect(),
-        };
+        let found = self.collect(&variables);
         let mut problems = Vec::new();
         let (document, _) = variables.into_document(found, loader, &mut problems);
-        loader.push(
-            Layer { is_environment: true, ..Layer::new("environment", None).holding(document) },
-            problems,
-        );
+        let mut layer = Layer::new("environment", None).holding(document);
+        layer.is_environment = true;
+        loader.push(layer, problems);
     }
 }
 

@@ -4,65 +4,54 @@ use std::cell::OnceCell;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::landing::Matchers;
-use super::rivals::{self, Found, Rank};
-use super::{Assignments, Given, service_links};
+use super::matching::{Match, Matchers};
+use super::rivals::{self, Found};
+use super::{Assignments, Stray, Variable, service_links};
 use crate::document::{Document, Label, LabelName, Span, looks_inline};
 use crate::escape::shorten;
-use crate::format::encoding;
-use crate::naming::{self, Target};
+use crate::key::Key;
+use crate::naming;
 use crate::problem::{DiagnosticKind, Problem, Spot, Unexpanded};
-use crate::shape::{FixedKey, Secrecy, Shape, SpecialFields, harmless_start};
+use crate::shape::{FixedKey, Shape, SpecialFields, harmless_start};
 use crate::source::Loader;
-use crate::source::disk::no_such;
 use crate::spelling;
 
-/// Unknown names that get a suggestion, which takes a search of all keys.
-const ADVISED: usize = 50;
-/// The same, for the names of a `.env` file, most of which may be for other programs.
-const STRAYS: usize = 200;
+/// After this many problems an unknown name gets no suggestion, which takes a search of all keys.
+const MAX_SUGGESTIONS: usize = 50;
+/// How many unknown names of a `.env` file are looked into. Most may be for other programs.
+const MAX_STRAYS: usize = 200;
 
-pub(in crate::source) struct Variable {
-    pub(super) name: String,
-    pub(super) value: Given,
-    label: Label,
-    /// A warning that holds if it fits a key: what is said of that, and the cure.
-    pub(super) doubt: Option<[&'static str; 2]>,
-    /// It looks like a backup, so it only counts if it fits a key of the type's own.
-    pub(in crate::source) is_leftover: bool,
-    /// Why it has no value.
-    pub(super) unexpanded: Option<Unexpanded>,
-}
-
-impl Variable {
-    pub(in crate::source) fn new(name: String, value: Given, label: Label) -> Self {
-        Self { name, value, label, doubt: None, unexpanded: None, is_leftover: false }
-    }
-}
-
+/// How one source reads its variables.
 pub(in crate::source) struct Variables {
+    /// It has no `_` at its end, and may be empty.
     pub(super) prefix: String,
+    /// A name that ends in `_FILE` may give the path of a file that holds the value.
     reads_files: bool,
-    /// Names that fit no key are ours all the same, and are reported.
+    /// Every name is meant for us, so one that fits no key is reported, or adds a key to a map at
+    /// the root.
     pub(super) owns_all: bool,
     pub(super) special: Arc<SpecialFields>,
+    /// The names of the type's secrets, once an unknown name has needed them.
     secret_names: OnceCell<Vec<String>>,
 }
 
 /// What the variables of one source come to.
 #[derive(Default)]
 struct Gathered {
+    /// It only has the labels, until one of `found` is chosen for each key.
     assignments: Assignments,
     found: Vec<Found>,
-    /// The files that hold a value each, and those whose paths must not be shown.
+    /// The files that hold a value each.
     files: Vec<PathBuf>,
+    /// Those of such files whose paths must not be shown.
     unlisted_files: Vec<PathBuf>,
-    strays: Vec<(u32, Span, String)>,
+    strays: Vec<Stray>,
     unexpanded: Vec<(Span, Unexpanded)>,
     problems: Vec<Problem>,
 }
 
 impl Variables {
+    /// Also notes the prefix in `loader`, for messages that suggest a variable.
     pub(in crate::source) fn new(prefix: &str, reads_files: bool, loader: &mut Loader<'_>) -> Self {
         let prefix = prefix.trim_end_matches('_').to_owned();
         if !loader.search.prefixes.contains(&prefix) {
@@ -91,19 +80,27 @@ impl Variables {
     fn has_prefix(&self, name: &[u8]) -> bool {
         let Some((prefix, rest)) = name.split_at_checked(self.prefix.len()) else { return false };
         prefix.is_empty()
-            || rest.starts_with(b"_") && prefix.eq_ignore_ascii_case(self.prefix.as_bytes())
+            || (rest.starts_with(b"_") && prefix.eq_ignore_ascii_case(self.prefix.as_bytes()))
     }
 
     /// What follows the prefix, from its separator on.
     pub(super) fn after_prefix<'n>(&self, name: &'n str) -> Option<&'n str> {
-        name.get(self.prefix.len()..).filter(|_| self.has_prefix(name.as_bytes()))
+        if self.has_prefix(name.as_bytes()) { name.get(self.prefix.len()..) } else { None }
     }
 
+    /// Whether `name` has the prefix, or is one that a field asks for with `env = "NAME"`.
+    ///
     /// It takes bytes, because a name that is not UTF-8 fits no key, but may be meant for us.
     pub(in crate::source) fn concerns(&self, name: &[u8]) -> bool {
-        let is_extra =
-            |own: &str| matches!(name.strip_prefix(own.as_bytes()), Some(b"" | b"_FILE"));
-        self.has_prefix(name) || self.special.variables.iter().any(|(own, ..)| is_extra(own))
+        if self.has_prefix(name) {
+            return true;
+        }
+        for (declared, ..) in &self.special.variables {
+            if matches!(name.strip_prefix(declared.as_bytes()), Some(b"" | b"_FILE")) {
+                return true;
+            }
+        }
+        false
     }
 
     /// Returns the document, and those of its values that a reference has left unknown.
@@ -117,7 +114,7 @@ impl Variables {
         crate::order::sort(&mut variables, |left, right| {
             (left.label.span, &left.name).cmp(&(right.label.span, &right.name))
         });
-        problems.extend(service_links::remove(&mut variables));
+        service_links::remove(&mut variables, problems);
         let mut gathered = Gathered::default();
         let matchers = Matchers::new(loader, self.owns_all);
         for variable in variables {
@@ -134,198 +131,162 @@ impl Variables {
         (gathered.assignments.into_document(problems), gathered.unexpanded)
     }
 
+    /// Adds to `gathered` what `variable` sets, or what is wrong with it.
     fn add(&self, mut variable: Variable, matchers: &Matchers<'_>, gathered: &mut Gathered) {
         let first_problem = gathered.problems.len();
-        let targets = self.targets(&mut variable, matchers, gathered);
-        gathered.files.extend(variable.label.path.clone());
-        let is_line = variable.label.span != Span::NOWHERE;
-        let span = gathered
-            .assignments
-            .label(std::mem::replace(&mut variable.label, Label::new(LabelName::File)));
-        match targets {
-            Ok(targets) if targets.is_empty() && is_line && gathered.strays.len() < STRAYS => {
-                gathered.strays.push((matchers.loader.layers.len() as u32, span, variable.name));
+        let matches = self.matches_of(&mut variable, matchers, gathered);
+        if let Some(path) = &variable.label.path {
+            gathered.files.push(path.clone());
+        }
+        let may_be_stray = variable.is_dotenv_line() && gathered.strays.len() < MAX_STRAYS;
+        // The label moves to the document, and leaves a placeholder that nothing reads.
+        let label = std::mem::replace(&mut variable.label, Label::new(LabelName::File));
+        let span = gathered.assignments.label(label);
+        match matches {
+            Ok(matches) if matches.is_empty() && may_be_stray => {
+                let layer = matchers.loader.layers.len() as u32;
+                gathered.strays.push(Stray { name: variable.name, layer, label: span });
             }
-            Ok(targets) => {
-                for (rank, target) in targets {
-                    variable.set(rank, target, span, matchers, gathered);
+            Ok(matches) => {
+                for matched in matches {
+                    gathered.set(matched, &variable, span, matchers);
                 }
             }
             Err(problem) => gathered.problems.push(problem),
         }
+        // A problem that has no place of its own points at the variable.
         for problem in &mut gathered.problems[first_problem..] {
             problem.0.spot.get_or_insert(Spot::label(span));
         }
     }
 
     /// The keys that `variable` sets. One that names a file gets that file's bytes as its value.
-    fn targets(
+    fn matches_of(
         &self,
         variable: &mut Variable,
         matchers: &Matchers<'_>,
         gathered: &mut Gathered,
-    ) -> Result<Vec<(Rank, Target)>, Problem> {
-        let loader = matchers.loader;
-        let decoded =
-            if let Given::File(bytes) = &variable.value { text_of(bytes).ok() } else { None };
-        let text = decoded.as_deref().or(variable.value.as_text());
-        let direct = self.find(
-            &variable.name,
-            text,
-            text.is_some_and(looks_inline),
-            matchers,
-            &mut gathered.problems,
-        );
-        let is_real = direct
-            .as_ref()
-            .is_ok_and(|targets| targets.iter().any(|(_, target)| !target.is_new_entry));
-        if variable.is_leftover && !is_real {
+    ) -> Result<Vec<Match>, Problem> {
+        let file_text = variable.file_text();
+        let text = file_text.as_deref().or(variable.value.as_text());
+        let is_inline = text.is_some_and(looks_inline);
+        let direct = self.find(&variable.name, text, is_inline, matchers, &mut gathered.problems);
+
+        // Any name can be a new entry of a map, so only a known key rules out the other readings.
+        if let Ok(matches) = &direct
+            && matches.iter().any(|matched| !matched.target.is_new_entry)
+        {
+            return direct;
+        }
+        if variable.is_leftover {
             return Ok(Vec::new());
         }
         if self.reads_files
-            && !is_real
             && let Some(stem) = variable.name.strip_suffix("_FILE")
         {
-            let indirect = self.find(
-                stem.trim_end_matches('_'),
-                None,
-                false,
-                matchers,
-                &mut gathered.problems,
-            )?;
+            let stem = stem.trim_end_matches('_');
+            let indirect = self.find(stem, None, false, matchers, &mut gathered.problems)?;
             if !indirect.is_empty() {
-                return Ok(if variable.read_file(loader, gathered)? {
-                    indirect
-                } else {
-                    Vec::new()
-                });
+                let is_set = variable.read_file(matchers.loader, &mut gathered.unlisted_files)?;
+                return Ok(if is_set { indirect } else { Vec::new() });
             }
         }
+
         let direct = direct?;
-        let is_ours = self.owns_all
-            && direct.is_empty()
-            && self
-                .after_prefix(&variable.name)
-                .is_some_and(|name| matchers.all.is_in_section(name));
-        if !is_ours {
-            return Ok(direct);
+        if direct.is_empty()
+            && self.owns_all
+            && let Some(name) = self.after_prefix(&variable.name)
+            && matchers.all.is_in_section(name)
+        {
+            self.cut_secret_from_name(variable, matchers.loader);
+            let suggests = gathered.problems.len() < MAX_SUGGESTIONS;
+            return Err(self.unknown(&variable.name, matchers.loader.shape, suggests));
         }
-        // In a damaged line of a `.env` file, a secret may have run into its name.
+        Ok(direct)
+    }
+
+    /// In a damaged line of a `.env` file, a secret may have run into the name. This keeps only the
+    /// start of such a name, which is safe to show.
+    fn cut_secret_from_name(&self, variable: &mut Variable, loader: &Loader<'_>) {
         let secrets =
             self.secret_names.get_or_init(|| loader.search.guards.secret_names(loader.shape));
         if !secrets.is_empty()
-            && variable.label.span != Span::NOWHERE
+            && variable.is_dotenv_line()
             && let Some(start) = harmless_start(&variable.name, secrets)
         {
-            (variable.label.name, variable.name) = (LabelName::Variable(start.clone()), start);
+            variable.label.name = LabelName::Variable(start.clone());
+            variable.name = start;
         }
-        Err(self.unknown(&variable.name, loader.shape, gathered.problems.len() < ADVISED))
     }
 
-    fn unknown(&self, name: &str, shape: &Shape, advises: bool) -> Problem {
-        let problem = Problem::new(
-            DiagnosticKind::UnknownKey,
-            format!("`{}` fits no key", shorten(name, 100)),
-        )
-        .warning();
-        if !advises {
+    /// The warning for a name that is meant for us, and fits no key.
+    fn unknown(&self, name: &str, shape: &Shape, suggests: bool) -> Problem {
+        let problem = fits_no_key(name);
+        if !suggests {
             return problem;
         }
         let root = FixedKey::root(shape);
-        let (mut keys, mut names) = (Vec::new(), Vec::new());
-        for item in root.all() {
-            if item.children.is_empty() && !item.is_computed {
-                keys.push(&item.key);
-                names.push(naming::plain_name("", &item.key));
-            }
+        let keys = settable_keys(&root);
+        let mut names = Vec::new();
+        for key in &keys {
+            names.push(naming::plain_name("", key));
         }
         let rest = self.after_prefix(name).unwrap_or(name);
-        let Some(near) = spelling::position_of_nearest(rest, &names) else { return problem };
-        let variable = naming::variable_name(shape, &self.prefix, keys[near]);
+        let Some(nearest) = spelling::position_of_nearest(rest, &names) else { return problem };
+        let variable = naming::variable_name(shape, &self.prefix, keys[nearest]);
         problem.help(format!("did you mean `{variable}`?"))
     }
 }
 
-impl Variable {
-    /// Replaces the path that it holds with the bytes of that file. Returns whether it holds a path.
-    fn read_file(&mut self, loader: &Loader<'_>, gathered: &mut Gathered) -> Result<bool, Problem> {
-        let path = match &self.value {
-            Given::Os(path) => PathBuf::from(path),
-            Given::Text(path) if !path.is_empty() => PathBuf::from(path),
-            _ => return Ok(self.unexpanded.is_some()),
-        };
-        let path = loader.search.anchored(&path);
-        self.label.name = LabelName::FileVariable(self.name.clone());
-        let bytes =
-            loader.bytes(&path).and_then(|bytes| bytes.ok_or_else(|| no_such("file", &path)));
-        // What is no path to a file may be the secret itself, put in the wrong variable.
-        if bytes.is_ok() || !loader.may_hold_secret() {
-            self.label.path = Some(path);
-        } else {
-            gathered.unlisted_files.push(path);
-        }
-        self.value = Given::File(bytes?);
-        Ok(true)
-    }
-
-    /// Gives its value to `target`, unless that is empty and cannot be.
-    fn set(
-        &self,
-        rank: Rank,
-        target: Target,
-        span: Span,
-        matchers: &Matchers<'_>,
-        gathered: &mut Gathered,
-    ) {
-        let warning = |predicate: &str| {
-            Problem::about(DiagnosticKind::Ambiguous, target.key.clone(), predicate).warning()
-        };
+impl Gathered {
+    /// Gives the value of `variable`, whose label is at `span`, to a key that it fits.
+    fn set(&mut self, matched: Match, variable: &Variable, span: Span, matchers: &Matchers<'_>) {
+        let Match { target, precedence } = matched;
         if let Some(twin) = matchers.all.lowercase_twin(&target.key) {
-            let predicate =
-                format!("is set by `{}`, which also fits `{twin}`", shorten(&self.name, 100));
-            gathered
-                .problems
-                .push(warning(&predicate).help("write the name in the case of the key"));
+            let name = shorten(&variable.name, 100);
+            let predicate = format!("is set by `{name}`, which also fits `{twin}`");
+            self.warn(&target.key, &predicate, "write the name in the case of the key");
         }
-        if let Some([predicate, help]) = self.doubt {
-            gathered.problems.push(warning(predicate).help(help));
+        if let Some(caveat) = variable.caveat {
+            self.warn(&target.key, caveat.predicate, caveat.help);
         }
-        match &self.unexpanded {
-            Some(fault) if fault.is_of_variable() => {
-                gathered.unexpanded.push((span, fault.clone()))
+        if let Some(fault) = &variable.unexpanded {
+            // A fault of the environment only counts if the merge uses this value.
+            if fault.is_of_variable() {
+                self.unexpanded.push((span, fault.clone()));
+            } else {
+                self.problems.push(fault.about(target.key.clone()).at(Spot::text(span)));
             }
-            Some(fault) => {
-                gathered.problems.push(fault.about(target.key.clone()).at(Spot::text(span)))
-            }
-            None => {}
         }
-        let value = match self.value_for(&target, matchers.loader) {
+        let value = match variable.value_for(&target, matchers.loader) {
             Ok(value) => value,
-            Err(problem) => return gathered.problems.push(problem.unplaced()),
+            Err(problem) => return self.problems.push(problem.unplaced()),
         };
-        if value.as_text() != Some("") || target.shape.takes_empty_text() {
-            gathered.found.push(Found { key: target.key, rank, value, span });
+        // An empty variable counts as not set, unless the type has an empty value.
+        if value.as_text() == Some("") && !target.shape.takes_empty_text() {
+            return;
         }
+        self.found.push(Found { key: target.key, precedence, value, span });
     }
 
-    /// A file is text, unless its key takes bytes. Those of a secret stay as they are, because a random
-    /// key may well look like text.
-    fn value_for(&self, target: &Target, loader: &Loader<'_>) -> Result<Given, Problem> {
-        let Given::File(bytes) = &self.value else { return Ok(self.value.clone()) };
-        let text = text_of(bytes);
-        if target.shape.takes_bytes() {
-            let secrecy = loader.search.guards.secrecy(loader.shape, &target.key.0);
-            if text.is_err() || matches!(secrecy, Secrecy::Under(_)) {
-                return Ok(self.value.clone());
-            }
-        }
-        text.map(Given::Text)
+    fn warn(&mut self, key: &Key, predicate: &str, help: &str) {
+        let problem = Problem::about(DiagnosticKind::Ambiguous, key.clone(), predicate);
+        self.problems.push(problem.warning().help(help));
     }
 }
 
-/// The text of a file that holds one value, without the line end that editors and `echo` add.
-fn text_of(bytes: &[u8]) -> Result<String, Problem> {
-    let text = encoding::decode(bytes.to_vec()).map_err(|fault| fault.problem)?;
-    let text = encoding::without_padding(text.strip_prefix('\u{feff}').unwrap_or(&text));
-    Ok(text.strip_suffix("\r\n").or(text.strip_suffix('\n')).unwrap_or(text).to_owned())
+pub(super) fn fits_no_key(name: &str) -> Problem {
+    let sentence = format!("`{}` fits no key", shorten(name, 100));
+    Problem::new(DiagnosticKind::UnknownKey, sentence).warning()
+}
+
+/// The keys below `root` that hold one value and are not computed, which are those to suggest.
+pub(super) fn settable_keys(root: &FixedKey) -> Vec<&Key> {
+    let mut keys = Vec::new();
+    for item in root.all() {
+        if item.children.is_empty() && !item.is_computed {
+            keys.push(&item.key);
+        }
+    }
+    keys
 }

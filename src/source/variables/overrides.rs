@@ -11,7 +11,8 @@ use crate::problem::{DiagnosticKind, Problem, Spot};
 use crate::shape::{Secrecy, Shape, harmless_start};
 use crate::source::{Loader, Read, Source};
 
-/// A layer of `key=value` texts, as from `--set`. Its name is `overrides`.
+/// A layer of `key=value` texts that override single keys, as from a `--set` option on the command
+/// line. Its name is `overrides`.
 ///
 /// The value is all that follows the `=`, and is read by the field's type. A later text wins.
 ///
@@ -39,22 +40,30 @@ impl Overrides {
     }
 }
 
+/// The key and the value of an override.
 #[inline]
 fn split(text: &str) -> Result<(Key, &str), BadKey> {
     let (key, rest) = Key::parse_start(text)?;
     Ok((key, rest.strip_prefix('=').ok_or(BadKey::Syntax)?))
 }
 
-/// With its `=` mistyped, a secret becomes part of the key.
+/// Whether a message that names this key might show a secret. With its `=` mistyped, a secret
+/// becomes part of the key.
 #[inline]
 fn may_quote_a_secret(Key(steps): &Key, loader: &Loader<'_>) -> bool {
-    let (guards, known) = (&loader.search.guards, loader.shape.path(steps).len());
-    if matches!(guards.secrecy(loader.shape, steps), Secrecy::Under(length) if length < steps.len())
+    let guards = &loader.search.guards;
+    let known = loader.shape.path(steps).len();
+    // The key goes on past a secret.
+    if let Secrecy::Under(length) = guards.secrecy(loader.shape, steps)
+        && length < steps.len()
     {
         return true;
     }
+    if known == steps.len() {
+        return false;
+    }
     let unknown = Steps(&steps[known..]).to_string();
-    known < steps.len() && harmless_start(&unknown, &guards.secret_names(loader.shape)).is_some()
+    harmless_start(&unknown, &guards.secret_names(loader.shape)).is_some()
 }
 
 #[inline]
@@ -66,22 +75,35 @@ fn malformed(text: &str, error: BadKey) -> Problem {
         .help(error.to_string())
 }
 
-/// Whether `text` adds to a list or removes from it.
+/// Whether `text` adds to a list or removes from it, as `plugins.remove=a` and
+/// `plugins={ remove = "a" }` do.
 #[inline]
 fn edits_list(text: &str, shape: &Shape) -> bool {
     let Ok((Key(steps), value)) = split(text) else { return false };
-    let is_list =
-        |steps: &[Step]| shape.at(&shape.current_key(steps).0).is_some_and(|own| own.takes_edits());
-    match steps.split_last() {
-        Some((Step::Name(name), list)) if LIST_EDITS.contains(&&**name) && is_list(list) => true,
-        _ => value.trim_start().starts_with('{') && is_list(&steps),
+    if let Some((Step::Name(name), list)) = steps.split_last()
+        && LIST_EDITS.contains(&&**name)
+        && takes_edits(shape, list)
+    {
+        return true;
+    }
+    value.trim_start().starts_with('{') && takes_edits(shape, &steps)
+}
+
+/// Whether `steps`, which may be a former path, lead to a list that can be edited.
+#[inline]
+fn takes_edits(shape: &Shape, steps: &[Step]) -> bool {
+    match shape.at(&shape.current_key(steps).0) {
+        Some(list) => list.takes_edits(),
+        None => false,
     }
 }
 
-/// Adds one layer. The first of `texts` is the override of the number `first`.
+/// Adds `texts` as one layer. Messages count overrides from 1, and these start at `first`.
 #[inline]
 fn push_layer(texts: &[String], first: usize, loader: &mut Loader<'_>) {
-    let (mut assignments, mut problems) = (Assignments::default(), Vec::new());
+    let mut assignments = Assignments::default();
+    let mut problems = Vec::new();
+    // For each key, the last override that replaces it whole, and is not merged into it.
     let mut last_whole = HashMap::new();
     let has_secrets = !texts.is_empty() && loader.may_hold_secret();
     for (number, text) in (first..).zip(texts) {
@@ -104,10 +126,15 @@ fn push_layer(texts: &[String], first: usize, loader: &mut Loader<'_>) {
             Err(error) => problems.push(malformed(text, error).at(Spot::text(span))),
         }
     }
-    // Setting a key again is no conflict here, as two variants in one file would be.
-    assignments.values.retain(|(key, _, span)| last_whole.get(key).is_none_or(|last| span >= last));
-    let layer = Layer::new("overrides", None).holding(assignments.into_document(&mut problems));
-    loader.push(Layer { continues: first > 1, ..layer }, problems);
+    // Setting a key again is not a conflict here, as two variants in one file would be, so what has
+    // been replaced is dropped.
+    assignments.values.retain(|assignment| match last_whole.get(&assignment.key) {
+        Some(last) => assignment.span >= *last,
+        None => true,
+    });
+    let mut layer = Layer::new("overrides", None).holding(assignments.into_document(&mut problems));
+    layer.continues = first > 1;
+    loader.push(layer, problems);
 }
 
 impl Source for Overrides {}
@@ -126,6 +153,7 @@ impl Read for Overrides {
                 start = position + 1;
             }
         }
+        // Even without any texts there is one layer.
         if start < self.0.len() || start == 0 {
             push_layer(&self.0[start..], start + 1, loader);
         }
