@@ -18,7 +18,9 @@ use crate::shape::{Guard, Guards, Shape};
 use crate::source::{Loader, Pipes, Ranked, Read, Section, Source};
 use crate::value::Data;
 
-/// A stack of sources, of which a later one wins.
+/// A stack of configuration sources, such as files, environment variables and command-line
+/// arguments, which it merges and loads into a struct. A later source overrides an earlier one, key by
+/// key.
 ///
 /// ```
 /// use overlaid::{Env, File, Layers, Overlay, Resolved, Text};
@@ -32,6 +34,7 @@ use crate::value::Data;
 /// let server: Resolved<Server> = Layers::new()
 ///     .with(Text::toml("app", "host = 'localhost'\nport = 80"))
 ///     .with(File::new("server.toml").optional())
+///     // `vars` stands in for the real environment variables. A program leaves it out.
 ///     .with(Env::prefixed("SERVER").vars([("SERVER_PORT", "8080")]))
 ///     .load()?;
 /// assert_eq!((&*server.host, server.port), ("localhost", 8080));
@@ -51,7 +54,7 @@ pub struct Layers {
     pub(crate) guards: Guards,
     /// The folder that relative paths start at, once a watch has fixed it.
     pub(crate) start: Option<PathBuf>,
-    /// The folder whose settings are loaded, in a walk of many.
+    /// The folder whose settings are loaded, if this load is one of [`per_folder`](Self::per_folder).
     pub(crate) visit: Option<Visit>,
     #[cfg(feature = "commands")]
     pub(crate) skips_commands: bool,
@@ -230,7 +233,7 @@ impl Layers {
         self.extract_noting(&mut |_| {})
     }
 
-    /// `note` learns where the load looked, even if it fails.
+    /// As [`extract`](Self::extract). `note` learns where the load looked, even if it fails.
     pub(crate) fn extract_noting<T: DeserializeOwned>(
         &self,
         note: &mut dyn FnMut(&Search),
@@ -243,6 +246,7 @@ impl Layers {
         resolve_with(&codec, |_| Data::unprintable(), loader, None, self.is_strict)
     }
 
+    /// As [`load`](Self::load). `note` learns where the load looked, even if it fails.
     pub(crate) fn load_noting<T: Overlay>(
         &self,
         note: &mut dyn FnMut(&Search),
@@ -274,16 +278,19 @@ impl Layers {
     /// As for [`load`](Self::load).
     pub fn load_onto<T: Overlay>(&self, base: T) -> Result<Resolved<T>, Error> {
         let _loading = Loading::start(NESTED_LOADS)?;
-        let (shape, view) = (Codec::<T>::shape(&Own), Own.view(&base));
+        let shape = Codec::<T>::shape(&Own);
+        let view = Own.view(&base);
         let mut loader = self.loader_of::<T>(&shape);
         loader.base = Some(&view);
         resolve(self.gather(loader), Some(base), self.is_strict)
     }
 
+    /// A loader that only looks at the sources, and runs no commands.
     pub(crate) fn loader<'l>(&self, shape: &'l Shape) -> Loader<'l> {
         Loader::new(shape, self.limits)
     }
 
+    /// The loader for a real load of `T`.
     fn loader_of<'l, T>(&self, shape: &'l Shape) -> Loader<'l> {
         let mut loader = self.loader(shape);
         loader.type_id = Some(typeid::of::<T>());
@@ -294,6 +301,7 @@ impl Layers {
         loader
     }
 
+    /// Reads all sources into `loader`, without merging them.
     pub(crate) fn gather<'l>(&self, mut loader: Loader<'l>) -> Loader<'l> {
         loader.search.start.clone_from(&self.start);
         loader.search.visit.clone_from(&self.visit);
@@ -314,12 +322,14 @@ impl Read for Layers {
     fn read(&self, loader: &mut Loader<'_>) {
         let outer = std::mem::replace(&mut loader.pipes, self.pipes.clone());
         loader.search.guards.extend(&self.guards);
-        self.sources.iter().for_each(|source| source.read(loader));
+        for source in &self.sources {
+            source.read(loader);
+        }
         loader.pipes = outer;
     }
 }
 
-/// Loads inside each other, through the program's own functions.
+/// How many loads may run inside each other, as when a type's `Default` loads another type.
 const NESTED_LOADS: usize = 8;
 
 /// Counts the loads under way on this thread. A `Default` that loads its own type would never end.
@@ -328,6 +338,7 @@ pub(crate) struct Loading(());
 thread_local!(static LOADS: Cell<usize> = const { Cell::new(0) });
 
 impl Loading {
+    /// Counts a load until the result is dropped. It fails if `limit` are under way already.
     pub(crate) fn start(limit: usize) -> Result<Self, Error> {
         if LOADS.get() >= limit {
             let message = "a load starts from the type's `Default`, which here loads the type \
@@ -354,6 +365,7 @@ pub(crate) fn resolve<T: Overlay>(
     resolve_with(&Own, |value| Own.view(value), loader, base, is_strict)
 }
 
+/// As [`resolve`], with any codec. `viewer` gives the view of a value.
 pub(crate) fn resolve_with<T>(
     codec: &impl Codec<T>,
     viewer: fn(&T) -> Data,
@@ -368,21 +380,22 @@ pub(crate) fn resolve_with<T>(
     let mut cx = Context::new(&loader.layers, problems, mode).guarded(&loader.search.guards);
     let place = base.as_mut().map_or_else(Place::vacant, Place::new);
     let value = codec.merge(place, &Layer::roots(&loader.layers), &mut cx).or(base);
-    let (trace, problems) = (cx.trace, cx.problems);
+    let Context { trace, problems, .. } = cx;
+
+    // `conclude` is not generic, so it reaches the type through these two.
     let view = || value.as_ref().map_or(Data::Null, viewer);
     let merge = |layers: &[Layer]| {
         let mut cx = Context::new(layers, Problems::default(), mode);
-        (
-            codec.merge(Place::vacant(), &Layer::roots(layers), &mut cx).as_ref().map(viewer),
-            cx.trace,
-        )
+        let value = codec.merge(Place::vacant(), &Layer::roots(layers), &mut cx);
+        (value.as_ref().map(viewer), cx.trace)
     };
     let (provenance, warnings) = conclude(&mut loader, trace, problems, &view, &merge)?;
     let value = value.ok_or_else(nothing_to_load)?;
     Ok(Resolved::new(value, viewer, provenance, warnings, loader.search))
 }
 
-/// Has each command that wins give its secret. `merge` merges some roots from the type's defaults.
+/// Runs the commands that give secrets. A trial merge shows which of them win over the other values
+/// for their keys. `merge` merges some roots from the type's defaults.
 #[cfg(feature = "commands")]
 fn run_commands(
     loader: &mut Loader<'_>,
@@ -393,15 +406,15 @@ fn run_commands(
     }
     let mut cx = Context::new(&loader.layers, Problems::default(), Mode::Inspect);
     merge(&Layer::roots(&loader.layers), &mut cx);
-    // The real merge finds the same errors, and reports them.
-    let (trace, has_errors) = (cx.trace, cx.problems.has_errors());
-    loader.runs_commands &= !has_errors;
+    // No command runs for a load that is going to fail. The real merge reports the errors.
+    loader.runs_commands &= !cx.problems.has_errors();
+    let trace = cx.trace;
     let mut problems = std::mem::take(&mut loader.problems);
     crate::commands::answer(loader, &trace, &mut problems);
     loader.problems = problems;
 }
 
-/// What follows the merge, and does not depend on the type.
+/// Checks trust and policies after the merge, and gives the origins and the warnings.
 fn conclude(
     loader: &mut Loader<'_>,
     trace: Trace,
