@@ -8,6 +8,7 @@ pub(crate) enum Encoding {
     Utf16 { is_big_endian: bool },
 }
 
+/// Bytes that are not text in an encoding that we read.
 pub(crate) struct Undecodable {
     /// The text before the fault.
     pub(crate) start: String,
@@ -15,6 +16,7 @@ pub(crate) struct Undecodable {
 }
 
 impl Encoding {
+    /// The encoding that the byte order mark names, or UTF-8 if there is none.
     pub(crate) fn of(bytes: &[u8]) -> Self {
         match bytes {
             [0xff, 0xfe, ..] => Self::Utf16 { is_big_endian: false },
@@ -25,32 +27,37 @@ impl Encoding {
 
     #[cfg(feature = "edit")]
     pub(crate) fn encode(self, text: &str) -> Vec<u8> {
-        match self {
-            Self::Utf8 => text.into(),
-            Self::Utf16 { is_big_endian } => text
-                .encode_utf16()
-                .flat_map(if is_big_endian { u16::to_be_bytes } else { u16::to_le_bytes })
-                .collect(),
+        let Self::Utf16 { is_big_endian } = self else { return text.into() };
+        let mut bytes = Vec::with_capacity(2 * text.len());
+        for unit in text.encode_utf16() {
+            let pair = if is_big_endian { unit.to_be_bytes() } else { unit.to_le_bytes() };
+            bytes.extend_from_slice(&pair);
         }
+        bytes
     }
 }
 
 /// The text, with its byte order mark if it has one.
 pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, Undecodable> {
-    match (Encoding::of(&bytes), &bytes[..]) {
-        (_, [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..]) => {
-            Err(fault(String::new(), "this file is UTF-32"))
-        }
-        (Encoding::Utf16 { is_big_endian }, _) => utf16(&bytes, is_big_endian),
-        (_, [0, 1..=0x7f, ..] | [1..=0x7f, 0, ..]) => {
-            Err(fault(String::new(), "this file seems to be UTF-16 without a byte order mark"))
-        }
-        _ => String::from_utf8(bytes).map_err(|error| {
+    // One mark of UTF-32 starts with a mark of UTF-16, so this test comes first.
+    if matches!(bytes[..], [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..]) {
+        return Err(fault(String::new(), "this file is UTF-32"));
+    }
+    if let Encoding::Utf16 { is_big_endian } = Encoding::of(&bytes) {
+        return decode_utf16(&bytes, is_big_endian);
+    }
+    // An ASCII character with a zero byte beside it.
+    if matches!(bytes[..], [0, 1..=0x7f, ..] | [1..=0x7f, 0, ..]) {
+        return Err(fault(String::new(), "this file seems to be UTF-16 without a byte order mark"));
+    }
+    match String::from_utf8(bytes) {
+        Ok(text) => Ok(text),
+        Err(error) => {
             let start = &error.as_bytes()[..error.utf8_error().valid_up_to()];
             let sentence = "this is not UTF-8: the file has a stray byte here, or was saved in a \
                             legacy code page such as Windows-1252";
-            fault(String::from_utf8_lossy(start).into_owned(), sentence)
-        }),
+            Err(fault(String::from_utf8_lossy(start).into_owned(), sentence))
+        }
     }
 }
 
@@ -61,22 +68,24 @@ pub(crate) fn without_padding(text: &str) -> &str {
     if body.is_empty() && text.contains('\0') { text } else { body }
 }
 
-fn utf16(bytes: &[u8], is_big_endian: bool) -> Result<String, Undecodable> {
-    let (pairs, odd) = bytes.as_chunks::<2>();
-    let units = pairs.iter().copied().map(if is_big_endian {
-        u16::from_be_bytes
-    } else {
-        u16::from_le_bytes
-    });
+fn decode_utf16(bytes: &[u8], is_big_endian: bool) -> Result<String, Undecodable> {
+    const STRAY_BYTE: &str = "this file starts as UTF-16, but has a stray byte here";
+    let (pairs, odd_byte) = bytes.as_chunks::<2>();
+    let to_unit = if is_big_endian { u16::from_be_bytes } else { u16::from_le_bytes };
     let mut text = String::with_capacity(pairs.len());
-    let is_valid = char::decode_utf16(units).all(|unit| unit.map(|c| text.push(c)).is_ok());
-    if is_valid && odd.is_empty() {
-        Ok(text)
-    } else {
-        Err(fault(text, "this file starts as UTF-16, but has a stray byte here"))
+    for decoded in char::decode_utf16(pairs.iter().copied().map(to_unit)) {
+        match decoded {
+            Ok(c) => text.push(c),
+            Err(_) => return Err(fault(text, STRAY_BYTE)),
+        }
     }
+    if !odd_byte.is_empty() {
+        return Err(fault(text, STRAY_BYTE));
+    }
+    Ok(text)
 }
 
+/// A fault just after the text `start`. Offsets do not count the byte order mark.
 fn fault(start: String, sentence: &str) -> Undecodable {
     let offset = start.strip_prefix('\u{feff}').unwrap_or(&start).len();
     let problem = Problem::new(DiagnosticKind::Encoding, sentence)

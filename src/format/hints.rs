@@ -1,6 +1,7 @@
-//! The usual ways in which copying and word processors damage a file.
+//! Recognises the usual ways in which copying and word processors damage a file.
 
 use std::ops::Range;
+use std::str::Chars;
 
 use crate::document::Span;
 use crate::escape::char_start;
@@ -9,14 +10,15 @@ use crate::problem::{BACKSLASH, DiagnosticKind, Problem, Spot, UNSET_HELP, is_wo
 
 const NO_BREAK_SPACES: [char; 4] = ['\u{a0}', '\u{2007}', '\u{202f}', '\u{3000}'];
 const CURLY_QUOTES: [char; 5] = ['“', '”', '„', '‘', '’'];
-const NO_BREAK_SPACE: &str =
+const INVISIBLE: [char; 2] = ['\u{200b}', '\u{feff}'];
+const NO_BREAK_SPACE_HELP: &str =
     "this line has a no-break space, which only looks like a space; type it again";
-const CURLY: &str = "this line has curly quotes; use straight ones (\")";
+const CURLY_QUOTES_HELP: &str = "this line has curly quotes; use straight ones (\")";
 
-/// Bytes on each side of a syntax error in which its cause is looked for.
+/// The cause of a syntax error is looked for this many bytes to each side of it.
 const REACH: usize = 400;
 
-/// What matters of the strings of a line. Inside one, any character is at home.
+/// What a scan of the quotes in a line finds. An odd character is only a fault outside a string.
 #[derive(Default)]
 struct Quoting {
     /// The line without its strings and its comment.
@@ -28,99 +30,117 @@ struct Quoting {
 
 impl Quoting {
     fn of(line: &str) -> Self {
-        let (mut found, mut quote, mut chars) = (Self::default(), None, line.trim_end().chars());
+        let line = line.trim_end();
+        let mut found = Self::default();
+        let mut open_quote = None;
+        let mut chars = line.chars();
         while let Some(c) = chars.next() {
-            match (quote, c) {
+            match (open_quote, c) {
                 (None, '#') => break,
-                (None, '"' | '\'') => quote = Some(c),
+                (None, '"' | '\'') => open_quote = Some(c),
                 (None, _) => found.outside.push(c),
-                (Some('"'), '\\') => {
-                    found.has_bad_escape |= match chars.next() {
-                        Some('u') => code_point(&mut chars, 4).is_none(),
-                        Some('U') => code_point(&mut chars, 8).is_none(),
-                        Some('"') => !chars.as_str().contains('"'),
-                        other => other.is_some_and(|c| !r"\/bfnrt".contains(c)),
-                    }
-                }
-                (Some(open), _) => quote = quote.filter(|_| c != open),
+                (Some('"'), '\\') => found.has_bad_escape |= is_bad_escape(&mut chars),
+                (Some(quote), _) if c == quote => open_quote = None,
+                (Some(_), _) => {}
             }
         }
         found.ends_in_curly =
-            quote.is_some() && line.trim_end().trim_end_matches(',').ends_with(CURLY_QUOTES);
+            open_quote.is_some() && line.trim_end_matches(',').ends_with(CURLY_QUOTES);
         found
     }
 }
 
-/// Adds the likely cause to a syntax error in `text`.
+/// Reads what follows a backslash in a string, and returns whether it was not meant as an escape.
+fn is_bad_escape(chars: &mut Chars<'_>) -> bool {
+    match chars.next() {
+        Some('u') => code_point(chars, 4).is_none(),
+        Some('U') => code_point(chars, 8).is_none(),
+        // With no further quote, this one was meant to close the string, as in `"C:\"`.
+        Some('"') => !chars.as_str().contains('"'),
+        Some('\\' | '/' | 'b' | 'f' | 'n' | 'r' | 't') | None => false,
+        Some(_) => true,
+    }
+}
+
+/// Adds the likely cause to a syntax error in `text`, unless it has some help already.
 pub(crate) fn explain(problem: Problem, text: &str) -> Problem {
-    let Some(offset) = problem.offset().filter(|offset| {
-        *offset <= text.len() && problem.0.kind == DiagnosticKind::Syntax && !problem.has_help()
-    }) else {
+    let Some(offset) = problem.offset() else { return problem };
+    if offset > text.len() || problem.0.kind != DiagnosticKind::Syntax || problem.has_help() {
         return problem;
-    };
-    let offset = char_start(text, offset);
-    let before = text[char_start(text, offset.saturating_sub(REACH))..offset]
-        .rsplit('\n')
-        .next()
-        .unwrap_or_default();
-    let after =
-        text[offset..char_start(text, offset + REACH)].split('\n').next().unwrap_or_default();
-    let line = before.to_owned() + after;
-    let Quoting { outside, has_bad_escape, ends_in_curly } = Quoting::of(&line);
-    let causes = [
-        (
-            line.trim_start().starts_with("```"),
-            "this line is a Markdown code fence; remove it, and the one that pairs with it",
-        ),
-        (outside.contains(NO_BREAK_SPACES), NO_BREAK_SPACE),
-        (outside.contains(CURLY_QUOTES) || ends_in_curly, CURLY),
-        (
-            outside.contains(['\u{200b}', '\u{feff}']),
-            "this line has an invisible character; type it again",
-        ),
-        (
-            line.contains('\0'),
-            "this line has a NUL character, as files that are damaged or not text do",
-        ),
-        (
-            line.trim_end_matches('\r').contains('\r'),
-            "lines end in a carriage return alone; save the file with LF or CRLF line ends",
-        ),
-        (has_bad_escape, BACKSLASH),
-        (outside.split_once('=').is_some_and(|(_, value)| is_word_for_null(value)), UNSET_HELP),
-    ];
-    match causes.into_iter().find(|(applies, _)| *applies) {
-        Some((_, help)) => problem.help(help),
+    }
+    match likely_cause(line_around(text, offset)) {
+        Some(help) => problem.help(help),
         None => problem,
     }
 }
 
-/// Damage that unquoted text would otherwise take in without a word.
-pub(super) fn misread(text: &str, range: Range<usize>) -> Option<Problem> {
-    if text.is_ascii() {
-        return None;
+/// The line that holds `offset`, as far as it is within [`REACH`].
+fn line_around(text: &str, offset: usize) -> &str {
+    let offset = char_start(text, offset);
+    let mut start = char_start(text, offset.saturating_sub(REACH));
+    if let Some(newline) = text[start..offset].rfind('\n') {
+        start += newline + 1;
     }
-    let after_marks = text
-        .match_indices(':')
-        .map(|(at, _)| &text[at + 1..])
-        .chain(text.strip_prefix('-'))
-        .chain([text]);
-    let (what, help) = if after_marks.into_iter().any(|rest| rest.starts_with(NO_BREAK_SPACES))
-        || text.ends_with(NO_BREAK_SPACES)
-    {
-        ("a no-break space", NO_BREAK_SPACE)
-    } else if text.starts_with(CURLY_QUOTES) && text.ends_with(CURLY_QUOTES) {
-        ("curly quotes", CURLY)
-    } else {
-        return None;
-    };
-    Some(
-        Problem::syntax(format!("{what} would become part of this text"), range)
-            .help(help)
-            .help("if that is meant, put the text in straight quotes"),
-    )
+    let mut end = char_start(text, offset + REACH);
+    if let Some(newline) = text[offset..end].find('\n') {
+        end = offset + newline;
+    }
+    &text[start..end]
 }
 
+/// The help for the first kind of damage that `line` shows.
+fn likely_cause(line: &str) -> Option<&'static str> {
+    let Quoting { outside, has_bad_escape, ends_in_curly } = Quoting::of(line);
+    if line.trim_start().starts_with("```") {
+        Some("this line is a Markdown code fence; remove it, and the one that pairs with it")
+    } else if outside.contains(NO_BREAK_SPACES) {
+        Some(NO_BREAK_SPACE_HELP)
+    } else if outside.contains(CURLY_QUOTES) || ends_in_curly {
+        Some(CURLY_QUOTES_HELP)
+    } else if outside.contains(INVISIBLE) {
+        Some("this line has an invisible character; type it again")
+    } else if line.contains('\0') {
+        Some("this line has a NUL character, as files that are damaged or not text do")
+    } else if line.trim_end_matches('\r').contains('\r') {
+        Some("lines end in a carriage return alone; save the file with LF or CRLF line ends")
+    } else if has_bad_escape {
+        Some(BACKSLASH)
+    } else if let Some((_, value)) = outside.split_once('=')
+        && is_word_for_null(value)
+    {
+        Some(UNSET_HELP)
+    } else {
+        None
+    }
+}
+
+/// Refuses damage to unquoted `text`, which would parse and silently become part of the value.
+pub(super) fn check_unquoted(text: &str, range: Range<usize>) -> Result<(), Problem> {
+    if text.is_ascii() {
+        return Ok(());
+    }
+    let (what, help) = if has_no_break_separator(text) {
+        ("a no-break space", NO_BREAK_SPACE_HELP)
+    } else if text.starts_with(CURLY_QUOTES) && text.ends_with(CURLY_QUOTES) {
+        ("curly quotes", CURLY_QUOTES_HELP)
+    } else {
+        return Ok(());
+    };
+    Err(Problem::syntax(format!("{what} would become part of this text"), range)
+        .help(help)
+        .help("if that is meant, put the text in straight quotes"))
+}
+
+/// Whether a no-break space stands where a space would be syntax: at either end of `text`, after a
+/// leading `-`, or after a `:`.
+fn has_no_break_separator(text: &str) -> bool {
+    let after_dash = text.strip_prefix('-').unwrap_or(text);
+    after_dash.starts_with(NO_BREAK_SPACES)
+        || text.ends_with(NO_BREAK_SPACES)
+        || text.split(':').any(|part| part.starts_with(NO_BREAK_SPACES))
+}
+
+/// The problem of a Windows path in double quotes, whose backslash was taken for an escape.
 pub(super) fn mangled_path(span: Span) -> Problem {
     Problem::new(
         DiagnosticKind::Syntax,

@@ -20,14 +20,17 @@ pub(super) fn parse(text: &str) -> Result<Document, Problem> {
     Ok(parser.builder.finish())
 }
 
+/// The class of white space.
 const BLANK: u8 = 1;
-/// Part of a number or a word.
+/// The class of the bytes of a number or a word.
 const WORD: u8 = 2;
-/// Stands for itself in a string.
+/// The class of the bytes that stand for themselves in a string.
 const LITERAL: u8 = 4;
 
+/// The classes of each byte, as bits.
 const CLASSES: [u8; 256] = {
-    let (mut classes, mut byte) = ([0; 256], 0);
+    let mut classes = [0; 256];
+    let mut byte = 0;
     while byte < classes.len() {
         classes[byte] = match byte as u8 {
             b' ' => BLANK | LITERAL,
@@ -55,19 +58,17 @@ fn invalid(reason: &str, range: Range<usize>) -> Problem {
 impl<'s> Parser<'s> {
     /// The first offset from `start` on whose byte is not of `class`.
     #[inline]
-    fn end_of(&self, mut start: usize, class: u8) -> usize {
-        while self
-            .text
-            .as_bytes()
-            .get(start)
-            .is_some_and(|&byte| CLASSES[usize::from(byte)] & class != 0)
+    fn end_of(&self, start: usize, class: u8) -> usize {
+        let mut end = start;
+        while let Some(&byte) = self.text.as_bytes().get(end)
+            && CLASSES[usize::from(byte)] & class != 0
         {
-            start += 1;
+            end += 1;
         }
-        start
+        end
     }
 
-    /// Goes to the next byte that is neither white space nor in a comment.
+    /// Skips white space and comments, and returns the next byte without taking it.
     #[inline]
     fn peek(&mut self) -> Result<Option<u8>, Problem> {
         self.offset = self.end_of(self.offset, BLANK);
@@ -80,13 +81,14 @@ impl<'s> Parser<'s> {
     #[cold]
     fn skip_comments(&mut self) -> Result<(), Problem> {
         loop {
-            let (start, rest) = (self.offset, &self.text[self.offset..]);
+            let start = self.offset;
+            let rest = &self.text[start..];
             let length = match rest.as_bytes() {
                 [b'/', b'/', ..] => rest.find(['\n', '\r']).unwrap_or(rest.len()),
-                [b'/', b'*', ..] => {
-                    let unclosed = || invalid("this comment is never closed", start..start + 2);
-                    rest[2..].find("*/").ok_or_else(unclosed)? + "/**/".len()
-                }
+                [b'/', b'*', ..] => match rest[2..].find("*/") {
+                    Some(inside) => inside + "/**/".len(),
+                    None => return Err(invalid("this comment is never closed", start..start + 2)),
+                },
                 _ => return Ok(()),
             };
             self.offset = self.end_of(start + length, BLANK);
@@ -112,18 +114,20 @@ impl<'s> Parser<'s> {
         invalid(&format!("expected {what}"), self.word())
     }
 
-    /// Reads from the opening quote on.
+    /// Reads the string whose opening quote is next. The range includes the quotes.
     #[inline(always)]
     fn string(&mut self) -> Result<(Cow<'s, str>, Range<usize>), Problem> {
         let start = self.offset;
         let end = self.end_of(start + 1, LITERAL);
         if self.text.as_bytes().get(end) != Some(&b'"') {
-            return self.escaped_string(end).map(|text| (text.into(), start..self.offset));
+            let text = self.escaped_string(end)?;
+            return Ok((text.into(), start..self.offset));
         }
         self.offset = end + 1;
         Ok((self.text[start + 1..end].into(), start..self.offset))
     }
 
+    /// Reads a string that has an escape or a fault at `end`, and none before.
     #[cold]
     fn escaped_string(&mut self, mut end: usize) -> Result<String, Problem> {
         let start = self.offset;
@@ -155,28 +159,43 @@ impl<'s> Parser<'s> {
         match self.peek()? {
             Some(b'{') => self.container(ValueKind::Table, b'}', "`,` or `}`"),
             Some(b'[') => self.container(ValueKind::List, b']', "`,` or `]`"),
-            Some(b'"') => self
-                .string()
-                .map(|(text, range)| self.builder.scalar(ValueKind::String, &text, range.into())),
-            _ => {
-                let range = self.word();
-                let word = &self.text[range.clone()];
-                let kind = match word {
-                    "true" | "false" => ValueKind::Bool,
-                    "null" => ValueKind::Null,
-                    _ if is_number(word.as_bytes()) => ValueKind::of_json_number(word),
-                    _ if word.is_empty() && !self.text[range.start..].starts_with('\'') => {
-                        return Err(self.expected("a value"));
-                    }
-                    _ => return Err(self.expected("a value").help("a string needs double quotes")),
-                };
-                self.offset = range.end;
-                self.builder.scalar(kind, word, range.into());
+            Some(b'"') => {
+                let (text, range) = self.string()?;
+                self.builder.scalar(ValueKind::String, &text, range.into());
                 Ok(())
             }
+            _ => self.unquoted_value(),
         }
     }
 
+    /// Reads a number, a boolean or null.
+    #[inline(always)]
+    fn unquoted_value(&mut self) -> Result<(), Problem> {
+        let range = self.word();
+        let word = &self.text[range.clone()];
+        let kind = match word {
+            "true" | "false" => ValueKind::Bool,
+            "null" => ValueKind::Null,
+            _ if is_number(word.as_bytes()) => ValueKind::of_json_number(word),
+            _ => return Err(self.expected_value()),
+        };
+        self.offset = range.end;
+        self.builder.scalar(kind, word, range.into());
+        Ok(())
+    }
+
+    /// The problem of what is no value. A word or a single quote was probably meant as a string.
+    #[cold]
+    fn expected_value(&self) -> Problem {
+        let problem = self.expected("a value");
+        if !self.word().is_empty() || self.text[self.offset..].starts_with('\'') {
+            return problem.help("a string needs double quotes");
+        }
+        problem
+    }
+
+    /// Reads the list or table whose opening bracket is next, up to the byte `close`. `after_item`
+    /// says in words what may follow an item.
     fn container(&mut self, kind: ValueKind, close: u8, after_item: &str) -> Result<(), Problem> {
         let bracket = self.offset..self.offset + 1;
         self.offset = bracket.end;
@@ -205,22 +224,34 @@ impl<'s> Parser<'s> {
     }
 }
 
+/// Whether `word` is a number by JSON's grammar, which is stricter than Rust's.
 fn is_number(word: &[u8]) -> bool {
-    /// What follows one or more digits.
-    fn digits(text: &[u8]) -> Option<&[u8]> {
-        let count = text.iter().take_while(|byte| byte.is_ascii_digit()).count();
-        (count > 0).then(|| &text[count..])
-    }
-    let whole = match word.strip_prefix(b"-").unwrap_or(word) {
-        [b'0', rest @ ..] => Some(rest),
-        unsigned => digits(unsigned),
+    matches!(after_number(word), Some([]))
+}
+
+/// What follows the number that `text` starts with.
+fn after_number(text: &[u8]) -> Option<&[u8]> {
+    let mut rest = match text.strip_prefix(b"-").unwrap_or(text) {
+        // No further digit may follow a leading zero.
+        [b'0', rest @ ..] => rest,
+        whole => after_digits(whole)?,
     };
-    let fraction = whole.and_then(|rest| rest.strip_prefix(b".").map_or(Some(rest), digits));
-    let exponent = fraction.and_then(|rest| match rest {
-        [b'e' | b'E', b'+' | b'-', rest @ ..] | [b'e' | b'E', rest @ ..] => digits(rest),
-        _ => Some(rest),
-    });
-    exponent.is_some_and(<[u8]>::is_empty)
+    if let [b'.', fraction @ ..] = rest {
+        rest = after_digits(fraction)?;
+    }
+    if let [b'e' | b'E', b'+' | b'-', exponent @ ..] | [b'e' | b'E', exponent @ ..] = rest {
+        rest = after_digits(exponent)?;
+    }
+    Some(rest)
+}
+
+/// What follows the one or more digits that `text` starts with.
+fn after_digits(text: &[u8]) -> Option<&[u8]> {
+    let mut rest = text;
+    while let [b'0'..=b'9', after @ ..] = rest {
+        rest = after;
+    }
+    if rest.len() < text.len() { Some(rest) } else { None }
 }
 
 #[cfg(test)]

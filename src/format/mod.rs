@@ -1,4 +1,13 @@
-//! Bytes to a document.
+//! Turns the bytes of a file into a [`Document`], or into the problems that keep it from being one.
+//!
+//! This module may use `document`, `problem` and what is below them. It knows nothing of the type
+//! that is loaded.
+//!
+//! - `encoding` turns bytes into text.
+//! - `toml`, `json` and `yaml` each turn text into a document.
+//! - `dotenv` only splits its text into assignments, since it takes the type to find their keys.
+//! - `untyped` adds text that has no type yet, for YAML and for variables.
+//! - `hints` finds the likely cause of a syntax error.
 
 pub(crate) mod dotenv;
 pub(crate) mod encoding;
@@ -18,7 +27,7 @@ use std::sync::Arc;
 pub(crate) use hints::explain;
 pub(crate) use untyped::add_untyped;
 
-use crate::document::{Document, TooDeep};
+use crate::document::{Document, Span, TooDeep};
 use crate::limits::{Limits, Spent};
 use crate::problem::{DiagnosticKind, Problem, Spot};
 
@@ -49,12 +58,12 @@ pub(crate) enum Syntax {
     Toml,
     Json,
     Yaml,
-    /// With the prefix of the variables.
+    /// The string is the prefix of the variables.
     Dotenv(String),
     Custom(Arc<ParseFn>),
 }
 
-/// The extensions that are looked for, with the formats that are turned on.
+/// The extensions that are looked for, each with its format and whether that is turned on.
 pub(crate) const EXTENSIONS: [(&str, Syntax, bool); 5] = [
     ("toml", Syntax::Toml, cfg!(feature = "toml")),
     ("json", Syntax::Json, cfg!(feature = "json")),
@@ -98,15 +107,19 @@ impl Format {
         Self(Syntax::Custom(Arc::new(move |text| parse(text).map_err(|error| error.to_string()))))
     }
 
+    /// The format that the name of a file tells, whether or not its feature is turned on.
     pub(crate) fn of_path(path: &Path) -> Option<Self> {
         let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
-        let extension = name.rsplit_once('.')?.1;
-        let known = EXTENSIONS
-            .into_iter()
-            .find(|(own, ..)| *own == extension)
-            .map(|(_, syntax, _)| Self(syntax));
-        known
-            .or_else(|| (extension == "env" || name.starts_with(".env.")).then(|| Self::dotenv("")))
+        let (_, extension) = name.rsplit_once('.')?;
+        for (known, syntax, _) in EXTENSIONS {
+            if known == extension {
+                return Some(Self(syntax));
+            }
+        }
+        if extension == "env" || name.starts_with(".env.") {
+            return Some(Self::dotenv(""));
+        }
+        None
     }
 }
 
@@ -144,39 +157,45 @@ impl Syntax {
             Self::Yaml => {
                 yaml::parse(text, limits, &mut spent.alias_values).map_err(|problem| vec![problem])
             }
-            Self::Custom(parse) => parse(text).map_err(|reason| {
-                vec![Problem::new(DiagnosticKind::Syntax, "this cannot be parsed").quoting(reason)]
-            }),
-            _ => {
-                let problem = Problem::new(
-                    DiagnosticKind::Unsupported,
-                    format!("this program cannot read {}", self.name()),
-                );
-                Err(vec![problem.help(format!(
-                    "in the program, turn on the `{}` feature of overlaid",
-                    self.name().to_lowercase()
-                ))])
-            }
+            Self::Custom(parse) => match parse(text) {
+                Ok(document) => Ok(document),
+                Err(reason) => {
+                    let problem = Problem::new(DiagnosticKind::Syntax, "this cannot be parsed");
+                    Err(vec![problem.quoting(reason)])
+                }
+            },
+            _ => Err(vec![self.turned_off()]),
         }
+    }
+
+    /// The problem of a file in a format whose feature is turned off.
+    fn turned_off(&self) -> Problem {
+        let name = self.name();
+        let feature = name.to_lowercase();
+        Problem::new(DiagnosticKind::Unsupported, format!("this program cannot read {name}"))
+            .help(format!("in the program, turn on the `{feature}` feature of overlaid"))
     }
 }
 
 impl TooDeep {
-    pub(crate) fn at(self, span: impl Into<crate::document::Span>) -> Problem {
+    /// The problem to report for the list or table that starts at `span`.
+    pub(crate) fn at(self, span: impl Into<Span>) -> Problem {
         Problem::new(DiagnosticKind::Limit, self.to_string()).at(Spot::text(span))
     }
 }
 
-/// Reads a list or a table that is written in a variable, as JSON or as a TOML value.
+/// Reads a list or a table that is written in a variable, as JSON or else as a TOML value.
+#[cfg_attr(not(any(feature = "json", feature = "toml")), expect(unused_variables))]
 pub(crate) fn parse_inline(text: &str) -> Option<Document> {
-    let parsers: &[fn(&str) -> Option<Document>] = &[
-        #[cfg(feature = "json")]
-        |text| json::parse(text).ok().filter(|document| document.repeats.is_empty()),
-        #[cfg(feature = "toml")]
-        toml::parse_value,
-    ];
-    parsers
-        .iter()
-        .find_map(|parse| parse(text))
-        .map(|document| document.with_source(text.to_owned().into()))
+    #[cfg(feature = "json")]
+    if let Ok(document) = json::parse(text)
+        && document.repeats.is_empty()
+    {
+        return Some(document.with_source(text.to_owned().into()));
+    }
+    #[cfg(feature = "toml")]
+    if let Some(document) = toml::parse_value(text) {
+        return Some(document.with_source(text.to_owned().into()));
+    }
+    None
 }

@@ -4,6 +4,7 @@
 use super::parse_inline;
 use crate::document::{Builder, Form, Span, TooDeep, ValueKind, looks_inline};
 
+/// Adds `text`, and then the list or table that it spells in brackets, in braces or with commas.
 pub(crate) fn add_untyped(
     builder: &mut Builder<'_>,
     form: Form,
@@ -33,17 +34,24 @@ pub(crate) fn add_untyped(
 /// The items between the commas of `text`. A comma inside the braces of a glob belongs to its item,
 /// and nothing between two commas is no item.
 fn split_items(text: &str) -> Vec<&str> {
-    let (mut commas, mut open_braces) = (Vec::new(), Vec::new());
+    let mut commas = Vec::new();
+    // For each open brace, the number of commas before it. Closing it forgets those since.
+    let mut open_braces = Vec::new();
     for (offset, byte) in text.bytes().enumerate() {
         match byte {
             b',' => commas.push(offset),
             b'{' => open_braces.push(commas.len()),
-            b'}' => commas.truncate(open_braces.pop().unwrap_or(commas.len())),
+            b'}' => {
+                if let Some(count) = open_braces.pop() {
+                    commas.truncate(count);
+                }
+            }
             _ => {}
         }
     }
     commas.push(text.len());
-    let (mut items, mut start) = (Vec::new(), 0);
+    let mut items = Vec::new();
+    let mut start = 0;
     for end in commas {
         let item = text[start..end].trim();
         if !item.is_empty() {

@@ -6,7 +6,7 @@ use std::ops::Range;
 use granit_parser::{ErrorKind, Event, Options, Parser, ScalarStyle, ScanError, Tag};
 
 use super::{add_untyped, hints};
-use crate::document::{Builder, Document, Form, TooDeep, ValueKind};
+use crate::document::{Builder, Document, Form, Span, TooDeep, ValueKind};
 use crate::limits::Limits;
 use crate::problem::{DiagnosticKind, Problem, Spot};
 use crate::quirks;
@@ -31,36 +31,60 @@ pub(super) fn parse(text: &str, limits: &Limits, spent: &mut usize) -> Result<Do
     Ok(writer.builder.finish())
 }
 
+/// The number by which the parser says that a value has no anchor.
+const NO_ANCHOR: usize = 0;
+
 struct Writer<'s> {
     builder: Builder<'s>,
     open: Vec<Open>,
-    /// Finished values by anchor: their slot, and what one copy costs once that is known.
-    anchors: HashMap<usize, (usize, Option<usize>)>,
+    /// The finished keys and values that have an anchor, by the parser's number for it.
+    anchors: HashMap<usize, Anchored>,
     spent: &'s mut usize,
     limits: &'s Limits,
     has_root: bool,
 }
 
+/// A key or a value that an alias can repeat.
+struct Anchored {
+    slot: usize,
+    /// What one copy costs. It is worked out at the first alias.
+    weight: Option<usize>,
+}
+
+/// A list or a table that is not closed yet.
 struct Open {
     slot: usize,
     anchor: usize,
     next: Next,
 }
 
+/// What comes next in an open list or table.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Next {
     Item,
     Key,
     Value,
     /// The value of `<<`.
-    Merged,
+    MergedValue,
     /// A key of a `!!set`, which is read as an item of a list.
-    Member,
+    SetMember,
     /// The null after such a key.
-    Nothing,
+    SetNull,
 }
 
-const STANDARD: &str = "tag:yaml.org,2002:";
+/// A scalar, as the parser gives it.
+struct Scalar<'e> {
+    text: &'e str,
+    /// It has no quotes, and is no block.
+    is_plain: bool,
+    /// Nothing is written, as after `key:`.
+    is_omitted: bool,
+    /// The name of its standard tag.
+    tag: Option<&'static str>,
+    anchor: usize,
+}
+
+const STANDARD_NAMESPACE: &str = "tag:yaml.org,2002:";
 const STANDARD_TAGS: [&str; 14] = [
     "binary",
     "bool",
@@ -79,138 +103,149 @@ const STANDARD_TAGS: [&str; 14] = [
 ];
 
 /// The name of a standard tag. The tag `!` says as much as `!!str` does.
-fn standard(tag: &Tag) -> Option<&'static str> {
-    let name =
-        if tag.original() == "!" { "str".into() } else { tag.suffix_in_namespace(STANDARD)? };
+fn standard_name(tag: &Tag) -> Option<&'static str> {
+    if tag.original() == "!" {
+        return Some("str");
+    }
+    let name = tag.suffix_in_namespace(STANDARD_NAMESPACE)?;
     STANDARD_TAGS.into_iter().find(|own| *own == name)
 }
 
+/// The name of the standard tag on `event`. Any other tag is refused, except that a `timestamp` of
+/// any namespace passes for no tag.
+fn checked_tag(event: &Event<'_>, range: Range<usize>) -> Result<Option<&'static str>, Problem> {
+    let Some(tag) = event.tag() else { return Ok(None) };
+    let name = standard_name(tag);
+    if name.is_none() && tag.suffix() != "timestamp" {
+        return Err(Problem::syntax("YAML tags are not supported", range)
+            .help("put a value that starts with `!` in quotes; write a variant as `name: value`"));
+    }
+    Ok(name)
+}
+
 impl Writer<'_> {
+    /// Writes what `event` stands for, which is at `range` of the text.
     fn event(&mut self, event: Event<'_>, range: Range<usize>) -> Result<(), Problem> {
-        let too_deep = |error: TooDeep| error.at(range.clone());
-        let (slot, span) = (self.builder.next_slot(), range.clone().into());
-        let wants_key = self.open.last().is_some_and(|open| open.next == Next::Key);
-        let tag = event.tag().and_then(standard);
-        if event.tag().is_some_and(|own| tag.is_none() && own.suffix() != "timestamp") {
-            return Err(Problem::syntax("YAML tags are not supported", range).help(
-                "put a value that starts with `!` in quotes; write a variant as `name: value`",
-            ));
-        }
-        let is_nothing = match &event {
-            Event::Scalar { value, style: ScalarStyle::Plain { .. }, .. } => {
-                value.is_empty() || range.is_empty()
-            }
-            _ => false,
-        };
+        let tag = checked_tag(&event, range.clone())?;
+        let is_omitted = is_omitted(&event, &range);
         if self.open.is_empty() && event.is_node() {
-            if is_nothing {
+            // An empty document, as after a last `---`, does not count.
+            if is_omitted {
                 return Ok(());
             }
-            if std::mem::replace(&mut self.has_root, true) {
+            if self.has_root {
                 return Err(Problem::syntax("this file holds several YAML documents", range)
                     .help("remove the `---` between them, or give each a file of its own"));
             }
+            self.has_root = true;
         }
-        if self.open.last().is_some_and(|open| open.next == Next::Nothing) {
-            self.expect(Next::Member);
-            let is_null = match &event {
-                Event::Scalar { value, .. } => is_nothing || matches!(&**value, "~" | "null"),
-                _ => false,
-            };
-            return if is_null {
-                Ok(())
-            } else {
-                Err(Problem::syntax("a member of a set has no value", range))
-            };
+        if self.next() == Some(Next::SetNull) {
+            self.expect(Next::SetMember);
+            if is_omitted || is_written_null(&event) {
+                return Ok(());
+            }
+            return Err(Problem::syntax("a member of a set has no value", range));
         }
-        if !wants_key && has_anchor(&event) {
+        if !self.wants_key() && has_anchor(&event) {
             self.builder.mark_anchor();
         }
         match event {
-            Event::Scalar { value, style, anchor_id, .. } => {
+            Event::Scalar { value, style, anchor_id: anchor, .. } => {
                 let is_plain = matches!(style, ScalarStyle::Plain { .. });
-                if let Some(problem) = hints::misread(&value, range.clone()).filter(|_| is_plain) {
-                    return Err(problem);
-                }
-                if wants_key {
-                    self.builder.key(&value, span);
-                    self.anchors.insert(anchor_id, (slot, None));
-                    self.expect(if tag.map_or(is_plain && value == "<<", |tag| tag == "merge") {
-                        Next::Merged
-                    } else {
-                        Next::Value
-                    });
-                    return Ok(());
-                }
-                match (tag.filter(|tag| *tag != "timestamp"), &*value) {
-                    (Some("binary"), _) => self.builder.scalar(
-                        ValueKind::String,
-                        &value.replace(char::is_whitespace, ""),
-                        span,
-                    ),
-                    (Some("str" | "value"), _) => {
-                        self.builder.scalar(ValueKind::String, &value, span)
-                    }
-                    (None, _) if !is_plain => self.builder.scalar(ValueKind::String, &value, span),
-                    _ if is_nothing => {
-                        self.builder.scalar(ValueKind::Null, "", span);
-                        self.builder.written_as(Form::Bare);
-                    }
-                    (_, "~" | "null" | "Null" | "NULL") => {
-                        self.builder.scalar(ValueKind::Null, "", span)
-                    }
-                    _ => add_untyped(&mut self.builder, Form::Plain, &value, span)
-                        .map_err(too_deep)?,
-                }
-                self.finish_value(slot, anchor_id, range)
+                self.scalar(&Scalar { text: &value, is_plain, is_omitted, tag, anchor }, range)
             }
-            Event::Alias { anchor_id, .. } => {
-                let Some((anchored, weight)) = self.anchors.get_mut(&anchor_id) else {
-                    return Err(Problem::syntax(
-                        "this alias is inside the value that it repeats",
-                        range,
-                    ));
-                };
-                let (anchored, weight) =
-                    (*anchored, *weight.get_or_insert_with(|| self.builder.weight(*anchored)));
-                self.spend(weight, range.clone())?;
-                if !wants_key {
-                    self.builder.repeat(anchored).map_err(too_deep)?;
-                    return self.finish_value(slot, 0, range);
-                }
-                self.expect(Next::Value);
-                if self.builder.repeat_as_key(anchored, span) {
-                    Ok(())
-                } else {
-                    Err(complex_key(range))
-                }
+            Event::Alias { anchor_id, .. } => self.alias(anchor_id, range),
+            Event::SequenceStart { anchor_id, .. } => {
+                self.begin(ValueKind::List, Next::Item, anchor_id, range)
             }
-            Event::SequenceStart { .. } | Event::MappingStart { .. } if wants_key => {
-                Err(complex_key(range))
+            Event::MappingStart { anchor_id, .. } if tag == Some("set") => {
+                self.begin(ValueKind::List, Next::SetMember, anchor_id, range)
             }
-            Event::SequenceStart { anchor_id: anchor, .. } => self
-                .builder
-                .open(ValueKind::List, span)
-                .map(|()| self.open.push(Open { slot, anchor, next: Next::Item }))
-                .map_err(too_deep),
-            Event::MappingStart { anchor_id: anchor, .. } if tag == Some("set") => self
-                .builder
-                .open(ValueKind::List, span)
-                .map(|()| self.open.push(Open { slot, anchor, next: Next::Member }))
-                .map_err(too_deep),
-            Event::MappingStart { anchor_id: anchor, .. } => self
-                .builder
-                .open(ValueKind::Table, span)
-                .map(|()| self.open.push(Open { slot, anchor, next: Next::Key }))
-                .map_err(too_deep),
-            Event::SequenceEnd { .. } | Event::MappingEnd { .. } => {
-                self.builder.close_at(range.end);
-                self.open
-                    .pop()
-                    .map_or(Ok(()), |open| self.finish_value(open.slot, open.anchor, range))
+            Event::MappingStart { anchor_id, .. } => {
+                self.begin(ValueKind::Table, Next::Key, anchor_id, range)
             }
+            Event::SequenceEnd { .. } | Event::MappingEnd { .. } => self.end(range),
             _ => Ok(()),
         }
+    }
+
+    /// Writes a scalar as a key or as a value, whichever is next.
+    fn scalar(&mut self, scalar: &Scalar<'_>, range: Range<usize>) -> Result<(), Problem> {
+        if scalar.is_plain {
+            hints::check_unquoted(scalar.text, range.clone())?;
+        }
+        let slot = self.builder.next_slot();
+        let span = Span::from(range.clone());
+        if self.wants_key() {
+            self.builder.key(scalar.text, span);
+            self.note_anchor(scalar.anchor, slot);
+            self.expect(if scalar.is_merge_key() { Next::MergedValue } else { Next::Value });
+            return Ok(());
+        }
+        if let Err(error) = scalar.add_as_value(&mut self.builder, span) {
+            return Err(error.at(range));
+        }
+        self.finish_value(slot, scalar.anchor, range)
+    }
+
+    /// Repeats what has the `anchor`, as a key or as a value.
+    fn alias(&mut self, anchor: usize, range: Range<usize>) -> Result<(), Problem> {
+        // The parser refuses an anchor that it has not met, so this one is not finished yet.
+        let Some(anchored) = self.anchors.get_mut(&anchor) else {
+            return Err(Problem::syntax("this alias is inside the value that it repeats", range));
+        };
+        let original = anchored.slot;
+        let weight = *anchored.weight.get_or_insert_with(|| self.builder.weight(original));
+        self.spend(weight, range.clone())?;
+        if self.wants_key() {
+            self.expect(Next::Value);
+            if !self.builder.repeat_as_key(original, range.clone().into()) {
+                return Err(complex_key(range));
+            }
+            return Ok(());
+        }
+        let copy = self.builder.next_slot();
+        if let Err(error) = self.builder.repeat(original) {
+            return Err(error.at(range));
+        }
+        self.finish_value(copy, NO_ANCHOR, range)
+    }
+
+    /// Opens a list or a table, in which `first` comes next.
+    fn begin(
+        &mut self,
+        kind: ValueKind,
+        first: Next,
+        anchor: usize,
+        range: Range<usize>,
+    ) -> Result<(), Problem> {
+        if self.wants_key() {
+            return Err(complex_key(range));
+        }
+        let slot = self.builder.next_slot();
+        if let Err(error) = self.builder.open(kind, range.clone().into()) {
+            return Err(error.at(range));
+        }
+        self.open.push(Open { slot, anchor, next: first });
+        Ok(())
+    }
+
+    /// Closes the innermost list or table.
+    fn end(&mut self, range: Range<usize>) -> Result<(), Problem> {
+        self.builder.close_at(range.end);
+        match self.open.pop() {
+            Some(open) => self.finish_value(open.slot, open.anchor, range),
+            None => Ok(()),
+        }
+    }
+
+    /// What comes next in the innermost list or table, if one is open.
+    fn next(&self) -> Option<Next> {
+        Some(self.open.last()?.next)
+    }
+
+    fn wants_key(&self) -> bool {
+        self.next() == Some(Next::Key)
     }
 
     fn expect(&mut self, next: Next) {
@@ -219,33 +254,43 @@ impl Writer<'_> {
         }
     }
 
+    fn note_anchor(&mut self, anchor: usize, slot: usize) {
+        if anchor != NO_ANCHOR {
+            self.anchors.insert(anchor, Anchored { slot, weight: None });
+        }
+    }
+
+    /// Moves on from the value at `slot`, which is written in full.
     fn finish_value(
         &mut self,
         slot: usize,
         anchor: usize,
         range: Range<usize>,
     ) -> Result<(), Problem> {
-        if anchor != 0 {
-            self.anchors.insert(anchor, (slot, None));
-        }
-        match self.open.last().map(|open| open.next) {
-            None | Some(Next::Item) => return Ok(()),
-            Some(Next::Member) => {
-                self.expect(Next::Nothing);
-                return Ok(());
+        self.note_anchor(anchor, slot);
+        match self.next() {
+            None | Some(Next::Item) => {}
+            Some(Next::SetMember) => self.expect(Next::SetNull),
+            Some(Next::MergedValue) => {
+                self.merge(slot, range)?;
+                self.expect(Next::Key);
             }
-            Some(Next::Merged) => {
-                self.spend(self.builder.weight(slot), range.clone())?;
-                if !self.builder.merge_last_entry(slot).map_err(|error| error.at(range.clone()))? {
-                    return Err(Problem::syntax("`<<` takes a table, or a list of tables", range));
-                }
-            }
-            _ => {}
+            Some(_) => self.expect(Next::Key),
         }
-        self.expect(Next::Key);
         Ok(())
     }
 
+    /// Puts the entries of the value of `<<`, which is at `slot`, into the table around it.
+    fn merge(&mut self, slot: usize, range: Range<usize>) -> Result<(), Problem> {
+        self.spend(self.builder.weight(slot), range.clone())?;
+        match self.builder.merge_last_entry(slot) {
+            Ok(true) => Ok(()),
+            Ok(false) => Err(Problem::syntax("`<<` takes a table, or a list of tables", range)),
+            Err(error) => Err(error.at(range)),
+        }
+    }
+
+    /// Counts a copy against the limit on what aliases expand to.
     fn spend(&mut self, weight: usize, range: Range<usize>) -> Result<(), Problem> {
         *self.spent = self.spent.saturating_add(weight);
         if *self.spent <= self.limits.alias_values {
@@ -256,11 +301,63 @@ impl Writer<'_> {
     }
 }
 
+impl Scalar<'_> {
+    fn is_merge_key(&self) -> bool {
+        match self.tag {
+            Some(tag) => tag == "merge",
+            None => self.is_plain && self.text == "<<",
+        }
+    }
+
+    /// Whether it is a string whatever field reads it. A tag such as `!!int` undoes the quotes.
+    fn is_string(&self) -> bool {
+        match self.tag {
+            Some("str" | "value") => true,
+            Some("timestamp") | None => !self.is_plain,
+            Some(_) => false,
+        }
+    }
+
+    fn add_as_value(&self, builder: &mut Builder<'_>, span: Span) -> Result<(), TooDeep> {
+        if self.tag == Some("binary") {
+            builder.scalar(ValueKind::String, &self.text.replace(char::is_whitespace, ""), span);
+        } else if self.is_string() {
+            builder.scalar(ValueKind::String, self.text, span);
+        } else if self.is_omitted {
+            builder.scalar(ValueKind::Null, "", span);
+            builder.written_as(Form::Bare);
+        } else if matches!(self.text, "~" | "null" | "Null" | "NULL") {
+            builder.scalar(ValueKind::Null, "", span);
+        } else {
+            add_untyped(builder, Form::Plain, self.text, span)?;
+        }
+        Ok(())
+    }
+}
+
+/// Whether `event` is the scalar that the parser gives where no value is written.
+fn is_omitted(event: &Event<'_>, range: &Range<usize>) -> bool {
+    match event {
+        Event::Scalar { value, style: ScalarStyle::Plain { .. }, .. } => {
+            value.is_empty() || range.is_empty()
+        }
+        _ => false,
+    }
+}
+
+/// Whether `event` is a null as it may be written after a member of a set.
+fn is_written_null(event: &Event<'_>) -> bool {
+    match event {
+        Event::Scalar { value, .. } => matches!(&**value, "~" | "null"),
+        _ => false,
+    }
+}
+
 fn has_anchor(event: &Event<'_>) -> bool {
     match event {
         Event::Scalar { anchor_id, .. }
         | Event::SequenceStart { anchor_id, .. }
-        | Event::MappingStart { anchor_id, .. } => *anchor_id != 0,
+        | Event::MappingStart { anchor_id, .. } => *anchor_id != NO_ANCHOR,
         _ => false,
     }
 }
@@ -270,9 +367,11 @@ fn complex_key(range: Range<usize>) -> Problem {
         .help("put a value that starts with `{` or `[` in quotes")
 }
 
+/// The problem for an error of the parser.
 fn unscannable(error: &ScanError) -> Problem {
     let offset = error.marker().byte_offset().unwrap_or_default();
-    let (range, reason) = (offset..offset, error.info());
+    let range = offset..offset;
+    let reason = error.info();
     match error.kind() {
         ErrorKind::TabNotAllowed
         | ErrorKind::TabInBlockIndentation

@@ -1,5 +1,10 @@
-//! TOML. Most files are read in one pass by `stream`; `tree` takes the rest, and words all errors.
+//! Reads TOML, with the crates `toml` and `toml_parser`.
+//!
+//! - `stream` reads most files in one pass, and gives up on the others.
+//! - `tree` reads any file, more slowly. Every syntax error is found there.
+//! - `errors` turns the errors of the `toml` crate into problems.
 
+mod errors;
 mod stream;
 mod tree;
 
@@ -13,7 +18,10 @@ pub(super) fn parse(text: &str) -> Result<Document, Vec<Problem>> {
     if text.starts_with('\u{feff}') {
         return Err(vec![Problem::syntax("there are two byte order marks", 0..0)]);
     }
-    stream::parse(text).map_or_else(|| tree::parse(text), Ok)
+    match stream::parse(text) {
+        Some(document) => Ok(document),
+        None => tree::parse(text),
+    }
 }
 
 #[cfg(test)]

@@ -1,7 +1,8 @@
 //! Writing a document straight from the parser's events, with no tree in between.
 //!
-//! A table is written once, and closed when the file moves on. So a file that comes back to a table
-//! shows a repeated name, as one that breaks TOML's rules of definition does. Both are given up.
+//! A table is written once, and closed when the file moves on. A file that comes back to a table
+//! therefore shows up as a repeated key, just as one that defines a key twice does. This reader
+//! cannot tell the two apart, so it gives up on both and leaves them to `tree`.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -18,14 +19,15 @@ use crate::key::Name;
 /// Deeper values and longer keys are left to the limits of `tree`.
 const DEPTH: usize = 32;
 
+/// The document, or `None` if the file has an error or needs more than one pass.
 pub(super) fn parse(text: &str) -> Option<Document> {
     let source = Source::new(text);
     let mut writer = Writer {
         text,
         builder: Builder::new(text),
-        keys: Vec::new(),
+        key: Vec::new(),
         open: Vec::new(),
-        header: 0,
+        header_start: 0,
         is_sound: true,
     };
     writer.begin(ValueKind::Table, 0..0);
@@ -39,30 +41,50 @@ pub(super) fn parse(text: &str) -> Option<Document> {
     writer.close_down_to(0);
     writer.builder.close();
     let document = writer.builder.finish();
-    let is_read = error.is_none() && writer.is_sound && document.repeats.is_empty();
-    is_read.then(|| {
-        if document.node(0, 0).child_count() == 0 { Document::default() } else { document }
-    })
+    if error.is_some() || !writer.is_sound || !document.repeats.is_empty() {
+        return None;
+    }
+    // A file without keys holds no value, not even an empty table.
+    if document.node(0, 0).child_count() == 0 {
+        return Some(Document::default());
+    }
+    Some(document)
 }
 
 struct Writer<'s> {
     text: &'s str,
     builder: Builder<'s>,
-    /// The parts of the key that is being read.
-    keys: Vec<(Cow<'s, str>, Range<usize>)>,
-    /// The open tables below the root.
-    open: Vec<(Cow<'s, str>, Opener)>,
+    /// The key that is being read, in a header or before an `=`.
+    key: Vec<KeyPart<'s>>,
+    /// The open tables below the root, outermost first.
+    open: Vec<OpenTable<'s>>,
     /// Where the header that is being read starts.
-    header: usize,
+    header_start: usize,
+    /// Nothing has turned up that has to be left to `tree`.
     is_sound: bool,
 }
 
+/// One name of a dotted key.
+struct KeyPart<'s> {
+    name: Cow<'s, str>,
+    range: Range<usize>,
+}
+
+struct OpenTable<'s> {
+    name: Cow<'s, str>,
+    opener: Opener,
+}
+
+/// The syntax that opened a table.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Opener {
+    /// `[name]`, or an earlier part of any header.
     Header,
     /// `[[name]]`, whose list is open too.
     Item,
+    /// `name.key = value`.
     Dot,
+    /// `{ key = value }`.
     Brace,
 }
 
@@ -71,68 +93,96 @@ fn range(span: Span) -> Range<usize> {
 }
 
 impl Writer<'_> {
+    /// Opens a list or a table, and returns whether the parser should go into it.
     fn begin(&mut self, kind: ValueKind, range: Range<usize>) -> bool {
         self.is_sound &= self.builder.open(kind, range.into()).is_ok();
         self.is_sound
     }
 
+    /// Closes all but the first `depth` open tables.
     fn close_down_to(&mut self, depth: usize) {
-        for (_, opener) in self.open.drain(depth..).rev() {
+        while self.open.len() > depth
+            && let Some(table) = self.open.pop()
+        {
             self.builder.close();
-            if opener == Opener::Item {
+            if table.opener == Opener::Item {
                 self.builder.close();
             }
         }
     }
 
-    /// The number of open tables, without those that dotted keys opened last.
-    fn base(&self) -> usize {
-        self.open.iter().rposition(|(_, opener)| *opener != Opener::Dot).map_or(0, |last| last + 1)
+    /// The depth at which a key starts: that of the innermost table with a header or braces.
+    fn key_base(&self) -> usize {
+        let mut depth = self.open.len();
+        while depth > 0 && self.open[depth - 1].opener == Opener::Dot {
+            depth -= 1;
+        }
+        depth
     }
 
-    /// Makes `keys` the open tables above the first `base`, keeping those that are open already.
+    /// How many of the first parts of the key name the open tables from the depth `base` on.
+    fn open_parts(&self, base: usize) -> usize {
+        let mut count = 0;
+        while let Some(table) = self.open.get(base + count)
+            && let Some(part) = self.key.get(count)
+            && table.name == part.name
+        {
+            count += 1;
+        }
+        count
+    }
+
+    /// Takes the parts of the key, and makes them the open tables from the depth `base` on. Those
+    /// that are open already stay open.
     fn descend(&mut self, base: usize, opener: Opener) {
-        let shared = self.open[base..]
-            .iter()
-            .zip(&self.keys)
-            .take_while(|((open, _), (name, _))| open == name)
-            .count();
-        self.close_down_to(base + shared);
-        self.is_sound &= self.keys.len() < DEPTH;
-        for (name, range) in self.keys.drain(..).skip(shared) {
+        let kept = self.open_parts(base);
+        self.close_down_to(base + kept);
+        self.is_sound &= self.key.len() < DEPTH;
+        for KeyPart { name, range } in self.key.drain(..).skip(kept) {
             self.builder.key(&name, range.clone().into());
             self.is_sound &= self.builder.open(ValueKind::Table, range.into()).is_ok();
-            self.open.push((name, opener));
+            self.open.push(OpenTable { name, opener });
         }
     }
 
+    /// Whether the key names a list of tables that is still open.
+    fn names_open_list(&self) -> bool {
+        let length = self.key.len();
+        length > 0 && self.open_parts(0) == length && self.open[length - 1].opener == Opener::Item
+    }
+
+    /// Opens the table of the header that ends at `end`.
     fn finish_header(&mut self, end: usize, opener: Opener) {
-        self.close_down_to(self.base());
-        let names = self.keys.iter().map(|(name, _)| name);
-        let is_next_item = opener == Opener::Item
-            && self.open.get(..self.keys.len()).is_some_and(|open| {
-                open.last().is_some_and(|(_, last)| *last == Opener::Item)
-                    && open.iter().map(|(name, _)| name).eq(names)
-            });
-        if is_next_item {
-            self.close_down_to(self.keys.len());
-            self.keys.clear();
+        self.close_down_to(self.key_base());
+        if opener == Opener::Item && self.names_open_list() {
+            // The item before this one is closed, and its list stays open.
+            self.close_down_to(self.key.len());
+            self.key.clear();
             self.builder.close();
-        } else if let Some((name, range)) = self.keys.pop() {
+        } else if let Some(KeyPart { name, range }) = self.key.pop() {
             self.descend(0, Opener::Header);
             self.builder.key(&name, range.into());
-            self.open.push((name, opener));
+            self.open.push(OpenTable { name, opener });
             if opener == Opener::Item {
-                self.begin(ValueKind::List, self.header..end);
+                self.begin(ValueKind::List, self.header_start..end);
             }
         }
-        self.begin(ValueKind::Table, self.header..end);
+        self.begin(ValueKind::Table, self.header_start..end);
+    }
+
+    /// Adds a scalar by way of `tree`, which brings it into its one spelling or finds its fault.
+    fn add_through_tree(&mut self, range: Range<usize>) {
+        let Ok(value) = DeValue::parse(&self.text[range.clone()]) else {
+            self.is_sound = false;
+            return;
+        };
+        self.is_sound &= tree::add(&mut self.builder, self.text, value.into_inner(), range).is_ok();
     }
 }
 
 impl EventReceiver for Writer<'_> {
     fn std_table_open(&mut self, span: Span, _: &mut dyn ErrorSink) {
-        self.header = span.start();
+        self.header_start = span.start();
     }
 
     fn std_table_close(&mut self, span: Span, _: &mut dyn ErrorSink) {
@@ -140,7 +190,7 @@ impl EventReceiver for Writer<'_> {
     }
 
     fn array_table_open(&mut self, span: Span, _: &mut dyn ErrorSink) {
-        self.header = span.start();
+        self.header_start = span.start();
     }
 
     fn array_table_close(&mut self, span: Span, _: &mut dyn ErrorSink) {
@@ -148,12 +198,12 @@ impl EventReceiver for Writer<'_> {
     }
 
     fn inline_table_open(&mut self, span: Span, _: &mut dyn ErrorSink) -> bool {
-        self.open.push((Cow::default(), Opener::Brace));
+        self.open.push(OpenTable { name: Cow::default(), opener: Opener::Brace });
         self.begin(ValueKind::Table, range(span))
     }
 
     fn inline_table_close(&mut self, span: Span, _: &mut dyn ErrorSink) {
-        self.close_down_to(self.base());
+        self.close_down_to(self.key_base());
         self.open.pop();
         self.builder.close_at(span.end());
     }
@@ -173,41 +223,31 @@ impl EventReceiver for Writer<'_> {
             name = Cow::Borrowed("");
             Raw::new_unchecked(written, encoding, span).decode_key(&mut name, error);
         }
-        self.keys.push((name, range(span)));
+        self.key.push(KeyPart { name, range: range(span) });
     }
 
     fn key_val_sep(&mut self, _: Span, _: &mut dyn ErrorSink) {
-        if let Some((name, range)) = self.keys.pop() {
-            if !self.keys.is_empty() || matches!(self.open.last(), Some((_, Opener::Dot))) {
-                self.descend(self.base(), Opener::Dot);
-            }
-            self.builder.key(&name, range.into());
+        let Some(last) = self.key.pop() else { return };
+        // Most keys have no dot and follow one that had none, so no table opens or closes.
+        let follows_dotted =
+            matches!(self.open.last(), Some(OpenTable { opener: Opener::Dot, .. }));
+        if !self.key.is_empty() || follows_dotted {
+            self.descend(self.key_base(), Opener::Dot);
         }
+        self.builder.key(&last.name, last.range.into());
     }
 
     fn scalar(&mut self, span: Span, encoding: Option<Encoding>, error: &mut dyn ErrorSink) {
-        let (written, mut text) = (&self.text[range(span)], Cow::Borrowed(""));
-        let kind = match Raw::new_unchecked(written, encoding, span).decode_scalar(&mut text, error)
-        {
-            ScalarKind::String
-                if !matches!(
-                    encoding,
-                    Some(Encoding::MlBasicString | Encoding::MlLiteralString)
-                ) =>
-            {
-                ValueKind::String
-            }
+        let raw = Raw::new_unchecked(&self.text[range(span)], encoding, span);
+        let is_multiline =
+            matches!(encoding, Some(Encoding::MlBasicString | Encoding::MlLiteralString));
+        let mut text = Cow::Borrowed("");
+        let kind = match raw.decode_scalar(&mut text, error) {
+            ScalarKind::String if !is_multiline => ValueKind::String,
             ScalarKind::Boolean(_) => ValueKind::Bool,
             ScalarKind::Integer(IntegerRadix::Dec) if tree::is_number(&text) => ValueKind::Integer,
             ScalarKind::Float if tree::is_number(&text) => ValueKind::Float,
-            // These have more than one spelling, or are at fault.
-            _ => {
-                let value = DeValue::parse(written).ok();
-                self.is_sound &= value.is_some_and(|value| {
-                    tree::add(&mut self.builder, self.text, value.into_inner(), range(span)).is_ok()
-                });
-                return;
-            }
+            _ => return self.add_through_tree(range(span)),
         };
         self.builder.scalar(kind, &text, range(span).into());
     }

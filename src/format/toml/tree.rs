@@ -6,26 +6,30 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 use toml_parser::lexer::TokenKind;
 
+use super::errors;
 use crate::document::{Builder, Document, Span, TooDeep, ValueKind};
-use crate::escape::char_start;
-use crate::key::Key;
-use crate::problem::{DiagnosticKind, Problem, Spot};
-use crate::{limits, order, quirks};
+use crate::problem::Problem;
+use crate::{limits, order};
 
 pub(super) fn parse(text: &str) -> Result<Document, Vec<Problem>> {
-    check_depth(text).map_err(|problem| vec![problem])?;
+    if let Err(problem) = check_depth(text) {
+        return Err(vec![problem]);
+    }
     let (table, errors) = DeTable::parse_recoverable(text);
     if !errors.is_empty() {
-        return Err(problems(text, errors));
+        return Err(errors::to_problems(text, errors));
     }
+    // A file without keys holds no value, not even an empty table.
     let mut builder = Builder::new(text);
-    if !table.get_ref().is_empty() {
-        add_table(&mut builder, text, table.into_inner(), Span::from(0..0))
-            .map_err(|problem| vec![problem])?;
+    if !table.get_ref().is_empty()
+        && let Err(problem) = add_table(&mut builder, text, table.into_inner(), Span::from(0..0))
+    {
+        return Err(vec![problem]);
     }
     Ok(builder.finish())
 }
 
+/// Reads one value, as it would stand after an `=`.
 pub(in crate::format) fn parse_value(text: &str) -> Option<Document> {
     let mut builder = Builder::new(text);
     check_depth(text).ok()?;
@@ -33,29 +37,48 @@ pub(in crate::format) fn parse_value(text: &str) -> Option<Document> {
     Some(builder.finish())
 }
 
+/// A bracket or a brace that is not closed yet.
+struct OpenBracket {
+    closer: TokenKind,
+    depth_inside: usize,
+}
+
 /// Refuses text that is nested so deeply that parsing it, or dropping its tree, would overflow the
 /// stack. The parser's own limits do not add up dotted keys and inline tables, and another crate in
 /// the user's build can lift them with the feature `unbounded`.
 fn check_depth(text: &str) -> Result<(), Problem> {
-    // Each open bracket or brace, with the token that closes it and the depth inside it.
-    let mut open: Vec<(TokenKind, usize)> = Vec::new();
-    let (mut dots, mut dots_of_key) = (0, 0);
+    let mut open: Vec<OpenBracket> = Vec::new();
+    // The dots of the key that is being read.
+    let mut dots = 0;
+    // The dots of the key whose value is being read. Each is a table around that value.
+    let mut dots_of_key = 0;
     for token in toml_parser::Source::new(text).lex() {
-        let depth = open.last().map_or(0, |(_, depth)| *depth);
-        let inner_depth = depth + dots_of_key + 1;
+        let (closer, depth) = match open.last() {
+            Some(bracket) => (Some(bracket.closer), bracket.depth_inside),
+            None => (None, 0),
+        };
+        let depth_inside = depth + dots_of_key + 1;
         match token.kind() {
             TokenKind::Dot => dots += 1,
-            TokenKind::Comma | TokenKind::Newline => (dots, dots_of_key) = (0, 0),
-            TokenKind::Equals => (dots, dots_of_key) = (0, dots),
+            TokenKind::Comma | TokenKind::Newline => {
+                dots = 0;
+                dots_of_key = 0;
+            }
+            TokenKind::Equals => {
+                dots_of_key = dots;
+                dots = 0;
+            }
             TokenKind::LeftCurlyBracket => {
-                open.push((TokenKind::RightCurlyBracket, inner_depth));
+                open.push(OpenBracket { closer: TokenKind::RightCurlyBracket, depth_inside });
                 dots_of_key = 0;
             }
             TokenKind::LeftSquareBracket => {
-                open.push((TokenKind::RightSquareBracket, inner_depth));
+                open.push(OpenBracket { closer: TokenKind::RightSquareBracket, depth_inside });
                 dots_of_key = 0;
             }
-            kind if open.last().is_some_and(|(closer, _)| *closer == kind) => drop(open.pop()),
+            kind if Some(kind) == closer => {
+                open.pop();
+            }
             _ => {}
         }
         if depth.max(dots) > limits::DEPTH {
@@ -65,6 +88,7 @@ fn check_depth(text: &str) -> Result<(), Problem> {
     Ok(())
 }
 
+/// Adds the entries in the order of the file, which the tree does not keep.
 fn add_table(
     builder: &mut Builder<'_>,
     text: &str,
@@ -73,7 +97,7 @@ fn add_table(
 ) -> Result<(), Problem> {
     builder.open(ValueKind::Table, span).map_err(|error| error.at(span))?;
     let mut entries: Vec<_> = table.into_iter().collect();
-    order::sort(&mut entries, |left, right| left.0.span().start.cmp(&right.0.span().start));
+    order::sort(&mut entries, |(left, _), (right, _)| left.span().start.cmp(&right.span().start));
     for (key, value) in entries {
         builder.unique_key(key.get_ref(), key.span().into());
         add_spanned(builder, text, value)?;
@@ -91,6 +115,7 @@ fn add_spanned(
     add(builder, text, value.into_inner(), range)
 }
 
+/// Adds `value`, which is written at `range` of `text`.
 pub(super) fn add(
     builder: &mut Builder<'_>,
     text: &str,
@@ -98,15 +123,17 @@ pub(super) fn add(
     range: Range<usize>,
 ) -> Result<(), Problem> {
     let span = Span::from(range.clone());
-    let unreadable = || Problem::syntax("this is not a number that can be read", span.range());
     match value {
         DeValue::Table(table) => add_table(builder, text, table, span)?,
         DeValue::Array(items) => {
             builder.open(ValueKind::List, span).map_err(|error| error.at(span))?;
-            items.into_iter().try_for_each(|item| add_spanned(builder, text, item))?;
+            for item in items {
+                add_spanned(builder, text, item)?;
+            }
             builder.close();
         }
         // A string of several lines is the same string, whatever line ends the file was saved with.
+        // It is parsed again, so that a `\r\n` that is written with escapes stays.
         DeValue::String(string) if string.contains("\r\n") => {
             match DeValue::parse(&text[range].replace("\r\n", "\n")).map(Spanned::into_inner) {
                 Ok(DeValue::String(normal)) => builder.scalar(ValueKind::String, &normal, span),
@@ -117,12 +144,14 @@ pub(super) fn add(
         DeValue::Integer(integer) if integer.radix() == 10 && is_number(integer.as_str()) => {
             builder.scalar(ValueKind::Integer, integer.as_str(), span)
         }
+        // A document holds its integers in decimal.
         DeValue::Integer(integer) => {
-            let value = u128::from_str_radix(integer.as_str(), integer.radix())
-                .map_err(|_| unreadable())?;
-            builder.scalar(ValueKind::Integer, &value.to_string(), span);
+            match u128::from_str_radix(integer.as_str(), integer.radix()) {
+                Ok(value) => builder.scalar(ValueKind::Integer, &value.to_string(), span),
+                Err(_) => return Err(unreadable_number(span)),
+            }
         }
-        DeValue::Float(float) if !is_number(float.as_str()) => return Err(unreadable()),
+        DeValue::Float(float) if !is_number(float.as_str()) => return Err(unreadable_number(span)),
         DeValue::Float(float) => builder.scalar(ValueKind::Float, float.as_str(), span),
         DeValue::Boolean(_) => builder.scalar(ValueKind::Bool, &text[range], span),
         DeValue::Datetime(datetime) => {
@@ -132,55 +161,11 @@ pub(super) fn add(
     Ok(())
 }
 
-/// The parser leaves it to its user to notice some stray characters at the end of a number.
+fn unreadable_number(span: Span) -> Problem {
+    Problem::syntax("this is not a number that can be read", span.range())
+}
+
+/// Whether `text` is a decimal number. The parser lets some stray characters at its end pass.
 pub(super) fn is_number(text: &str) -> bool {
     text.bytes().all(|byte| byte.is_ascii_digit()) || text.parse::<f64>().is_ok()
-}
-
-/// One problem for each line: further ones on it follow from the first.
-fn problems(text: &str, mut errors: Vec<toml::de::Error>) -> Vec<Problem> {
-    let start = |error: &toml::de::Error| error.span().map(|span| span.start);
-    order::sort(&mut errors, |left, right| start(left).cmp(&start(right)));
-    let mut line_end = None;
-    errors.retain(|error| {
-        let start = char_start(text, error.span().map_or(0, |span| span.start));
-        let is_first = line_end.is_none_or(|end| start > end);
-        if is_first {
-            line_end = Some(text[start..].find('\n').map_or(text.len(), |offset| start + offset));
-        }
-        is_first
-    });
-    let problem =
-        |(position, error): (usize, &toml::de::Error)| match (error.message(), error.span()) {
-            (message, Some(range)) if quirks::is_toml_duplicate(message) => match Some(range.end)
-                .filter(|_| position < 50)
-                .and_then(|end| key_before(text, end))
-            {
-                Some(key) => Problem::about(DiagnosticKind::Duplicate, key, "is set twice"),
-                None => Problem::new(DiagnosticKind::Duplicate, "this key is set twice"),
-            }
-            .at(Spot::text(range)),
-            (message, range) if quirks::is_toml_too_deep(message) => {
-                TooDeep.at(range.map_or(Span::NOWHERE, Span::from))
-            }
-            (message, range) => {
-                Problem::new(DiagnosticKind::Syntax, format!("this is not valid TOML: {message}"))
-                    .at(Spot::text(range.map_or(Span::NOWHERE, Span::from)))
-            }
-        };
-    errors.iter().enumerate().map(problem).collect()
-}
-
-/// The key that ends at `end`, if it starts its line or is a header.
-fn key_before(text: &str, end: usize) -> Option<Key> {
-    let mut lines = text.get(..end)?.lines().rev().map(str::trim);
-    let line = lines.next()?;
-    if let Some(header) = line.strip_prefix('[') {
-        return Key::parse(header.trim_start_matches('[')).ok();
-    }
-    let table = match lines.find_map(|line| line.strip_prefix('[')) {
-        Some(header) => Key::parse_start(header.trim_start_matches('[')).ok()?.0,
-        None => Key::default(),
-    };
-    Some(table.join(Key::parse(line).ok()?.0))
 }
