@@ -15,11 +15,16 @@ pub(crate) fn choose<'n>(node: Node<'_>, names: &[&'n str]) -> Option<&'n str> {
     if !node.is_untyped() {
         return None;
     }
-    let (folded, mut alike) = (spelling::fold(text), None);
+    let folded = spelling::fold(text);
+    let mut alike = None;
     for name in names {
-        if spelling::fold(name) == folded && alike.replace(*name).is_some() {
+        if spelling::fold(name) != folded {
+            continue;
+        }
+        if alike.is_some() {
             return None;
         }
+        alike = Some(*name);
     }
     alike
 }

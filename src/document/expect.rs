@@ -31,21 +31,25 @@ impl Expect {
         let min = Data::Integer(if signed { i128::MIN >> (128 - bits) } else { 0 });
         let max = Data::unsigned(u128::MAX >> (128 - bits + u32::from(signed)));
         let own = Bounds { min: Some(min), max: Some(max) };
-        let (min, max) =
-            (range.min.filter(|min| own.contain(min)), range.max.filter(|max| own.contain(max)));
+        let min = range.min.filter(|min| own.contain(min));
+        let max = range.max.filter(|max| own.contain(max));
         Bounds { min: min.or(own.min), max: max.or(own.max) }
     }
 
+    /// The words for a number of this type within `range`, such as "a whole number of at least 1".
     pub(crate) fn number(self, range: Option<Bounds>) -> String {
         let noun = if matches!(self, Self::Integer { .. }) { "a whole number" } else { "a number" };
+        let Bounds { mut min, mut max } = self.bounds(range);
         // The far ends of a wide integer tell the reader nothing.
-        let is_wide = matches!(self, Self::Integer { bits: 64.., .. });
-        let natural = self.bounds(None);
-        let Bounds { min, max } = self.bounds(range);
-        let min = min.filter(|min| {
-            !is_wide || *min == Data::Integer(0) || natural.min.as_ref() != Some(min)
-        });
-        let max = max.filter(|max| !is_wide || natural.max.as_ref() != Some(max));
+        if matches!(self, Self::Integer { bits: 64.., .. }) {
+            let own = self.bounds(None);
+            if min == own.min && min != Some(Data::Integer(0)) {
+                min = None;
+            }
+            if max == own.max {
+                max = None;
+            }
+        }
         match (min, max) {
             (Some(min), Some(max)) => format!("{noun} from {min} to {max}"),
             (Some(min), None) => format!("{noun} of at least {min}"),
@@ -54,7 +58,7 @@ impl Expect {
         }
     }
 
-    /// For a number that the type cannot hold, where the far ends do matter.
+    /// The words for the type with both its ends, which matter when a number does not fit in it.
     pub(crate) fn exactly(self) -> String {
         match self.bounds(None) {
             Bounds { min: Some(min), max: Some(max) } => {

@@ -12,10 +12,12 @@ use super::{Expect, Node, ReadError, Reader, Unreadable};
 use crate::quirks;
 
 impl<'a> Reader<'a> {
+    /// The record of this value, if the reading is watched.
     fn asked(self) -> Option<RefMut<'a, Asked>> {
         Some(self.reading.watch.as_ref()?.at(self.node?.index))
     }
 
+    /// Whether the value is sealed, and the type has not opened all the newtypes around it.
     pub(super) fn is_sealed(self) -> bool {
         let (Some(watch), Some(node)) = (&self.reading.watch, self.node) else { return false };
         self.seals < SEALS && watch.is_sealed(node.index)
@@ -52,6 +54,7 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Notes it if the visitor is that of an enum whose variant is named by a key of its table.
     pub(super) fn note_tag(self, visitor: &dyn Expected) {
         if self.reading.watch.is_some() && quirks::expects_tag(&visitor.to_string()) {
             self.note_manner(Manner::Tagged);
@@ -68,7 +71,7 @@ impl<'a> Reader<'a> {
             return None;
         }
         self.note_manner(Manner::Buffer);
-        self.is_sealed().then(|| Self { seals: self.seals + 1, ..self })
+        if self.is_sealed() { Some(Self { seals: self.seals + 1, ..self }) } else { None }
     }
 
     /// Ends the reading of a type that is an option or a newtype of itself.
@@ -79,8 +82,9 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Whether the type may learn that a list or a table has no further parts.
-    pub(super) fn end_of(self, container: Node<'_>) -> Read<()> {
+    /// Lets a list or a table end, unless it is around the watched site. Such a one lacks its other
+    /// parts, so the reading is stopped before the type builds a value that nobody gave.
+    pub(super) fn check_end(self, container: Node<'_>) -> Read<()> {
         match &self.reading.watch {
             Some(watch) if watch.is_around_site(container) => Err(ReadError::stop()),
             _ => Ok(()),
@@ -93,16 +97,21 @@ impl<'a> Reader<'a> {
             asked.is_optional = true;
         }
         self.check_wrappers()?;
-        match self.node {
-            Some(node) => Ok(!node.is_null() || self.is_sealed()),
-            // A type that is an option of itself would be probed for ever.
-            None if self.reading.asked_option.replace(true) => self.node(Expect::Any).map(|_| true),
-            None => Ok(true),
+        if let Some(node) = self.node {
+            return Ok(!node.is_null() || self.is_sealed());
         }
+        // A type that is an option of itself would be probed for ever. So at a second option the
+        // probe is asked for its value, which it refuses.
+        let was_asked_before = self.reading.asked_option.replace(true);
+        if was_asked_before {
+            self.ask(Expect::Any)?;
+        }
+        Ok(true)
     }
 
+    /// Notes that the type has no use for the value. That is no reading, so a seal does not stop it.
     pub(super) fn ignore(self) -> Read<()> {
-        let node = Self { seals: SEALS, ..self }.node(Expect::Any)?;
+        let node = Self { seals: SEALS, ..self }.ask(Expect::Any)?;
         self.note_manner(Manner::Ignored);
         self.reading.ignored.borrow_mut().push(node.index);
         Ok(())

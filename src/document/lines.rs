@@ -3,7 +3,7 @@
 /// Bytes between checkpoints. Line starts alone would make a file of one long line quadratic.
 const STRIDE: usize = 128;
 
-/// Both count from 1, columns in characters.
+/// A line and a column. Both count from 1, and columns count characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Position {
     pub(crate) line: usize,
@@ -13,6 +13,7 @@ pub(crate) struct Position {
 impl Position {
     const START: Self = Self { line: 1, column: 1 };
 
+    /// The position after the bytes in `range`, if this is the position before them.
     fn advanced(mut self, text: &[u8], range: std::ops::Range<usize>) -> Self {
         for offset in range {
             match text[offset] {
@@ -27,6 +28,7 @@ impl Position {
     }
 }
 
+/// The position of every [`STRIDE`]th byte of a text.
 #[derive(Clone)]
 pub(super) struct Lines(Vec<Position>);
 

@@ -1,7 +1,24 @@
 //! One compact tree for every format, with positions, and the one serde `Deserializer` over it.
+//!
+//! This module may use `value`, `key` and what is below them. It knows no format and no shape.
+//!
+//! The tree:
+//! - `slot` is how one key or value is stored, and `node` is how it is looked at.
+//! - `builder` writes a document, and `transcribe` feeds it from any serde format.
+//! - `outline` finds a child in a large list or table, and `lines` finds a line and a column.
+//! - `untyped` guesses at text that has no type, `choice` finds the variant that a text names, and
+//!   `doubt` finds text that was perhaps meant otherwise.
+//!
+//! Reading a type from it:
+//! - `deserializer` takes serde's requests, and `reader` works out the answers.
+//! - `offer`, `variant_access` and `private_structs` hand those to a visitor.
+//! - `reading` holds what the readers of one value share.
+//! - `expect` is what a type asked for, and `read_error` is why it refused a value.
+//! - `watch` records what a type without the derive asks for, which `hooks` tells it.
 
 mod builder;
 mod choice;
+mod deserializer;
 mod doubt;
 mod expect;
 mod hooks;
@@ -61,15 +78,19 @@ pub struct Document {
     source: SourceText,
     /// Text that is not in `source` letter for letter.
     decoded: String,
+    /// The variables that are not UTF-8. The text of such a slot is an index into these.
     os_texts: Vec<OsString>,
     /// If there are any, spans index these instead of `source`.
     labels: Vec<Label>,
     lines: OnceLock<lines::Lines>,
     outline: OnceLock<Vec<outline::Children>>,
+    /// Some value is a [`Form::Bare`] null.
     has_bare: bool,
+    /// Some key starts with `$`. Without one, there is no marker to look for.
     pub(crate) has_dollar_key: bool,
     /// The variables that went into the text at each span, in the order of the spans.
     pub(crate) expansions: Vec<(Span, Vec<String>)>,
+    /// The keys that a table holds twice.
     pub(crate) repeats: Vec<Repeat>,
 }
 
@@ -88,9 +109,11 @@ impl Document {
 
     pub(crate) fn of_data(data: &Data) -> Result<Self, TooDeep> {
         let mut builder = Builder::new("");
-        builder.data(data, Span::NOWHERE).map(|()| builder.finish())
+        builder.data(data, Span::NOWHERE)?;
+        Ok(builder.finish())
     }
 
+    /// Whether it has a null that is written out, which a bare `key:` of YAML is not.
     pub(crate) fn has_null(&self) -> bool {
         self.slots.iter().any(|slot| slot.kind == ValueKind::Null && slot.form != Form::Bare)
     }
@@ -105,8 +128,10 @@ impl Document {
     pub(crate) fn unset(&mut self, index: u32) {
         let length = self.node(0, index).end() - index;
         let slot = &mut self.slots[index as usize];
-        (slot.kind, slot.form, slot.role, slot.payload) =
-            (ValueKind::Null, Form::Unset, Role::Value, (length, 0));
+        slot.kind = ValueKind::Null;
+        slot.form = Form::Unset;
+        slot.role = Role::Value;
+        slot.set_extent(length, 0);
     }
 
     /// This document, with the text and the labels that the spans of `other` refer to.
@@ -119,6 +144,7 @@ impl Document {
         }
     }
 
+    /// The variables that went into the text at `span`, if any did.
     pub(crate) fn variables_at(&self, span: Span) -> Option<&[String]> {
         let found = self.expansions.binary_search_by_key(&span, |(own, _)| *own).ok()?;
         Some(&self.expansions[found].1)
@@ -148,12 +174,15 @@ impl Document {
         self.labels.get(span.start as usize)
     }
 
-    /// Where in the source text `span` is, if this document has positions.
+    /// Where in the source text `span` is, if this document has positions. A label has one range for
+    /// its name and one for its value, and `is_name` chooses between them.
     pub(crate) fn range(&self, span: Span, is_name: bool) -> Option<Range<usize>> {
-        let span = self
-            .label(span)
-            .map_or(span, |label| if is_name { label.name_span } else { label.span });
-        (span != Span::NOWHERE).then(|| span.range())
+        let span = match self.label(span) {
+            Some(label) if is_name => label.name_span,
+            Some(label) => label.span,
+            None => span,
+        };
+        if span == Span::NOWHERE { None } else { Some(span.range()) }
     }
 
     pub(crate) fn position(&self, offset: usize) -> Position {
@@ -249,7 +278,7 @@ impl Default for SourceText {
     }
 }
 
-/// It is no part of the text: it would shift the columns of the first line.
+/// The mark is stripped from a source text, because it would shift the columns of the first line.
 const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 impl From<String> for SourceText {

@@ -1,10 +1,10 @@
-//! Walking a document.
+//! Looking at one key or value of a document, and walking from it to those inside it.
 
 use std::ffi::OsStr;
 
 use super::slot::skip;
 use super::{Document, Form, Guess, Role, Slot, Span, ValueKind, looks_inline};
-use crate::key::{LIST_EDITS, Step, UNSET};
+use crate::key::{LIST_EDITS, Step, UNSET, parse_index};
 use crate::value::{Data, Entry, scalar};
 
 /// A value in a document, and the layer that it belongs to.
@@ -30,6 +30,7 @@ impl<'a> Node<'a> {
         &self.document.slots[self.index as usize]
     }
 
+    /// The node at any `index` of the same document and layer.
     pub(crate) fn sibling(self, index: u32) -> Self {
         self.document.node(self.layer, index)
     }
@@ -39,9 +40,10 @@ impl<'a> Node<'a> {
         skip(&self.document.slots, self.index as usize) as u32
     }
 
-    /// The number of entries or items, as far as it is known without a look inside.
+    /// The number of entries or items as they were written, with those that were dropped since.
+    /// Anything but a list or a table counts as one.
     pub(crate) fn child_count(self) -> usize {
-        if self.slot().is_container() { self.slot().payload.1 as usize } else { 1 }
+        if self.slot().is_container() { self.slot().child_count() as usize } else { 1 }
     }
 
     pub(crate) fn span(self) -> Span {
@@ -64,10 +66,13 @@ impl<'a> Node<'a> {
         self.slot().text(self.document.source(), &self.document.decoded)
     }
 
+    /// The value, if it is a variable that is not UTF-8.
     pub(crate) fn os_text(self) -> Option<&'a OsStr> {
-        let index =
-            (self.kind == ValueKind::OsText).then(|| self.text().parse::<usize>().ok())??;
-        self.document.os_texts.get(index).map(|text| &**text)
+        if self.kind != ValueKind::OsText {
+            return None;
+        }
+        let index: usize = self.text().parse().ok()?;
+        Some(self.document.os_texts.get(index)?)
     }
 
     pub(crate) fn is_null(self) -> bool {
@@ -108,15 +113,17 @@ impl<'a> Node<'a> {
         (before.role == Role::Key).then_some(before)
     }
 
-    /// The key to drop so that the last of `path` goes, and each table that holds nothing else.
+    /// The key to drop in order to remove the last value of `path`, together with each table on the
+    /// way there that holds nothing else.
     pub(crate) fn outermost_holding_only(path: &[Self]) -> Option<u32> {
-        let is_alone =
-            |pair: &&[Self]| pair[0].entries().is_some_and(|entries| entries.count() == 1);
-        let emptied = path.windows(2).rev().take_while(is_alone).count();
-        Some(path[path.len().checked_sub(1 + emptied)?].key()?.index)
+        let mut outermost = path.len().checked_sub(1)?;
+        while outermost > 0 && path[outermost - 1].any_entries().count() == 1 {
+            outermost -= 1;
+        }
+        Some(path[outermost].key()?.index)
     }
 
-    /// Whether variables went into its text, which then gives no orders.
+    /// Whether variables went into its text. Such text is only data, and never edits a list.
     pub(crate) fn is_expanded(self) -> bool {
         self.document.variables_at(self.span()).is_some()
     }
@@ -129,9 +136,12 @@ impl<'a> Node<'a> {
 
     /// This key as a step.
     pub(crate) fn step(self) -> Step {
-        let index =
-            (self.form == Form::Index).then(|| crate::key::parse_index(self.text())).flatten();
-        index.map_or_else(|| Step::name(self.text()), Step::Index)
+        if self.form == Form::Index
+            && let Some(index) = parse_index(self.text())
+        {
+            return Step::Index(index);
+        }
+        Step::name(self.text())
     }
 
     /// This key and its value, as a table of their own.
@@ -141,25 +151,30 @@ impl<'a> Node<'a> {
 
     /// The list or table that this text spells out in brackets or braces, or else itself.
     pub(crate) fn inline(self) -> Self {
-        self.other_reading().filter(|other| other.form != Form::Commas).unwrap_or(self)
+        match self.other_reading() {
+            Some(other) if other.form != Form::Commas => other,
+            _ => self,
+        }
     }
 
+    /// The list or table that this text can also be read as.
     #[inline]
     pub(super) fn other_reading(self) -> Option<Self> {
-        (self.role == Role::Ambiguous).then(|| self.sibling(self.index + 1))
+        if self.role == Role::Ambiguous { Some(self.sibling(self.index + 1)) } else { None }
     }
 
     /// The keys and values, if this is a table or can be read as one.
     #[inline]
     pub(crate) fn entries(self) -> Option<Entries<'a>> {
         let table = self.inline();
-        match table.kind {
-            _ if table.role == Role::Entry => {
-                Some(Entries { table, next: table.index, end: table.index + 1 })
-            }
-            ValueKind::Table => Some(Entries { table, next: table.index + 1, end: table.end() }),
-            _ => None,
+        if table.role == Role::Entry {
+            // The node is the key of its only entry.
+            return Some(Entries { table, next: table.index, end: table.index + 1 });
         }
+        if table.kind != ValueKind::Table {
+            return None;
+        }
+        Some(Entries { table, next: table.index + 1, end: table.end() })
     }
 
     /// The entries, or none if this is no table.
@@ -167,7 +182,7 @@ impl<'a> Node<'a> {
         self.entries().unwrap_or(Entries { table: self, next: 0, end: 0 })
     }
 
-    /// Those of each of `tables` in turn.
+    /// The entries of each of `tables` in turn.
     pub(crate) fn entries_of(tables: &[Self]) -> Vec<(Self, Self)> {
         let mut entries = Vec::new();
         for table in tables {
@@ -183,8 +198,12 @@ impl<'a> Node<'a> {
 
     /// The values of a table, or else the items.
     pub(crate) fn children(self) -> impl Iterator<Item = Self> {
-        let (mut entries, mut items) = (self.any_entries(), self.any_items());
-        std::iter::from_fn(move || entries.next().map(|(_, value)| value).or_else(|| items.next()))
+        let mut entries = self.any_entries();
+        let mut items = self.any_items();
+        std::iter::from_fn(move || match entries.next() {
+            Some((_, value)) => Some(value),
+            None => items.next(),
+        })
     }
 
     /// The values in a table or a list, each with the step to it. Text with commas has none.
@@ -204,42 +223,42 @@ impl<'a> Node<'a> {
     /// The items, if this is a list or can be read as one.
     pub(crate) fn items(self) -> Option<Items<'a>> {
         let list = self.other_reading().unwrap_or(self);
-        match self.kind {
-            _ if list.kind == ValueKind::List => {
-                Some(Items { list, next: list.index + 1, left: list.slot().payload.1 })
-            }
-            ValueKind::Untyped | ValueKind::OsText
-                if self.role != Role::Key && !looks_inline(self.text()) =>
-            {
-                let left = u32::from(!self.text().trim().is_empty());
-                Some(Items { list: self, next: self.index, left })
-            }
-            _ => None,
+        if list.kind == ValueKind::List {
+            return Some(Items { list, next: list.index + 1, left: list.slot().child_count() });
         }
+        let is_text = matches!(self.kind, ValueKind::Untyped | ValueKind::OsText);
+        if !is_text || self.role == Role::Key || looks_inline(self.text()) {
+            return None;
+        }
+        // Text without commas is its own only item, and blank text is an empty list.
+        let left = if self.text().trim().is_empty() { 0 } else { 1 };
+        Some(Items { list: self, next: self.index, left })
     }
 
     /// Whether this is an implied table that addresses the items of a list.
     #[inline]
     pub(crate) fn edits_items(self) -> bool {
-        self.form == Form::Implied
-            && self
-                .entries()
-                .is_some_and(|mut entries| entries.all(|(key, _)| key.form == Form::Index))
+        if self.form != Form::Implied {
+            return false;
+        }
+        let Some(mut entries) = self.entries() else { return false };
+        entries.all(|(key, _)| key.form == Form::Index)
     }
 
     /// Whether this is a table that adds to a list or removes from it, if a list is what it is for.
     #[inline]
     pub(crate) fn edits_list(self) -> bool {
-        self.entries().is_some_and(|entries| entries.are_edits() && !self.is_expanded())
+        let Some(entries) = self.entries() else { return false };
+        entries.are_edits() && !self.is_expanded()
     }
 
     /// Whether this is the table `{ "$unset" = true }`.
     pub(crate) fn is_unset_marker(self) -> bool {
         let Some(mut entries) = self.entries() else { return false };
-        let is_marker = |(key, value): (Self, Self)| {
-            key.text() == UNSET && value.scalar(Guess::Natural) == Some(Data::Bool(true))
-        };
-        entries.next().is_some_and(is_marker) && entries.next().is_none()
+        let Some((key, value)) = entries.next() else { return false };
+        key.text() == UNSET
+            && value.scalar(Guess::Natural) == Some(Data::Bool(true))
+            && entries.next().is_none()
     }
 
     pub(crate) fn child(self, step: &Step) -> Option<Self> {
@@ -249,57 +268,81 @@ impl<'a> Node<'a> {
         }
     }
 
+    /// The value that `steps` lead to from here.
     pub(crate) fn at(self, steps: &[Step]) -> Option<Self> {
-        steps.iter().try_fold(self, Self::child)
+        let mut node = self;
+        for step in steps {
+            node = node.child(step)?;
+        }
+        Some(node)
     }
 
     /// The steps from here to the key or value at `index`.
     pub(crate) fn steps_to(self, index: u32) -> Vec<Step> {
-        let (mut steps, mut node) = (Vec::new(), self);
+        let mut steps = Vec::new();
+        let mut node = self;
+        // An entry shares the index of its key, which is still one step away.
         while (node.index != index || node.role == Role::Entry)
             && let Some((position, child)) = node.child_around(index)
         {
-            let name = node.entries().map(|_| node.sibling(child.index - 1).text());
-            steps.push(name.map_or(Step::Index(position), Step::name));
+            steps.push(match node.entries() {
+                Some(_) => Step::name(node.name_of(child.index)),
+                None => Step::Index(position),
+            });
             node = child;
         }
         steps
     }
 
+    /// The name of the entry whose value is at the slot `value`.
+    pub(super) fn name_of(self, value: u32) -> &'a str {
+        self.sibling(value - 1).text()
+    }
+
     /// The value, if it is no list or table. `guess` gives untyped text a type.
     pub(crate) fn scalar(self, guess: Guess) -> Option<Data> {
         let text = self.text();
-        let string = || Data::String(text.to_owned());
-        Some(match self.kind {
+        let typed = match self.kind {
             ValueKind::List | ValueKind::Table => return None,
-            ValueKind::Null => Data::Null,
-            ValueKind::Unknown => Data::Unknown,
-            ValueKind::Bool => Data::Bool(text == "true"),
-            ValueKind::Integer => scalar::number(text).unwrap_or_else(string),
-            ValueKind::Float => scalar::float(text).map_or_else(string, Data::Float),
-            ValueKind::Datetime => Data::Datetime(text.to_owned()),
-            ValueKind::Untyped if self.role == Role::Key => string(),
-            ValueKind::Untyped => guess.apply(self.form, text).unwrap_or_else(string),
+            ValueKind::Null => Some(Data::Null),
+            ValueKind::Unknown => Some(Data::Unknown),
+            ValueKind::Bool => Some(Data::Bool(text == "true")),
+            ValueKind::Integer => scalar::number(text),
+            ValueKind::Float => scalar::float(text).map(Data::Float),
+            ValueKind::Datetime => Some(Data::Datetime(text.to_owned())),
+            ValueKind::Untyped if self.role != Role::Key => guess.apply(self.form, text),
             ValueKind::OsText => {
-                Data::String(self.os_text().unwrap_or_default().display().to_string())
+                Some(Data::String(self.os_text().unwrap_or_default().display().to_string()))
             }
-            ValueKind::String => string(),
-        })
+            ValueKind::Untyped | ValueKind::String => None,
+        };
+        // What has no other type is a string, and so is a number that is too large.
+        Some(typed.unwrap_or_else(|| Data::String(text.to_owned())))
     }
 
     /// The value as it was written.
     pub(crate) fn to_data(self) -> Data {
         let node = self.inline();
         if let Some(entries) = node.entries() {
-            let entry =
-                |(key, value): (Self, Self)| Entry::new(key.text().to_owned(), value.to_data());
-            return Data::table(entries.map(entry).collect());
+            let mut table = Vec::new();
+            for (key, value) in entries {
+                table.push(Entry::new(key.text().to_owned(), value.to_data()));
+            }
+            return Data::table(table);
         }
-        node.scalar(Guess::Natural)
-            .unwrap_or_else(|| Data::List(node.any_items().map(Self::to_data).collect()))
+        if let Some(scalar) = node.scalar(Guess::Natural) {
+            return scalar;
+        }
+        let items = node.any_items();
+        let mut list = Vec::with_capacity(items.len());
+        for item in items {
+            list.push(item.to_data());
+        }
+        Data::List(list)
     }
 }
 
+/// The keys and values of a table, without those that were dropped.
 #[derive(Clone)]
 pub(crate) struct Entries<'a> {
     table: Node<'a>,
@@ -308,9 +351,16 @@ pub(crate) struct Entries<'a> {
 }
 
 impl Entries<'_> {
-    fn are_edits(mut self) -> bool {
-        let is_edit = |(key, _): (Node<'_>, Node<'_>)| LIST_EDITS.contains(&key.text());
-        self.next().is_some_and(is_edit) && self.all(is_edit)
+    /// Whether there is a key, and each key is one that edits a list.
+    fn are_edits(self) -> bool {
+        let mut has_key = false;
+        for (key, _) in self {
+            if !LIST_EDITS.contains(&key.text()) {
+                return false;
+            }
+            has_key = true;
+        }
+        has_key
     }
 }
 
@@ -320,7 +370,8 @@ impl<'a> Iterator for Entries<'a> {
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         while self.next < self.end {
-            let (key, value) = (self.table.sibling(self.next), self.table.sibling(self.next + 1));
+            let key = self.table.sibling(self.next);
+            let value = self.table.sibling(self.next + 1);
             self.next = value.end();
             if key.role != Role::Dropped {
                 return Some((key, value));
@@ -330,6 +381,7 @@ impl<'a> Iterator for Entries<'a> {
     }
 }
 
+/// The items of a list.
 #[derive(Clone)]
 pub(crate) struct Items<'a> {
     list: Node<'a>,

@@ -10,6 +10,7 @@ use crate::quirks::TOML_DATETIME_FIELD;
 
 pub(super) type Read<T> = Result<T, ReadError>;
 
+/// One call of a visitor, with its argument.
 pub(super) enum Offer<'a> {
     Unit,
     Bool(bool),
@@ -19,7 +20,7 @@ pub(super) enum Offer<'a> {
     WideUnsigned(u128),
     Float(f64),
     Text(&'a str),
-    /// As the toml crate gives it.
+    /// A date, which is given as the private struct of the toml crate.
     Datetime(&'a str),
     List(ItemAccess<'a>),
     Table(EntryAccess<'a>),
@@ -27,7 +28,7 @@ pub(super) enum Offer<'a> {
 
 impl<'a> Offer<'a> {
     #[inline(never)]
-    pub(super) fn to<V: Visitor<'a>>(self, visitor: V) -> Read<V::Value> {
+    pub(super) fn visit<V: Visitor<'a>>(self, visitor: V) -> Read<V::Value> {
         match self {
             Self::Unit => visitor.visit_unit(),
             Self::Bool(value) => visitor.visit_bool(value),
@@ -40,7 +41,8 @@ impl<'a> Offer<'a> {
             Self::Datetime(text) => one_field(TOML_DATETIME_FIELD, text, visitor),
             Self::List(mut items) => {
                 let value = visitor.visit_seq(&mut items)?;
-                items.finish().map(|()| value)
+                items.finish()?;
+                Ok(value)
             }
             Self::Table(entries) => visitor.visit_map(entries),
         }
@@ -69,9 +71,10 @@ impl<'a> ItemAccess<'a> {
         Some(item)
     }
 
+    /// Refuses a list that has more items than the visitor took, as a tuple may leave.
     fn finish(&self) -> Read<()> {
         match self.items.len() {
-            0 => self.reader.end_of(self.list),
+            0 => self.reader.check_end(self.list),
             left => {
                 Err(Unreadable::Value(format!("a list of {} items", self.length - left)).into())
             }
@@ -84,10 +87,10 @@ impl<'de> de::SeqAccess<'de> for ItemAccess<'de> {
 
     fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Read<Option<S::Value>> {
         let Some(item) = self.next() else {
-            self.reader.end_of(self.list)?;
+            self.reader.check_end(self.list)?;
             return Ok(None);
         };
-        self.reader.seed(item, seed).map(Some)
+        self.reader.read_child(item, seed).map(Some)
     }
 
     fn size_hint(&self) -> Option<usize> {
@@ -101,8 +104,9 @@ pub(super) struct EntryAccess<'a> {
     pub(super) entries: Entries<'a>,
     /// The further pieces of the table.
     pub(super) more: std::slice::Iter<'a, Node<'a>>,
+    /// The value of the key that was given last.
     pub(super) value: Node<'a>,
-    /// A value that is ignored under one of these names is meant to be.
+    /// The fields of the struct. A value that it ignores under one of these is no unknown key.
     pub(super) fields: &'static [&'static str],
 }
 
@@ -123,14 +127,14 @@ impl<'de> de::MapAccess<'de> for EntryAccess<'de> {
 
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Read<Option<S::Value>> {
         let Some(key) = EntryAccess::next_key(self) else {
-            self.reader.end_of(self.table)?;
+            self.reader.check_end(self.table)?;
             return Ok(None);
         };
-        self.reader.seed(key, seed).map(Some)
+        self.reader.read_child(key, seed).map(Some)
     }
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Read<S::Value> {
-        let value = self.reader.seed(self.value, seed);
+        let value = self.reader.read_child(self.value, seed);
         self.reader.reading.excuse(self.value, self.fields);
         value
     }

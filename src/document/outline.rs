@@ -6,31 +6,45 @@ use crate::order;
 /// Up to this many children, a walk is as quick.
 const FEW: usize = 32;
 
+/// The index of one list or table.
 #[derive(Clone)]
 pub(super) struct Children {
+    /// The slot of the list or table.
     container: u32,
     /// The slot of each item, or of each entry's value.
     values: Vec<u32>,
-    /// Positions in `values`, by the names of their keys.
+    /// Positions in `values`, sorted by the names of their keys. A list has none.
     by_name: Vec<usize>,
 }
 
+impl Children {
+    fn of(container: Node<'_>) -> Self {
+        let mut values = Vec::new();
+        for value in container.children() {
+            values.push(value.index);
+        }
+        let name_count = if container.entries().is_some() { values.len() } else { 0 };
+        let by_name = order::positions(name_count, &|left, right| {
+            container.name_of(values[left]).cmp(container.name_of(values[right]))
+        });
+        Self { container: container.index, values, by_name }
+    }
+}
+
+/// The indexes of all large lists and tables, in the order of their slots.
 fn outline(document: &Document) -> Vec<Children> {
     let mut outline = Vec::new();
-    for container in 0..document.slot_count() as u32 {
-        let node = document.node(0, container);
+    for index in 0..document.slot_count() as u32 {
+        let node = document.node(0, index);
         if node.child_count() > FEW {
-            let values: Vec<u32> = node.children().map(|value| value.index).collect();
-            let name = |position: usize| node.sibling(values[position] - 1).text();
-            let named = if node.entries().is_some() { values.len() } else { 0 };
-            let by_name = order::positions(named, &|left, right| name(left).cmp(name(right)));
-            outline.push(Children { container, values, by_name });
+            outline.push(Children::of(node));
         }
     }
     outline
 }
 
 impl<'a> Node<'a> {
+    /// The index of its children, if it has many. The first call makes those of the whole document.
     fn indexed(self) -> Option<&'a Children> {
         let container = self.other_reading().unwrap_or(self);
         if container.child_count() <= FEW || self.role == Role::Entry {
@@ -40,16 +54,21 @@ impl<'a> Node<'a> {
         outline.get(outline.partition_point(|children| children.container < container.index))
     }
 
-    /// Of two entries with this name, the last.
+    /// The value under the key `name`. Of two entries with that name, the last wins.
     pub(crate) fn get(self, name: &str) -> Option<Self> {
         let entries = self.entries()?;
-        let Some(Children { values, by_name, .. }) = self.indexed() else {
-            return entries.filter(|(key, _)| key.text() == name).last().map(|(_, value)| value);
-        };
-        let name_at = |position: usize| self.sibling(values[position] - 1).text();
-        let end = by_name.partition_point(|&position| name_at(position) <= name);
-        let &position = by_name[..end].last()?;
-        (name_at(position) == name).then(|| self.sibling(values[position]))
+        if let Some(Children { values, by_name, .. }) = self.indexed() {
+            let end = by_name.partition_point(|&position| self.name_of(values[position]) <= name);
+            let value = values[*by_name[..end].last()?];
+            return if self.name_of(value) == name { Some(self.sibling(value)) } else { None };
+        }
+        let mut found = None;
+        for (key, value) in entries {
+            if key.text() == name {
+                found = Some(value);
+            }
+        }
+        found
     }
 
     pub(super) fn item(self, position: usize) -> Option<Self> {
@@ -63,15 +82,25 @@ impl<'a> Node<'a> {
     /// The position of the child that the slot `index` is part of, and that child. A key is part
     /// of its value.
     pub(super) fn child_around(self, index: u32) -> Option<(usize, Self)> {
-        let is_before = |child: Self| child.end() <= index;
-        let (position, child) = match self.indexed() {
-            Some(Children { values, .. }) => {
-                let position = values.partition_point(|&value| is_before(self.sibling(value)));
-                (position, self.sibling(*values.get(position)?))
+        let (position, child) = self.first_child_ending_after(index)?;
+        let start = if self.entries().is_some() { child.index - 1 } else { child.index };
+        // Text that is its own only item has nothing inside it.
+        if child.index <= self.index || index < start {
+            return None;
+        }
+        Some((position, child))
+    }
+
+    fn first_child_ending_after(self, index: u32) -> Option<(usize, Self)> {
+        if let Some(Children { values, .. }) = self.indexed() {
+            let position = values.partition_point(|&value| self.sibling(value).end() <= index);
+            return Some((position, self.sibling(*values.get(position)?)));
+        }
+        for (position, child) in self.children().enumerate() {
+            if child.end() > index {
+                return Some((position, child));
             }
-            None => self.children().enumerate().find(|(_, child)| !is_before(*child))?,
-        };
-        let start = child.index - u32::from(self.entries().is_some());
-        (child.index > self.index && start <= index).then_some((position, child))
+        }
+        None
     }
 }

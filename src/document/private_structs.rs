@@ -7,6 +7,7 @@ use super::{Node, ReadError, Reader, Unreadable};
 use crate::quirks::{DURATION_FIELDS, JSON_RAW};
 use crate::value::units;
 
+/// Gives the visitor a struct whose one field `name` holds `text`.
 pub(super) fn one_field<'a, V: Visitor<'a>>(
     name: &'static str,
     text: &str,
@@ -15,9 +16,11 @@ pub(super) fn one_field<'a, V: Visitor<'a>>(
     visitor.visit_map(MapDeserializer::new([(name, text)].into_iter()))
 }
 
+/// Gives the visitor a text such as `5s` as serde's struct for a duration.
 pub(super) fn duration<'a, V: Visitor<'a>>(text: &str, visitor: V) -> Result<V::Value, ReadError> {
-    let duration =
-        units::duration(text).ok_or_else(|| Unreadable::Value(units::DURATION.to_owned()))?;
+    let Some(duration) = units::duration(text) else {
+        return Err(Unreadable::Value(units::DURATION.to_owned()).into());
+    };
     let parts = [duration.as_secs(), duration.subsec_nanos().into()];
     visitor.visit_map(MapDeserializer::new(DURATION_FIELDS.into_iter().zip(parts)))
 }
@@ -29,10 +32,10 @@ pub(super) fn raw_json<'a, V: Visitor<'a>>(
 ) -> Result<V::Value, ReadError> {
     let data = node.to_data();
     #[cfg(feature = "json")]
-    if let Some(raw) = node.raw().filter(|raw| {
-        serde_json::from_str::<super::Document>(raw)
-            .is_ok_and(|own| own.node(0, 0).to_data() == data)
-    }) {
+    if let Some(raw) = node.raw()
+        && let Ok(as_json) = serde_json::from_str::<super::Document>(raw)
+        && as_json.node(0, 0).to_data() == data
+    {
         return one_field(JSON_RAW, raw, visitor);
     }
     one_field(JSON_RAW, &data.to_string(), visitor)
@@ -52,13 +55,12 @@ impl<'de> MapAccess<'de> for Spanned<'de> {
         &mut self,
         seed: S,
     ) -> Result<Option<S::Value>, ReadError> {
-        self.fields
-            .next()
-            .map(|name| seed.deserialize(BorrowedStrDeserializer::new(name)))
-            .transpose()
+        let Some(name) = self.fields.next() else { return Ok(None) };
+        seed.deserialize(BorrowedStrDeserializer::new(name)).map(Some)
     }
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, ReadError> {
+        // The number of fields that are left tells which one was given last.
         match self.fields.len() {
             2 => seed.deserialize(UsizeDeserializer::new(self.range.start)),
             1 => seed.deserialize(UsizeDeserializer::new(self.range.end)),

@@ -20,14 +20,17 @@ pub struct ReadError {
     pub(crate) node: Option<u32>,
 }
 
+/// The reason of a [`ReadError`]. Most variants stand for one constructor of serde's `Error`.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Unreadable {
     Type(Expectation),
+    /// The string says what was expected.
     Value(String),
     Variant(&'static [&'static str]),
     UnknownField(&'static [&'static str]),
     MissingField(&'static str),
     RepeatedField(&'static str),
+    /// There is no value to give: it is not known yet, it is sealed, or the reader is a probe.
     Unknown,
     ReadOnly,
     /// We ended the reading ourselves, because it had told us what we wanted to know.
@@ -113,7 +116,11 @@ pub(crate) struct Refusal {
     pub(crate) found: Found,
 }
 
-thread_local!(static HEARD: RefCell<Option<Vec<Refusal>>> = const { RefCell::new(None) });
+thread_local! {
+    /// The errors so far, while [`ReadError::overhear`] runs. serde makes an error without a
+    /// deserializer at hand, so there is no other place to keep them.
+    static HEARD: RefCell<Option<Vec<Refusal>>> = const { RefCell::new(None) };
+}
 
 /// Hands the list of errors back to the reading around this one, also if the type panics.
 struct Listener(Option<Vec<Refusal>>);
@@ -134,7 +141,7 @@ impl ReadError {
         Self { reason: Box::new(reason), found, node: None }
     }
 
-    /// This is no refusal of the type's, so it is not overheard.
+    /// The error by which we end a reading. It is no refusal of the type's, so it is not overheard.
     pub(super) fn stop() -> Self {
         Self { reason: Box::new(Unreadable::Stopped), found: Found::Unsaid, node: None }
     }
@@ -147,9 +154,10 @@ impl ReadError {
         HEARD.take().unwrap_or_default()
     }
 
-    pub(super) fn at(mut self, node: u32) -> Self {
+    /// Says at which node the error arose, unless one further inside has been named.
+    #[inline]
+    pub(super) fn locate(&mut self, node: u32) {
         self.node.get_or_insert(node);
-        self
     }
 }
 

@@ -1,21 +1,20 @@
-//! The one serde `Deserializer`. Every foreign type is compiled against it alone.
+//! Works out what a value is to a type that asks for a boolean, a number, a list and so on.
+//!
+//! `deserializer` hands these answers to serde's visitors. They are worked out here, apart from the
+//! visitor's type, so that they are compiled once.
 
-use serde_core::de::{DeserializeSeed, Deserializer, Visitor};
+use serde_core::de::DeserializeSeed;
 
 use super::offer::{EntryAccess, ItemAccess, Offer, Read};
-use super::private_structs::{Spanned, duration, one_field, raw_json};
 use super::variant_access::VariantAccess;
-use super::watch::{Manner, TypeFacts, variant_of};
+use super::watch::{TypeFacts, variant_of};
 use super::{Expect, Found, Guess, Node, ReadError, Reading, Role, Unreadable, ValueKind, choose};
-use crate::quirks;
-use crate::quirks::{
-    FIGMENT_PATH, FIGMENT_PATH_FIELDS, JSON_RAW, SPANNED, TOML_DATETIME, TOML_DATETIME_FIELD,
-};
 use crate::value::{Data, scalar};
 
 /// Deserializes one value of a document.
 #[derive(Clone, Copy)]
 pub struct Reader<'a> {
+    /// A probe has no value. It only notes what the type asks for.
     pub(super) node: Option<Node<'a>>,
     /// The further pieces of a table that several variables, or flattening, make up.
     pub(super) more: &'a [Node<'a>],
@@ -25,7 +24,8 @@ pub struct Reader<'a> {
 }
 
 /// What a type is given for what it asks.
-enum Answer<'a, T> {
+pub(super) enum Answer<'a, T> {
+    /// The value, as the type that was asked for.
     Fitting(T),
     /// The value as it is, since a visitor may take more than it asks for.
     Other(Offer<'a>),
@@ -43,9 +43,9 @@ impl<'a> Reader<'a> {
         self.node?.os_text()
     }
 
-    /// The value, for a type that asks for `expect`.
+    /// Notes that a type asks for `expect`, and returns the value. A probe and a sealed value refuse.
     #[inline]
-    pub(super) fn node(self, expect: Expect) -> Read<Node<'a>> {
+    pub(super) fn ask(self, expect: Expect) -> Read<Node<'a>> {
         let Some(node) = self.node else {
             self.reading.asked.set(Some(expect));
             return Err(Unreadable::Unknown.into());
@@ -59,96 +59,117 @@ impl<'a> Reader<'a> {
         Ok(node)
     }
 
-    pub(super) fn of(self, node: Node<'a>) -> Self {
+    /// A reader of `node`, as part of the same reading.
+    pub(super) fn for_node(self, node: Node<'a>) -> Self {
         Self { node: Some(node), more: &[], seals: 0, ..self }
     }
 
-    pub(super) fn seed<S: DeserializeSeed<'a>>(self, node: Node<'a>, seed: S) -> Read<S::Value> {
-        let reader = self.of(node);
+    /// Lets `seed` read `node`, which is a key, a value or an item of this one.
+    pub(super) fn read_child<S: DeserializeSeed<'a>>(
+        self,
+        node: Node<'a>,
+        seed: S,
+    ) -> Read<S::Value> {
+        let reader = self.for_node(node);
         reader.note_target(TypeFacts::of::<S::Value>);
         let mut result = seed.deserialize(reader);
         match &mut result {
             Ok(value) => reader.note_variant(variant_of(value)),
-            Err(error) => drop(error.node.get_or_insert(node.index)),
+            Err(error) => error.locate(node.index),
         }
         result
     }
 
-    fn any(self) -> Read<Offer<'a>> {
-        let mut node = self.node(Expect::Any)?;
+    /// The value, for a type that takes whatever it is.
+    pub(super) fn any(self) -> Read<Offer<'a>> {
+        let mut node = self.ask(Expect::Any)?;
         let mut guess = Guess::Nothing;
         if node.is_untyped() && node.role != Role::Key {
             guess = self.reading.guess(node);
-            match guess {
-                Guess::Nothing => {}
-                Guess::Eager if node.text().contains(',') && node.items().is_some() => {
-                    return self.list();
-                }
-                _ => node = node.inline(),
+            // Only the eager guess takes commas for a list.
+            if guess == Guess::Eager && node.text().contains(',') && node.items().is_some() {
+                return self.list();
+            }
+            if guess != Guess::Nothing {
+                node = node.inline();
             }
         }
-        let reader = Self { node: Some(node), ..self };
-        Ok(match node.scalar(guess) {
-            None if node.kind == ValueKind::List => return reader.list(),
-            None => return reader.table(Expect::Map),
-            Some(Data::Null) => Offer::Unit,
-            Some(Data::Unknown) => return Err(Unreadable::Unknown.into()),
-            Some(Data::Bool(value)) => Offer::Bool(value),
-            Some(Data::Float(value)) => Offer::Float(value),
-            Some(Data::Huge(value)) => Offer::WideUnsigned(value),
-            Some(Data::Integer(value)) => match (u64::try_from(value), i64::try_from(value)) {
-                (Ok(value), Err(_)) => Offer::Unsigned(value),
-                (Ok(value), _) if self.reading.way(node) != Guess::Signed => Offer::Unsigned(value),
-                (_, Ok(value)) => Offer::Signed(value),
-                _ => Offer::WideSigned(value),
-            },
-            // A type that refuses this gets the text.
-            Some(Data::Datetime(_)) if self.reading.way(node) == Guess::Natural => {
+        let Some(scalar) = node.scalar(guess) else {
+            let reader = Self { node: Some(node), ..self };
+            return match node.kind {
+                ValueKind::List => reader.list(),
+                _ => reader.table(Expect::Map),
+            };
+        };
+        Ok(match scalar {
+            Data::Null => Offer::Unit,
+            Data::Unknown => return Err(Unreadable::Unknown.into()),
+            Data::Bool(value) => Offer::Bool(value),
+            Data::Float(value) => Offer::Float(value),
+            Data::Huge(value) => Offer::WideUnsigned(value),
+            Data::Integer(value) => self.any_integer(node, value),
+            // A type that refuses toml's struct for a date gets its text in a later reading.
+            Data::Datetime(_) if self.reading.way_to_give(node) == Guess::Natural => {
                 Offer::Datetime(node.text())
             }
-            Some(_) if node.is_number() => return Err(too_large()),
-            Some(_) if node.kind == ValueKind::OsText => {
+            // A number only comes back as a string if it is too large.
+            _ if node.is_number() => return Err(too_large()),
+            _ if node.kind == ValueKind::OsText => {
                 return Err(Unreadable::Value("text that is valid UTF-8".to_owned()).into());
             }
-            Some(_) => Offer::Text(node.text()),
+            _ => Offer::Text(node.text()),
         })
     }
 
-    /// For a value that is not what was asked for.
+    /// The integer at `node` in 64 bits if it fits. If either sign would do, the reading chooses.
+    fn any_integer(self, node: Node<'a>, value: i128) -> Offer<'a> {
+        match (u64::try_from(value), i64::try_from(value)) {
+            (Ok(_), Ok(signed)) if self.reading.way_to_give(node) == Guess::Signed => {
+                Offer::Signed(signed)
+            }
+            (Ok(unsigned), _) => Offer::Unsigned(unsigned),
+            (Err(_), Ok(signed)) => Offer::Signed(signed),
+            (Err(_), Err(_)) => Offer::WideSigned(value),
+        }
+    }
+
+    /// The value as it is, when it is not what was asked for. Untyped text stays text.
     #[cold]
-    fn other(self, node: Node<'a>) -> Read<Offer<'a>> {
+    pub(super) fn mismatched(self, node: Node<'a>) -> Read<Offer<'a>> {
         if node.is_untyped() { Ok(Offer::Text(node.text())) } else { self.any() }
     }
 
-    fn boolean(self) -> Read<Answer<'a, bool>> {
-        let node = self.node(Expect::Bool)?;
-        let may_fit = node.kind == ValueKind::Bool || node.is_untyped();
-        match may_fit.then(|| scalar::boolean(node.text())).flatten() {
-            Some(value) => Ok(Answer::Fitting(value)),
-            None => self.other(node).map(Answer::Other),
+    pub(super) fn boolean(self) -> Read<Answer<'a, bool>> {
+        let node = self.ask(Expect::Bool)?;
+        if (node.kind == ValueKind::Bool || node.is_untyped())
+            && let Some(value) = scalar::boolean(node.text())
+        {
+            return Ok(Answer::Fitting(value));
         }
+        self.mismatched(node).map(Answer::Other)
     }
 
-    /// The low bits of the answer are those of the integer that was asked for.
-    fn integer(self, signed: bool, bits: u32) -> Read<Answer<'a, u128>> {
+    /// A fitting answer is in two's complement, so a cast gives the integer that was asked for.
+    pub(super) fn integer(self, signed: bool, bits: u32) -> Read<Answer<'a, u128>> {
         let expect = Expect::Integer { signed, bits };
-        let node = self.node(expect)?;
-        if matches!(self.reading.way(node), Guess::Signed | Guess::Unsigned) {
+        let node = self.ask(expect)?;
+        if self.reading.way_to_give(node).overrides_integer_type() {
             return self.any().map(Answer::Other);
         }
-        self.reading.note(node, node.doubt_as_integer());
-        let is_number = node.is_number();
+        self.reading.note_doubt(node, node.doubt_as_integer());
+        let may_fit = node.is_number() || node.is_textual();
+        let parsed = if may_fit { self.reading.integer(node.text()) } else { None };
         let max = u128::MAX >> (128 - bits + u32::from(signed));
-        match (is_number || node.is_textual()).then(|| self.reading.integer(node.text())).flatten()
-        {
-            Some(Data::Integer(value @ ..0)) if signed && !value as u128 <= max => {
+        match parsed {
+            // A signed type goes one further below zero than above it.
+            Some(Data::Integer(value @ ..0)) if signed && value.unsigned_abs() <= max + 1 => {
                 Ok(Answer::Fitting(value as u128))
             }
             Some(Data::Integer(value @ 0..)) if value as u128 <= max => {
                 Ok(Answer::Fitting(value as u128))
             }
             Some(Data::Huge(value)) if value <= max => Ok(Answer::Fitting(value)),
-            None if !is_number => self.other(node).map(Answer::Other),
+            None if !node.is_number() => self.mismatched(node).map(Answer::Other),
             _ => Err(Unreadable::Value(expect.exactly()).into()),
         }
     }
@@ -163,41 +184,34 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn float<F: std::str::FromStr + Copy + Into<f64>>(self) -> Read<Answer<'a, F>> {
-        let node = self.node(Expect::Float)?;
+    pub(super) fn float<F: std::str::FromStr + Copy + Into<f64>>(self) -> Read<Answer<'a, F>> {
+        let node = self.ask(Expect::Float)?;
         if node.kind == ValueKind::Integer
-            && matches!(self.reading.way(node), Guess::Signed | Guess::Unsigned)
+            && self.reading.way_to_give(node).overrides_integer_type()
         {
             return self.any().map(Answer::Other);
         }
-        let is_number = node.is_number();
-        match (is_number || node.is_textual()).then(|| scalar::float(node.text())).flatten() {
-            Some(value) => Ok(Answer::Fitting(value)),
-            None if is_number => Err(too_large()),
-            None => self.other(node).map(Answer::Other),
+        if (node.is_number() || node.is_textual())
+            && let Some(value) = scalar::float(node.text())
+        {
+            return Ok(Answer::Fitting(value));
         }
+        if node.is_number() {
+            return Err(too_large());
+        }
+        self.mismatched(node).map(Answer::Other)
     }
 
-    fn text<V: Visitor<'a>>(self, expect: Expect, visitor: V) -> Read<V::Value> {
-        self.note_product(TypeFacts::of::<V::Value>);
-        match self.node(expect)? {
-            node if node.is_textual() || node.kind == ValueKind::Datetime => {
-                visitor.visit_borrowed_str(node.text())
-            }
-            _ => self.any()?.to(visitor),
-        }
-    }
-
-    fn list(self) -> Read<Offer<'a>> {
-        let node = self.node(Expect::List)?;
-        let Some(items) = node.items() else { return self.other(node) };
-        self.reading.note(node, node.doubt_as_list());
+    pub(super) fn list(self) -> Read<Offer<'a>> {
+        let node = self.ask(Expect::List)?;
+        let Some(items) = node.items() else { return self.mismatched(node) };
+        self.reading.note_doubt(node, node.doubt_as_list());
         Ok(Offer::List(ItemAccess::new(self, node, items)))
     }
 
     pub(super) fn table(self, expect: Expect) -> Read<Offer<'a>> {
-        let node = self.node(expect)?;
-        let Some(entries) = node.entries() else { return self.other(node) };
+        let node = self.ask(expect)?;
+        let Some(entries) = node.entries() else { return self.mismatched(node) };
         let fields = if let Expect::Struct(fields) = expect { fields } else { &[] };
         Ok(Offer::Table(EntryAccess {
             reader: self,
@@ -209,233 +223,27 @@ impl<'a> Reader<'a> {
         }))
     }
 
-    fn variant(self, names: &'static [&'static str]) -> Read<VariantAccess<'a>> {
+    /// The variant that a text names, or that is the one key of a table.
+    pub(super) fn variant(self, names: &'static [&'static str]) -> Read<VariantAccess<'a>> {
         let expect = Expect::Choice(names);
-        let node = self.node(expect)?;
+        let node = self.ask(expect)?;
         let (name, content) = match node.entries() {
-            Some(mut entries) => match (entries.next(), entries.next(), self.more) {
-                (Some((key, value)), None, []) => (key, Some(value)),
+            Some(mut entries) => match entries.next() {
+                Some((key, value)) if entries.next().is_none() && self.more.is_empty() => {
+                    (key, Some(value))
+                }
                 _ => return Err(Unreadable::Value(format!("just one of {expect}")).into()),
             },
             None if node.is_textual() => (node, None),
             None if node.kind == ValueKind::Unknown => return Err(Unreadable::Unknown.into()),
             None => return Err(Unreadable::Type(expect.into()).into()),
         };
+        // An unknown name goes to the enum as it is, which may have a variant for all others.
         let text = choose(name, names).unwrap_or(name.text());
-        Ok(VariantAccess { reader: self.of(name), name: text, content })
-    }
-}
-
-impl<'a> Offer<'a> {
-    /// To a visitor that has asked for `expect`.
-    pub(super) fn for_asking<V: Visitor<'a>>(self, expect: Expect, visitor: V) -> Read<V::Value> {
-        let is_as_asked = matches!(
-            (&self, expect),
-            (Self::List(_), Expect::List) | (Self::Table(_), Expect::Map | Expect::Struct(_))
-        );
-        self.to(visitor).map_err(|error| if is_as_asked { error } else { error.expecting(expect) })
-    }
-}
-
-impl ReadError {
-    /// In our words for `expect`, where a visitor has used a programmer's.
-    fn expecting(mut self, expect: Expect) -> Self {
-        match &*self.reason {
-            Unreadable::Type(_) if self.node.is_none() => {
-                *self.reason = Unreadable::Type(expect.into())
-            }
-            Unreadable::Value(words) if quirks::expects_nonzero(words) => {
-                *self.reason = Unreadable::Value(format!("{expect}, but not 0"))
-            }
-            _ => {}
-        }
-        self
+        Ok(VariantAccess { reader: self.for_node(name), name: text, content })
     }
 }
 
 fn too_large() -> ReadError {
     Unreadable::Value("a smaller number".to_owned()).into()
-}
-
-macro_rules! integers {
-    ($($method:ident => $visit:ident($type:ty),)*) => {$(
-        fn $method<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-            let (signed, bits) = (<$type>::MIN != 0, <$type>::BITS);
-            let value = match self.integer(signed, bits)? {
-                Answer::Fitting(value) => visitor.$visit::<ReadError>(value as $type),
-                Answer::Other(offer) => offer.to(visitor),
-            };
-            value.map_err(|error| error.expecting(Expect::Integer { signed, bits }))
-        }
-    )*};
-}
-
-macro_rules! scalars {
-    ($($method:ident => $visit:ident($answer:ident, $expect:ident),)*) => {$(
-        fn $method<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-            match self.$answer()? {
-                Answer::Fitting(value) => visitor.$visit(value),
-                Answer::Other(offer) => offer.for_asking(Expect::$expect, visitor),
-            }
-        }
-    )*};
-}
-
-impl<'de> Deserializer<'de> for Reader<'de> {
-    type Error = ReadError;
-
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-        match self.note_any(TypeFacts::of::<V::Value>, &visitor) {
-            Some(inside) => visitor.visit_newtype_struct(inside),
-            None => self.any()?.to(visitor),
-        }
-    }
-
-    scalars! {
-        deserialize_bool => visit_bool(boolean, Bool),
-        deserialize_f32 => visit_f32(float, Float),
-        deserialize_f64 => visit_f64(float, Float),
-    }
-
-    integers! {
-        deserialize_i8 => visit_i8(i8),
-        deserialize_i16 => visit_i16(i16),
-        deserialize_i32 => visit_i32(i32),
-        deserialize_i64 => visit_i64(i64),
-        deserialize_i128 => visit_i128(i128),
-        deserialize_u8 => visit_u8(u8),
-        deserialize_u16 => visit_u16(u16),
-        deserialize_u32 => visit_u32(u32),
-        deserialize_u64 => visit_u64(u64),
-        deserialize_u128 => visit_u128(u128),
-    }
-
-    fn deserialize_char<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-        self.text(Expect::Char, visitor)
-    }
-
-    fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-        self.text(Expect::String, visitor)
-    }
-
-    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-        self.text(Expect::String, visitor)
-    }
-
-    fn deserialize_identifier<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-        self.note_manner(Manner::Identifier);
-        self.text(Expect::String, visitor)
-    }
-
-    fn deserialize_bytes<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-        self.text(Expect::Any, visitor)
-    }
-
-    fn deserialize_byte_buf<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-        self.text(Expect::Any, visitor)
-    }
-
-    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-        if self.is_some()? { visitor.visit_some(self) } else { visitor.visit_none() }
-    }
-
-    fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-        let node = self.node(Expect::Nothing)?;
-        if node.is_null() || node.entries().is_some_and(|mut entries| entries.next().is_none()) {
-            visitor.visit_unit()
-        } else {
-            self.other(node)?.for_asking(Expect::Nothing, visitor)
-        }
-    }
-
-    fn deserialize_unit_struct<V: Visitor<'de>>(self, _: &str, visitor: V) -> Read<V::Value> {
-        self.deserialize_unit(visitor)
-    }
-
-    #[inline]
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &str, visitor: V) -> Read<V::Value> {
-        if name == JSON_RAW {
-            return raw_json(self.node(Expect::Any)?, visitor);
-        }
-        self.check_wrappers()?;
-        visitor.visit_newtype_struct(self)
-    }
-
-    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-        self.list()?.for_asking(Expect::List, visitor)
-    }
-
-    fn deserialize_tuple<V: Visitor<'de>>(self, _: usize, visitor: V) -> Read<V::Value> {
-        self.note_manner(Manner::Tuple);
-        self.list()?.for_asking(Expect::List, visitor)
-    }
-
-    fn deserialize_tuple_struct<V: Visitor<'de>>(
-        self,
-        _: &str,
-        length: usize,
-        visitor: V,
-    ) -> Read<V::Value> {
-        self.deserialize_tuple(length, visitor)
-    }
-
-    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-        self.note_product(TypeFacts::of::<V::Value>);
-        self.table(Expect::Map)?.for_asking(Expect::Map, visitor)
-    }
-
-    #[inline]
-    fn deserialize_struct<V: Visitor<'de>>(
-        self,
-        name: &'static str,
-        fields: &'static [&'static str],
-        visitor: V,
-    ) -> Read<V::Value> {
-        self.note_record(name, TypeFacts::of::<V>);
-        // An enum with a key for its tag and one for its content asks as a struct does.
-        if fields.len() == 2 {
-            self.note_tag(&visitor);
-        }
-        if quirks::is_duration(name, fields) {
-            return match self.node(Expect::Duration)? {
-                node if node.entries().is_some() => self.table(Expect::Struct(fields))?.to(visitor),
-                node if node.is_textual() => duration(node.text(), visitor),
-                node => self.other(node)?.for_asking(Expect::Duration, visitor),
-            };
-        }
-        let (expect, field) = match name {
-            TOML_DATETIME => (Expect::Datetime, TOML_DATETIME_FIELD),
-            FIGMENT_PATH => (Expect::String, FIGMENT_PATH_FIELDS[1]),
-            SPANNED => {
-                let range = self.node.and_then(Node::range).unwrap_or_default();
-                return visitor.visit_map(Spanned { fields: fields.iter(), range, value: self });
-            }
-            _ => {
-                return self
-                    .table(Expect::Struct(fields))?
-                    .for_asking(Expect::Struct(fields), visitor);
-            }
-        };
-        match self.node(expect)? {
-            node if node.kind == ValueKind::Datetime || node.is_textual() => {
-                one_field(field, node.text(), visitor)
-            }
-            node => self.other(node)?.for_asking(expect, visitor),
-        }
-    }
-
-    fn deserialize_enum<V: Visitor<'de>>(
-        self,
-        name: &'static str,
-        names: &'static [&'static str],
-        visitor: V,
-    ) -> Read<V::Value> {
-        self.note_record(name, TypeFacts::of::<V>);
-        visitor.visit_enum(self.variant(names)?)
-    }
-
-    fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-        self.ignore()?;
-        visitor.visit_unit()
-    }
 }

@@ -5,9 +5,9 @@ use std::cell::{Cell, RefCell};
 use super::{Doubt, Expect, Guess, Node, Reader, Watch};
 use crate::value::{Data, scalar, units};
 
-/// With more texts in one value, they are all guessed in the same way.
+/// If one value has more untyped texts than this, they are all guessed in the same way.
 const MIXED_TEXTS: usize = 64;
-/// Attempts with some texts kept as strings.
+/// About this many attempts are made with some texts kept as strings.
 const MIXTURES: usize = 512;
 
 /// What the readers of one value share.
@@ -24,6 +24,7 @@ pub(crate) struct Reading {
     guessed: RefCell<Vec<u32>>,
     /// An integer or a date was given in one of the ways that formats have for it.
     has_other_ways: Cell<bool>,
+    /// The nodes that were perhaps not read as they were meant.
     pub(crate) doubts: RefCell<Vec<(u32, Doubt)>>,
     /// The values that the type had no use for.
     pub(crate) ignored: RefCell<Vec<u32>>,
@@ -57,7 +58,7 @@ impl Reading {
     }
 
     pub(crate) fn reader_of<'a>(&'a self, node: Node<'a>) -> Reader<'a> {
-        self.probe().of(node)
+        self.probe().for_node(node)
     }
 
     /// A reader of nothing, which only notes what the type asks for.
@@ -65,7 +66,7 @@ impl Reading {
         self.reader(&[])
     }
 
-    /// What to make of the untyped text at `node`.
+    /// What to make of the untyped text at `node`. The node is noted for [`Self::alternatives`].
     pub(super) fn guess(&self, node: Node<'_>) -> Guess {
         let mut guessed = self.guessed.borrow_mut();
         if guessed.len() <= MIXED_TEXTS && self.settled(node.index).is_none() {
@@ -74,32 +75,40 @@ impl Reading {
         self.guess_at(node.index)
     }
 
+    /// The integer that `text` is, also as a size if this reading allows that.
     #[inline]
     pub(super) fn integer(&self, text: &str) -> Option<Data> {
-        scalar::integer(text)
-            .or_else(|| units::size(text).filter(|_| self.reads_sizes).map(Data::unsigned))
+        match scalar::integer(text) {
+            None if self.reads_sizes => units::size(text).map(Data::unsigned),
+            integer => integer,
+        }
     }
 
-    /// How to give the integer or the date at `node`.
+    /// How to give the integer or the date at `node`. Formats differ in that, so this notes that
+    /// [`Self::alternatives`] has other ways to try.
     #[inline]
-    pub(super) fn way(&self, node: Node<'_>) -> Guess {
+    pub(super) fn way_to_give(&self, node: Node<'_>) -> Guess {
         self.has_other_ways.set(true);
         self.settled(node.index).unwrap_or(self.guess)
     }
 
     #[inline]
-    pub(super) fn note(&self, node: Node<'_>, doubt: Option<Doubt>) {
+    pub(super) fn note_doubt(&self, node: Node<'_>, doubt: Option<Doubt>) {
         if let Some(doubt) = doubt {
             self.doubts.borrow_mut().push((node.index, doubt));
         }
     }
 
-    /// Takes back that `value` was ignored, if its key is one of `fields`.
+    /// Takes back that `value` was ignored, if its key is one of `fields`. A field of the struct
+    /// then ignores it on purpose, and it is no unknown key.
     pub(super) fn excuse(&self, value: Node<'_>, fields: &[&str]) {
-        let is_meant = |last: &mut u32| {
-            *last == value.index && value.key().is_some_and(|key| fields.contains(&key.text()))
-        };
-        self.ignored.borrow_mut().pop_if(is_meant);
+        let mut ignored = self.ignored.borrow_mut();
+        if ignored.last() == Some(&value.index)
+            && let Some(key) = value.key()
+            && fields.contains(&key.text())
+        {
+            ignored.pop();
+        }
     }
 
     fn settled(&self, index: u32) -> Option<Guess> {
@@ -116,48 +125,54 @@ impl Reading {
     /// strings.
     pub(crate) fn alternatives(&self, value: Node<'_>) -> Vec<Self> {
         let guessed = self.guessed.borrow();
-        let mut guesses = Vec::new();
+        let mut readings = Vec::new();
         if !guessed.is_empty() {
-            guesses.extend_from_slice(&[
-                Guess::Lossless,
-                Guess::Nothing,
-                Guess::Eager,
-                Guess::Boolean,
-            ]);
+            for guess in [Guess::Lossless, Guess::Nothing, Guess::Eager, Guess::Boolean] {
+                readings.push(self.again(guess, Vec::new()));
+            }
         }
         if self.has_other_ways.get() {
-            guesses.extend_from_slice(&[Guess::Signed, Guess::Unsigned]);
+            readings.push(self.again(Guess::Signed, Vec::new()));
+            readings.push(self.again(Guess::Unsigned, Vec::new()));
         }
-        let mut readings = Vec::new();
-        for guess in guesses {
-            readings.push(Self { settled: self.settled.clone(), ..Self::new(guess) });
+        if guessed.len() > MIXED_TEXTS {
+            return readings;
         }
-
-        let mut nodes = Vec::new();
+        let mut ambiguous = Vec::new();
         for &index in guessed.iter() {
-            if guessed.len() <= MIXED_TEXTS && value.sibling(index).is_ambiguous() {
-                nodes.push(index);
+            if value.sibling(index).is_ambiguous() {
+                ambiguous.push(index);
             }
         }
-        // Breadth first, so that the smallest sets come first.
-        let (mut sets, mut next) = (vec![Vec::new()], 0);
-        while next < sets.len() && sets.len() <= MIXTURES {
-            for node in &nodes {
-                if Some(node) > sets[next].last() {
-                    let mut strings = sets[next].clone();
-                    strings.push(*node);
-                    sets.push(strings.clone());
-                    readings.push(Self {
-                        strings,
-                        settled: self.settled.clone(),
-                        ..Self::new(Guess::Eager)
-                    });
-                }
-            }
-            next += 1;
+        for strings in small_subsets(&ambiguous) {
+            readings.push(self.again(Guess::Eager, strings));
         }
         readings
     }
+
+    /// A new reading that keeps only what is settled in this one.
+    fn again(&self, guess: Guess, strings: Vec<u32>) -> Self {
+        Self { strings, settled: self.settled.clone(), ..Self::new(guess) }
+    }
+}
+
+/// About [`MIXTURES`] subsets of `nodes` that are not empty, the smallest first.
+fn small_subsets(nodes: &[u32]) -> Vec<Vec<u32>> {
+    let mut sets: Vec<Vec<u32>> = vec![Vec::new()];
+    let mut next = 0;
+    while next < sets.len() && sets.len() <= MIXTURES {
+        for &node in nodes {
+            // A set only grows by later nodes, so that it is not made again in another order.
+            if sets[next].last().is_none_or(|&last| last < node) {
+                let mut grown = sets[next].clone();
+                grown.push(node);
+                sets.push(grown);
+            }
+        }
+        next += 1;
+    }
+    sets.remove(0);
+    sets
 }
 
 impl Node<'_> {

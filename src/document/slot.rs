@@ -1,4 +1,6 @@
-//! One key or value of a document. Three things are known of each, apart from each other.
+//! How one key or value of a document is stored: its kind, its form, its role and its text.
+
+use std::ops::Range;
 
 use super::Span;
 
@@ -56,25 +58,72 @@ pub(crate) enum Role {
     Entry,
 }
 
+/// One key or value. The slots of a list's items, or of a table's keys and values, follow its own.
 #[derive(Clone, Copy)]
 pub(super) struct Slot {
     pub(super) kind: ValueKind,
     pub(super) form: Form,
     pub(super) role: Role,
+    /// The text is in the document's decoded text, and not in its source.
     pub(super) is_decoded: bool,
     pub(super) span: Span,
-    /// A scalar's text; or a container's number of slots, and of children.
-    pub(super) payload: (u32, u32),
+    /// The start and the end of the text, or else the two counts of [`Self::set_extent`]. They share
+    /// their space to keep a slot small.
+    payload: (u32, u32),
 }
 
 impl Slot {
+    /// A key or a scalar, whose text is at `text`.
+    #[inline]
+    pub(super) fn of_text(
+        kind: ValueKind,
+        role: Role,
+        span: Span,
+        text: Range<usize>,
+        is_decoded: bool,
+    ) -> Self {
+        let payload = (text.start as u32, text.end as u32);
+        Self { kind, form: Form::Literal, role, is_decoded, span, payload }
+    }
+
+    /// A list or a table with nothing in it yet.
+    #[inline]
+    pub(super) fn container(kind: ValueKind, span: Span) -> Self {
+        Self {
+            kind,
+            form: Form::Literal,
+            role: Role::Value,
+            is_decoded: false,
+            span,
+            payload: (1, 0),
+        }
+    }
+
+    /// Sets how many slots the value covers, with this one, and how many children it has.
+    #[inline]
+    pub(super) fn set_extent(&mut self, slots: u32, children: u32) {
+        self.payload = (slots, children);
+    }
+
+    /// Whether it has an extent in place of a text. An unset marker still covers its table's slots.
+    #[inline]
+    pub(super) fn has_extent(&self) -> bool {
+        self.is_container() || self.form == Form::Unset
+    }
+
+    /// The number of items or entries of a list or a table.
+    #[inline]
+    pub(super) fn child_count(&self) -> u32 {
+        self.payload.1
+    }
+
     pub(super) fn is_container(&self) -> bool {
         matches!(self.kind, ValueKind::List | ValueKind::Table)
     }
 
     #[inline]
     pub(super) fn text<'a>(&self, source: &'a str, decoded: &'a str) -> &'a str {
-        if self.is_container() || self.form == Form::Unset {
+        if self.has_extent() {
             return "";
         }
         let text = if self.is_decoded { decoded } else { source };
@@ -84,8 +133,9 @@ impl Slot {
 
 /// The index after the value at `index` and all that is inside it.
 pub(super) fn skip(slots: &[Slot], index: usize) -> usize {
+    // Ambiguous text ends where the list or table after it does.
     let index = index + usize::from(slots[index].role == Role::Ambiguous);
     let slot = &slots[index];
-    index
-        + if slot.is_container() || slot.form == Form::Unset { slot.payload.0 as usize } else { 1 }
+    let length = if slot.has_extent() { slot.payload.0 as usize } else { 1 };
+    index + length
 }

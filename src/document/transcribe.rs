@@ -19,6 +19,7 @@ impl<'de> Deserialize<'de> for Document {
 pub(crate) type WideIntegers<'w> = &'w dyn Fn(&[Step]) -> Option<bool>;
 
 impl Document {
+    /// Reads any value. `wide` tells where to ask for 128 bits, lest the format round an integer.
     pub(crate) fn transcribe<'de, D: Deserializer<'de>>(
         deserializer: D,
         wide: Option<WideIntegers<'_>>,
@@ -29,19 +30,26 @@ impl Document {
     }
 }
 
+/// The seed and the visitor that add one value to the builder.
 struct Transcriber<'a, 's> {
     builder: &'a mut Builder<'s>,
     wide: Option<WideIntegers<'a>>,
-    /// Only kept for `wide`.
+    /// The key of the value. It stays empty unless there is a `wide` to ask with it.
     steps: Vec<Step>,
 }
 
 impl<'s> Transcriber<'_, 's> {
-    fn child(&mut self, step: impl FnOnce() -> Step) -> Transcriber<'_, 's> {
-        let steps = self.steps.iter().cloned().chain(self.wide.map(|_| step())).collect();
+    fn child(&mut self, step: Step) -> Transcriber<'_, 's> {
+        let mut steps = Vec::new();
+        if self.wide.is_some() {
+            steps.reserve_exact(self.steps.len() + 1);
+            steps.extend_from_slice(&self.steps);
+            steps.push(step);
+        }
         Transcriber { builder: self.builder, wide: self.wide, steps }
     }
 
+    /// Whether the value is signed, if it is a 128-bit integer.
     fn wide_integer(&self) -> Option<bool> {
         self.wide?(&self.steps)
     }
@@ -61,8 +69,8 @@ impl<'de> DeserializeSeed<'de> for Transcriber<'_, '_> {
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
         match self.wide_integer() {
-            // Only serde_json needs the hint; other formats would refuse a plain value as an
-            // option.
+            // Asking for an option lets the value be null, and `visit_some` then asks for 128 bits.
+            // Only serde_json needs that, and other formats would refuse a plain value as an option.
             Some(_) if quirks::rounds_wide_integers::<D::Error>() => {
                 deserializer.deserialize_option(self)
             }
@@ -130,7 +138,7 @@ impl<'de> Visitor<'de> for Transcriber<'_, '_> {
     fn visit_seq<A: de::SeqAccess<'de>>(mut self, mut items: A) -> Result<(), A::Error> {
         self.open(ValueKind::List)?;
         let mut index = 0;
-        while items.next_element_seed(self.child(|| Step::Index(index)))?.is_some() {
+        while items.next_element_seed(self.child(Step::Index(index)))?.is_some() {
             index += 1;
         }
         self.builder.close();
@@ -139,19 +147,20 @@ impl<'de> Visitor<'de> for Transcriber<'_, '_> {
 
     fn visit_map<A: de::MapAccess<'de>>(mut self, mut entries: A) -> Result<(), A::Error> {
         let mut next = entries.next_key::<Name>()?;
-        match next.as_ref().map(|name| &*name.0) {
-            Some(TOML_DATETIME_FIELD) => {
+        // toml passes a date, and serde_json an exact number, as a table with one private key.
+        if let Some(Name(first)) = &next {
+            if first == TOML_DATETIME_FIELD {
                 return self.scalar(ValueKind::Datetime, &entries.next_value::<String>()?);
             }
-            Some(JSON_NUMBER) => {
+            if first == JSON_NUMBER {
                 let text = entries.next_value::<String>()?;
                 return self.scalar(ValueKind::of_json_number(&text), &text);
             }
-            _ => self.open(ValueKind::Table)?,
         }
+        self.open(ValueKind::Table)?;
         while let Some(Name(name)) = next {
             self.builder.key(&name, Span::NOWHERE);
-            entries.next_value_seed(self.child(|| Step::name(name)))?;
+            entries.next_value_seed(self.child(Step::name(name)))?;
             next = entries.next_key()?;
         }
         self.builder.close();
@@ -162,14 +171,14 @@ impl<'de> Visitor<'de> for Transcriber<'_, '_> {
         let (Name(name), content) = variant.variant()?;
         self.open(ValueKind::Table)?;
         self.builder.key(&name, Span::NOWHERE);
-        content.newtype_variant_seed(self.child(|| Step::name(name)))?;
+        content.newtype_variant_seed(self.child(Step::name(name)))?;
         self.builder.close();
         Ok(())
     }
 }
 
 impl ValueKind {
-    /// `-0` is a float, because no integer keeps its sign.
+    /// The kind of a number as JSON writes it. `-0` is a float, because no integer keeps its sign.
     pub(crate) fn of_json_number(text: &str) -> Self {
         let is_float = text == "-0" || text.bytes().any(|byte| matches!(byte, b'.' | b'e' | b'E'));
         if is_float { Self::Float } else { Self::Integer }

@@ -10,7 +10,7 @@ pub(crate) fn looks_inline(text: &str) -> bool {
     let text = text.trim();
     match text.strip_prefix('[') {
         Some(rest) => {
-            let address = rest.split_once(']').map_or("", |(address, _)| address);
+            let Some((address, _)) = rest.split_once(']') else { return true };
             address.parse::<std::net::Ipv6Addr>().is_err()
         }
         None => text.starts_with('{') && !is_glob(text),
@@ -30,6 +30,7 @@ pub(crate) enum Guess {
     Natural,
     /// A boolean or a number only if that is written back as the same text.
     Lossless,
+    /// It stays a string.
     Nothing,
     /// Whatever a boolean or a number field accepts.
     Eager,
@@ -43,20 +44,45 @@ pub(crate) enum Guess {
 }
 
 impl Guess {
+    /// The boolean or number that `text` is by this guess, or `None` if it stays a string.
     pub(super) fn apply(self, form: Form, text: &str) -> Option<Data> {
-        match (self, text) {
-            (Self::Signed | Self::Unsigned, _) => Self::Natural.apply(form, text),
-            (Self::Nothing, _) => None,
-            (Self::Boolean, _) => boolean(text).map(Data::Bool),
-            (Self::Eager, _) => number(&ungrouped(text)).or_else(|| boolean(text).map(Data::Bool)),
-            (_, "true" | "false") => Some(Data::Bool(text == "true")),
-            (Self::Natural, "True" | "TRUE" | "False" | "FALSE") if form == Form::Plain => {
-                boolean(text).map(Data::Bool)
+        match self {
+            Self::Nothing => None,
+            Self::Boolean => boolean(text).map(Data::Bool),
+            Self::Eager => number(&ungrouped(text)).or_else(|| boolean(text).map(Data::Bool)),
+            Self::Natural | Self::Signed | Self::Unsigned if form == Form::Plain => {
+                by_core_schema(text)
             }
-            // Words such as `nan` and `infinity` stay words.
-            _ if !text.contains(|c: char| c.is_ascii_digit() || c == '.') => None,
-            (Self::Natural, _) if form == Form::Plain => number(text),
-            _ => number(text).filter(|number| number.to_text() == text),
+            Self::Natural | Self::Signed | Self::Unsigned | Self::Lossless => lossless(text),
         }
     }
+
+    /// Whether an integer is given as a format would give it, whatever type was asked for.
+    #[inline]
+    pub(super) fn overrides_integer_type(self) -> bool {
+        matches!(self, Self::Signed | Self::Unsigned)
+    }
+}
+
+/// The boolean or number that a plain scalar is by YAML's core schema.
+fn by_core_schema(text: &str) -> Option<Data> {
+    match text {
+        "true" | "True" | "TRUE" => Some(Data::Bool(true)),
+        "false" | "False" | "FALSE" => Some(Data::Bool(false)),
+        _ => number_unless_word(text),
+    }
+}
+
+/// The boolean or number that is written back as the very same `text`.
+fn lossless(text: &str) -> Option<Data> {
+    match text {
+        "true" => Some(Data::Bool(true)),
+        "false" => Some(Data::Bool(false)),
+        _ => number_unless_word(text).filter(|number| number.to_text() == text),
+    }
+}
+
+/// The number that `text` is, except that words such as `nan` and `infinity` stay words.
+fn number_unless_word(text: &str) -> Option<Data> {
+    if text.contains(|c: char| c.is_ascii_digit() || c == '.') { number(text) } else { None }
 }

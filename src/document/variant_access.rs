@@ -15,11 +15,18 @@ pub(super) struct VariantAccess<'a> {
 }
 
 impl<'de> VariantAccess<'de> {
+    /// Lets `read` read the content, which the variant must have.
     fn content<T>(self, read: impl FnOnce(Reader<'de>) -> Read<T>) -> Read<T> {
-        let missing =
-            || Unreadable::Value(format!("a table that holds `{}` and its value", self.name));
-        let content = self.content.ok_or_else(missing)?;
-        read(self.reader.of(content)).map_err(|error| error.at(content.index))
+        let Some(content) = self.content else { return Err(self.lacks_content()) };
+        let mut result = read(self.reader.for_node(content));
+        if let Err(error) = &mut result {
+            error.locate(content.index);
+        }
+        result
+    }
+
+    fn lacks_content(&self) -> ReadError {
+        Unreadable::Value(format!("a table that holds `{}` and its value", self.name)).into()
     }
 }
 
@@ -60,7 +67,7 @@ impl<'de> de::VariantAccess<'de> for VariantAccess<'de> {
     ) -> Read<V::Value> {
         self.content(|reader| {
             reader.note_record("", TypeFacts::of::<V>);
-            reader.table(Expect::Struct(fields))?.for_asking(Expect::Struct(fields), visitor)
+            reader.table(Expect::Struct(fields))?.visit_expecting(Expect::Struct(fields), visitor)
         })
     }
 }

@@ -78,8 +78,9 @@ impl Asked {
     }
 }
 
+/// The record of one watched reading, and the limits that are set to it.
 pub(crate) struct Watch {
-    /// By slot.
+    /// What was asked for at each slot.
     asked: RefCell<Vec<Asked>>,
     /// The slots that no type may read, in order. A type that keeps a copy gets the real value
     /// inside newtypes, which serde refuses to any field before the field's own code runs.
