@@ -25,7 +25,10 @@ pub(crate) struct Printable<'a>(pub(crate) &'a str);
 
 impl fmt::Display for Printable<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.chars().try_for_each(|c| write_escaped(f, c))
+        for c in self.0.chars() {
+            write_escaped(f, c)?;
+        }
+        Ok(())
     }
 }
 
@@ -35,11 +38,9 @@ pub(crate) struct Quoted<'a>(pub(crate) &'a str);
 impl fmt::Display for Quoted<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_char('"')?;
-        let plain = self
-            .0
-            .bytes()
-            .position(|byte| !matches!(byte, b' '..=b'~') || matches!(byte, b'"' | b'\\'));
-        let (plain, rest) = self.0.split_at(plain.unwrap_or(self.0.len()));
+        // Most text needs no escape, and is written in one piece.
+        let first_special = self.0.bytes().position(may_need_escape);
+        let (plain, rest) = self.0.split_at(first_special.unwrap_or(self.0.len()));
         f.write_str(plain)?;
         for c in rest.chars() {
             if matches!(c, '"' | '\\') {
@@ -49,6 +50,10 @@ impl fmt::Display for Quoted<'_> {
         }
         f.write_char('"')
     }
+}
+
+fn may_need_escape(byte: u8) -> bool {
+    !matches!(byte, b' '..=b'~') || matches!(byte, b'"' | b'\\')
 }
 
 /// The first `limit` characters of `text`, and an ellipsis if there were more.
@@ -61,24 +66,33 @@ pub(crate) fn shorten(text: &str, limit: usize) -> Cow<'_, str> {
 
 /// Joins alternatives as a sentence does: "`a`, `b` or `c`".
 pub(crate) fn alternatives<T: fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
-    let (mut text, mut last) = (String::new(), None);
+    let mut text = String::new();
+    let mut last_comma = None;
     for item in items {
-        last = add_alternative(&mut text, &item);
+        last_comma = add_alternative(&mut text, &item);
     }
-    if let Some(comma) = last {
+    if let Some(comma) = last_comma {
         text.replace_range(comma..=comma, " or");
     }
     text
 }
 
-/// Returns where the comma before it is.
+/// Appends `item`, and returns the offset of the comma before it. The first item has none.
 fn add_alternative(text: &mut String, item: &dyn fmt::Display) -> Option<usize> {
-    let comma = (!text.is_empty()).then_some(text.len());
-    let _ = write!(text, "{}`{item}`", if comma.is_some() { ", " } else { "" });
+    let mut comma = None;
+    if !text.is_empty() {
+        comma = Some(text.len());
+        text.push_str(", ");
+    }
+    let _ = write!(text, "`{item}`");
     comma
 }
 
 /// The start of the character at `offset`, or the end of `text`.
 pub(crate) fn char_start(text: &str, offset: usize) -> usize {
-    (0..=offset.min(text.len())).rfind(|&start| text.is_char_boundary(start)).unwrap_or(0)
+    let mut start = offset.min(text.len());
+    while !text.is_char_boundary(start) {
+        start -= 1;
+    }
+    start
 }

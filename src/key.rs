@@ -60,11 +60,11 @@ impl Key {
         let mut rest = text.trim_start();
         loop {
             let (step, after) = if let Some(after) = rest.strip_prefix('[') {
-                index(after)?
+                read_index(after)?
             } else if steps.is_empty() {
-                name(rest)?
+                read_name(rest)?
             } else if let Some(after) = rest.strip_prefix('.') {
-                name(after.trim_start())?
+                read_name(after.trim_start())?
             } else {
                 return Ok((Self(steps), rest));
             };
@@ -111,6 +111,7 @@ impl fmt::Display for Steps<'_> {
 pub(crate) struct Name<'a>(pub(crate) &'a str);
 
 impl Name<'_> {
+    /// Whether TOML takes the name without quotes.
     #[inline]
     pub(crate) fn is_bare(&self) -> bool {
         !self.0.is_empty()
@@ -143,7 +144,8 @@ impl fmt::Display for BadKey {
     }
 }
 
-fn index(text: &str) -> Result<(Step, &str), BadKey> {
+/// Reads an index from after its `[`, and returns what follows its `]`.
+fn read_index(text: &str) -> Result<(Step, &str), BadKey> {
     let (digits, rest) = text.split_once(']').ok_or(BadKey::Syntax)?;
     let index = parse_index(digits.trim()).ok_or(BadKey::Syntax)?;
     Ok((Step::Index(index), rest))
@@ -152,24 +154,29 @@ fn index(text: &str) -> Result<(Step, &str), BadKey> {
 /// Reads digits as a list index. One that overflows is past the end of any list.
 pub(crate) fn parse_index(digits: &str) -> Option<usize> {
     let is_number = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
-    is_number.then(|| digits.parse().unwrap_or(usize::MAX))
+    if is_number { Some(digits.parse().unwrap_or(usize::MAX)) } else { None }
 }
 
-fn name(text: &str) -> Result<(Step, &str), BadKey> {
-    if let Some(text) = text.strip_prefix('"') {
-        return unquote(text).map(|(name, rest)| (Step::name(name), rest)).ok_or(BadKey::Syntax);
+/// Reads the name that `text` starts with, in quotes or not, and returns what follows it.
+fn read_name(text: &str) -> Result<(Step, &str), BadKey> {
+    if let Some(quoted) = text.strip_prefix('"') {
+        let (name, rest) = unquote(quoted).ok_or(BadKey::Syntax)?;
+        return Ok((Step::name(name), rest));
     }
-    let (name, rest) = match text.strip_prefix('\'') {
-        Some(text) => text.split_once('\'').ok_or(BadKey::Syntax)?,
-        None => {
-            let ends = |c: char| c.is_whitespace() || ".[]=\"'".contains(c);
-            match text.find(ends).unwrap_or(text.len()) {
-                0 => return Err(BadKey::Syntax),
-                end => text.split_at(end),
-            }
-        }
-    };
+    if let Some(quoted) = text.strip_prefix('\'') {
+        let (name, rest) = quoted.split_once('\'').ok_or(BadKey::Syntax)?;
+        return Ok((Step::name(name), rest));
+    }
+    let (name, rest) = text.split_at(text.find(ends_name).unwrap_or(text.len()));
+    if name.is_empty() {
+        return Err(BadKey::Syntax);
+    }
     Ok((Step::name(name), rest))
+}
+
+/// Whether `c` ends a name without quotes. Such a name may hold more than TOML's bare keys do.
+fn ends_name(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '.' | '[' | ']' | '=' | '"' | '\'')
 }
 
 /// Reads up to the closing quote, with the escapes of a TOML basic string.
@@ -197,8 +204,12 @@ fn unquote(text: &str) -> Option<(String, &str)> {
     }
 }
 
+/// Reads a character that is written as so many hexadecimal `digits`.
 pub(crate) fn code_point(chars: &mut std::str::Chars<'_>, digits: usize) -> Option<char> {
-    let code = (0..digits).try_fold(0, |code, _| Some(code << 4 | chars.next()?.to_digit(16)?))?;
+    let mut code = 0;
+    for _ in 0..digits {
+        code = (code << 4) | chars.next()?.to_digit(16)?;
+    }
     char::from_u32(code)
 }
 

@@ -16,7 +16,6 @@ pub(crate) const PROBLEMS: usize = 10_000;
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     pub(crate) file_size: u32,
-
     pub(crate) alias_values: usize,
     pub(crate) include_depth: usize,
     pub(crate) include_count: usize,

@@ -3,34 +3,40 @@
 
 use std::cmp::Ordering;
 
+/// Compares the items at two positions.
 type Compare<'c> = &'c dyn Fn(usize, usize) -> Ordering;
 
-/// The positions up to `length`, sorted.
+/// The positions up to `length`, in the order of their items. Equal items keep their order.
 pub(crate) fn positions(length: usize, compare: Compare<'_>) -> Vec<usize> {
     let mut positions: Vec<usize> = (0..length).collect();
     positions.sort_unstable_by(|&left, &right| compare(left, right).then(left.cmp(&right)));
     positions
 }
 
+/// A stable sort. Only the loop that swaps the items is compiled for each type.
 pub(crate) fn sort<T>(items: &mut [T], compare: impl Fn(&T, &T) -> Ordering) {
     for (left, right) in swaps(items.len(), &|left, right| compare(&items[left], &items[right])) {
         items.swap(left, right);
     }
 }
 
+/// The pairs of positions to swap, one after the other, in order to sort the items.
 fn swaps(length: usize, compare: Compare<'_>) -> Vec<(usize, usize)> {
     let mut swaps = Vec::new();
     if (1..length).all(|next| compare(next - 1, next).is_le()) {
         return swaps;
     }
+    // For each place, where the item that belongs there is. A place that is done names itself.
     let mut sources = positions(length, compare);
     for start in 0..length {
         // The item from `start` is handed along its cycle, until it comes to its own place.
         let mut place = start;
-        while let source = std::mem::replace(&mut sources[place], place)
-            && source != start
-            && source != place
-        {
+        loop {
+            let source = sources[place];
+            sources[place] = place;
+            if source == start || source == place {
+                break;
+            }
             swaps.push((place, source));
             place = source;
         }

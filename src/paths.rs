@@ -4,9 +4,12 @@ use std::path::{Path, PathBuf};
 
 /// `path`, with the user's home folder for a `~` at its start.
 pub(crate) fn with_home(path: PathBuf) -> PathBuf {
-    let inside =
-        path.strip_prefix("~").ok().and_then(|rest| Some(std::env::home_dir()?.join(rest)));
-    inside.unwrap_or(path)
+    if let Ok(rest) = path.strip_prefix("~")
+        && let Some(home) = std::env::home_dir()
+    {
+        return home.join(rest);
+    }
+    path
 }
 
 /// Whether two paths lead to one file, which need not exist yet.
@@ -16,7 +19,10 @@ pub(crate) fn is_same_file(left: &Path, right: &Path) -> bool {
 
 /// What all paths to one file have in common, as far as that file exists.
 pub(crate) fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.to_owned())
+    if let Ok(canonical) = path.canonicalize() {
+        return canonical;
+    }
+    std::path::absolute(path).unwrap_or_else(|_| path.to_owned())
 }
 
 /// `folder` as a path whose ancestors are the folders above it. The parent of `a/..` is not `a`.

@@ -8,6 +8,7 @@ pub(crate) const TOML_DATETIME: &str = "$__toml_private_Datetime";
 pub(crate) const TOML_DATETIME_FIELD: &str = "$__toml_private_datetime";
 pub(crate) const JSON_NUMBER: &str = "$serde_json::private::Number";
 
+/// How serde_json names its `RawValue`, and toml its `Spanned`.
 pub(crate) const JSON_RAW: &str = "$serde_json::private::RawValue";
 pub(crate) const SPANNED: &str = "$__serde_spanned_private_Spanned";
 
@@ -28,7 +29,7 @@ pub(crate) fn is_private_struct(name: &str) -> bool {
     name.starts_with('$') || name.starts_with("___figment_")
 }
 
-/// `words` are what a serde visitor says that it expects.
+/// Whether a visitor wants a string. Here and below, `words` are what it says that it expects.
 pub(crate) fn expects_string(words: &str) -> bool {
     words.starts_with("a string")
 }
@@ -41,8 +42,11 @@ pub(crate) fn expects_nonzero(words: &str) -> bool {
 pub(crate) fn integer_named(words: &str) -> Option<(bool, u32)> {
     let bits = match words.strip_prefix(['i', 'u'])? {
         "size" => usize::BITS,
-        bits => bits.parse().ok().filter(|bits| [8, 16, 32, 64, 128].contains(bits))?,
+        digits => digits.parse().ok()?,
     };
+    if !matches!(bits, 8 | 16 | 32 | 64 | 128) {
+        return None;
+    }
     Some((words.starts_with('i'), bits))
 }
 
@@ -85,7 +89,7 @@ pub(crate) fn visitor_expecting(words: &str) -> Option<KnownVisitor> {
         "string or map" => KnownVisitor::Enum,
         "variant identifier" => KnownVisitor::Tag,
         "any valid JSON value" | "any valid TOML value" => KnownVisitor::FreeForm,
-        _ if words == "a map" || words.starts_with("struct ") || expects_tag(words) => {
+        _ if expects_entries(words) || words.starts_with("struct ") || expects_tag(words) => {
             KnownVisitor::Table
         }
         _ => return None,
@@ -130,10 +134,12 @@ pub(crate) fn is_of_std(type_name: &str) -> bool {
     crates_of(type_name).all(|name| matches!(name, "core" | "alloc" | "std"))
 }
 
+/// The crate of each path in the name of a type.
 fn crates_of(type_name: &str) -> impl Iterator<Item = &str> {
     paths_of(type_name).filter_map(|path| Some(path.split_once("::")?.0))
 }
 
+/// The paths in the name of a type, such as `alloc::vec::Vec` and `u8`. Some are empty.
 fn paths_of(type_name: &str) -> impl Iterator<Item = &str> {
     type_name.split(|c: char| !c.is_alphanumeric() && !"_:{}".contains(c))
 }
