@@ -3,166 +3,172 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::rc::Rc;
 
-use super::items::{ActiveRules, DEFAULT_SETTINGS, Item, Items, Role, SETTINGS, within};
-use super::model::Model;
+use super::active::ActiveRules;
+use super::flatten::{Flattener, Setting};
+use super::items::{Input, Item, Items, Role, SETTINGS, has_unknown, share_normal_forms, within};
+use super::model::{Merged, Model};
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Report};
-use crate::key::{Step, Steps};
 use crate::merge::Mode;
 use crate::problem::Problems;
-use crate::resolved::{History, Kind, Provenance};
-use crate::shape::Shape;
+use crate::resolved::{Kind, Provenance};
 use crate::source::Loader;
-use crate::value::{Data, FieldRules, Strategy, Supply};
+use crate::value::{Data, Supply};
 
+/// All that is in effect with some inputs over the defaults.
 pub(super) struct Evaluation {
     pub(super) items: Items,
     pub(super) diagnostics: Vec<Diagnostic>,
-    /// Because of an unknown value, it is not known which keys there will be.
-    pub(super) is_open: bool,
+    /// It is not known which keys there will be, because a value is unknown or was refused.
+    pub(super) has_unknown_keys: bool,
 }
 
-/// One setting of a merged value.
-struct Flat<'f> {
-    name: String,
-    value: &'f Data,
-    field: Option<&'static FieldRules>,
-    history: &'f History<'f>,
+/// The settings of a merged value, while they are being collected.
+#[derive(Default)]
+struct Collected {
+    with_value: Vec<(String, Item)>,
+    /// The ids of those that are null, are ignored, or are required and not set.
+    without_value: HashSet<String>,
+    /// A function that has not run yet may add or remove keys.
+    has_unknown_keys: bool,
 }
 
-/// Says whether the `replace` table at a key is one setting.
-type IsDocument<'i> = &'i dyn Fn(&[Step]) -> bool;
+impl Collected {
+    #[inline]
+    fn add(&mut self, model: &Model, active: &ActiveRules<'_>, setting: Setting<'_>) {
+        let kind = setting.history.kind();
+        let supply = match setting.field {
+            Some(field) => field.supply,
+            None => Supply::Default,
+        };
+        let (id, mut item) = active.item(&setting.name, None);
+        item.is_default = kind != Kind::Set;
+        item.is_derived =
+            item.is_default && matches!(supply, Supply::Computed | Supply::DefaultWith);
 
-#[inline]
-fn flatten(
-    steps: &mut Vec<Step>,
-    value: &Data,
-    field: Option<&'static FieldRules>,
-    history: &History<'_>,
-    is_document: IsDocument<'_>,
-    visit: &mut dyn FnMut(Flat<'_>),
-) {
-    let is_replaced = field.is_some_and(|field| field.strategy == Strategy::Replace);
-    match value {
-        Data::Table(_) if is_replaced && is_document(steps) => {
-            // As it was written, because the merge takes a null for a removal.
-            let written = history.written().filter(|_| history.kind() == Kind::Set);
-            let value = &written.unwrap_or_else(|| value.clone()).sorted();
-            visit(Flat { name: Steps(steps).to_string(), value, field, history });
+        // No function runs while another value is unknown or at fault, so its result is unknown.
+        if item.is_derived && kind != Kind::Computed {
+            self.has_unknown_keys |= model.may_change_keys(&setting.name);
+        } else {
+            item.text = Some(setting.history.as_written(setting.value).into_text());
         }
-        Data::Table(table) if table.is_section => {
-            for entry in &table.entries {
-                let step = Step::Name(entry.name.clone());
-                let history = history.child(&step);
-                steps.push(step);
-                // All inside a derived section is derived.
-                let field = field.filter(|field| field.is_derived()).or(entry.rules);
-                flatten(steps, &entry.value, field, &history, is_document, visit);
-                steps.pop();
-            }
+
+        let is_missing = supply == Supply::Required && item.is_default;
+        if matches!(setting.value, Data::Null) || is_missing || item.role == Role::Ignored {
+            self.without_value.insert(id);
+        } else {
+            item.normal = normal_form(setting.value);
+            self.with_value.push((id, item));
         }
-        _ => visit(Flat { name: Steps(steps).to_string(), value, field, history }),
     }
-}
-
-#[inline]
-fn normal_form(value: &Data) -> Option<Rc<str>> {
-    (!value.any(&mut |part| part.is_unprintable() || part.is_inexact()))
-        .then(|| value.to_string().into())
 }
 
 impl Model {
-    /// Whether the value at `steps` has no schema, and none of `layers` names a key inside it.
+    /// Merges `inputs`, lowest first, over the struct's defaults.
     #[inline]
-    fn is_document(
-        &self,
-        active: &ActiveRules<'_>,
-        steps: &[Step],
-        layers: &[(&str, &Items)],
-    ) -> bool {
-        let name = Steps(steps).to_string();
-        let names_inner = |(_, items): &(&str, &Items)| {
-            within(items, &active.id(&name))
-                .any(|(id, item)| *item.name.as_ref().unwrap_or(id) != name)
-        };
-        self.shape.at(steps).is_some_and(|shape| matches!(shape.core(), Shape::Any { .. }))
-            && !layers.iter().any(names_inner)
-    }
-
-    #[inline]
-    pub(super) fn evaluate(
-        &self,
-        active: &ActiveRules<'_>,
-        layers: &[(&str, &Items)],
-    ) -> Evaluation {
-        // An unknown value would stop the merge of its enum, though a higher layer settles that.
-        let counts = |attribute: &str, id: &str, item: &Item| {
-            let higher = layers.last().filter(|(top, _)| *top != attribute);
-            item.text.is_some() || higher.is_none_or(|(_, top)| within(top, id).next().is_none())
-        };
-        let Loader { layers: gathered, problems, search, .. } = self.gather(layers, &counts);
-        let (view, trace, mut problems) =
-            (self.merge)(&gathered, problems, Mode::Load { is_strict: true, is_complete: true });
+    pub(super) fn evaluate(&self, active: &ActiveRules<'_>, inputs: &[Input<'_>]) -> Evaluation {
+        let Loader { layers, problems, search, .. } =
+            self.gather(inputs, &|input, id, item| enters_merge(inputs, input, id, item));
+        let mode = Mode::Load { is_strict: true, is_complete: true };
+        let Merged { view, trace, mut problems } = (self.merge)(&layers, problems, mode);
+        // A plan may hold unknown values.
         problems.kept.retain(|problem| problem.0.kind != DiagnosticKind::UnknownValue);
-        let diagnostics = Report::diagnostics(problems.kept, &self.shape, &gathered, &search);
-        let mut evaluation =
-            Evaluation { items: Items::new(), diagnostics, is_open: view.is_none() };
-        let provenance = Provenance::new(self.shape.clone(), gathered, trace, None);
-        let (mut items, mut without_value) = (Vec::new(), HashSet::new());
-        let view = view
-            .or_else(|| self.shape.defaults())
-            .unwrap_or_else(|| Data::section(Vec::new()))
-            .revealed();
-        let is_document = |steps: &[Step]| self.is_document(active, steps, layers);
-        flatten(&mut Vec::new(), &view, None, &provenance.root(), &is_document, &mut |flat| {
-            let (kind, supply) =
-                (flat.history.kind(), flat.field.map_or(Supply::Default, |field| field.supply));
-            let is_derived =
-                kind != Kind::Set && matches!(supply, Supply::Computed | Supply::DefaultWith);
-            let is_pending = is_derived && kind != Kind::Computed;
-            let text = flat.history.as_written(flat.value).into_text();
-            let (id, mut item) = active.item(&flat.name, None);
-            item.text = Some(text).filter(|_| !is_pending);
-            evaluation.is_open |= is_pending && self.may_change_keys(&flat.name);
-            if matches!(flat.value, Data::Null)
-                || supply == Supply::Required && kind != Kind::Set
-                || item.role == Role::Ignored
-            {
-                without_value.insert(id);
-            } else {
-                items.push((
-                    id,
-                    Item {
-                        normal: normal_form(flat.value),
-                        is_derived,
-                        is_default: kind != Kind::Set,
-                        ..item
-                    },
-                ));
-            }
-        });
-        evaluation.items = items.into_iter().collect();
-        let is_setting =
-            |id: &String| evaluation.items.contains_key(id) || without_value.contains(id);
-        for (attribute, items) in layers {
-            let mut unknown = items
-                .iter()
-                .filter(|(id, item)| item.text.is_none() && counts(attribute, id, item));
-            // A section or a variant that lacks a value is not made, so its other keys are missing
-            // too.
-            evaluation.is_open |= unknown.any(|(id, item)| {
-                !is_setting(id) || self.picks_variant(item.name.as_ref().unwrap_or(id))
-            });
-        }
-        if evaluation.is_open
-            && layers.iter().any(|(_, items)| items.values().any(|item| item.text.is_none()))
-        {
+        let diagnostics = Report::diagnostics(problems.kept, &self.shape, &layers, &search);
+
+        let mut collected = Collected { has_unknown_keys: view.is_none(), ..Collected::default() };
+        let provenance = Provenance::new(self.shape.clone(), layers, trace, None);
+        let view = self.view_or_defaults(view).revealed();
+        let flattener = Flattener { active, shape: &self.shape, inputs };
+        flattener
+            .run(&view, &provenance.root(), &mut |setting| collected.add(self, active, setting));
+
+        let Collected { with_value, without_value, has_unknown_keys } = collected;
+        let items = Items::from_iter(with_value);
+        let has_unknown_keys =
+            has_unknown_keys || self.unknown_value_hides_keys(inputs, &items, &without_value);
+        let mut evaluation = Evaluation { items, diagnostics, has_unknown_keys };
+        if has_unknown_keys && inputs.iter().any(|input| has_unknown(input.items)) {
             // It is not known yet which variant is chosen.
             evaluation.diagnostics.retain(|diagnostic| !diagnostic.is_of_other_variant);
         }
-        evaluation.complete(self, layers, &without_value);
+        self.account_for_inputs(inputs, &without_value, &mut evaluation);
         evaluation
     }
 
+    #[inline]
+    fn view_or_defaults(&self, view: Option<Data>) -> Data {
+        if let Some(view) = view {
+            return view;
+        }
+        match self.shape.defaults() {
+            Some(defaults) => defaults,
+            None => Data::section(Vec::new()),
+        }
+    }
+
+    /// Whether an unknown value of `inputs` decides which keys there are.
+    #[inline]
+    fn unknown_value_hides_keys(
+        &self,
+        inputs: &[Input<'_>],
+        merged: &Items,
+        without_value: &HashSet<String>,
+    ) -> bool {
+        for &input in inputs {
+            for (id, item) in input.items {
+                if item.text.is_some() || !enters_merge(inputs, input, id, item) {
+                    continue;
+                }
+                // A section or a variant that lacks a value is not made, so if this key is missing,
+                // the others beside it are too.
+                let is_missing = !merged.contains_key(id) && !without_value.contains(id);
+                if is_missing || self.picks_variant(item.name(id)) {
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    /// Sees to the keys of `inputs` that the merged value does not show. Where the merge could not
+    /// read an item, it is taken as it was written. A key that is not one setting is refused.
+    #[inline]
+    fn account_for_inputs(
+        &self,
+        inputs: &[Input<'_>],
+        without_value: &HashSet<String>,
+        evaluation: &mut Evaluation,
+    ) {
+        let is_reliable = !evaluation.has_unknown_keys
+            && !evaluation.diagnostics.iter().any(Diagnostic::is_error);
+        let mut refused = Vec::new();
+        for (position, input) in inputs.iter().enumerate() {
+            let higher = &inputs[position + 1..];
+            for (id, item) in input.items {
+                if higher.iter().any(|higher| higher.items.contains_key(id)) {
+                    continue;
+                }
+                if item.text.is_none() || !is_reliable {
+                    evaluation.items.insert(id.clone(), item.clone());
+                    continue;
+                }
+                if evaluation.items.contains_key(id) || without_value.contains(id) {
+                    continue;
+                }
+                // A lower input's key goes with its variant, if a higher input picks another.
+                let may_be_overruled = !higher.is_empty() && self.is_in_variant(item.name(id));
+                if !may_be_overruled {
+                    refused.push(id);
+                }
+            }
+        }
+        crate::order::sort(&mut refused, Ord::cmp);
+        for id in refused {
+            evaluation.diagnostics.push(not_a_setting(id));
+        }
+    }
+
+    /// Finds the normal forms of `items`, or at least of those for which `is_wanted` holds. `context`
+    /// completes them to a value of the type.
     #[inline]
     pub(super) fn normalize(
         &self,
@@ -171,86 +177,70 @@ impl Model {
         context: &Items,
         is_wanted: &dyn Fn(&str) -> bool,
     ) {
-        // Few values differ from those beside them, so few have to be merged.
-        Item::share_normal_forms(items, context, |own, other| own.text == other.text);
-        let open = items
-            .iter()
-            .filter(|(id, item)| item.is_readable() && item.normal.is_none() && is_wanted(id));
-        let entries: BTreeSet<&str> = open.map(|(id, item)| item.entry(id)).collect();
-        if entries.is_empty() {
+        // Most texts are those of the context, so few have to be merged.
+        share_normal_forms(items, context, |item, other| item.text == other.text);
+        let mut map_entries = BTreeSet::new();
+        for (id, item) in &*items {
+            if item.lacks_normal_form() && is_wanted(id) {
+                map_entries.insert(item.map_entry(id));
+            }
+        }
+        if map_entries.is_empty() {
             return;
         }
-        // The other entries of a map make no difference to how one is read.
-        let is_readable = |_: &str, id: &str, item: &Item| {
-            item.is_readable() && (item.entry == 0 || entries.contains(item.entry(id)))
-        };
-        let given = [(DEFAULT_SETTINGS, context), (SETTINGS, &*items)];
-        let Loader { layers, .. } = self.gather(&given, &is_readable);
-        let (Some(view), trace, _) = (self.merge)(&layers, Problems::default(), Mode::Inspect)
-        else {
-            return;
-        };
+
+        // The other entries of a map make no difference to how one is read, so they are left out.
+        let inputs = [Input::inherited(context), Input::own(items)];
+        let Loader { layers, .. } = self.gather(&inputs, &|_, id, item| {
+            item.is_readable()
+                && (item.map_entry_length == 0 || map_entries.contains(item.map_entry(id)))
+        });
+        let Merged { view, trace, .. } = (self.merge)(&layers, Problems::default(), Mode::Inspect);
+        let Some(view) = view else { return };
+
         let provenance = Provenance::new(self.shape.clone(), layers, trace, None);
         let mut forms = HashMap::new();
-        let is_document = |steps: &[Step]| self.is_document(active, steps, &given);
-        flatten(
-            &mut Vec::new(),
-            &view.revealed(),
-            None,
-            &provenance.root(),
-            &is_document,
-            &mut |flat| {
-                // A text that the type refuses has no normal form.
-                if flat.history.origin().layer() == Some(SETTINGS) {
-                    forms.insert(flat.name, normal_form(flat.value));
-                }
-            },
-        );
-        for (id, item) in items.iter_mut().filter(|(_, item)| item.normal.is_none()) {
-            item.normal = forms.remove(item.name.as_ref().unwrap_or(id)).flatten();
+        let flattener = Flattener { active, shape: &self.shape, inputs: &inputs };
+        flattener.run(&view.revealed(), &provenance.root(), &mut |setting| {
+            // If the type refuses a text, the value comes from below, and is no form of that text.
+            if setting.history.origin().layer() == Some(SETTINGS) {
+                forms.insert(setting.name, normal_form(setting.value));
+            }
+        });
+        for (id, item) in items {
+            if item.normal.is_none() {
+                item.normal = forms.remove(item.name(id)).flatten();
+            }
         }
     }
 }
 
-impl Evaluation {
-    /// Adds what the merge could not read, and refuses a key that is no setting, with a value or
-    /// `without`.
-    #[inline]
-    fn complete(&mut self, model: &Model, layers: &[(&str, &Items)], without: &HashSet<String>) {
-        let is_sound = !self.is_open && !self.diagnostics.iter().any(Diagnostic::is_error);
-
-        // A lower layer's key goes with its variant, if a higher one picks another.
-        let is_outvoted = |id: &String, item: &Item| {
-            layers.last().is_some_and(|(_, top)| !top.contains_key(id))
-                && model.is_in_variant(item.name.as_ref().unwrap_or(id))
-        };
-        let mut strays = Vec::new();
-        for (position, (_, items)) in layers.iter().enumerate() {
-            let is_last = |id: &String| {
-                layers[position + 1..].iter().all(|(_, higher)| !higher.contains_key(id))
-            };
-            for (id, item) in items.iter().filter(|(id, _)| is_last(id)) {
-                if item.text.is_none() || !is_sound {
-                    self.items.insert(id.clone(), item.clone());
-                } else if !self.items.contains_key(id)
-                    && !without.contains(id)
-                    && !is_outvoted(id, item)
-                {
-                    strays.push(id);
-                }
-            }
-        }
-        crate::order::sort(&mut strays, Ord::cmp);
-        let refuse = |id: &String| {
-            Diagnostic::placeless(
-                DiagnosticKind::UnknownKey,
-                Some(id.clone()),
-                &format!(
-                    "`{id}` is not a setting of its own; set each key of a table, and a list as \
-                     a whole"
-                ),
-            )
-        };
-        self.diagnostics.extend(strays.into_iter().map(refuse));
+/// Whether an item of `input` enters the merge. An unknown value that the top input overrides does
+/// not, because it would stop the merge of its enum although it makes no difference.
+#[inline]
+fn enters_merge(inputs: &[Input<'_>], input: Input<'_>, id: &str, item: &Item) -> bool {
+    if item.text.is_some() {
+        return true;
     }
+    match inputs.last() {
+        Some(top) if top.attribute != input.attribute => within(top.items, id).next().is_none(),
+        _ => true,
+    }
+}
+
+/// The text by which values of a type are compared. A value that cannot be printed exactly has none.
+#[inline]
+fn normal_form(value: &Data) -> Option<Rc<str>> {
+    if value.any(&mut |part| part.is_unprintable() || part.is_inexact()) {
+        return None;
+    }
+    Some(value.to_string().into())
+}
+
+#[inline]
+fn not_a_setting(id: &str) -> Diagnostic {
+    let message = format!(
+        "`{id}` is not a setting of its own; set each key of a table, and a list as a whole"
+    );
+    Diagnostic::placeless(DiagnosticKind::UnknownKey, Some(id.to_owned()), &message)
 }

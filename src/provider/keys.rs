@@ -83,19 +83,21 @@ pub(super) struct KeySet {
 }
 
 impl KeySet {
-    /// `identify` respells a whole key, and `fold` a part of one.
+    /// `id_of` respells a whole key, and `respell_part` a prefix or a suffix.
     #[inline]
     pub(super) fn new(
         keys: &[Keys],
-        identify: &dyn Fn(&str) -> String,
-        fold: &dyn Fn(&str) -> String,
+        id_of: &dyn Fn(&str) -> String,
+        respell_part: &dyn Fn(&str) -> String,
     ) -> Self {
         let mut set = Self::default();
         for Keys(pattern) in keys {
             match pattern {
-                Pattern::Exact(key) => set.exact.extend([identify(key)]),
-                Pattern::Prefix(prefix) => set.patterns.push(Pattern::Prefix(fold(prefix))),
-                Pattern::Suffix(suffix) => set.patterns.push(Pattern::Suffix(fold(suffix))),
+                Pattern::Exact(key) => {
+                    set.exact.insert(id_of(key));
+                }
+                Pattern::Prefix(prefix) => set.patterns.push(Pattern::Prefix(respell_part(prefix))),
+                Pattern::Suffix(suffix) => set.patterns.push(Pattern::Suffix(respell_part(suffix))),
                 Pattern::Matching(_) => set.patterns.push(pattern.clone()),
             }
         }
@@ -104,7 +106,7 @@ impl KeySet {
 
     /// Whether there are keys that cannot be listed.
     #[inline]
-    pub(super) fn is_open(&self) -> bool {
+    pub(super) fn has_patterns(&self) -> bool {
         !self.patterns.is_empty()
     }
 

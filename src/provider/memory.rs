@@ -1,4 +1,7 @@
 //! What a resource has to remember besides its attributes, and the text that it is stored as.
+//!
+//! That text is in users' state files, so it must not change within a version. It has a header line,
+//! and then one record to a line: a kind, an id and up to two texts, written as one dotted key.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
@@ -9,9 +12,10 @@ use crate::key::{Key, Step};
 
 const HEADER: &str = "overlaid 1";
 
-/// All keys are in the remote's spelling. No text is that of a secret.
+/// The private part of a state. All keys are ids, and no text is that of a secret.
 #[derive(Clone, Default)]
 pub(super) struct Memory {
+    /// The keys for which the remote shows another text than the one that it was sent.
     pub(super) echoes: BTreeMap<String, Echo>,
     /// Secrets that the remote respells, so that what it shows of them says nothing.
     pub(super) masked: BTreeSet<String>,
@@ -25,7 +29,7 @@ pub(super) struct Memory {
     pub(super) resets: BTreeSet<String>,
 }
 
-/// We sent one text, and then read another.
+/// A text that was sent, and the one that the remote then showed for it.
 #[derive(Clone)]
 pub(super) struct Echo {
     pub(super) sent: String,
@@ -44,8 +48,9 @@ impl PartialEq for Memory {
 impl Eq for Memory {}
 
 impl Memory {
+    /// Whether the plan sends or resets the key.
     #[inline]
-    pub(super) fn changes(&self, id: &str) -> bool {
+    pub(super) fn is_changed(&self, id: &str) -> bool {
         self.sends.contains_key(id) || self.resets.contains(id)
     }
 }
@@ -71,11 +76,6 @@ impl State {
     pub fn private(&self) -> String {
         let memory = &self.memory;
         let mut text = format!("{HEADER}\n");
-        // A record is written as a dotted key, which quotes any text.
-        let mut record = |kind, parts: &[Option<&String>]| {
-            let steps = parts.iter().flatten().map(|part| Step::name(*part));
-            let _ = writeln!(text, "{}", Key(vec![Step::fixed(kind)]).join(steps));
-        };
         for (kind, ids) in [
             ("inherited", &self.inherited),
             ("masked", &memory.masked),
@@ -83,13 +83,21 @@ impl State {
             ("doubtful", &memory.doubtful),
             ("reset", &memory.resets),
         ] {
-            ids.iter().for_each(|id| record(kind, &[Some(id)]));
+            for id in ids {
+                write_record(&mut text, kind, &[id]);
+            }
         }
         for (id, sent) in &memory.sends {
-            record("send", &[Some(id), sent.as_ref()]);
+            match sent {
+                Some(sent) => write_record(&mut text, "send", &[id, sent]),
+                None => write_record(&mut text, "send", &[id]),
+            }
         }
-        for (id, echo) in &memory.echoes {
-            record("echo", &[Some(id), Some(&echo.sent), echo.seen.as_ref()]);
+        for (id, Echo { sent, seen }) in &memory.echoes {
+            match seen {
+                Some(seen) => write_record(&mut text, "echo", &[id, sent, seen]),
+                None => write_record(&mut text, "echo", &[id, sent]),
+            }
         }
         text
     }
@@ -109,39 +117,54 @@ impl State {
     #[inline]
     pub fn with_private(mut self, private: &str) -> Result<Self, Error> {
         let mut lines = private.lines();
-        let is_read = lines.next().is_none_or(|header| header == HEADER)
-            && lines.all(|line| self.remember(line).is_some());
-        let message = "the private state is damaged, or was written by a newer provider";
-        is_read
-            .then_some(self)
-            .ok_or_else(|| Error::single(DiagnosticKind::Unsupported, None, message))
+        if let Some(header) = lines.next()
+            && header != HEADER
+        {
+            return Err(unreadable());
+        }
+        for line in lines {
+            if self.read_record(line).is_none() {
+                return Err(unreadable());
+            }
+        }
+        Ok(self)
     }
 
+    /// Adds one line of the private text to this state. Returns `None` if it is not a record.
     #[inline]
-    fn remember(&mut self, record: &str) -> Option<()> {
-        let Key(steps) = Key::parse(record).ok()?;
+    fn read_record(&mut self, line: &str) -> Option<()> {
+        let Key(steps) = Key::parse(line).ok()?;
         let mut parts = steps.iter().filter_map(Step::as_name).map(str::to_owned);
-        let (kind, id) = (parts.next()?, parts.next()?);
+        let kind = parts.next()?;
+        let id = parts.next()?;
         let memory = &mut self.memory;
-        match &*kind {
-            "inherited" => self.inherited.extend([id]),
-            "masked" => memory.masked.extend([id]),
-            "marked" => memory.marked.extend([id]),
-            "doubtful" => memory.doubtful.extend([id]),
-            "reset" => memory.resets.extend([id]),
-            "send" => memory.sends.extend([(id, parts.next())]),
+        let ids = match &*kind {
+            "inherited" => &mut self.inherited,
+            "masked" => &mut memory.masked,
+            "marked" => &mut memory.marked,
+            "doubtful" => &mut memory.doubtful,
+            "reset" => &mut memory.resets,
+            "send" => {
+                memory.sends.insert(id, parts.next());
+                return Some(());
+            }
             "echo" => {
-                memory.echoes.extend([(id, Echo { sent: parts.next()?, seen: parts.next() })])
+                let sent = parts.next()?;
+                memory.echoes.insert(id, Echo { sent, seen: parts.next() });
+                return Some(());
             }
             _ => return None,
-        }
+        };
+        ids.insert(id);
         Some(())
     }
 
-    /// Terraform hands apply only the planned private state, so a plan carries the prior one.
+    /// This prior state, with the private part that `planned` carries for it. Terraform hands apply
+    /// only the private state of the plan.
     #[inline]
     pub(super) fn recalled_from(&self, planned: &Self) -> Self {
-        let (mut prior, carried) = (self.clone(), planned.memory.clone());
+        let mut prior = self.clone();
+        let carried = planned.memory.clone();
         prior.inherited.extend(planned.inherited.iter().cloned());
         prior.memory.echoes.extend(carried.echoes);
         prior.memory.masked.extend(carried.masked);
@@ -149,4 +172,20 @@ impl State {
         prior.memory.doubtful.extend(carried.doubtful);
         prior
     }
+}
+
+/// Writes one line as a dotted key, because that can quote any text.
+#[inline]
+fn write_record(text: &mut String, kind: &'static str, parts: &[&String]) {
+    let mut steps = vec![Step::fixed(kind)];
+    for part in parts {
+        steps.push(Step::name(*part));
+    }
+    let _ = writeln!(text, "{}", Key(steps));
+}
+
+#[inline]
+fn unreadable() -> Error {
+    let message = "the private state is damaged, or was written by a newer provider";
+    Error::single(DiagnosticKind::Unsupported, None, message)
 }

@@ -28,10 +28,40 @@
 //! # Ok::<(), overlaid::Error>(())
 //! ```
 
+// This module may use `export`, `layers` and all below them. It does no I/O.
+//
+// Terms:
+// - An *id* is a key as the remote spells it. A *name* is a key as the struct spells it.
+// - *Own* settings are the resource's `settings`, and *inherited* ones are the provider's
+//   `default_settings`. A key is *managed* once either has given it to the remote.
+// - A *normal form* is what all spellings of one value have in common, such as `true` for `on`.
+// - An *echo* is a text that was sent, with the one that the remote then showed for it.
+//
+// What a provider says and passes:
+// - `schema` is the public face, and `rules` and `keys` hold what its builder was told.
+// - `attribute` has Terraform's values and the state, and `memory` the private part of a state.
+//
+// What all steps share:
+// - `items` is the form in which they see settings, and `active` makes and compares items.
+// - `model` asks the struct about a key. `evaluation` merges items through it, and `flatten` takes
+//   the result apart.
+// - `observation` is what the remote has, in the terms of what was sent to it.
+//
+// The steps:
+// - `admission` validates and loads what an author wrote.
+// - `plan` makes the plan and its changes, and `draft` decides each key of it.
+// - `apply` gives the state after an apply, and `failure` the state after one that failed.
+// - `read` refreshes and imports, and `resets` resets keys outside any plan.
+// - `laws` checks a provider's answers as Terraform would.
+
+mod active;
+mod admission;
 mod apply;
 mod attribute;
 mod draft;
 mod evaluation;
+mod failure;
+mod flatten;
 mod items;
 mod keys;
 mod laws;

@@ -1,226 +1,314 @@
-//! What a struct says of each key, and maps of strings as its layers.
+//! What a struct says of each key, and maps of strings as layers for it.
 
 use std::fmt::Write;
 
-use super::Map;
-use super::items::{ActiveRules, DEFAULT_SETTINGS, Item, Items, Role, SETTINGS};
-use crate::diagnostic::{DiagnosticKind, Error};
+use super::items::{Input, Item, Role};
+use crate::diagnostic::DiagnosticKind;
 use crate::document::{Label, LabelName};
 use crate::escape::Quoted;
 use crate::key::{Key, Name, Step, Steps};
 use crate::layer::{Layer, Trace};
-use crate::layers::resolve;
 use crate::limits::Limits;
 use crate::merge::{Codec, Context, Mode, Overlay, Own, Place};
 use crate::problem::{Problem, Problems, Spot};
-use crate::resolved::Resolved;
 use crate::shape::{FixedKey, Secrecy, Shape, Style};
 use crate::source::{Assignments, Given, Loader};
 use crate::value::{Data, Supply};
 
+/// The settings struct without its Rust type.
 #[derive(Clone)]
 pub(super) struct Model {
     pub(super) shape: Shape,
     has_secrets: bool,
-    /// Pairs of a fixed key that needs quotes, such as `"retention.ms"`, and the same without.
-    unquoted: Vec<(String, String)>,
-    /// Merges, and gives the view even if some values were refused.
+    quoted_keys: Vec<QuotedKey>,
     pub(super) merge: fn(&[Layer], Problems, Mode) -> Merged,
 }
 
-type Merged = (Option<Data>, Trace, Problems);
-
-/// Whether `key` is plainly the one spelling of `steps`.
-#[inline]
-fn is_spelt(key: &str, steps: &[Step]) -> bool {
-    let after = |rest: &'_ str, step: &Step| {
-        step.as_name()
-            .filter(|name| Name(name).is_bare() && rest.starts_with(name))
-            .map(|name| name.len() + 1)
-    };
-    steps.iter().try_fold(0, |start, step| Some(start + after(key.get(start..)?, step)?))
-        == Some(key.len() + 1)
+/// A fixed key that needs quotes, and that authors and the remote may write without them.
+#[derive(Clone)]
+struct QuotedKey {
+    /// Such as `"retention.ms"`.
+    quoted: String,
+    /// Such as `retention.ms`.
+    plain: String,
 }
 
-/// A key keeps its quotes if it would name another key without them.
-#[inline]
-fn unquoted(shape: &Shape) -> Vec<(String, String)> {
-    let is_taken = |plain: &str| {
-        let path =
-            Key::parse(plain).map(|key| (shape.path(&key.0), key.0.len())).unwrap_or_default();
-        path.0.len() == path.1 && path.0.last().is_some_and(|child| child.field.is_some())
-    };
-    let pair = |item: &FixedKey| {
-        let names: Vec<_> = item.key.0.iter().filter_map(Step::as_name).collect();
-        let needs_quotes = !names.iter().all(|name| Name(name).is_bare());
-        needs_quotes
-            .then(|| (item.key.to_string(), names.join(".")))
-            .filter(|(_, plain)| !is_taken(plain))
-    };
-    FixedKey::root(shape).all().into_iter().filter_map(pair).collect()
+/// What the struct made of some layers.
+pub(super) struct Merged {
+    /// The value, if one could be made. It may be there even if some texts were refused.
+    pub(super) view: Option<Data>,
+    pub(super) trace: Trace,
+    pub(super) problems: Problems,
+}
+
+/// Says whether the item with an id in an input enters the merge.
+type Filter<'f> = &'f dyn Fn(Input<'_>, &str, &Item) -> bool;
+
+fn merge_as<T: Overlay>(layers: &[Layer], problems: Problems, mode: Mode) -> Merged {
+    let mut cx = Context::new(layers, problems, mode);
+    let value: Option<T> = Own.merge(Place::vacant(), &Layer::roots(layers), &mut cx);
+    let view = value.map(|value| Own.view(&value));
+    Merged { view, trace: cx.trace, problems: cx.problems }
 }
 
 impl Model {
     pub(super) fn of<T: Overlay>() -> Self {
-        let merge = |layers: &[Layer], problems, mode| {
-            let mut cx = Context::new(layers, problems, mode);
-            let value: Option<T> = Own.merge(Place::vacant(), &Layer::roots(layers), &mut cx);
-            (value.map(|value| Own.view(&value)), cx.trace, cx.problems)
-        };
         let shape = Codec::<T>::shape(&Own);
-        Self { has_secrets: shape.holds_secret(), unquoted: unquoted(&shape), shape, merge }
+        Self {
+            has_secrets: shape.holds_secret(),
+            quoted_keys: quoted_keys(&shape),
+            shape,
+            merge: merge_as::<T>,
+        }
     }
 
-    /// The remote's name for what the struct spells `name`.
+    /// `name` without its quotes, if it is a fixed key that can do without them.
     #[inline]
-    pub(super) fn plain_name<'n>(&'n self, name: &'n str) -> &'n str {
-        self.unquoted.iter().find(|(quoted, _)| quoted == name).map_or(name, |(_, plain)| plain)
+    pub(super) fn without_quotes<'n>(&'n self, name: &'n str) -> &'n str {
+        for key in &self.quoted_keys {
+            if key.quoted == name {
+                return &key.plain;
+            }
+        }
+        name
     }
 
+    /// The quoted spelling of `name`, if it is a fixed key that was written without its quotes.
+    #[inline]
+    fn with_quotes(&self, name: &str) -> Option<&str> {
+        for key in &self.quoted_keys {
+            if key.plain == name {
+                return Some(&key.quoted);
+            }
+        }
+        None
+    }
+
+    /// The fixed keys that are not sections.
     #[inline]
     pub(super) fn fixed_keys(&self) -> Vec<String> {
-        FixedKey::root(&self.shape)
-            .all()
-            .iter()
-            .filter(|item| item.children.is_empty())
-            .map(|item| self.plain_name(&item.key.to_string()).to_owned())
-            .collect()
+        let mut keys = Vec::new();
+        for fixed in FixedKey::root(&self.shape).all() {
+            if fixed.children.is_empty() {
+                keys.push(self.without_quotes(&fixed.key.to_string()).to_owned());
+            }
+        }
+        keys
     }
 
-    /// Behind `flatten` or a tag, any key may be a secret. With the defaults around it, the type can
-    /// tell that one is a number or a boolean.
-    fn is_plainly_no_secret(&self, steps: &[Step]) -> bool {
-        let is_marked =
-            self.shape.path(steps).iter().any(|child| child.is_secret || child.shape.is_secret());
-        let field = || self.shape.hidden_field(steps, &self.shape.defaults().unwrap_or(Data::Null));
-        !is_marked && field().is_some_and(|field| !field.holds_secret())
-    }
-
-    /// Notes in `item` what the struct says of `key`, and returns the struct's spelling if it may
-    /// differ.
+    /// Notes in `item` what the struct says of `key`. Returns the struct's spelling of the key, unless
+    /// that is plainly `key` itself.
     #[inline]
     pub(super) fn classify(&self, key: &str, item: &mut Item) -> Option<String> {
-        let quoted = self.unquoted.iter().find(|(_, plain)| plain == key);
-        let key = quoted.map_or(key, |(quoted, _)| quoted);
+        let quoted = self.with_quotes(key);
+        let key = quoted.unwrap_or(key);
         let Ok(Key(steps)) = Key::parse(key) else {
             item.role = Role::Foreign;
             return None;
         };
         let path = self.shape.path(&steps);
-        let mut fields = path.iter().filter_map(|child| child.field);
-        item.role = match () {
-            () if self.has_secrets
-                && self.shape.secrecy(&steps) != Secrecy::Clear
-                && path.len() == steps.len()
-                && !self.is_plainly_no_secret(&steps) =>
-            {
-                Role::Secret
+        let is_known = path.len() == steps.len();
+
+        let mut is_computed = false;
+        item.requires_replace = false;
+        for child in &path {
+            if let Some(field) = child.field {
+                is_computed |= field.rules.supply == Supply::Computed;
+                item.requires_replace |= field.requires_replace;
             }
-            () if fields.clone().any(|field| field.rules.supply == Supply::Computed) => {
-                Role::Computed
-            }
-            () if path.len() < steps.len() => Role::Foreign,
-            () => Role::Plain,
+        }
+        item.role = if is_known && self.may_be_secret(&steps) {
+            Role::Secret
+        } else if is_computed {
+            Role::Computed
+        } else if is_known {
+            Role::Plain
+        } else {
+            Role::Foreign
         };
-        item.replaces = fields.any(|field| field.requires_replace);
+
         let steps = Shape::canonical_along(&path, steps);
-        let mut parents = [&self.shape].into_iter().chain(path.iter().map(|child| &child.shape));
-        let map = parents.position(|parent| matches!(parent, Shape::Map { .. }));
-        let is_as_given = quoted.is_none() && is_spelt(key, &steps);
-        let name = (!is_as_given).then(|| Steps(&steps).to_string());
-        item.entry = match map.and_then(|depth| steps.get(..=depth)) {
-            Some(entry) if entry.len() == steps.len() => name.as_deref().unwrap_or(key).len(),
-            entry => entry.map_or(0, |entry| Steps(entry).to_string().len()),
-        };
+        let is_as_given = quoted.is_none() && is_plain_spelling(key, &steps);
+        let name = if is_as_given { None } else { Some(Steps(&steps).to_string()) };
+
+        // The depth of the outermost map on the way to the key, where the root has depth 0.
+        let mut map_depth = None;
+        if is_map(&self.shape) {
+            map_depth = Some(0);
+        } else if let Some(position) = path.iter().position(|child| is_map(&child.shape)) {
+            map_depth = Some(position + 1);
+        }
+        if let Some(depth) = map_depth
+            && let Some(entry) = steps.get(..=depth)
+        {
+            item.map_entry_length = if entry.len() == steps.len() {
+                name.as_deref().unwrap_or(key).len()
+            } else {
+                Steps(entry).to_string().len()
+            };
+        }
         name
+    }
+
+    #[inline]
+    fn may_be_secret(&self, steps: &[Step]) -> bool {
+        self.has_secrets
+            && self.shape.secrecy(steps) != Secrecy::Clear
+            && !self.is_plainly_no_secret(steps)
+    }
+
+    /// Behind `flatten` or a tag, the shape has to take any key for a possible secret. Given the
+    /// defaults around the key, the type can still tell that it is a number or a boolean.
+    fn is_plainly_no_secret(&self, steps: &[Step]) -> bool {
+        for child in self.shape.path(steps) {
+            if child.is_secret || child.shape.is_secret() {
+                return false;
+            }
+        }
+        let defaults = self.shape.defaults().unwrap_or(Data::Null);
+        match self.shape.hidden_field(steps, &defaults) {
+            Some(field) => !field.holds_secret(),
+            None => false,
+        }
     }
 
     /// Whether the value of `name` decides which other keys there are.
     #[inline]
     pub(super) fn picks_variant(&self, name: &str) -> bool {
-        let path = Key::parse(name).map(|key| self.shape.path(&key.0)).unwrap_or_default();
-        match path.last().map(|child| child.shape.core()) {
-            Some(Shape::Enum(info) | Shape::Tag(info)) => {
-                info.variants.iter().any(|variant| variant.style != Style::Unit)
-            }
-            _ => false,
-        }
+        let Ok(Key(steps)) = Key::parse(name) else { return false };
+        let Some(last) = self.shape.path(&steps).pop() else { return false };
+        let (Shape::Enum(info) | Shape::Tag(info)) = last.shape.core() else { return false };
+        info.variants.iter().any(|variant| variant.style != Style::Unit)
     }
 
     /// Whether the function that gives `name` may give no value, or several.
     #[inline]
     pub(super) fn may_change_keys(&self, name: &str) -> bool {
-        let path = Key::parse(name).map(|key| self.shape.path(&key.0)).unwrap_or_default();
-        let derived =
-            path.iter().find(|child| child.field.is_some_and(|field| field.rules.is_derived()));
-        derived.is_some_and(|child| child.shape.is_nullable() || child.shape.is_table())
+        let Ok(Key(steps)) = Key::parse(name) else { return false };
+        for child in self.shape.path(&steps) {
+            if let Some(field) = child.field
+                && field.rules.is_derived()
+            {
+                return child.shape.is_nullable() || child.shape.is_table();
+            }
+        }
+        false
     }
 
+    /// Whether there is an enum on the way to `name`, so that the key may go with its variant.
     #[inline]
     pub(super) fn is_in_variant(&self, name: &str) -> bool {
-        let path = Key::parse(name).map(|key| self.shape.path(&key.0)).unwrap_or_default();
-        let has_variants = |shape: &Shape| {
-            matches!(shape.core(), Shape::Enum(_))
-                || shape.member_list().iter().any(|member| matches!(member.shape(), Shape::Tag(_)))
-        };
-        has_variants(&self.shape) || path.iter().any(|child| has_variants(&child.shape))
+        if has_variants(&self.shape) {
+            return true;
+        }
+        let Ok(Key(steps)) = Key::parse(name) else { return false };
+        self.shape.path(&steps).iter().any(|child| has_variants(&child.shape))
     }
 
+    /// Makes a layer of each of `inputs`, from the items that pass `filter`.
     #[inline]
-    pub(super) fn gather(
-        &self,
-        layers: &[(&str, &Items)],
-        admits: &dyn Fn(&str, &str, &Item) -> bool,
-    ) -> Loader<'_> {
+    pub(super) fn gather(&self, inputs: &[Input<'_>], filter: Filter<'_>) -> Loader<'_> {
         let mut loader = Loader::new(&self.shape, Limits::default());
-        for (attribute, items) in layers {
-            let (mut assignments, mut problems) = (Assignments::default(), Vec::new());
-            for (id, item) in items.iter().filter(|(id, item)| admits(attribute, id, item)) {
-                let name = item.name.as_ref().unwrap_or(id);
-                let mut label = String::with_capacity(attribute.len() + name.len() + 4);
-                let _ = write!(label, "{attribute}[{}]", Quoted(name));
-                let span = assignments.label(Label::new(LabelName::Argument(label)));
-                match Key::parse(name) {
-                    Ok(key) => assignments.push(
-                        key,
-                        item.text.clone().map_or(Given::Unknown, Given::Text),
-                        span,
-                    ),
-                    Err(error) => problems.push(
-                        Problem::about(
-                            DiagnosticKind::UnknownKey,
-                            Key(vec![Step::name(name)]),
-                            "is not a known key",
-                        )
-                        .at(Spot::label(span))
-                        .help(error.to_string()),
-                    ),
+        for &input in inputs {
+            let mut assignments = Assignments::default();
+            let mut problems = Vec::new();
+            for (id, item) in input.items {
+                if filter(input, id, item) {
+                    assign(input.attribute, id, item, &mut assignments, &mut problems);
                 }
             }
             let document = assignments.into_document(&mut problems);
-            loader.push(
-                Layer { is_literal: true, ..Layer::new(attribute, None).holding(document) },
-                problems,
-            );
+            let layer = Layer::new(input.attribute, None).holding(document);
+            loader.push(Layer { is_literal: true, ..layer }, problems);
         }
         loader
     }
 }
 
-impl ActiveRules<'_> {
-    pub(super) fn load<T: Overlay>(&self, settings: &Map) -> Result<Resolved<T>, Error> {
-        let mut diagnostics = Vec::new();
-        let (inherited, own) = (
-            self.admit(DEFAULT_SETTINGS, &self.rules.default_settings, &mut diagnostics),
-            self.admit(SETTINGS, settings, &mut diagnostics),
-        );
-        diagnostics.extend(self.unknown_maps(settings));
-        Error::check(diagnostics)?;
-        resolve(
-            Model::of::<T>()
-                .gather(&[(DEFAULT_SETTINGS, &inherited), (SETTINGS, &own)], &|_, _, _| true),
-            None,
-            true,
-        )
+/// Adds one element of `attribute` to `assignments`, with a label such as `settings["volume"]`.
+#[inline]
+fn assign(
+    attribute: &str,
+    id: &str,
+    item: &Item,
+    assignments: &mut Assignments,
+    problems: &mut Vec<Problem>,
+) {
+    let name = item.name(id);
+    let mut label = String::with_capacity(attribute.len() + name.len() + 4);
+    let _ = write!(label, "{attribute}[{}]", Quoted(name));
+    let span = assignments.label(Label::new(LabelName::Argument(label)));
+    match Key::parse(name) {
+        Ok(key) => {
+            let given = match &item.text {
+                Some(text) => Given::Text(text.clone()),
+                None => Given::Unknown,
+            };
+            assignments.push(key, given, span);
+        }
+        Err(error) => {
+            let key = Key(vec![Step::name(name)]);
+            let problem = Problem::about(DiagnosticKind::UnknownKey, key, "is not a known key");
+            problems.push(problem.at(Spot::label(span)).help(error.to_string()));
+        }
     }
+}
+
+#[inline]
+fn is_map(shape: &Shape) -> bool {
+    matches!(shape, Shape::Map { .. })
+}
+
+/// Whether `shape` is an enum, or holds the tag of one among its own keys.
+#[inline]
+fn has_variants(shape: &Shape) -> bool {
+    matches!(shape.core(), Shape::Enum(_))
+        || shape.member_list().iter().any(|member| matches!(member.shape(), Shape::Tag(_)))
+}
+
+/// Whether `key` is just the names of `steps`, none of which needs quotes, with a dot between them.
+/// Most keys are, and then `steps` need not be written out.
+#[inline]
+fn is_plain_spelling(key: &str, steps: &[Step]) -> bool {
+    let mut start = 0;
+    for step in steps {
+        let Some(rest) = key.get(start..) else { return false };
+        let Some(name) = step.as_name() else { return false };
+        if !Name(name).is_bare() || !rest.starts_with(name) {
+            return false;
+        }
+        start += name.len() + 1;
+    }
+    start == key.len() + 1
+}
+
+/// The fixed keys that need quotes, but for those that would name another field without them.
+#[inline]
+fn quoted_keys(shape: &Shape) -> Vec<QuotedKey> {
+    let mut keys = Vec::new();
+    for fixed in FixedKey::root(shape).all() {
+        let mut names = Vec::new();
+        let mut needs_quotes = false;
+        for step in &fixed.key.0 {
+            if let Some(name) = step.as_name() {
+                needs_quotes |= !Name(name).is_bare();
+                names.push(name);
+            }
+        }
+        if !needs_quotes {
+            continue;
+        }
+        let plain = names.join(".");
+        if !names_field(shape, &plain) {
+            keys.push(QuotedKey { quoted: fixed.key.to_string(), plain });
+        }
+    }
+    keys
+}
+
+#[inline]
+fn names_field(shape: &Shape, key: &str) -> bool {
+    let Ok(Key(steps)) = Key::parse(key) else { return false };
+    let path = shape.path(&steps);
+    path.len() == steps.len() && path.last().is_some_and(|child| child.field.is_some())
 }

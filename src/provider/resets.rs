@@ -1,6 +1,7 @@
 //! Putting keys back to their defaults on request, outside any plan.
 
-use super::items::{ActiveRules, SETTINGS};
+use super::active::ActiveRules;
+use super::items::SETTINGS;
 use super::{Attribute, Changes, Map};
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Error};
 use crate::escape::shorten;
@@ -15,18 +16,14 @@ impl ActiveRules<'_> {
         }
         let mut faults = Vec::new();
         let items = self.admit(SETTINGS, &Map::from_iter(elements), &mut faults);
-        faults.extend(self.faults_of(&items));
+        faults.extend(self.faults_of_elements(&items));
 
-        let fixed_keys = match &self.rules.model {
-            Some(model) => model.fixed_keys(),
-            None => Vec::new(),
-        };
+        let fixed_keys = self.rules.fixed_keys();
         let mut changes = Changes::default();
         for (id, item) in items {
-            let name = item.name.as_ref().unwrap_or(&id);
-            if item.replaces {
+            if item.requires_replace {
                 faults.push(refusal(&id, "cannot be reset without a new object"));
-            } else if is_section(name, &fixed_keys) {
+            } else if is_section(item.name(&id), &fixed_keys) {
                 faults.push(refusal(&id, "is a section; name each of its keys"));
             }
             changes.reset.insert(id);

@@ -5,7 +5,8 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::items::{ActiveRules, Role};
+use super::active::ActiveRules;
+use super::items::Role;
 use super::model::Model;
 use super::rules::Rules;
 use super::{Changes, Keys, Map, Plan, ReadMode, Refresh, Remote, State, Supplier};
@@ -82,102 +83,115 @@ impl Schema<Untyped> {
     /// Gives the remote's defaults, and sets the mode to [`ReadMode::KnownDefaults`]. For tags,
     /// which have none, give an empty list.
     pub fn defaults(
-        self,
+        mut self,
         defaults: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
     ) -> Self {
-        self.with(|rules| rules.defaults = Remote::new(defaults).values)
-            .read_mode(ReadMode::KnownDefaults)
+        self.rules.defaults = Remote::new(defaults).values;
+        self.read_mode(ReadMode::KnownDefaults)
     }
 
     /// Keys that the remote gives a value once, such as a serial number. Setting one is refused.
-    pub fn computed(self, keys: impl Into<Keys>) -> Self {
-        self.with(|rules| rules.computed.push(keys.into()))
+    pub fn computed(mut self, keys: impl Into<Keys>) -> Self {
+        self.rules.computed.push(keys.into());
+        self
     }
 
     /// Keys that cannot change without a new remote object.
-    pub fn requires_replace(self, keys: impl Into<Keys>) -> Self {
-        self.with(|rules| rules.replacing.push(keys.into()))
+    pub fn requires_replace(mut self, keys: impl Into<Keys>) -> Self {
+        self.rules.requires_replace.push(keys.into());
+        self
     }
 }
 
 impl<T> Schema<T> {
-    fn with(mut self, change: impl FnOnce(&mut Rules)) -> Self {
-        change(&mut self.rules);
+    /// The provider's `default_settings`, which stand under each resource's `settings`.
+    pub fn default_settings(mut self, settings: Map) -> Self {
+        self.rules.default_settings = settings;
         self
     }
 
-    /// The provider's `default_settings`, which stand under each resource's `settings`.
-    pub fn default_settings(self, settings: Map) -> Self {
-        self.with(|rules| rules.default_settings = settings)
-    }
-
     /// Says who knows the defaults.
-    pub fn read_mode(self, mode: ReadMode) -> Self {
-        self.with(|rules| rules.mode = mode)
+    pub fn read_mode(mut self, mode: ReadMode) -> Self {
+        self.rules.mode = mode;
+        self
     }
 
     /// Keys whose values never appear in `all_settings`, besides those that the struct names.
-    pub fn secret(self, keys: impl Into<Keys>) -> Self {
-        self.with(|rules| rules.secret.push(keys.into()))
+    pub fn secret(mut self, keys: impl Into<Keys>) -> Self {
+        self.rules.secret.push(keys.into());
+        self
     }
 
     /// Also takes two texts for the same value if `equal(key, written, remote)` holds.
     pub fn equality(
-        self,
+        mut self,
         equal: impl Fn(&str, &str, &str) -> bool + Send + Sync + 'static,
     ) -> Self {
-        self.with(|rules| rules.equality = Some(Arc::new(equal)))
+        self.rules.equality = Some(Arc::new(equal));
+        self
     }
 
     /// How the remote respells keys, such as `str::to_lowercase`. Two keys that collide are
     /// refused.
-    pub fn key_function(self, respell: impl Fn(&str) -> String + Send + Sync + 'static) -> Self {
-        self.with(|rules| rules.key_function = Some(Arc::new(respell)))
+    pub fn key_function(
+        mut self,
+        respell: impl Fn(&str) -> String + Send + Sync + 'static,
+    ) -> Self {
+        self.rules.key_function = Some(Arc::new(respell));
+        self
     }
 
     /// Keys that are in neither map and are never reset. Setting one is refused.
-    pub fn ignore(self, keys: impl Into<Keys>) -> Self {
-        self.with(|rules| rules.ignored.push(keys.into()))
+    pub fn ignore(mut self, keys: impl Into<Keys>) -> Self {
+        self.rules.ignored.push(keys.into());
+        self
     }
 
     /// Computed keys that any update may change, such as a revision.
-    pub fn volatile(self, keys: impl Into<Keys>) -> Self {
-        self.with(|rules| rules.volatile.push(keys.into()))
+    pub fn volatile(mut self, keys: impl Into<Keys>) -> Self {
+        self.rules.volatile.push(keys.into());
+        self
     }
 
     /// Takes keys that the provider has no default for, and does not manage, as the remote's own.
     /// They are kept in `all_settings`, which is then unknown as a whole on create.
-    pub fn remote_adds_keys(self) -> Self {
-        self.with(|rules| rules.adds_keys = true)
+    pub fn remote_adds_keys(mut self) -> Self {
+        self.rules.adds_keys = true;
+        self
     }
 
     /// For a remote that gives values back in a spelling of its own, such as `65536` for `64MB`.
     /// What it shows after an apply is [remembered](State::private) to stand for what was sent, and
     /// anything else is drift. So it has to refuse a bad value with an error.
-    pub fn remote_respells(self) -> Self {
-        self.with(|rules| rules.respells = true)
+    pub fn remote_respells(mut self) -> Self {
+        self.rules.respells_values = true;
+        self
     }
 
     /// For a remote that always has the same keys. Removing one from `settings` then makes that
     /// element of `all_settings` unknown, and not the whole map.
-    pub fn remote_has_fixed_keys(self) -> Self {
-        self.with(|rules| rules.has_fixed_keys = true)
+    pub fn remote_has_fixed_keys(mut self) -> Self {
+        self.rules.has_fixed_keys = true;
+        self
     }
 
     /// For an object that is there before its resource, and so may not be at its defaults.
     /// `all_settings` is unknown as a whole on create.
-    pub fn remote_preexists(self) -> Self {
-        self.with(|rules| rules.preexists = true)
+    pub fn remote_preexists(mut self) -> Self {
+        self.rules.preexists = true;
+        self
     }
 
     /// Sends `spell(key, text)` for each value, such as `yes` for `true`.
-    pub fn send_as(self, spell: impl Fn(&str, &str) -> String + Send + Sync + 'static) -> Self {
-        self.with(|rules| rules.spelling = Some(Arc::new(spell)))
+    pub fn send_as(mut self, spell: impl Fn(&str, &str) -> String + Send + Sync + 'static) -> Self {
+        self.rules.send_as = Some(Arc::new(spell));
+        self
     }
 
     /// Takes an empty secret on the remote to be unset, and not masked.
-    pub fn empty_secret_is_unset(self) -> Self {
-        self.with(|rules| rules.empty_is_unset = true)
+    pub fn empty_secret_is_unset(mut self) -> Self {
+        self.rules.empty_secret_is_unset = true;
+        self
     }
 
     /// `key` as the remote spells it, and as `all_settings` and [`Changes`] have it.
@@ -187,12 +201,13 @@ impl<T> Schema<T> {
 
     /// Whether the value of `key` is kept out of `all_settings`.
     pub fn is_secret(&self, key: &str) -> bool {
-        ActiveRules::new(&self.rules).item(key, None).1.role == Role::Secret
+        ActiveRules::new(&self.rules).role(key) == Role::Secret
     }
 
     /// What the remote returns in place of a secret, besides asterisks, bullets or nothing.
-    pub fn mask(self, mask: impl Into<String>) -> Self {
-        self.with(|rules| rules.mask = Some(mask.into()))
+    pub fn mask(mut self, mask: impl Into<String>) -> Self {
+        self.rules.mask = Some(mask.into());
+        self
     }
 
     /// Checks each known element on its own, and returns the warnings. It needs neither the remote
@@ -211,7 +226,7 @@ impl<T> Schema<T> {
     ///
     /// As for [`validate`](Self::validate), and if the settings as a whole fail a check.
     pub fn plan(&self, prior: Option<&State>, settings: &Map) -> Result<Plan, Error> {
-        ActiveRules::new(&self.rules).plan(prior, settings).map(|(plan, _)| plan)
+        Ok(ActiveRules::new(&self.rules).plan(prior, settings)?.plan)
     }
 
     /// What to send to the remote to get from `prior` to `planned`.
