@@ -26,26 +26,36 @@ impl Provider for Described<'_> {
     }
 }
 
+/// A new tag for `layer`. Figment makes one only for a provider, and puts it on that one's values.
+fn new_tag(layer: &Layer) -> Tag {
+    match Figment::from(Described(layer)).find_value("tag") {
+        Ok(value) => value.tag(),
+        Err(_) => Tag::Default,
+    }
+}
+
 impl Provenance {
+    /// The tag of each layer. They are kept, since values and metadata are asked for separately.
     fn tags(&self) -> &[Tag] {
-        let tag = |layer| {
-            Figment::from(Described(layer))
-                .find_value("tag")
-                .map_or(Tag::Default, |value| value.tag())
-        };
-        self.tags.get_or_init(|| self.layers.iter().map(tag).collect())
+        self.tags.get_or_init(|| self.layers.iter().map(new_tag).collect())
     }
 
     fn metadata_by_tag(&self) -> Map<Tag, Metadata> {
-        self.tags()
-            .iter()
-            .copied()
-            .zip(self.layers.iter().map(|layer| Described(layer).metadata()))
-            .collect()
+        let mut metadata = Map::new();
+        for (tag, layer) in self.tags().iter().zip(self.layers.iter()) {
+            metadata.insert(*tag, Described(layer).metadata());
+        }
+        metadata
     }
 
+    /// The profile of the highest layer that has one.
     fn profile(&self) -> Option<Profile> {
-        self.layers.iter().rev().find_map(|layer| layer.profile.as_deref()).map(Profile::new)
+        for layer in self.layers.iter().rev() {
+            if let Some(profile) = layer.profile.as_deref() {
+                return Some(Profile::new(profile));
+            }
+        }
+        None
     }
 }
 
@@ -58,14 +68,21 @@ fn tag(value: &mut Value, history: &History<'_>, tags: &[Tag]) {
     | Value::Empty(own, _)
     | Value::Dict(own, _)
     | Value::Array(own, _)) = value;
-    *own = history.source().map_or(Tag::Default, |node| tags[node.layer as usize]);
+    *own = match history.source() {
+        Some(node) => tags[node.layer as usize],
+        None => Tag::Default,
+    };
     match value {
-        Value::Dict(_, dict) => dict
-            .iter_mut()
-            .for_each(|(name, inner)| tag(inner, &history.child(&Step::name(name)), tags)),
-        Value::Array(_, items) => (0..)
-            .zip(items)
-            .for_each(|(index, item)| tag(item, &history.child(&Step::Index(index)), tags)),
+        Value::Dict(_, dict) => {
+            for (name, inner) in dict {
+                tag(inner, &history.child(&Step::name(name)), tags);
+            }
+        }
+        Value::Array(_, items) => {
+            for (index, item) in (0..).zip(items) {
+                tag(item, &history.child(&Step::Index(index)), tags);
+            }
+        }
         _ => {}
     }
 }

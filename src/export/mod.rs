@@ -3,6 +3,14 @@
 //!
 //! To write out loaded values, see [`Settings::export`](crate::Settings::export).
 
+// This module may use `layers`, `resolved`, `shape` and all below them.
+//
+// - `template` writes the commented file, and `reference` the Markdown table. `facts` has the
+//   sentences that both say of a key.
+// - `schema` writes the JSON Schema.
+// - `write` turns values into the text of each format. `edit` uses it too.
+// - `figment` hands loaded values to figment.
+
 mod facts;
 #[cfg(feature = "figment")]
 mod figment;
@@ -15,7 +23,7 @@ pub(crate) mod write;
 pub(crate) use self::reference::write as reference_of;
 use crate::diagnostic::{DiagnosticKind, Error};
 use crate::format::{Format, Syntax};
-use crate::key::Step;
+use crate::key::{Key, Step};
 use crate::merge::{Codec, Overlay, Own};
 use crate::resolved::{Purpose, Settings};
 use crate::shape::Shape;
@@ -47,7 +55,7 @@ use crate::value::{Data, Entry};
 ///
 /// For a [custom](Format::custom) format.
 pub fn template<T: Overlay>(format: &Format) -> Result<String, Error> {
-    template::write(&Codec::<T>::shape(&Own), &format.0).ok_or_else(|| unsupported(&format.0))
+    template::write(&Codec::<T>::shape(&Own), &format.0)
 }
 
 /// A Markdown table of every key: its type, default, variable and documentation, and whether it is
@@ -110,10 +118,9 @@ impl crate::layers::Layers {
     pub fn schema<T: Overlay>(&self) -> schemars::Schema {
         let shape = Codec::<T>::shape(&Own);
         let search = self.gather(self.loader(&shape)).search;
-        schema::write(
-            &shape,
-            &schema::Extras { include_keys: search.include_keys, is_for_yaml: search.has_yaml },
-        )
+        let extras =
+            schema::Extras { include_keys: search.include_keys, is_for_yaml: search.has_yaml };
+        schema::write(&shape, &extras)
     }
 }
 
@@ -138,12 +145,9 @@ impl Settings {
     pub fn export(&self, format: &Format) -> Result<String, Error> {
         let data = self.nest(Purpose::Reload { has_null: !matches!(format.0, Syntax::Toml) });
         match format.0 {
-            Syntax::Toml => write::toml(&for_toml(data, &self.provenance.shape)).map_err(|key| {
-                let message = format!(
-                    "TOML cannot say that `{key}` is null or holds no table; export as JSON or YAML"
-                );
-                Error::single(DiagnosticKind::Unsupported, Some(key.to_string()), &message)
-            }),
+            Syntax::Toml => {
+                write::toml(&for_toml(data, &self.provenance.shape)).map_err(not_in_toml)
+            }
             Syntax::Json => Ok(write::json(&data, 0) + "\n"),
             Syntax::Yaml => Ok(write::yaml(&data, 0)),
             _ => Err(unsupported(&format.0)),
@@ -151,6 +155,7 @@ impl Settings {
     }
 }
 
+/// Respells what TOML cannot hold as it is: a root that is no table, and nulls.
 #[inline]
 fn for_toml(data: Data, shape: &Shape) -> Data {
     match (data, shape) {
@@ -158,36 +163,53 @@ fn for_toml(data: Data, shape: &Shape) -> Data {
         (Data::String(variant), Shape::Enum(_)) => {
             Data::table(vec![Entry::new(variant, Data::table(Vec::new()))])
         }
-        (data, _) => with_markers(data, std::slice::from_ref(shape)),
+        (data, _) => with_unset_markers(data, std::slice::from_ref(shape)),
     }
 }
 
-/// `data`, with `{ "$unset" = true }` for each null that would be read back from that.
+/// `data`, with `{ "$unset" = true }` for each null inside it that would be read back from that.
+/// `shapes` are the types that `data` may have.
 #[inline]
-fn with_markers(data: Data, shapes: &[Shape]) -> Data {
-    let inner = |step, value| match (Shape::all_inside(shapes, &step), value) {
-        (shapes, Data::Null) if Shape::takes_as_null(&shapes, &Data::unset()) => Data::unset(),
-        (shapes, value) => with_markers(value, &shapes),
-    };
+fn with_unset_markers(data: Data, shapes: &[Shape]) -> Data {
     match data {
-        Data::List(items) => Data::List(
-            (0..).zip(items).map(|(index, item)| inner(Step::Index(index), item)).collect(),
-        ),
+        Data::List(items) => {
+            let mut marked = Vec::with_capacity(items.len());
+            for (index, item) in (0..).zip(items) {
+                marked.push(child_with_unset_markers(item, shapes, &Step::Index(index)));
+            }
+            Data::List(marked)
+        }
         Data::Table(table) => {
-            let entry = |entry: Entry| {
-                Entry::new(entry.name.clone(), inner(Step::Name(entry.name), entry.value))
-            };
-            Data::table(table.entries.into_iter().map(entry).collect())
+            let mut marked = Vec::with_capacity(table.entries.len());
+            for entry in table.entries {
+                let step = Step::Name(entry.name.clone());
+                let value = child_with_unset_markers(entry.value, shapes, &step);
+                marked.push(Entry::new(entry.name, value));
+            }
+            Data::table(marked)
         }
         other => other,
     }
 }
 
 #[inline]
+fn child_with_unset_markers(child: Data, parent_shapes: &[Shape], step: &Step) -> Data {
+    let shapes = Shape::all_inside(parent_shapes, step);
+    match child {
+        Data::Null if Shape::takes_as_null(&shapes, &Data::unset()) => Data::unset(),
+        other => with_unset_markers(other, &shapes),
+    }
+}
+
+#[inline]
+fn not_in_toml(key: Key) -> Error {
+    let message =
+        format!("TOML cannot say that `{key}` is null or holds no table; export as JSON or YAML");
+    Error::single(DiagnosticKind::Unsupported, Some(key.to_string()), &message)
+}
+
+#[inline]
 fn unsupported(syntax: &Syntax) -> Error {
-    Error::single(
-        DiagnosticKind::Unsupported,
-        None,
-        &format!("this cannot be written as {}", syntax.name()),
-    )
+    let message = format!("this cannot be written as {}", syntax.name());
+    Error::single(DiagnosticKind::Unsupported, None, &message)
 }

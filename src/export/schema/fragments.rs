@@ -4,9 +4,10 @@ use serde_json::{Map, Value, json};
 
 use crate::document::Expect;
 use crate::key::{Key, Step, UNSET};
-use crate::shape::{Info, Shape, Variant};
-use crate::value::{Bounds, units};
+use crate::shape::{Field, Info, Shape, Variant};
+use crate::value::{Bounds, Strategy, units};
 
+/// `schema` as an object, to which keywords can be added. `true` and `false` are schemas too.
 pub(super) fn object(schema: Value) -> Map<String, Value> {
     match schema {
         Value::Object(map) => map,
@@ -15,41 +16,67 @@ pub(super) fn object(schema: Value) -> Map<String, Value> {
     }
 }
 
-/// Also takes null, and the table that stands for it.
+/// `schema`, widened to take null and the table `{ "$unset": true }` that stands for null.
 pub(super) fn nullable(schema: Value) -> Value {
-    let (mut schema, marker) = (object(schema), json!({ UNSET: true }));
+    let mut schema = object(schema);
+    let marker = json!({ UNSET: true });
     let mut types = match schema.get("type") {
         Some(Value::Array(types)) => types.clone(),
-        other => Vec::from_iter(other.cloned()),
+        Some(only) => vec![only.clone()],
+        None => Vec::new(),
     };
-    let is_intricate = ["const", "anyOf", "oneOf", "allOf", "$ref", "required", "if"]
-        .iter()
-        .any(|key| schema.contains_key(*key));
     if schema.is_empty() || types.contains(&"null".into()) {
         return schema.into();
     }
-    if types.is_empty()
-        || is_intricate
-        || schema.get("propertyNames").is_some_and(|names| *names != true)
-    {
+    if types.is_empty() || may_refuse_added_types(&schema) {
         return json!({ "anyOf": [schema, { "enum": [null, marker] }] });
     }
+    // The schema is widened in place. If it took no table before, the marker is the only one.
     if types.contains(&"object".into()) {
         schema.insert("patternProperties".into(), json!({ r"^\$unset$": { "const": true } }));
         schema.insert("dependentSchemas".into(), json!({ UNSET: { "maxProperties": 1 } }));
     } else {
         types.push("object".into());
-        schema.extend([
-            ("if".into(), json!({ "type": "object" })),
-            ("then".into(), json!({ "const": marker })),
-        ]);
+        schema.insert("if".into(), json!({ "type": "object" }));
+        schema.insert("then".into(), json!({ "const": marker }));
     }
     types.push("null".into());
     schema["type"] = types.into();
     if let Some(Value::Array(values)) = schema.get_mut("enum") {
-        values.extend([Value::Null, marker]);
+        values.push(Value::Null);
+        values.push(marker);
     }
     schema.into()
+}
+
+/// Whether `schema` has a keyword that could refuse null or its marker, even if `type` took them.
+fn may_refuse_added_types(schema: &Map<String, Value>) -> bool {
+    for keyword in ["const", "anyOf", "oneOf", "allOf", "$ref", "required", "if"] {
+        if schema.contains_key(keyword) {
+            return true;
+        }
+    }
+    schema.get("propertyNames").is_some_and(|names| *names != true)
+}
+
+/// A table that has no other keys than `properties`.
+pub(super) fn closed_table(properties: Map<String, Value>) -> Value {
+    json!({ "type": "object", "properties": properties, "additionalProperties": false })
+}
+
+/// A list with exactly one value for each of `items`.
+pub(super) fn tuple(items: Vec<Value>) -> Value {
+    let length = items.len();
+    json!({ "type": "array", "minItems": length, "maxItems": length, "prefixItems": items })
+}
+
+/// Lets the key `name` have a value of `schema`, besides any that it may have already.
+pub(super) fn allow(properties: &mut Map<String, Value>, name: &str, schema: Value) {
+    let schema = match properties.remove(name) {
+        Some(earlier) => json!({ "anyOf": [earlier, schema] }),
+        None => schema,
+    };
+    properties.insert(name.to_owned(), schema);
 }
 
 /// Also lets `root` have `key`, with the tables on the way to it.
@@ -58,38 +85,58 @@ pub(super) fn add_property(root: &mut Value, key: &Key, schema: Value) {
     let mut table = root;
     for name in parents.iter().filter_map(Step::as_name) {
         let Some(Value::Object(properties)) = table.get_mut("properties") else { return };
-        table = properties.entry(name).or_insert(
-            json!({ "type": "object", "properties": {}, "additionalProperties": false }),
-        );
+        table = properties.entry(name).or_insert(closed_table(Map::new()));
     }
-    let Some(Value::Object(properties)) = table.get_mut("properties") else { return };
-    let schema = match properties.remove(&**last) {
-        Some(own) => json!({ "anyOf": [own, schema] }),
-        None => schema,
-    };
-    properties.insert(last.to_string(), schema);
+    if let Some(Value::Object(properties)) = table.get_mut("properties") {
+        allow(properties, last, schema);
+    }
 }
 
 /// The schema of a layer that has `key`.
 pub(super) fn holding(key: &Key) -> Value {
-    let names = key.0.iter().rev().filter_map(Step::as_name);
-    names.fold(json!(true), |inner, name| {
-        let properties = json!({ name: inner });
-        json!({ "type": "object", "required": [name], "properties": properties })
-    })
+    let mut schema = json!(true);
+    for name in key.0.iter().rev().filter_map(Step::as_name) {
+        let properties = json!({ name: schema });
+        schema = json!({ "type": "object", "required": [name], "properties": properties });
+    }
+    schema
 }
 
-pub(super) fn add_bounds(schema: &mut Map<String, Value>, names: [&str; 2], bounds: Bounds) {
-    for (name, bound) in names.into_iter().zip([bounds.min, bounds.max]) {
-        schema.extend(
-            bound
-                .and_then(|bound| serde_json::to_value(bound).ok())
-                .filter(Value::is_number)
-                .map(|bound| (name.to_owned(), bound)),
-        );
+/// Adds the keywords for the `range` and `length` checks of `field`, whose type is `shape`.
+pub(super) fn add_checks(schema: &mut Map<String, Value>, shape: &Shape, field: &Field) {
+    if let Some(range) = field.range {
+        let bounds = shape.expect().unwrap_or(Expect::Float).bounds(Some(range()));
+        add_bounds(schema, ["minimum", "maximum"], bounds);
+    }
+    let Some(length) = field.length else { return };
+    let core = shape.core();
+    let mut bounds = length();
+    // Where layers add up, the others may bring the items or keys that one lacks.
+    let adds_up = matches!(core, Shape::Map { .. })
+        || !matches!(field.rules.strategy, Strategy::Merge | Strategy::Replace);
+    if adds_up {
+        bounds.min = None;
+    }
+    let keywords = match core {
+        Shape::List { .. } => ["minItems", "maxItems"],
+        Shape::Map { .. } => ["minProperties", "maxProperties"],
+        _ => ["minLength", "maxLength"],
+    };
+    add_bounds(schema, keywords, bounds);
+}
+
+/// Adds the lower and the upper bound under `keywords`, as far as JSON has numbers for them.
+fn add_bounds(schema: &mut Map<String, Value>, keywords: [&str; 2], bounds: Bounds) {
+    for (keyword, bound) in keywords.into_iter().zip([bounds.min, bounds.max]) {
+        if let Some(bound) = bound
+            && let Ok(number @ Value::Number(_)) = serde_json::to_value(bound)
+        {
+            schema.insert(keyword.to_owned(), number);
+        }
     }
 }
 
+/// The schema of a type of which we know only what it asks of a deserializer.
 pub(super) fn of_kind(expect: Expect) -> Value {
     match expect {
         Expect::Bool => json!({ "type": "boolean" }),
@@ -130,9 +177,10 @@ pub(super) fn of_kind(expect: Expect) -> Value {
     }
 }
 
+/// The schema of the keys of a map, whose type is `key`.
 pub(super) fn key_names(key: &Shape) -> Value {
     match (key.core(), key.expect()) {
-        (Shape::Enum(info), _) => names(info, |_| true),
+        (Shape::Enum(info), _) => variant_names(info, &info.readable_variants()),
         (_, Some(Expect::Choice(names))) => json!({ "enum": names }),
         (_, Some(Expect::Integer { signed, .. })) => {
             json!({ "pattern": if signed { "^-?[0-9]+$" } else { "^[0-9]+$" } })
@@ -141,16 +189,14 @@ pub(super) fn key_names(key: &Shape) -> Value {
     }
 }
 
-pub(super) fn names(info: &Info, admits: fn(&Variant) -> bool) -> Value {
-    let mut names = Vec::new();
-    for variant in info.readable_variants() {
-        if admits(variant) {
-            names.append(&mut variant.names());
-        }
-    }
+/// A string that names one of `variants`. An enum with a fallback variant takes any string.
+pub(super) fn variant_names(info: &Info, variants: &[&Variant]) -> Value {
     if info.variants.iter().any(|variant| variant.is_fallback) {
-        json!({ "type": "string" })
-    } else {
-        json!({ "type": "string", "enum": names })
+        return json!({ "type": "string" });
     }
+    let mut names = Vec::new();
+    for variant in variants {
+        names.append(&mut variant.names());
+    }
+    json!({ "type": "string", "enum": names })
 }

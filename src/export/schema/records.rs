@@ -1,127 +1,160 @@
-//! The schemas of structs, enums and tuples.
+//! The schemas of structs and enums.
 
 use serde_json::{Map, Value, json};
 
-use super::fragments::{names, nullable, object};
-use super::{Surroundings, Writer};
+use super::fragments::{allow, closed_table, nullable, object, tuple, variant_names};
+use super::{RecordUse, Surroundings, Writer};
 use crate::key::Step;
 use crate::resolved::reloadable;
 use crate::shape::{Field, Info, Layout, Shape, Style, Variant};
-use crate::value::Supply;
+use crate::value::{Data, Supply};
 
-impl Writer {
-    pub(super) fn tuple(
-        &mut self,
-        items: Vec<(Shape, Option<&'static Field>)>,
-        around: Surroundings<'_>,
-    ) -> Value {
-        let items: Vec<Value> = items
-            .iter()
-            .map(|(shape, field)| {
-                self.value(shape, *field, Surroundings { is_complete: true, ..around })
-            })
-            .collect();
-        let length = items.len();
-        json!({ "type": "array", "minItems": length, "maxItems": length, "prefixItems": items })
+/// What a schema says of the keys of a struct, while they are being added.
+#[derive(Default)]
+struct Keys {
+    properties: Map<String, Value>,
+    required: Vec<&'static str>,
+    /// For each key with aliases, the rule that no two of its names are given.
+    alias_rules: Vec<Value>,
+}
+
+impl Keys {
+    /// Adds a key under each of its `names`, of which the first is its own.
+    fn add(&mut self, names: &[&'static str], has_aliases: bool, schema: Value, is_required: bool) {
+        let mut is_given = Vec::new();
+        for name in names {
+            allow(&mut self.properties, name, schema.clone());
+            is_given.push(json!({ "required": [name] }));
+        }
+        if !has_aliases {
+            if is_required {
+                self.required.push(names[0]);
+            }
+            return;
+        }
+        let exactly_one = json!({ "oneOf": is_given });
+        if is_required {
+            self.alias_rules.push(exactly_one);
+        } else {
+            let none = json!({ "not": { "anyOf": is_given } });
+            self.alias_rules.push(json!({ "anyOf": [exactly_one, none] }));
+        }
     }
 
-    /// Written in place, so that each use has its own defaults. Only a type inside itself gets a
-    /// definition.
+    /// The schema of a table with these keys, and with `others` for any other key.
+    fn into_schema(self, others: Value) -> Value {
+        let mut schema = json!({
+            "type": "object",
+            "properties": self.properties,
+            "additionalProperties": others,
+        });
+        if !self.required.is_empty() {
+            schema["required"] = self.required.into();
+        }
+        if !self.alias_rules.is_empty() {
+            schema["allOf"] = self.alias_rules.into();
+        }
+        schema
+    }
+}
+
+impl Writer {
+    /// A struct or an enum. It is written in place, so that each use has its own defaults. Only a type
+    /// inside itself gets a definition.
     pub(super) fn record(
         &mut self,
         info: &'static Info,
         shape: &Shape,
         around: Surroundings<'_>,
     ) -> Value {
-        let id = (info.id(), around.is_complete, around.is_secret);
-        if !self.enclosing.contains(&id) {
-            self.enclosing.push(id);
-            let schema = self.body(shape, around);
+        let record = RecordUse {
+            info: info.id(),
+            is_complete: around.is_complete,
+            is_secret: around.is_secret,
+        };
+        if !self.enclosing.contains(&record) {
+            self.enclosing.push(record);
+            let schema = self.record_in_place(shape, around);
             self.enclosing.pop();
             return schema;
         }
-        if !self.recursive.contains_key(&id) {
-            let name = format!(
-                "{}-{}",
-                info.name.replace(|c: char| !c.is_ascii_alphanumeric(), "_"),
-                self.recursive.len() + 1
-            );
-            self.recursive.insert(id, name.clone());
-            let schema = self.body(shape, Surroundings { default: None, ..around });
+        if !self.recursive.contains_key(&record) {
+            let type_name = info.name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+            let name = format!("{type_name}-{}", self.recursive.len() + 1);
+            // The name is noted first, so that the definition can refer to itself.
+            self.recursive.insert(record, name.clone());
+            let schema = self.record_in_place(shape, Surroundings { default: None, ..around });
             self.generator.definitions_mut().insert(name, schema);
         }
-        json!({ "$ref": format!("#/$defs/{}", self.recursive[&id]) })
+        json!({ "$ref": format!("#/$defs/{}", self.recursive[&record]) })
     }
 
-    pub(super) fn body(&mut self, shape: &Shape, around: Surroundings<'_>) -> Value {
+    fn record_in_place(&mut self, shape: &Shape, around: Surroundings<'_>) -> Value {
         match shape {
             Shape::Content(info, variant) => self.content(info, variant, around),
-            Shape::Enum(info)
-                if info.layout == Layout::External
-                    && info.variants.iter().all(|variant| variant.style == Style::Unit) =>
-            {
-                names(info, |_| true)
-            }
-            Shape::Enum(info) => {
-                let bare = (info.layout == Layout::External
-                    && info.variants.iter().any(|variant| variant.style == Style::Unit))
-                .then(|| names(info, |variant| variant.style == Style::Unit));
-                let tables = info.readable_variants().into_iter().filter(|variant| {
-                    info.layout != Layout::External || variant.style != Style::Unit
-                });
-                let around = Surroundings { default: None, ..around };
-                let tables = tables.map(|variant| self.variant(info, variant, around));
-                json!({ "anyOf": bare.into_iter().chain(tables).collect::<Vec<_>>() })
-            }
+            Shape::Enum(info) => self.any_variant(info, Surroundings { default: None, ..around }),
             _ => json!({}),
         }
     }
 
-    fn variant(
+    fn any_variant(&mut self, info: &'static Info, around: Surroundings<'_>) -> Value {
+        let mut bare = info.readable_variants();
+        bare.retain(|variant| is_bare_name(info, variant));
+        if info.layout == Layout::External
+            && info.variants.iter().all(|variant| variant.style == Style::Unit)
+        {
+            return variant_names(info, &bare);
+        }
+        let mut choices = Vec::new();
+        if info.variants.iter().any(|variant| is_bare_name(info, variant)) {
+            choices.push(variant_names(info, &bare));
+        }
+        for variant in info.readable_variants() {
+            if !is_bare_name(info, variant) {
+                choices.push(self.variant_table(info, variant, around));
+            }
+        }
+        json!({ "anyOf": choices })
+    }
+
+    /// The table that chooses `variant` and holds its content.
+    fn variant_table(
         &mut self,
         info: &'static Info,
         variant: &'static Variant,
         around: Surroundings<'_>,
     ) -> Value {
         let content = self.content(info, variant, around);
-        let closed = |properties: Map<String, Value>| {
-            json!({
-                "type": "object",
-                "properties": properties,
-                "additionalProperties": false,
-            })
-        };
+        let mut properties = Map::new();
         let mut schema = match info.layout {
             Layout::Adjacent { content: key, .. } => {
-                closed(Map::from_iter([(key.to_owned(), content)]))
+                properties.insert(key.to_owned(), content);
+                closed_table(properties)
             }
-            Layout::External => closed(
-                variant
-                    .names()
-                    .into_iter()
-                    .map(|name| (name.to_owned(), content.clone()))
-                    .collect(),
-            ),
+            Layout::External => {
+                for name in variant.names() {
+                    properties.insert(name.to_owned(), content.clone());
+                }
+                closed_table(properties)
+            }
             _ => content,
         };
-        match info.layout.tag() {
-            Some(tag) => {
-                schema["properties"][tag] = if variant.is_fallback {
-                    json!({ "type": "string" })
-                } else {
-                    json!({ "enum": variant.names() })
-                };
-                if around.is_complete {
-                    schema["required"] = schema["required"]
-                        .as_array()
-                        .into_iter()
-                        .flatten()
-                        .cloned()
-                        .chain([tag.into()])
-                        .collect();
-                }
+        if let Some(tag) = info.layout.tag() {
+            schema["properties"][tag] = if variant.is_fallback {
+                json!({ "type": "string" })
+            } else {
+                json!({ "enum": variant.names() })
+            };
+            // Elsewhere, another layer may give the tag.
+            if around.is_complete {
+                let mut required = schema["required"].as_array().cloned().unwrap_or_default();
+                required.push(tag.into());
+                schema["required"] = required.into();
             }
-            None => (schema["minProperties"], schema["maxProperties"]) = (json!(1), json!(1)),
+        } else {
+            // The only key is one of the variant's names.
+            schema["minProperties"] = json!(1);
+            schema["maxProperties"] = json!(1);
         }
         if !variant.docs.is_empty() {
             schema["description"] = variant.docs.into();
@@ -129,120 +162,141 @@ impl Writer {
         schema
     }
 
-    pub(super) fn content(
+    /// The fields of a struct or of one variant, without any tag.
+    fn content(
+        &mut self,
+        info: &'static Info,
+        variant: &'static Variant,
+        around: Surroundings<'_>,
+    ) -> Value {
+        match (variant.style, variant.fields) {
+            (Style::Newtype, [field]) => self.value(&field.shape(), Some(field), around),
+            (Style::Tuple, fields) => {
+                let around = Surroundings { is_complete: true, ..around };
+                let mut items = Vec::new();
+                for field in fields {
+                    items.push(self.value(&field.shape(), Some(field), around));
+                }
+                tuple(items)
+            }
+            _ => self.named_fields(info, variant, around),
+        }
+    }
+
+    fn named_fields(
         &mut self,
         info: &'static Info,
         variant: &'static Variant,
         around: Surroundings<'_>,
     ) -> Value {
         let shape = Shape::Content(info, variant);
-        match (variant.style, variant.fields) {
-            (Style::Newtype, [field]) => return self.value(&field.shape(), Some(field), around),
-            (Style::Tuple, fields) => {
-                return self.tuple(
-                    fields.iter().map(|field| (field.shape(), Some(field))).collect(),
-                    around,
-                );
-            }
-            _ => {}
-        }
-        let (own_defaults, mut properties, mut required, mut exclusive) =
-            (shape.defaults(), Map::new(), Vec::new(), Vec::new());
-        let rest = shape.members(&mut |_| {});
-        for member in shape.member_list() {
-            let (step, field) = (Step::fixed(member.name), member.field());
-            let default = around
-                .default
-                .and_then(|default| default.child(&step))
-                .or_else(|| own_defaults.as_ref()?.child(&step));
-            let is_own = variant.owns(member.name);
-            let is_needed = field.is_some_and(|field| {
-                field.rules.supply == Supply::Required
-                    || is_own
-                        && default.is_none()
-                        && field.learned.is_none()
-                        && !field.rules.is_derived()
-            });
+        let own_defaults = shape.defaults();
+        let mut members = Vec::new();
+        let rest = shape.members(&mut |member| members.push(member));
+
+        let mut keys = Keys::default();
+        for member in members {
+            let field = member.field();
+            let default = default_of(member.name, around.default, own_defaults.as_ref());
+            let needs_value = match field {
+                Some(field) => needs_value(field, variant.owns(member.name), default),
+                None => false,
+            };
             let is_required =
-                is_needed && around.is_complete || around.keyed_by == Some(member.name);
-            let schema = self.property(
-                &member.shape(),
-                field,
-                !is_required,
-                Surroundings {
-                    default,
-                    keyed_by: None,
-                    is_secret: around.is_secret || member.is_secret,
-                    ..around
-                },
-            );
-            for name in member.names() {
-                let both = properties.remove(name).map(|other| json!({ "anyOf": [other, schema] }));
-                properties.insert(name.to_owned(), both.unwrap_or_else(|| schema.clone()));
-            }
-            let each: Vec<Value> =
-                member.names().into_iter().map(|name| json!({ "required": [name] })).collect();
-            match (is_required, member.aliases) {
-                (true, []) => required.push(member.name),
-                (true, _) => exclusive.push(json!({ "oneOf": each })),
-                (false, []) => {}
-                (false, _) => exclusive
-                    .push(json!({ "anyOf": [{ "oneOf": each }, { "not": { "anyOf": each } }] })),
-            }
+                (needs_value && around.is_complete) || around.keyed_by == Some(member.name);
+            let is_secret = around.is_secret || member.is_secret;
+            let around = Surroundings { default, keyed_by: None, is_secret, ..around };
+            let schema = self.property(&member.shape(), field, is_required, around);
+            keys.add(&member.names(), !member.aliases.is_empty(), schema, is_required);
         }
-        let others = rest.map_or(json!(false), |rest| {
-            nullable(self.value(
-                &rest.item,
-                None,
-                Surroundings { default: None, keyed_by: None, ..around },
-            ))
-        });
-        let mut schema = object(
-            json!({ "type": "object", "properties": properties, "additionalProperties": others }),
-        );
-        schema.extend((!required.is_empty()).then(|| ("required".into(), required.into())));
-        schema.extend((!exclusive.is_empty()).then(|| ("allOf".into(), exclusive.into())));
-        schema.into()
+
+        // A flattened map takes all other keys.
+        let Some(rest) = rest else { return keys.into_schema(json!(false)) };
+        let around = Surroundings { default: None, keyed_by: None, ..around };
+        keys.into_schema(nullable(self.value(&rest.item, None, around)))
     }
 
-    /// Null resets a field that has a default.
+    /// The schema of one key of a struct, with its default and its docs.
     fn property(
         &mut self,
         shape: &Shape,
         field: Option<&'static Field>,
-        may_reset: bool,
+        is_required: bool,
         around: Surroundings<'_>,
     ) -> Value {
         if field.is_some_and(|field| field.rules.supply == Supply::Computed) {
             return json!(false);
         }
-        let schema = self.value(shape, field, around);
-        let mut schema = object(if may_reset { nullable(schema) } else { schema });
+        let mut schema = self.value(shape, field, around);
+        // Null resets a key that need not be given.
+        if !is_required {
+            schema = nullable(schema);
+        }
+        let mut schema = object(schema);
         let Some(field) = field else { return schema.into() };
-        let is_hidden = around.is_secret || field.secret || field.rules.supply != Supply::Default;
-        let default = around.default.filter(|default| {
-            !is_hidden
-                && !default.holds_secret()
-                && !matches!(shape.core(), Shape::Content(_, Variant { style: Style::Named, .. }))
-        });
-        schema.extend(
-            default
-                .and_then(|default| reloadable(shape.as_people_write(default), true))
-                .and_then(|default| Some(("default".into(), serde_json::to_value(default).ok()?))),
-        );
-        let docs = if field.docs.is_empty() { shape.docs() } else { field.docs };
-        let description = [
-            docs.to_owned(),
-            field.deprecated.map(|note| format!("Deprecated: {note}")).unwrap_or_default(),
-        ]
-        .join("\n\n");
-        schema.extend(
-            (!description.trim().is_empty())
-                .then(|| ("description".into(), description.trim().into())),
-        );
-        schema.extend(field.deprecated.map(|_| ("deprecated".into(), true.into())));
-        schema
-            .extend((field.secret || shape.is_secret()).then(|| ("writeOnly".into(), true.into())));
+
+        if let Some(default) = shown_default(shape, field, around) {
+            schema.insert("default".into(), default);
+        }
+        let mut description =
+            if field.docs.is_empty() { shape.docs() } else { field.docs }.to_owned();
+        if let Some(note) = field.deprecated {
+            description += &format!("\n\nDeprecated: {note}");
+        }
+        if !description.trim().is_empty() {
+            schema.insert("description".into(), description.trim().into());
+        }
+        if field.deprecated.is_some() {
+            schema.insert("deprecated".into(), true.into());
+        }
+        if field.secret || shape.is_secret() {
+            schema.insert("writeOnly".into(), true.into());
+        }
         schema.into()
     }
+}
+
+/// Whether `variant` is written as a string, and not as a table.
+fn is_bare_name(info: &Info, variant: &Variant) -> bool {
+    info.layout == Layout::External && variant.style == Style::Unit
+}
+
+/// The default of a struct's key `name`. What the struct's parent gives wins over its own defaults.
+fn default_of<'d>(
+    name: &'static str,
+    from_parent: Option<&'d Data>,
+    own: Option<&'d Data>,
+) -> Option<&'d Data> {
+    let step = Step::fixed(name);
+    if let Some(defaults) = from_parent
+        && let Some(default) = defaults.child(&step)
+    {
+        return Some(default);
+    }
+    own?.child(&step)
+}
+
+/// Whether some layer has to set `field`. `is_own` is false for a field that is flattened in.
+fn needs_value(field: &Field, is_own: bool, default: Option<&Data>) -> bool {
+    if field.rules.supply == Supply::Required {
+        return true;
+    }
+    // A field that is flattened in, or was learned from serde, may have a default that we cannot see.
+    is_own && field.learned.is_none() && default.is_none() && !field.rules.is_derived()
+}
+
+/// The default of `field` as JSON, unless it is a secret, a placeholder, or is shown key by key.
+fn shown_default(shape: &Shape, field: &Field, around: Surroundings<'_>) -> Option<Value> {
+    let default = around.default?;
+    if around.is_secret || field.secret || default.holds_secret() {
+        return None;
+    }
+    if field.rules.supply != Supply::Default {
+        return None;
+    }
+    if let Shape::Content(_, Variant { style: Style::Named, .. }) = shape.core() {
+        return None;
+    }
+    let default = reloadable(shape.as_people_write(default), true)?;
+    serde_json::to_value(default).ok()
 }
