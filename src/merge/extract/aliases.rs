@@ -4,14 +4,14 @@
 //! sign of an alias, and the only way to learn which name is the field's own.
 
 use super::combine::Null;
-use super::draft::{Draft, Path, Trick, joined};
+use super::draft::{Draft, Path, Trick, joined, parent};
 use super::learned::Kind;
+use super::questions::{is_reached, wanted_at};
 use super::settle::Extraction;
 use super::site::{Outcome, Site};
-use super::survey::wanted_at;
 
 /// A table with more keys is taken for a map, whose keys have no aliases.
-pub(super) const FIELDS: usize = 200;
+pub(super) const MAX_FIELDS: usize = 200;
 
 /// A trial may need one of its own, for a table inside it. More would multiply the work.
 const NESTED_TRIALS: usize = 2;
@@ -32,16 +32,14 @@ impl<'a> Extraction<'a> {
         }
         // The first of the two keys looks like the culprit, and an untagged enum does not say which
         // of its tables it means. So all keys beside and inside the culprit are asked about.
-        let around = &path[..path.len().saturating_sub(1)];
-        for inner in draft.at(around).paths().into_iter().filter(|inner| !inner.is_empty()) {
+        let around = parent(path);
+        for inner in draft.at(around).paths() {
             let key = [around, &inner].concat();
-            let is_entry = draft.at(&key).index.is_none();
-            if is_entry
-                && site
-                    .attempt_with(draft, &key, Trick::Twice)
-                    .repeated()
-                    .iter()
-                    .any(|name| repeated.contains(name))
+            if inner.is_empty() || draft.at(&key).is_item() {
+                continue;
+            }
+            let names = site.attempt_with(draft, &key, Trick::Twice).repeated();
+            if names.iter().any(|name| repeated.contains(name))
                 && self.join_alias_of(site, draft, &key)
             {
                 return true;
@@ -50,59 +48,58 @@ impl<'a> Extraction<'a> {
         false
     }
 
-    /// The type has refused the table at `path` or something in it, and so never came to a second key
-    /// for the same field. Another layer may have the rest of the table under such a key.
+    /// The type has refused the table at `path` or something in it, and so never came to a second
+    /// key for the same field. Another layer may have the rest of the table under such a key.
+    /// Returns whether one has, and the two were joined.
     pub(super) fn join_other_part(
         &self,
         site: &Site<'a>,
         draft: &mut Draft<'a>,
         path: &Path,
     ) -> bool {
-        let (part, table) = (draft.at(path), draft.at(&path[..path.len() - 1]));
-        let is_map = table
-            .learned
-            .as_ref()
-            .is_some_and(|own| matches!(own.kind, Kind::Map { .. } | Kind::FreeForm));
-        let may_have_aliases =
-            table.is_table() && !is_map && table.children.len() <= FIELDS && part.field.is_none();
-        let is_in_some_layers = (1..table.live.len()).contains(&part.live.len());
-        if !may_have_aliases
-            || !part.is_table()
-            || !is_in_some_layers
-            || self.depth >= NESTED_TRIALS
-        {
+        let part = draft.at(path);
+        let table = draft.at(parent(path));
+        let is_map = matches!(table.kind(), Some(Kind::Map { .. } | Kind::FreeForm));
+        let may_have_aliases = table.is_table()
+            && !is_map
+            && table.children.len() <= MAX_FIELDS
+            && part.field.is_none();
+        let is_in_some_layers = !part.live.is_empty() && part.live.len() < table.live.len();
+        if !may_have_aliases || !part.is_table() || !is_in_some_layers {
             return false;
         }
-        !std::mem::replace(&mut draft.at_mut(path).progress.has_sought_alias, true)
-            && self.join_alias_of(site, draft, path)
+        if self.depth >= NESTED_TRIALS || part.progress.has_sought_alias {
+            return false;
+        }
+        draft.at_mut(path).progress.has_sought_alias = true;
+        self.join_alias_of(site, draft, path)
     }
 
-    /// Joins the key at `path` with another of its table that is the same field, if there is one.
+    /// Joins the key at `path` with another of its table that is the same field. Returns whether
+    /// there is one.
     fn join_alias_of(&self, site: &Site<'a>, draft: &mut Draft<'a>, path: &Path) -> bool {
-        let (position, table) = (path[path.len() - 1], &path[..path.len() - 1]);
+        let table = parent(path);
+        let position = path[table.len()];
         let wanted = wanted_at(site, draft, path);
         for other in draft.at(table).present() {
-            if other == position || wanted_at(site, draft, &joined(table, other)) != wanted {
+            let other_path = joined(table, other);
+            if other == position || wanted_at(site, draft, &other_path) != wanted {
                 continue;
             }
-            let (own, alias) = (draft.at(path), draft.at(&joined(table, other)));
-            let both = self.joined(own, alias);
+            let own = draft.at(path);
+            let alias = draft.at(&other_path);
+            let both = self.merged(own, alias);
+            let mut is_alias =
+                self.is_duplicate_after(site, draft, table, own.clone(), &alias.name);
+            if is_alias.is_none() {
+                is_alias = self.is_duplicate_after(site, draft, table, alias.clone(), &own.name);
+            }
             // Two tables are only given as one if the type takes neither alone. Then they are one
             // field, or the load has failed.
-            let is_alias = self
-                .is_followed_by_itself(site, draft, table, own.clone(), &alias.name)
-                .or_else(|| {
-                    self.is_followed_by_itself(site, draft, table, alias.clone(), &own.name)
-                })
-                .or_else(|| {
-                    self.is_followed_by_itself(
-                        site,
-                        draft,
-                        table,
-                        Draft { name: own.name.clone(), ..both.clone() },
-                        &alias.name,
-                    )
-                });
+            if is_alias.is_none() {
+                let first = Draft { name: own.name.clone(), ..both.clone() };
+                is_alias = self.is_duplicate_after(site, draft, table, first, &alias.name);
+            }
             if is_alias == Some(true) {
                 *draft.at_mut(path) = both;
                 draft.at_mut(table).children.remove(other);
@@ -114,7 +111,7 @@ impl<'a> Extraction<'a> {
 
     /// Whether the table at `path` calls the key `name` a duplicate after `first`. It is `None` if the
     /// type takes `first` in no way, and so cannot say.
-    fn is_followed_by_itself(
+    fn is_duplicate_after(
         &self,
         site: &Site<'a>,
         draft: &Draft<'a>,
@@ -142,8 +139,8 @@ impl<'a> Extraction<'a> {
             if site.attempt_with(&mut trial, &key, Trick::FirstThenSealed).came_to_copy(&alone) {
                 return Some(false);
             }
-            let is_reached = site.attempt_with(&mut trial, &key, Trick::SealedFirst).met_seal();
-            if !is_reached
+            // The type refuses `first`, so we answer that and ask again.
+            if !is_reached(site, &mut trial, &key)
                 || extraction.read_once(site, &mut trial, &mut site.check())
                 || extraction.is_over
             {
@@ -152,15 +149,17 @@ impl<'a> Extraction<'a> {
         }
     }
 
-    fn joined(&self, first: &Draft<'a>, second: &Draft<'a>) -> Draft<'a> {
+    /// The merge of the nodes of two keys, under the name that the highest layer wrote.
+    fn merged(&self, first: &Draft<'a>, second: &Draft<'a>) -> Draft<'a> {
         let mut inputs = [self.merger.inputs(first), self.merger.inputs(second)].concat();
         self.merger.sort(&mut inputs);
-        let highest = inputs.last().and_then(|node| node.key());
-        let name = highest.map_or(first.name.clone(), |key| key.text().into());
-        let mut both = Draft {
-            learned: first.learned.clone().or(second.learned.clone()),
-            ..Draft::named(name)
-        };
+        let mut both = Draft::named(first.name.clone());
+        if let Some(highest) = inputs.last()
+            && let Some(key) = highest.key()
+        {
+            both.name = key.text().into();
+        }
+        both.learned = first.learned.clone().or(second.learned.clone());
         self.merger.fill(&mut both, inputs, Null::Value);
         both
     }
@@ -169,13 +168,14 @@ impl<'a> Extraction<'a> {
 /// Whether `name` is the same field as the key at `path`. Then it is read on its own, but is called a
 /// duplicate after that key.
 fn is_same_field(site: &Site<'_>, draft: &mut Draft<'_>, path: &Path, name: &str) -> bool {
-    let (table, names) = (&path[..path.len() - 1], [name.to_owned()]);
-    let (alone, _) = site.ask(draft, table, &names);
+    let table = parent(path);
+    let names = [name.to_owned()];
+    let alone = site.ask(draft, table, &names).outcome;
     if !alone.met_seal() {
         return false;
     }
     draft.at_mut(path).trick = Trick::First;
-    let (after, _) = site.ask(draft, table, &names);
+    let after = site.ask(draft, table, &names).outcome;
     let is_repeated =
         after.repeated().len() > alone.repeated().len() && after.seals() < alone.seals();
     // The duplicate may be one inside the value, and then it is there without the question too.
@@ -190,17 +190,19 @@ fn is_same_field(site: &Site<'_>, draft: &mut Draft<'_>, path: &Path, name: &str
 pub(super) fn own_name(site: &Site<'_>, draft: &mut Draft<'_>, path: &Path) -> Option<String> {
     let name = site.attempt_with(draft, path, Trick::Twice).repeated().pop()?;
     let written = draft.at(path).name.to_string();
-    Some(if name == written || !is_same_field(site, draft, path, name) {
-        written
-    } else {
-        name.to_owned()
-    })
+    if name != written && is_same_field(site, draft, path, name) {
+        return Some(name.to_owned());
+    }
+    Some(written)
 }
 
-/// The same for `child`, which the table at `site` reads in sight.
+/// What the struct at `site` calls `child`, which it reads in sight. It is `None` if the struct
+/// does not say, or says a name that it does not read.
 pub(super) fn own_name_in_sight<'a>(site: &Site<'a>, child: &Draft<'a>) -> Option<&'static str> {
     let name = site.after(child, &child.name).attempt(child).repeated().pop()?;
-    let is_read = name == child.name
-        || !site.after(child, name).attempt(&Draft::question(String::new())).repeated().is_empty();
-    is_read.then_some(name)
+    if name == child.name {
+        return Some(name);
+    }
+    let outcome = site.after(child, name).attempt(&Draft::question(String::new()));
+    if outcome.repeated().is_empty() { None } else { Some(name) }
 }

@@ -1,12 +1,14 @@
-//! The merged layers of a type that only its own `Deserialize` can build, with all that is found
-//! out about each value on the way.
+//! A draft is the merge of the layers as a tree that can still be changed.
+//!
+//! The type reads it as if it were one file. Each value also keeps the nodes that it came from, and all
+//! that the readings have found out about it.
 
 use std::borrow::Cow;
 use std::cell::Cell;
 use std::sync::Arc;
 
-use super::learned::Learned;
-use super::wish::Wish;
+use super::learned::{Kind, Learned};
+use super::wish::{Wish, WishKind};
 use crate::document::{Asked, Expect, Guess, Manner, Node, Unreadable};
 use crate::key::Step;
 use crate::layer::Effect;
@@ -31,6 +33,7 @@ pub(super) struct Draft<'a> {
     pub(super) known_as: Option<Cow<'static, str>>,
     /// The field that the key names, if its struct lists its fields.
     pub(super) field: Option<&'static Field>,
+    /// What probes have shown of the type here. Plain scalars and values out of sight go without.
     pub(super) learned: Option<Arc<Learned>>,
 
     pub(super) content: Content,
@@ -40,7 +43,7 @@ pub(super) struct Draft<'a> {
     /// The nodes that a higher layer replaced.
     pub(super) replaced: Vec<Node<'a>>,
     /// The null that took the key back to its default, or removed it.
-    pub(super) reset: Option<(Node<'a>, Effect)>,
+    pub(super) reset: Option<Reset<'a>>,
 
     pub(super) status: Status,
     pub(super) fault: Option<Box<Fault>>,
@@ -56,6 +59,14 @@ pub(super) struct Draft<'a> {
     pub(super) slot: Cell<u32>,
 }
 
+/// A null that the type does not get, and what it did in place of that.
+#[derive(Clone, Copy)]
+pub(super) struct Reset<'a> {
+    pub(super) null: Node<'a>,
+    pub(super) effect: Effect,
+}
+
+/// What the type is given for a draft. The parts of a list or a table are the draft's children.
 #[derive(Clone, Default)]
 pub(super) enum Content {
     /// The highest live node as it stands, with this guess for its untyped text.
@@ -68,8 +79,10 @@ pub(super) enum Content {
     Table,
 }
 
+/// Why the type gets a draft, or why it does not.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Status {
+    /// Some layer has it.
     #[default]
     Given,
     /// An empty table for a section that no layer has.
@@ -82,18 +95,17 @@ pub(super) enum Status {
     Gone,
 }
 
+/// What is wrong with a draft. `account` turns it into an error or a warning.
 #[derive(Clone)]
 pub(super) enum Fault {
     /// The type refused the value.
     Refused(Unreadable),
     /// A map refused the key.
     RefusedKey(Unreadable),
+    /// The type needs a value like this, and no layer has one.
     Missing(Expect),
-    /// The type passes over the key, or with `is_denied` refuses it.
-    Unknown {
-        is_denied: bool,
-        meant: Option<String>,
-    },
+    /// The type passes over the key, or with `is_denied` refuses it. It may be a typo of `meant`.
+    Unknown { is_denied: bool, meant: Option<String> },
     /// The type refused the value, and then passed over its own error.
     WithoutEffect,
 }
@@ -105,10 +117,15 @@ pub(super) struct Progress {
     pub(super) refusals: u8,
     /// How often it was given in another way.
     pub(super) rereadings: u8,
+    /// We have looked whether a higher layer changes its tag.
     pub(super) has_checked_tag: bool,
+    /// We have looked for the rest of this table under another name.
     pub(super) has_sought_alias: bool,
+    /// We have looked whether the higher layers choose another untagged variant.
     pub(super) has_chosen_variant: bool,
+    /// Its keys have been sorted so that those of the highest layer come first.
     pub(super) is_highest_first: bool,
+    /// Each of its keys out of sight has been asked about.
     pub(super) is_surveyed: bool,
     /// Only some of its items are given, and the type would have had a default without them.
     pub(super) hides_default: bool,
@@ -148,6 +165,11 @@ impl<'a> Draft<'a> {
         Self { name: name.into(), ..Self::default() }
     }
 
+    /// A value that no node holds as it stands.
+    pub(super) fn made(data: Data) -> Self {
+        Self { content: Content::Made(data), ..Self::default() }
+    }
+
     /// A key that is given only to see whether the type reads it.
     pub(super) fn question(name: String) -> Self {
         Self { content: Content::Made(Data::Null), trick: Trick::SealedFirst, ..Self::named(name) }
@@ -163,10 +185,55 @@ impl<'a> Draft<'a> {
         }
     }
 
+    /// Whether `name` is any of the names of its key.
     pub(super) fn is_called(&self, name: &str) -> bool {
         self.name == name
             || self.known_as.as_deref() == Some(name)
-            || self.field.is_some_and(|field| field.has_name(name))
+            || matches!(self.field, Some(field) if field.has_name(name))
+    }
+
+    /// The position of the first child whose key is written as `name`.
+    pub(super) fn position_of(&self, name: &str) -> Option<usize> {
+        self.children.iter().position(|child| child.name == name)
+    }
+
+    /// Whether it is an item of a list, and so has no key.
+    pub(super) fn is_item(&self) -> bool {
+        self.index.is_some()
+    }
+
+    /// What kind of type reads it, if that has been probed.
+    pub(super) fn kind(&self) -> Option<&Kind> {
+        Some(&self.learned.as_ref()?.kind)
+    }
+
+    /// The type of its key `name`, or without a name that of its items. This may take a probe.
+    pub(super) fn learn_child(&self, name: Option<&str>) -> Option<Arc<Learned>> {
+        self.learned.as_ref()?.child(name)
+    }
+
+    /// Whether the type asked in sight for a variant here.
+    pub(super) fn is_choice(&self) -> bool {
+        matches!(self.asked.expect, Some(Expect::Choice(_)))
+    }
+
+    pub(super) fn has_wish(&self, kind: WishKind) -> bool {
+        matches!(self.wish, Some(wish) if wish.kind == kind)
+    }
+
+    pub(super) fn is_unknown(&self) -> bool {
+        matches!(self.fault.as_deref(), Some(Fault::Unknown { .. }))
+    }
+
+    pub(super) fn set_fault(&mut self, fault: Fault) {
+        self.fault = Some(Box::new(fault));
+    }
+
+    /// Has the next readings give the children at `positions` with this trick.
+    pub(super) fn give_all(&mut self, positions: &[usize], trick: Trick) {
+        for &position in positions {
+            self.children[position].trick = trick;
+        }
     }
 
     /// Whether the type gets it.
@@ -187,12 +254,18 @@ impl<'a> Draft<'a> {
     }
 
     pub(super) fn is_null(&self) -> bool {
-        self.written().is_some_and(Node::is_null)
+        matches!(self.written(), Some(node) if node.is_null())
+    }
+
+    /// Whether it is a text that is given as it was written.
+    pub(super) fn is_text(&self) -> bool {
+        matches!(self.written(), Some(node) if node.is_textual())
     }
 
     /// The highest node that a layer of the stack has for it.
     pub(super) fn source(&self) -> Option<Node<'a>> {
-        self.live.last().copied().filter(|node| node.layer != BASE)
+        let node = *self.live.last()?;
+        if node.layer == BASE { None } else { Some(node) }
     }
 
     /// Whether the type keeps a copy of it, which it reads out of our sight.
@@ -213,27 +286,52 @@ impl<'a> Draft<'a> {
 
     /// The positions of the children that the type gets.
     pub(super) fn present(&self) -> Vec<usize> {
-        (0..self.children.len()).filter(|position| self.children[*position].is_there()).collect()
+        let mut positions = Vec::new();
+        for position in 0..self.children.len() {
+            if self.children[position].is_there() {
+                positions.push(position);
+            }
+        }
+        positions
     }
 
-    /// The same, of those that the type reads out of sight.
-    pub(super) fn hidden(&self) -> Vec<usize> {
-        let mut positions = self.present();
-        positions.retain(|position| self.children[*position].is_copy());
+    /// The positions of the children that the type gets, and reads out of sight.
+    pub(super) fn out_of_sight(&self) -> Vec<usize> {
+        let mut positions = Vec::new();
+        for position in 0..self.children.len() {
+            let child = &self.children[position];
+            if child.is_there() && child.is_copy() {
+                positions.push(position);
+            }
+        }
         positions
     }
 
     pub(super) fn at(&self, path: &Path) -> &Self {
-        path.iter().fold(self, |draft, position| &draft.children[*position])
+        let mut draft = self;
+        for &position in path {
+            draft = &draft.children[position];
+        }
+        draft
     }
 
     pub(super) fn at_mut(&mut self, path: &Path) -> &mut Self {
-        path.iter().fold(self, |draft, position| &mut draft.children[*position])
+        let mut draft = self;
+        for &position in path {
+            draft = &mut draft.children[position];
+        }
+        draft
     }
 
     /// The steps along `path`.
     pub(super) fn steps_to(&self, path: &Path) -> Vec<Step> {
-        (1..=path.len()).map(|length| self.at(&path[..length]).step()).collect()
+        let mut steps = Vec::with_capacity(path.len());
+        let mut draft = self;
+        for &position in path {
+            draft = &draft.children[position];
+            steps.push(draft.step());
+        }
+        steps
     }
 
     /// The path along `steps`, if there is a draft at their end.
@@ -245,7 +343,7 @@ impl<'a> Draft<'a> {
         Some(path)
     }
 
-    /// The paths to it and to all that is there inside it, outer ones first.
+    /// The paths to it and to all that is there inside it, outer ones first. The first is empty.
     pub(super) fn paths(&self) -> Vec<Vec<usize>> {
         let mut paths = vec![Vec::new()];
         let mut next = 0;
@@ -272,6 +370,12 @@ impl<'a> Draft<'a> {
     }
 }
 
+/// The path to the child at `position` of the draft at `path`.
 pub(super) fn joined(path: &Path, position: usize) -> Vec<usize> {
     [path, &[position]].concat()
+}
+
+/// The path to the list or table around the draft at `path`. The empty path is its own parent.
+pub(super) fn parent(path: &Path) -> &Path {
+    &path[..path.len().saturating_sub(1)]
 }

@@ -1,16 +1,16 @@
 //! The keys of a table that is read out of sight, for matching the names of variables.
 //!
-//! Which keys such a table has depends on its tags, so it is asked with the real values of the
-//! layers in it. No variant is tried that no layer has chosen.
+//! Which keys such a table has depends on its tags, so it is informed: it is asked with the real
+//! values of the layers in it. No variant is tried that no layer has chosen.
 
 use std::sync::{Arc, OnceLock};
 
 use super::combine::Merger;
 use super::draft::{Content, Draft, Path, Trick, joined};
 use super::learned::{Cache, Kind, Learned};
+use super::questions::{is_reached, takes_any_key};
 use super::settle::{Extraction, Purpose};
 use super::site::{Outcome, Site};
-use super::survey;
 use super::wish::{Wish, WishKind};
 use crate::document::{Document, Expect, Guess, Refusal, Unreadable};
 use crate::key::Key;
@@ -19,9 +19,9 @@ use crate::shape::{Answer, Shape, Unlisted};
 use crate::value::Data;
 
 /// Of a larger table, only this many keys are tried as rivals of another.
-const CONTESTED: usize = 64;
-/// And only this many are tried in pairs.
-const PAIRED: usize = 12;
+const MAX_CONTESTED: usize = 64;
+/// Only this many contested keys are tried in pairs.
+const MAX_PAIRED: usize = 12;
 
 /// The table of `learned`, holding `values`. Each is a document and a node in it, lowest first.
 pub(super) fn of(learned: Arc<Learned>, values: Vec<(Arc<Document>, u32)>) -> Arc<dyn Unlisted> {
@@ -51,9 +51,14 @@ pub(super) fn of(learned: Arc<Learned>, values: Vec<(Arc<Document>, u32)>) -> Ar
         is_complete = extraction.settle(&site, &mut draft, &mut site.check());
     }
     keep_texts(&extraction.merger, &mut draft);
-    let script = Site::new(site.check(), &[]).document(&draft).ok().filter(|_| draft.is_table());
-    let (document, guesses) =
-        script.map(|script| (script.document, script.guesses)).unwrap_or_default();
+    let mut document = Document::default();
+    let mut guesses = Vec::new();
+    if draft.is_table()
+        && let Ok(script) = Site::new(site.check(), &[]).script(&draft)
+    {
+        document = script.document;
+        guesses = script.guesses;
+    }
     let wish = Wish::of_asked(&learned.asked);
     let is_conclusive = is_complete || !is_given || matches!(learned.kind, Kind::Buffered);
     let table = Table { learned, document, guesses, is_conclusive };
@@ -78,7 +83,7 @@ fn keep_texts<'a>(merger: &Merger<'a>, draft: &mut Draft<'a>) {
 struct Table {
     learned: Arc<Learned>,
     document: Document,
-    /// By slot.
+    /// How to read the untyped text at each slot, where that is settled.
     guesses: Vec<Option<Guess>>,
     /// If the type refuses these values, it may not get as far as a key that it has.
     is_conclusive: bool,
@@ -87,14 +92,16 @@ struct Table {
 /// One value in such a table, or the table itself.
 struct Informed {
     table: Arc<Table>,
+    /// The steps from the outermost table to here.
     way: Vec<Turn>,
     wish: Wish,
     /// Its keys without which an untagged enum would try another variant.
     contested: OnceLock<Vec<String>>,
     /// Those of them without which the type still gets to the others.
     dispensable: OnceLock<Vec<String>>,
-    /// The names of many variables start alike.
+    /// The answer for each key that was asked about, since the names of many variables start alike.
     answers: Cache<String, Answer<(String, Shape)>>,
+    /// Whether the type reads any key of a group of names.
     groups: Cache<Vec<String>, bool>,
     refused_texts: Cache<String, bool>,
     /// If it is a map, all entries that no layer has are alike.
@@ -107,6 +114,53 @@ struct Turn {
     name: String,
     /// The keys that choose a variant which has no such value, and so have to be left out.
     rivals: Vec<String>,
+}
+
+/// A key that the type was found to read.
+struct KnownKey {
+    way: Vec<Turn>,
+    wish: Wish,
+    /// Whether the table would read any other key too.
+    takes_any: bool,
+}
+
+impl Table {
+    fn site<'a>(&self) -> Site<'a> {
+        self.learned.route.site()
+    }
+
+    /// A draft of the values, with a table at the end of `way`. [`path_along`] leads to that.
+    fn draft(&self, way: &[Turn]) -> Draft<'_> {
+        let mut root = Vec::new();
+        if !self.document.is_empty() {
+            root.push(self.document.node(0, 0));
+        }
+        let mut draft = Merger::new(&[]).root(root, None);
+        for path in draft.paths() {
+            let part = draft.at_mut(&path);
+            if let Some(node) = part.written()
+                && let Some(Some(guess)) = self.guesses.get(node.index as usize)
+            {
+                part.content = Content::Written(*guess);
+            }
+        }
+        let mut table = &mut draft;
+        for turn in way {
+            let next = match turn.take_from(table) {
+                Some(known) if known.is_table() => known,
+                _ => Draft::named(turn.name.clone()),
+            };
+            // It goes first, so that no fault of another key keeps the type from getting to it.
+            table.children.insert(0, next);
+            table = &mut table.children[0];
+        }
+        draft
+    }
+}
+
+/// The path to the end of `way`, in a draft that was made for it.
+fn path_along(way: &[Turn]) -> Vec<usize> {
+    vec![0; way.len()]
 }
 
 impl Informed {
@@ -124,35 +178,14 @@ impl Informed {
         })
     }
 
-    /// The outermost table, and the path in it to a table in the place that `way` leads to.
-    fn draft(&self, way: &[Turn]) -> (Draft<'_>, Vec<usize>) {
-        let Table { document, guesses, .. } = &*self.table;
-        let root = Vec::from_iter((!document.is_empty()).then(|| document.node(0, 0)));
-        let mut draft = Merger::new(&[]).root(root, None);
-        for path in draft.paths() {
-            let part = draft.at_mut(&path);
-            if let Some(guess) =
-                part.written().and_then(|node| *guesses.get(node.index as usize)?)
-            {
-                part.content = Content::Written(guess);
-            }
-        }
-        for (depth, turn) in way.iter().enumerate() {
-            let table = draft.at_mut(&vec![0; depth]);
-            let known = turn.take_from(table).filter(Draft::is_table);
-            // It goes first, so that no fault of another key keeps the type from getting to it.
-            table.children.insert(0, known.unwrap_or_else(|| Draft::named(turn.name.clone())));
-        }
-        (draft, vec![0; way.len()])
-    }
-
     fn contested(&self) -> &[String] {
         self.contested.get_or_init(|| self.find_contested())
     }
 
     fn find_contested(&self) -> Vec<String> {
-        let site = self.table.learned.route.site();
-        let (mut draft, path) = self.draft(&self.way);
+        let site = self.table.site();
+        let mut draft = self.table.draft(&self.way);
+        let path = path_along(&self.way);
         let mut names = Vec::new();
         if self.wish.kind == WishKind::Enum {
             for variant in &draft.at(&path).children {
@@ -160,7 +193,9 @@ impl Informed {
             }
             return names;
         }
-        for position in draft.at(&path).present().into_iter().take(CONTESTED) {
+        let mut positions = draft.at(&path).present();
+        positions.truncate(MAX_CONTESTED);
+        for position in positions {
             let key = joined(&path, position);
             let sealed = site.attempt_with(&mut draft, &key, Trick::SealedFirst);
             if sealed.met_seal() && !sealed.ended_at_seal() && !is_required(&site, &mut draft, &key)
@@ -173,13 +208,17 @@ impl Informed {
 
     /// Has the type read `value` at the end of `way`, given with this trick.
     fn attempt(&self, way: &[Turn], value: Data, trick: Trick) -> Outcome {
-        let (mut draft, path) = self.draft(way);
-        let last = draft.at_mut(&path);
-        (last.content, last.children, last.trick) = (Content::Made(value), Vec::new(), trick);
-        self.table.learned.route.site().attempt(&draft)
+        let mut draft = self.table.draft(way);
+        let last = draft.at_mut(&path_along(way));
+        last.content = Content::Made(value);
+        last.children = Vec::new();
+        last.trick = trick;
+        self.table.site().attempt(&draft)
     }
 
+    /// Whether the table here has the key `name`, and its shape if so.
     fn answer(&self, name: &str) -> Answer<(String, Shape)> {
+        // A key that the type reads in sight needs no values around it.
         let learned = &self.table.learned;
         if self.way.is_empty()
             && let Some(child) = learned.child(Some(name))
@@ -188,21 +227,18 @@ impl Informed {
             return Arc::clone(learned).key(name);
         }
         let is_new_entry = self.wish.kind == WishKind::Entries && !self.has_key(name);
-        if let Some(entry) = self.new_entry.get().filter(|_| is_new_entry) {
+        if is_new_entry && let Some(entry) = self.new_entry.get() {
             return Answer::Any((name.to_owned(), entry.clone()));
         }
-        let Some((way, wish, takes_any)) = self.ask(name) else {
-            return self.answer_for_none();
-        };
-        let child =
-            (name.to_owned(), Shape::Learned(Self::new(Arc::clone(&self.table), way, wish)));
-        if !takes_any {
-            return Answer::Yes(child);
+        let Some(key) = self.ask(name) else { return self.answer_for_none() };
+        let shape = Shape::Learned(Self::new(Arc::clone(&self.table), key.way, key.wish));
+        if !key.takes_any {
+            return Answer::Yes((name.to_owned(), shape));
         }
         if is_new_entry {
-            self.new_entry.get_or_init(|| child.1.clone());
+            self.new_entry.get_or_init(|| shape.clone());
         }
-        Answer::Any(child)
+        Answer::Any((name.to_owned(), shape))
     }
 
     /// The answer for a key that the type has not read.
@@ -210,22 +246,24 @@ impl Informed {
         if self.table.is_conclusive { Answer::No } else { Answer::Unsure }
     }
 
+    /// Whether some layer has the key `name` here.
     fn has_key(&self, name: &str) -> bool {
-        let (draft, path) = self.draft(&self.way);
-        draft.at(&path).children.iter().any(|child| child.name == name)
+        self.table.draft(&self.way).at(&path_along(&self.way)).position_of(name).is_some()
     }
 
-    /// The way to the key `name` here, what the type wants there, and whether it would take any other
-    /// key too.
-    fn ask(&self, name: &str) -> Option<(Vec<Turn>, Wish, bool)> {
-        let site = self.table.learned.route.site();
+    /// Asks whether the type reads the key `name` here, in any variant that it can be led to.
+    fn ask(&self, name: &str) -> Option<KnownKey> {
+        let site = self.table.site();
+        let path = path_along(&self.way);
         for rivals in self.sets_of_rivals() {
             let turn = Turn { name: name.to_owned(), rivals };
-            let (mut draft, path) = self.draft_without(&turn);
-            let (outcome, slot) = site.ask(&mut draft, &path, &[name.to_owned()]);
-            if let Some(wish) = Wish::of_sealed(&outcome, slot) {
-                let takes_any = survey::takes_any_key(&site, &mut draft, &path, name);
-                return Some(([&self.way[..], &[turn]].concat(), wish, takes_any));
+            let mut draft = self.draft_without(&turn);
+            let reply = site.ask(&mut draft, &path, &[name.to_owned()]);
+            if let Some(wish) = Wish::of_sealed(&reply.outcome, reply.slot) {
+                let takes_any = takes_any_key(&site, &mut draft, &path, name);
+                let mut way = self.way.clone();
+                way.push(turn);
+                return Some(KnownKey { way, wish, takes_any });
             }
         }
         None
@@ -233,13 +271,11 @@ impl Informed {
 
     /// Whether the type reads any of `names` here. That takes no more readings than one name does.
     fn reads_any(&self, names: &[String]) -> bool {
+        let path = path_along(&self.way);
         for rivals in self.sets_of_rivals() {
-            let (mut draft, path) = self.draft_without(&Turn { name: String::new(), rivals });
-            draft
-                .at_mut(&path)
-                .children
-                .retain(|child| !names.iter().any(|name| *name == child.name));
-            if self.table.learned.route.site().ask(&mut draft, &path, names).0.met_seal() {
+            let mut draft = self.draft_without(&Turn { name: String::new(), rivals });
+            remove_keys(draft.at_mut(&path), names);
+            if self.table.site().reads_any(&mut draft, &path, names) {
                 return true;
             }
         }
@@ -248,14 +284,14 @@ impl Informed {
 
     /// The keys to leave out for a question: none, and then those that choose the variant.
     fn sets_of_rivals(&self) -> Vec<Vec<String>> {
-        let contested = self.contested().to_vec();
+        let contested = self.contested();
         // An enum that is named by its one key reads the first, whatever comes after it.
         if contested.is_empty() || self.wish.kind == WishKind::Enum {
-            return vec![contested];
+            return vec![contested.to_vec()];
         }
-        let mut sets = vec![Vec::new(), contested];
+        let mut sets = vec![Vec::new(), contested.to_vec()];
         let dispensable = self.dispensable.get_or_init(|| self.find_dispensable());
-        if !dispensable.is_empty() && dispensable.len() < sets[1].len() {
+        if !dispensable.is_empty() && dispensable.len() < contested.len() {
             sets.push(dispensable.clone());
         }
         sets
@@ -264,37 +300,47 @@ impl Informed {
     /// Inside another untagged enum, a struct's own keys look contested too. But without one of those,
     /// the struct does not get as far as the keys of the enum that is flattened into it.
     fn find_dispensable(&self) -> Vec<String> {
-        let (site, (mut draft, path)) = (self.table.learned.route.site(), self.draft(&self.way));
-        let mut positions = draft.at(&path).present();
-        positions.retain(|position| {
-            self.contested().iter().any(|name| *name == draft.at(&path).children[*position].name)
-        });
-        positions.truncate(PAIRED);
-        let mut names = Vec::new();
-        for &position in &positions {
-            draft.at_mut(&path).children[position].trick = Trick::Withheld;
-            let mut others = positions.iter().filter(|other| **other != position);
-            if others.all(|other| {
-                site.attempt_with(&mut draft, &joined(&path, *other), Trick::SealedFirst).met_seal()
-            }) {
-                names.push(draft.at(&path).children[position].name.to_string());
+        let site = self.table.site();
+        let mut draft = self.table.draft(&self.way);
+        let path = path_along(&self.way);
+        let mut keys = Vec::new();
+        for position in draft.at(&path).present() {
+            let key = joined(&path, position);
+            if keys.len() < MAX_PAIRED && is_among(draft.at(&key), self.contested()) {
+                keys.push(key);
             }
-            draft.at_mut(&path).children[position].trick = Trick::None;
+        }
+        let mut names = Vec::new();
+        for key in &keys {
+            draft.at_mut(key).trick = Trick::Withheld;
+            if keys.iter().all(|other| other == key || is_reached(&site, &mut draft, other)) {
+                names.push(draft.at(key).name.to_string());
+            }
+            draft.at_mut(key).trick = Trick::None;
         }
         names
     }
 
-    /// The draft of this table without the key of `turn` and its rivals.
-    fn draft_without(&self, turn: &Turn) -> (Draft<'_>, Vec<usize>) {
-        let (mut draft, path) = self.draft(&self.way);
-        turn.take_from(draft.at_mut(&path));
+    /// The draft in which the table here lacks the key of `turn` and its rivals.
+    fn draft_without(&self, turn: &Turn) -> Draft<'_> {
+        let mut draft = self.table.draft(&self.way);
+        turn.take_from(draft.at_mut(&path_along(&self.way)));
         // Without its rivals, a variant is read that has not had its texts as it wants them yet.
         if !turn.rivals.is_empty() || self.way.iter().any(|earlier| !earlier.rivals.is_empty()) {
             let extraction = Extraction::new(Merger::new(&[]), Purpose::Trial, Key::default());
-            extraction.give_texts_as_wished(&self.table.learned.route.site(), &mut draft, &[]);
+            extraction.give_texts_as_wished(&self.table.site(), &mut draft, &[]);
         }
-        (draft, path)
+        draft
     }
+}
+
+/// Whether the key of `draft` is one of `names`.
+fn is_among(draft: &Draft<'_>, names: &[String]) -> bool {
+    names.iter().any(|name| *name == draft.name)
+}
+
+fn remove_keys(table: &mut Draft<'_>, names: &[String]) {
+    table.children.retain(|child| !is_among(child, names));
 }
 
 /// Whether the table itself misses the key at `path` when that is left out. A field that holds an
@@ -314,9 +360,8 @@ pub(super) fn refuses(value: &dyn Unlisted, text: &str) -> bool {
 impl Turn {
     /// Takes the rivals and the value itself out of `table`, and returns the value.
     fn take_from<'a>(&self, table: &mut Draft<'a>) -> Option<Draft<'a>> {
-        let position = table.children.iter().position(|child| child.name == *self.name);
-        let value = position.map(|position| table.children.remove(position));
-        table.children.retain(|child| !self.rivals.iter().any(|rival| *rival == child.name));
+        let value = table.position_of(&self.name).map(|position| table.children.remove(position));
+        remove_keys(table, &self.rivals);
         value
     }
 }
@@ -344,10 +389,12 @@ impl Unlisted for Informed {
     }
 
     fn may_hold_secret(&self) -> bool {
-        !matches!(
+        let has_no_text = matches!(
             self.wish.expect,
             Expect::Bool | Expect::Integer { .. } | Expect::Float | Expect::Duration
-        ) && !matches!(self.wish.kind, WishKind::Tag | WishKind::Enum)
+        );
+        let is_variant = matches!(self.wish.kind, WishKind::Tag | WishKind::Enum);
+        !has_no_text && !is_variant
     }
 
     fn key(self: Arc<Self>, name: &str) -> Answer<(String, Shape)> {
@@ -364,16 +411,15 @@ impl Unlisted for Informed {
         if self.wish.kind == WishKind::Entries {
             return false;
         }
-        // A field is read otherwise than the entries of the map beside it, or minds being given twice.
-        let Some((way, wish, _)) = self.ask(name) else { return false };
-        if self.ask(&format!("{name}_")).is_none_or(|(_, other, _)| other != wish) {
+        let Some(key) = self.ask(name) else { return false };
+        // A field differs from the entries of a map beside it in what it wants, or else in that it
+        // minds being given twice.
+        let Some(entry) = self.ask(&format!("{name}_")) else { return true };
+        if entry.wish != key.wish {
             return true;
         }
-        let value = Document::of_text(text).node(0, 0).scalar(if wish.expect == Expect::String {
-            Guess::Nothing
-        } else {
-            Guess::Eager
-        });
-        !self.attempt(&way, value.unwrap_or(Data::Null), Trick::Twice).repeated().is_empty()
+        let guess = if key.wish.expect == Expect::String { Guess::Nothing } else { Guess::Eager };
+        let value = Document::of_text(text).node(0, 0).scalar(guess).unwrap_or(Data::Null);
+        !self.attempt(&key.way, value, Trick::Twice).repeated().is_empty()
     }
 }

@@ -4,9 +4,9 @@
 //! The type gets no value that way. Each part is probed when it is first needed, and then kept.
 
 use std::any::TypeId;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::draft::{Content, Draft};
+use super::draft::Draft;
 use super::informed;
 use super::record::Record;
 use super::site::{Check, Site};
@@ -17,8 +17,9 @@ use crate::quirks;
 use crate::shape::{Answer, Field, Leaf, Shape, Unlisted};
 use crate::value::Data;
 
-/// Lists and maps directly inside each other. Only a type that holds itself has more.
-const CONTAINERS: usize = 8;
+/// How deep lists and maps directly inside each other are followed. Only a type that holds itself
+/// has more.
+const MAX_CONTAINERS: usize = 8;
 
 /// The way from a type to one value inside it.
 #[derive(Clone)]
@@ -26,6 +27,13 @@ pub(super) struct Route {
     pub(super) root: TypeId,
     check: Check,
     steps: Vec<Step>,
+}
+
+/// What the type asked for when it was led along a route.
+pub(super) struct Probe {
+    pub(super) value: Asked,
+    /// What it asked for at the key that leads to the value.
+    pub(super) key: Asked,
 }
 
 impl Route {
@@ -41,21 +49,26 @@ impl Route {
         Site::new(self.check, &self.steps)
     }
 
-    /// What the type asks for here, and what it asked for at the key that leads here.
-    pub(super) fn probe(&self) -> (Asked, Asked) {
-        let nothing = Draft { content: Content::Made(Data::Unknown), ..Draft::default() };
+    /// Leads the type here, and stops it when it asks for the value.
+    pub(super) fn probe(&self) -> Probe {
+        let nothing = Draft::made(Data::Unknown);
         let asked = self.site().attempt(&nothing).asked;
-        let at = |slot: u32| asked.get(slot as usize).copied().unwrap_or_default();
-        (at(nothing.slot.get()), at(nothing.slot.get().wrapping_sub(1)))
+        let slot = nothing.slot.get();
+        Probe {
+            value: asked.get(slot as usize).copied().unwrap_or_default(),
+            key: asked.get(slot.wrapping_sub(1) as usize).copied().unwrap_or_default(),
+        }
     }
 
     /// What the table here asks for when it reads a key.
     fn probe_key(&self) -> Asked {
-        let (site, question) = (self.then(Step::fixed("")).site(), Draft::question(String::new()));
-        let Ok(mut script) = site.document(&question) else { return Asked::default() };
+        let site = self.then(Step::fixed("")).site();
+        let question = Draft::question(String::new());
+        let Ok(mut script) = site.script(&question) else { return Asked::default() };
+        // The key is sealed too, so that the type never gets the name that we made up.
         let key = question.slot.get() - 1;
         script.sealed.insert(0, key);
-        site.perform(script, question.slot.get(), &mut { self.check }).asked[key as usize]
+        site.perform(script, question.slot.get(), &mut site.check()).asked[key as usize]
     }
 }
 
@@ -66,6 +79,7 @@ pub(super) struct Learned {
     pub(super) kind: Kind,
 }
 
+/// How the layers merge for a type.
 pub(super) enum Kind {
     /// It is read from one value, or it is a tuple.
     Whole,
@@ -97,20 +111,23 @@ impl<K: PartialEq, V: Clone> Cache<K, V> {
         Self(Mutex::new(Vec::new()))
     }
 
-    /// `make` calls the program's code, so it runs without the lock. If two threads make one value,
-    /// both get the first.
+    /// The value for `key`, which `make` makes if it is new. That calls the program's code, so it runs
+    /// without the lock. If two threads make one value, both get the first.
     pub(super) fn get(&self, key: K, make: &dyn Fn() -> V) -> V {
-        let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(known) = Self::find(&lock(), &key) {
+        if let Some(known) = Self::find(&self.lock(), &key) {
             return known;
         }
         let made = make();
-        let mut entries = lock();
-        let known = Self::find(&entries, &key);
-        if known.is_none() {
-            entries.push((key, made.clone()));
+        let mut entries = self.lock();
+        if let Some(known) = Self::find(&entries, &key) {
+            return known;
         }
-        known.unwrap_or(made)
+        entries.push((key, made.clone()));
+        made
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Vec<(K, V)>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn find(entries: &[(K, V)], key: &K) -> Option<V> {
@@ -129,31 +146,39 @@ impl Learned {
         ROOTS.get(leaf.type_id, &|| Self::at(Route::of(leaf), 0))
     }
 
-    /// `depth` counts the lists and maps directly around it.
+    /// Probes the type at the end of `route`. `depth` counts the lists and maps directly around it.
     pub(super) fn at(route: Route, depth: usize) -> Arc<Self> {
-        let (asked, _) = route.probe();
+        let asked = route.probe().value;
         let kind = Self::kind_of(&route, &asked, depth);
         Arc::new(Self { route, asked, kind })
     }
 
     fn kind_of(route: &Route, asked: &Asked, depth: usize) -> Kind {
-        match (asked.manner, asked.expect) {
-            (Manner::Buffer, _) => Kind::Buffered,
-            (Manner::Tagged, _) => Kind::Open { is_map: false },
-            (Manner::Tuple | Manner::Identifier | Manner::Ignored, _) => Kind::Whole,
-            _ if asked.name == quirks::FIGMENT_PATH => Kind::RelativePath,
-            _ if quirks::is_private_struct(asked.name) => Kind::Whole,
-            _ if Wish::of_asked(asked).kind == WishKind::FreeForm => Kind::FreeForm,
-            (_, Some(Expect::List | Expect::Map)) if depth > CONTAINERS => Kind::Whole,
-            (_, Some(Expect::Struct(names))) => {
-                Kind::Record(Record::of_struct(route, asked, names))
-            }
-            (_, Some(Expect::Choice(names))) => {
-                Record::of_enum(route, asked, names).map_or(Kind::Whole, Kind::Record)
-            }
-            (_, Some(Expect::List)) => Kind::List(Self::at(route.then(Step::Index(0)), depth + 1)),
-            (_, Some(Expect::Map)) => Self::kind_of_map(route, asked, depth),
-            (_, Some(Expect::Any)) => Kind::Open { is_map: false },
+        match asked.manner {
+            Manner::Buffer => return Kind::Buffered,
+            Manner::Tagged => return Kind::Open { is_map: false },
+            Manner::Tuple | Manner::Identifier | Manner::Ignored => return Kind::Whole,
+            Manner::Plain => {}
+        }
+        if asked.name == quirks::FIGMENT_PATH {
+            return Kind::RelativePath;
+        }
+        if quirks::is_private_struct(asked.name) {
+            return Kind::Whole;
+        }
+        if Wish::of_asked(asked).kind == WishKind::FreeForm {
+            return Kind::FreeForm;
+        }
+        match asked.expect {
+            Some(Expect::List | Expect::Map) if depth > MAX_CONTAINERS => Kind::Whole,
+            Some(Expect::Struct(names)) => Kind::Record(Record::of_struct(route, asked, names)),
+            Some(Expect::Choice(names)) => match Record::of_enum(route, asked, names) {
+                Some(record) => Kind::Record(record),
+                None => Kind::Whole,
+            },
+            Some(Expect::List) => Kind::List(Self::at(route.then(Step::Index(0)), depth + 1)),
+            Some(Expect::Map) => Self::kind_of_map(route, asked, depth),
+            Some(Expect::Any) => Kind::Open { is_map: false },
             _ => Kind::Whole,
         }
     }
@@ -162,13 +187,10 @@ impl Learned {
     /// code of the user's would see it.
     fn kind_of_map(route: &Route, asked: &Asked, depth: usize) -> Kind {
         let key = route.probe_key();
-        let is_plain = asked.product.is_some_and(|product| quirks::is_plain_map(product().name));
+        let is_plain = wish::is_plain_map(asked);
+        let key_holds_no_text = matches!(key.target, Some(target) if !target().needs_drop);
         let name = match key.expect {
-            Some(Expect::Choice([first, ..]))
-                if is_plain && key.target.is_some_and(|own| !own().needs_drop) =>
-            {
-                first
-            }
+            Some(Expect::Choice([first, ..])) if is_plain && key_holds_no_text => first,
             Some(Expect::String | Expect::Integer { .. })
                 if is_plain && wish::is_built_in(&key) =>
             {
@@ -183,7 +205,7 @@ impl Learned {
         }
     }
 
-    /// The type of a value directly inside, if it can be watched there.
+    /// The type of the key `name`, or without a name that of the items, if it can be watched there.
     pub(super) fn child(self: &Arc<Self>, name: Option<&str>) -> Option<Arc<Self>> {
         match (&self.kind, name) {
             (Kind::FreeForm, Some(_)) => Some(Arc::clone(self)),
@@ -192,7 +214,7 @@ impl Learned {
             (Kind::Open { .. }, Some(name)) => {
                 let child = Self::at(self.route.then(Step::name(name)), 0);
                 let is_read = child.asked.expect.is_some() && child.asked.manner != Manner::Ignored;
-                is_read.then_some(child)
+                if is_read { Some(child) } else { None }
             }
             _ => None,
         }
@@ -206,6 +228,16 @@ impl Learned {
     pub(super) fn field(&self, name: &str) -> Option<&'static Field> {
         let Kind::Record(record) = &self.kind else { return None };
         record.field(name)
+    }
+
+    /// Whether this open table, which reads the key `name`, knows it by name and does not take any key.
+    fn has_field(self: &Arc<Self>, name: &str) -> bool {
+        if !matches!(self.kind, Kind::Open { is_map: false }) {
+            return false;
+        }
+        self.asked.manner == Manner::Tagged
+            || self.route.then(Step::name(name)).probe().key.manner == Manner::Identifier
+            || self.child(Some(&format!("{name}0"))).is_none()
     }
 
     pub(super) fn shape(self: &Arc<Self>) -> Shape {
@@ -227,10 +259,7 @@ impl Unlisted for Learned {
     }
 
     fn accepts(&self, value: Data) -> bool {
-        self.route
-            .site()
-            .attempt(&Draft { content: Content::Made(value), ..Draft::default() })
-            .passes()
+        self.route.site().attempt(&Draft::made(value)).passes()
     }
 
     fn refuses_text(&self, text: &str) -> bool {
@@ -247,8 +276,8 @@ impl Unlisted for Learned {
 
     fn may_be_secret(&self) -> bool {
         self.is_secret()
-            || matches!(self.kind, Kind::Whole)
-                && Wish::of_asked(&self.asked).kind == WishKind::AnyText
+            || (matches!(self.kind, Kind::Whole)
+                && Wish::of_asked(&self.asked).kind == WishKind::AnyText)
     }
 
     fn may_hold_secret(&self) -> bool {
@@ -262,15 +291,13 @@ impl Unlisted for Learned {
             _ => {}
         }
         let Some(child) = self.child(Some(name)) else { return Answer::No };
-        match self.kind {
-            _ if child.is_copy() => Arc::new(OutOfSight).key(name),
-            Kind::Open { is_map: false }
-                if self.route.then(Step::name(name)).is_named_field(&self.asked)
-                    || self.child(Some(&format!("{name}0"))).is_none() =>
-            {
-                Answer::Yes((name.to_owned(), child.shape()))
-            }
-            _ => Answer::Any((name.to_owned(), child.shape())),
+        if child.is_copy() {
+            return Arc::new(OutOfSight).key(name);
+        }
+        if self.has_field(name) {
+            Answer::Yes((name.to_owned(), child.shape()))
+        } else {
+            Answer::Any((name.to_owned(), child.shape()))
         }
     }
 
@@ -278,15 +305,10 @@ impl Unlisted for Learned {
         self: Arc<Self>,
         values: &dyn Fn() -> Vec<(Arc<Document>, u32)>,
     ) -> Option<Arc<dyn Unlisted>> {
-        matches!(self.kind, Kind::Open { is_map: false } | Kind::Buffered)
-            .then(|| informed::of(self, values()))
-    }
-}
-
-impl Route {
-    /// Whether the table around this value, which asked as `table` did, knows its key by name.
-    fn is_named_field(&self, table: &Asked) -> bool {
-        table.manner == Manner::Tagged || self.probe().1.manner == Manner::Identifier
+        match self.kind {
+            Kind::Open { is_map: false } | Kind::Buffered => Some(informed::of(self, values())),
+            _ => None,
+        }
     }
 }
 

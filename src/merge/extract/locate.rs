@@ -3,10 +3,18 @@
 //! Sealing a value changes the outcome if the reading got as far as that value. A sealed copy after
 //! it changes the outcome if the reading got past it. The culprit is reached, but not passed.
 
-use super::aliases::FIELDS;
-use super::draft::{Content, Draft, Path, Trick, joined};
+use super::aliases::MAX_FIELDS;
+use super::draft::{Content, Draft, Path, Trick, joined, parent};
 use super::site::{Outcome, Site};
-use crate::document::{Found, Guess, Node};
+use crate::document::{Found, Guess};
+
+/// The child of a list or a table that holds the fault.
+struct Lead {
+    position: usize,
+    /// Whether the fault can be traced further. An untagged enum has an error of its own, whatever is
+    /// wrong inside it.
+    goes_deeper: bool,
+}
 
 /// The path to the value that is the cause of `baseline`, the outcome of reading `draft`.
 pub(super) fn locate(site: &Site<'_>, draft: &mut Draft<'_>, baseline: &Outcome) -> Vec<usize> {
@@ -14,7 +22,7 @@ pub(super) fn locate(site: &Site<'_>, draft: &mut Draft<'_>, baseline: &Outcome)
     if draft.is_buffered() || !draft.is_open() {
         return path;
     }
-    let found = baseline.refusal.as_ref().map_or(Found::Unsaid, |refusal| refusal.found);
+    let found = baseline.found();
     let suspects = suspects(draft, found);
     if let ([only], Found::Scalar(_)) = (&suspects[..], found) {
         return only.clone();
@@ -25,10 +33,9 @@ pub(super) fn locate(site: &Site<'_>, draft: &mut Draft<'_>, baseline: &Outcome)
             Content::List => item_at_fault(site, draft, &path, baseline),
             _ => None,
         };
-        let Some((position, sealed)) = next else { return path };
-        path.push(position);
-        // An untagged enum has an error of its own, whatever is wrong inside it.
-        if !sealed.ended_at_seal() {
+        let Some(lead) = next else { return path };
+        path.push(lead.position);
+        if !lead.goes_deeper {
             return path;
         }
     }
@@ -36,13 +43,14 @@ pub(super) fn locate(site: &Site<'_>, draft: &mut Draft<'_>, baseline: &Outcome)
 
 /// The paths to the values out of sight that are what the type says it found.
 fn suspects(draft: &Draft<'_>, found: Found) -> Vec<Vec<usize>> {
-    let mut paths = draft.paths();
-    paths.retain(|path| {
-        draft.at(path).is_copy()
-            && draft.children[path[0]].is_copy()
-            && appearance(draft.at(path)) == found
-    });
-    paths
+    let mut suspects = Vec::new();
+    for path in draft.paths() {
+        let value = draft.at(&path);
+        if value.is_copy() && draft.children[path[0]].is_copy() && appearance(value) == found {
+            suspects.push(path);
+        }
+    }
+    suspects
 }
 
 /// What an error would say that it found, if it were about `draft`.
@@ -56,25 +64,22 @@ fn appearance(draft: &Draft<'_>) -> Found {
         (Content::Made(data), _) => Some(data.clone()),
         _ => None,
     };
-    data.map_or(Found::Unsaid, |data| Found::scalar(&data.into_text()))
+    match data {
+        Some(data) => Found::scalar(&data.into_text()),
+        None => Found::Unsaid,
+    }
 }
 
-/// The position of the entry that holds the fault, and the outcome of sealing it.
+/// The entry of the table at `path` that the reading reaches, but does not pass.
 fn entry_at_fault(
     site: &Site<'_>,
     draft: &mut Draft<'_>,
     path: &Path,
     suspects: &[Vec<usize>],
     baseline: &Outcome,
-) -> Option<(usize, Outcome)> {
-    let mut positions = draft.at(path).hidden();
-    let mut is_suspect = vec![false; draft.at(path).children.len()];
-    for position in suspects.iter().filter_map(|suspect| suspect.strip_prefix(path)?.first()) {
-        is_suspect[*position] = true;
-    }
-    crate::order::sort(&mut positions, |left, right| is_suspect[*right].cmp(&is_suspect[*left]));
-    let mut culprit: Option<(usize, Outcome)> = None;
-    for position in positions {
+) -> Option<Lead> {
+    let mut culprit: Option<Lead> = None;
+    for position in suspects_first(draft, path, suspects) {
         let entry = joined(path, position);
         if is_passed(site, draft, &entry, baseline) {
             continue;
@@ -83,21 +88,45 @@ fn entry_at_fault(
         if !sealed.met_seal() {
             continue;
         }
-        if let Some((earlier, _)) = culprit
-            && site.attempt_with_all(draft, path, &[earlier, position], Trick::Sealed).heard
-                == sealed.heard
-        {
-            continue;
+        // If sealing the culprit so far changes nothing, then this entry is read before that one.
+        if let Some(other) = &culprit {
+            let both =
+                site.attempt_with_all(draft, path, &[other.position, position], Trick::Sealed);
+            if both.heard == sealed.heard {
+                continue;
+            }
         }
+        culprit = Some(Lead { position, goes_deeper: sealed.ended_at_seal() });
         // A flattened enum never comes to a second key, so it seems not to be passed even if it is.
         // Of several such tables, the one that is read last has the fault.
-        let is_sure = !draft.at(&entry).is_table() || draft.at(path).children.len() > FIELDS;
-        culprit = Some((position, sealed));
-        if is_sure {
+        if !draft.at(&entry).is_table() || draft.at(path).children.len() > MAX_FIELDS {
             break;
         }
     }
     culprit
+}
+
+/// The positions of the entries out of sight in the table at `path`, with those first that hold a
+/// suspect.
+fn suspects_first(draft: &Draft<'_>, path: &Path, suspects: &[Vec<usize>]) -> Vec<usize> {
+    let table = draft.at(path);
+    let mut is_suspect = vec![false; table.children.len()];
+    for suspect in suspects {
+        if suspect.len() > path.len() && suspect.starts_with(path) {
+            is_suspect[suspect[path.len()]] = true;
+        }
+    }
+    let mut first = Vec::new();
+    let mut others = Vec::new();
+    for position in table.out_of_sight() {
+        if is_suspect[position] {
+            first.push(position);
+        } else {
+            others.push(position);
+        }
+    }
+    first.extend_from_slice(&others);
+    first
 }
 
 /// Whether the reading gets past the entry at `path`.
@@ -106,13 +135,16 @@ fn is_passed(site: &Site<'_>, draft: &mut Draft<'_>, path: &Path, baseline: &Out
         return false;
     }
     // An enum that gets its content before its tag minds a second content before it reads the first.
-    let (position, table) = (path[path.len() - 1], &path[..path.len() - 1]);
-    let mut texts = draft.at(table).present();
-    texts.retain(|later| {
-        *later > position
-            && draft.at(table).children[*later].written().is_some_and(Node::is_textual)
-    });
-    if texts.is_empty() || draft.at(path).children.is_empty() && !draft.at(path).is_table() {
+    // So a list or a table is tried again, after the texts that follow it and may be its tag.
+    let table = parent(path);
+    let mut texts = Vec::new();
+    for later in draft.at(table).present() {
+        if later > path[table.len()] && draft.at(table).children[later].is_text() {
+            texts.push(later);
+        }
+    }
+    let is_scalar = draft.at(path).children.is_empty() && !draft.at(path).is_table();
+    if texts.is_empty() || is_scalar {
         return true;
     }
     draft.at_mut(path).trick = Trick::ThenSealed;
@@ -121,13 +153,14 @@ fn is_passed(site: &Site<'_>, draft: &mut Draft<'_>, path: &Path, baseline: &Out
     outcome.came_to_copy(baseline) || outcome.refusal != baseline.refusal
 }
 
-/// Items are read in order, so the last one that is reached is found by halving.
+/// The item of the list at `path` that the reading reaches, but does not pass. Items are read in order,
+/// so the last one that is reached is found by halving.
 fn item_at_fault(
     site: &Site<'_>,
     draft: &mut Draft<'_>,
     path: &Path,
     baseline: &Outcome,
-) -> Option<(usize, Outcome)> {
+) -> Option<Lead> {
     let positions = draft.at(path).present();
     let reached = positions.partition_point(|position| {
         site.attempt_with(draft, &joined(path, *position), Trick::Sealed).met_seal()
@@ -135,5 +168,9 @@ fn item_at_fault(
     let position = positions[reached.checked_sub(1)?];
     let item = joined(path, position);
     let is_passed = site.attempt_with(draft, &item, Trick::ThenSealed).heard != baseline.heard;
-    (!is_passed).then(|| (position, site.attempt_with(draft, &item, Trick::Sealed)))
+    if is_passed {
+        return None;
+    }
+    let sealed = site.attempt_with(draft, &item, Trick::Sealed);
+    Some(Lead { position, goes_deeper: sealed.ended_at_seal() })
 }

@@ -1,15 +1,14 @@
 //! The ordinary load, which takes one reading and no probe.
 //!
 //! Tables merge key by key, anything else replaces what is below it, and the type reads the result.
-//! That is the answer unless the layers or the type turn out to need more, and then the whole way is
-//! taken. No draft is built here, because its memory would cost more than the reading.
+//! That is the answer unless the layers or the type turn out to need more, and then the load starts
+//! again with a draft. No draft is built here, because its memory would cost more than the reading.
 
-use std::collections::HashMap;
-
-use super::combine::find_or_add;
+use super::combine::KeyIndex;
 use super::draft::{Content, Draft};
 use super::review::surely_fits;
-use super::site::{Check, Read, Script, Site};
+use super::script::Script;
+use super::site::{Check, Read, Site};
 use crate::document::{Asked, Builder, Expect, Form, Guess, Manner, Node, Span, ValueKind};
 use crate::quirks;
 
@@ -25,15 +24,23 @@ pub(super) fn read(check: Check, inputs: &[Node<'_>], read: &mut Read<'_>) -> bo
         return false;
     }
     let outcome = Site::new(check, &[]).perform(Script::plain(merge.builder.finish()), 0, read);
-    if !outcome.passes() || !merge.values.iter().all(|value| value.was_read_plainly(&outcome.asked))
-    {
+    if !outcome.passes() {
         return false;
     }
-    merge.replaced.iter().all(|lower| {
-        surely_fits(lower.node, &outcome.asked[lower.slot]) || lower.is_taken_by(check)
-    })
+    for value in &merge.values {
+        if !value.was_read_plainly(&outcome.asked) {
+            return false;
+        }
+    }
+    for lower in &merge.replaced {
+        if !surely_fits(lower.node, &outcome.asked[lower.slot]) && !lower.is_taken_by(check) {
+            return false;
+        }
+    }
+    true
 }
 
+/// The merged document in the making, and what has to be checked once the type has read it.
 struct Merge<'a> {
     builder: Builder<'static>,
     values: Vec<Value<'a>>,
@@ -49,12 +56,13 @@ struct Value<'a> {
     node: Node<'a>,
     /// Whether its table has another key, which may be the same one in another spelling.
     has_other_key: bool,
+    /// Whether it took the place of a lower value.
     replaces: bool,
 }
 
 /// A value that a higher layer replaced. It still has to be one that the type would take.
 struct Replaced<'a> {
-    /// That of the value that took its place.
+    /// The slot of the value that took its place.
     slot: usize,
     node: Node<'a>,
     keys: Vec<&'a str>,
@@ -65,8 +73,10 @@ impl<'a> Merge<'a> {
     fn value(&mut self, nodes: &[Node<'a>], has_other_key: bool) -> Option<()> {
         let (&node, lower) = nodes.split_last()?;
         let is_table = node.kind == ValueKind::Table;
-        if nodes.iter().any(|own| needs_type(*own) || (own.kind == ValueKind::Table) != is_table) {
-            return None;
+        for &input in nodes {
+            if needs_type(input) || (input.kind == ValueKind::Table) != is_table {
+                return None;
+            }
         }
         let slot = self.builder.next_slot();
         self.values.push(Value {
@@ -92,7 +102,7 @@ impl<'a> Merge<'a> {
         }
         self.builder.close();
         // Keys alone do not lead to a value inside an item.
-        (self.replaced.len() == replaced).then_some(())
+        if self.replaced.len() == replaced { Some(()) } else { None }
     }
 
     fn table(&mut self, tables: &[Node<'a>], span: Span) -> Option<()> {
@@ -105,8 +115,8 @@ impl<'a> Merge<'a> {
                 }
             }
             _ => {
-                for (key, values) in by_key(tables) {
-                    self.entry(key, &values, true)?;
+                for entry in by_key(tables) {
+                    self.entry(entry.key, &entry.values, true)?;
                 }
             }
         }
@@ -123,31 +133,38 @@ impl<'a> Merge<'a> {
     }
 }
 
-/// Each key of `tables` with its values, lowest first.
-fn by_key<'a>(tables: &[Node<'a>]) -> Vec<(Node<'a>, Vec<Node<'a>>)> {
-    let mut entries: Vec<(Node<'a>, Vec<Node<'a>>)> = Vec::new();
-    let (mut names, mut positions) = (Vec::new(), HashMap::new());
+/// One key of several tables.
+struct Entry<'a> {
+    key: Node<'a>,
+    /// Its values, lowest first.
+    values: Vec<Node<'a>>,
+}
+
+fn by_key<'a>(tables: &[Node<'a>]) -> Vec<Entry<'a>> {
+    let mut entries: Vec<Entry<'a>> = Vec::new();
+    let mut names = KeyIndex::with_capacity(0);
     for (key, value) in Node::entries_of(tables) {
-        match find_or_add(key.text().into(), &mut names, &mut positions) {
-            Some(position) => entries[position].1.push(value),
-            None => entries.push((key, vec![value])),
+        match names.find_or_add(key.text().into()) {
+            Some(position) => entries[position].values.push(value),
+            None => entries.push(Entry { key, values: vec![value] }),
         }
     }
     entries
 }
 
+/// Whether the type decides what `node` does to the layers below it.
 fn needs_type(node: Node<'_>) -> bool {
     node.is_null()
         || node.form == Form::Bare
         || node.edits_items()
         || node.edits_list()
-        || node.is_untyped() && node.entries().is_some()
+        || (node.is_untyped() && node.entries().is_some())
 }
 
 impl Value<'_> {
     /// Whether the type read it in sight, and in a way for which the plain rule is right.
     fn was_read_plainly(&self, asked: &[Asked]) -> bool {
-        let (own, node) = (&asked[self.slot], self.node);
+        let own = &asked[self.slot];
         if !matches!(own.manner, Manner::Plain | Manner::Tuple) || own.name == quirks::FIGMENT_PATH
         {
             return false;
@@ -156,17 +173,21 @@ impl Value<'_> {
         if self.has_other_key && asked[self.slot - 1].expect != Some(Expect::String) {
             return false;
         }
-        let is_in_doubt = match own.expect {
+        !self.is_in_doubt(own.expect)
+    }
+
+    /// Whether it may deserve a warning, or may have to stay a string as the value below it is.
+    fn is_in_doubt(&self, expect: Option<Expect>) -> bool {
+        let node = self.node;
+        match expect {
             Some(Expect::Integer { .. }) => node.doubt_as_integer().is_some(),
-            _ if !node.is_textual() => false,
-            Some(Expect::List) => {
+            Some(Expect::List) if node.is_textual() => {
                 node.doubt_as_list().is_some()
                     || node.any_items().any(|item| item.doubt_as_integer().is_some())
             }
-            Some(Expect::Any) => node.is_variable_text() && self.replaces,
+            Some(Expect::Any) if node.is_textual() => node.is_variable_text() && self.replaces,
             _ => false,
-        };
-        !is_in_doubt
+        }
     }
 }
 
@@ -182,9 +203,11 @@ impl Replaced<'_> {
             live: vec![self.node],
             ..Draft::default()
         });
-        let is_in_sight = |asked: &Asked| {
-            matches!(asked.manner, Manner::Plain | Manner::Tuple | Manner::Identifier)
-        };
-        outcome.passes() && outcome.asked.iter().all(is_in_sight)
+        for asked in &outcome.asked {
+            if !matches!(asked.manner, Manner::Plain | Manner::Tuple | Manner::Identifier) {
+                return false;
+            }
+        }
+        outcome.passes()
     }
 }

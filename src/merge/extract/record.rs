@@ -11,13 +11,14 @@ use crate::shape::{Field, Info, Layout, Leaf, LearnedField, Shape, Style, Varian
 
 type Names = &'static [&'static str];
 
+/// A struct or an enum whose names serde has listed. It is made once and leaked, as `Info` is static.
 pub(super) struct Record {
     pub(super) info: &'static Info,
     /// For each field of the struct, or each variant of the enum.
     members: Vec<&'static Member>,
 }
 
-/// A field is learned on demand, which ends the walk of a recursive type.
+/// A field or a variant. Its type is learned on demand, which ends the walk of a recursive type.
 struct Member {
     route: Route,
     learned: OnceLock<Arc<Learned>>,
@@ -35,7 +36,8 @@ impl Member {
 
     fn field(&'static self, names: Names) -> Field {
         // Any of several names may turn out to be the field's own, so all count as its aliases.
-        let (name, aliases) = (split(names).0, if names.len() > 1 { names } else { &[] });
+        let aliases = if names.len() > 1 { names } else { &[] };
+        let name = names.first().copied().unwrap_or("");
         Field {
             aliases,
             learned: Some(self),
@@ -54,44 +56,68 @@ impl LearnedField for Member {
     }
 }
 
-/// By the type that is loaded, the type of the visitor, and the names.
-static RECORDS: Cache<(TypeId, Option<TypeId>, Names), Option<&'static Record>> = Cache::new();
+/// What tells one struct or enum from another.
+#[derive(PartialEq)]
+struct Identity {
+    /// The type that is loaded.
+    root: TypeId,
+    visitor: Option<TypeId>,
+    names: Names,
+}
+
+impl Identity {
+    fn new(route: &Route, asked: &Asked, names: Names) -> Self {
+        Self { root: route.root, visitor: asked.visitor.map(|visitor| visitor().id), names }
+    }
+}
+
+static RECORDS: Cache<Identity, Option<&'static Record>> = Cache::new();
 
 impl Record {
     pub(super) fn of_struct(route: &Route, asked: &Asked, names: Names) -> &'static Self {
-        let make = || {
-            let (mut members, mut fields) = (Vec::new(), Vec::new());
-            for names in by_member(route, names) {
-                let member = Member::new(route.then(Step::fixed(names[0])));
-                fields.push(member.field(names));
-                members.push(member);
-            }
-            let info = info(asked.name, Layout::Struct, vec![variant(&[], Style::Named, fields)]);
-            &*Box::leak(Box::new(Self { info, members }))
-        };
-        RECORDS.get(identity(route, asked, names), &|| Some(make())).unwrap_or_else(make)
+        let identity = Identity::new(route, asked, names);
+        match RECORDS.get(identity, &|| Some(Self::learn_struct(route, asked, names))) {
+            Some(record) => record,
+            None => Self::learn_struct(route, asked, names),
+        }
     }
 
     /// It is `None` for an enum whose variants hold nothing to merge.
     pub(super) fn of_enum(route: &Route, asked: &Asked, names: Names) -> Option<&'static Self> {
-        RECORDS.get(identity(route, asked, names), &|| {
-            let (mut members, mut variants) = (Vec::new(), Vec::new());
-            for names in by_member(route, names) {
-                let member = Member::new(route.then(Step::fixed(names[0])));
-                variants.push(match member.route.probe().0.expect {
-                    Some(Expect::Nothing) => variant(names, Style::Unit, Vec::new()),
-                    _ => variant(names, Style::Newtype, vec![member.field(&[])]),
-                });
-                members.push(member);
+        RECORDS.get(Identity::new(route, asked, names), &|| Self::learn_enum(route, asked, names))
+    }
+
+    fn learn_struct(route: &Route, asked: &Asked, names: Names) -> &'static Self {
+        let mut members = Vec::new();
+        let mut fields = Vec::new();
+        for names in by_member(route, names) {
+            let member = Member::new(route.then(Step::fixed(names[0])));
+            fields.push(member.field(names));
+            members.push(member);
+        }
+        let info = info(asked.name, Layout::Struct, vec![variant(&[], Style::Named, fields)]);
+        Box::leak(Box::new(Self { info, members }))
+    }
+
+    fn learn_enum(route: &Route, asked: &Asked, names: Names) -> Option<&'static Self> {
+        let mut members = Vec::new();
+        let mut variants = Vec::new();
+        let mut has_content = false;
+        for names in by_member(route, names) {
+            let member = Member::new(route.then(Step::fixed(names[0])));
+            if member.route.probe().value.expect == Some(Expect::Nothing) {
+                variants.push(variant(names, Style::Unit, Vec::new()));
+            } else {
+                variants.push(variant(names, Style::Newtype, vec![member.field(&[])]));
+                has_content = true;
             }
-            if variants.iter().all(|variant| variant.style == Style::Unit) {
-                return None;
-            }
-            Some(Box::leak(Box::new(Self {
-                info: info(asked.name, Layout::External, variants),
-                members,
-            })))
-        })
+            members.push(member);
+        }
+        if !has_content {
+            return None;
+        }
+        let info = info(asked.name, Layout::External, variants);
+        Some(Box::leak(Box::new(Self { info, members })))
     }
 
     pub(super) fn is_enum(&self) -> bool {
@@ -100,8 +126,11 @@ impl Record {
 
     /// The field of the struct that `name` is a name of.
     pub(super) fn field(&self, name: &str) -> Option<&'static Field> {
-        let fields = self.info.variants.first().filter(|_| !self.is_enum())?;
-        Some(&fields.fields[fields.position(name, 0)?])
+        if self.is_enum() {
+            return None;
+        }
+        let variant = self.info.variants.first()?;
+        Some(&variant.fields[variant.position(name, 0)?])
     }
 
     /// The variant of the enum that a key or a text names.
@@ -122,31 +151,39 @@ impl Record {
     }
 }
 
-fn identity(route: &Route, asked: &Asked, names: Names) -> (TypeId, Option<TypeId>, Names) {
-    (route.root, asked.visitor.map(|visitor| visitor().id), names)
-}
-
 /// Groups `names` by the field or variant that they stand for.
 ///
 /// serde's derive lists the aliases of a member beside its name, and reads each as the same variant
 /// of an enum. A hand-written type promises neither, so each of its names stands alone.
 fn by_member(route: &Route, names: Names) -> Vec<Names> {
-    let position = |name: &'static str| {
-        let (_, key) = route.then(Step::fixed(name)).probe();
-        key.variant
-            .filter(|_| key.target.is_some_and(|target| quirks::is_derived_name(target().name)))
-    };
-    let last = names.last().and_then(|name| position(name));
-    if last.is_none_or(|last| last + 1 == names.len() as isize) {
-        return names.chunks(1).collect();
+    let mut groups = Vec::new();
+    let Some(last) = names.last() else { return groups };
+    // If the last name is that of the member with the same number, no member has an alias.
+    let has_aliases =
+        matches!(member_number(route, last), Some(number) if number + 1 != names.len() as isize);
+    let mut start = 0;
+    let mut previous = None;
+    for position in 0..names.len() {
+        let number = if has_aliases {
+            member_number(route, names[position])
+        } else {
+            Some(position as isize)
+        };
+        if position > 0 && number != previous {
+            groups.push(&names[start..position]);
+            start = position;
+        }
+        previous = number;
     }
-    let (mut groups, mut start) = (Vec::new(), 0);
-    let positions: Vec<_> = names.iter().map(|name| position(name)).collect();
-    for run in positions.chunk_by(PartialEq::eq) {
-        groups.push(&names[start..start + run.len()]);
-        start += run.len();
-    }
+    groups.push(&names[start..]);
     groups
+}
+
+/// The number of the field or variant that serde's derive reads `name` as. It takes a probe.
+fn member_number(route: &Route, name: &'static str) -> Option<isize> {
+    let key = route.then(Step::fixed(name)).probe().key;
+    let number = key.variant?;
+    if quirks::is_derived_name(key.target?().name) { Some(number) } else { None }
 }
 
 /// The shape of a type, as a newtype around it. Nothing is probed until somebody looks inside, and
@@ -159,17 +196,15 @@ pub(super) fn wrapped(leaf: &Leaf, secret: bool, trusted: bool) -> Shape {
     }))
 }
 
-fn split(names: Names) -> (&'static str, Names) {
-    names.split_first().map_or(("", names), |(name, aliases)| (*name, aliases))
-}
-
 fn variant(names: Names, style: Style, fields: Vec<Field>) -> Variant {
-    let by_name = crate::order::positions(fields.len(), &|left, right| {
+    let order = crate::order::positions(fields.len(), &|left, right| {
         fields[left].name.cmp(fields[right].name)
     });
-    let by_name: Vec<u16> = by_name.iter().map(|position| *position as u16).collect();
-    let (name, aliases) = split(names);
-    let (fields, by_name) = (fields.leak(), by_name.leak());
+    let mut by_name = Vec::with_capacity(order.len());
+    for position in order {
+        by_name.push(position as u16);
+    }
+    let (name, aliases) = names.split_first().unwrap_or((&"", &[]));
     Variant {
         name,
         aliases,
@@ -177,8 +212,8 @@ fn variant(names: Names, style: Style, fields: Vec<Field>) -> Variant {
         style,
         is_readable: true,
         is_fallback: false,
-        fields,
-        by_name,
+        fields: fields.leak(),
+        by_name: by_name.leak(),
     }
 }
 

@@ -1,21 +1,21 @@
-//! The other ways to give a value that the type has refused.
+//! The alternatives of a value that the type has refused, which are the other things that it may mean.
 //!
 //! A type that reads a copy cannot say what it wants beforehand. So it may get a number where the
 //! text of a variable was meant, a string for a list, or a null that was meant as a reset.
 
-use super::combine::{Merger, Null};
-use super::draft::{Content, Draft, Path, Status};
+use super::combine::{Merger, Null, drop_nulls};
+use super::draft::{Content, Draft, Path, Status, parent};
 use super::locate::locate;
+use super::questions;
 use super::settle::Extraction;
 use super::site::{Outcome, Site};
-use super::survey;
 use super::wish::WishKind;
 use crate::document::{Expect, Guess, Node, Unreadable, ValueKind, choose, looks_inline};
 use crate::quirks::{self, KnownVisitor};
 use crate::value::{Data, units};
 
 /// A value is given in another way at most this often.
-const REREADINGS: u8 = 4;
+const MAX_REREADINGS: u8 = 4;
 /// With up to this many texts inside one value, each choice of those that stay strings is tried.
 const MIXED_TEXTS: usize = 9;
 /// With up to this many, each is tried as the one exception.
@@ -24,7 +24,8 @@ const SINGLED_TEXTS: usize = 64;
 const MANY_NULLS: usize = 16;
 
 impl<'a> Extraction<'a> {
-    /// Looks for a way to give the value at `path` that gets the type past it.
+    /// Looks for a way to give the value at `path` that gets the type past it. Returns whether
+    /// there is one.
     pub(super) fn reread(
         &self,
         site: &Site<'a>,
@@ -33,18 +34,15 @@ impl<'a> Extraction<'a> {
         baseline: &Outcome,
     ) -> bool {
         let original = draft.at(path).clone();
-        if original.is_null()
-            && original.index.is_none()
-            && original.source().is_some()
-            && (!path.is_empty() || !site.is_root())
-        {
+        let is_root = path.is_empty() && site.is_root();
+        if original.is_null() && original.source().is_some() && !original.is_item() && !is_root {
             self.take_null_as_reset(site, draft, path);
             return true;
         }
-        if original.status != Status::Given || original.progress.rereadings >= REREADINGS {
+        if original.status != Status::Given || original.progress.rereadings >= MAX_REREADINGS {
             return false;
         }
-        for mut candidate in readings(&self.merger, &original, baseline) {
+        for mut candidate in alternatives(&self.merger, &original, baseline) {
             let is_expanded = candidate.children.len() > original.children.len()
                 || candidate.is_table() != original.is_table();
             candidate.progress.rereadings += 1;
@@ -77,19 +75,12 @@ impl<'a> Extraction<'a> {
     /// The same, for the texts that the type gets to as things are.
     fn give_reached_texts(&self, site: &Site<'a>, draft: &mut Draft<'a>, path: &Path) -> bool {
         let mut has_changed = false;
-        for inner in draft.at(path).paths().into_iter().skip(1) {
+        for inner in draft.at(path).paths() {
             let key = [path, &inner].concat();
-            let text = draft.at(&key);
-            let Some(node) =
-                text.written().filter(|node| node.is_untyped() && text.progress.rereadings == 0)
-            else {
-                continue;
-            };
-            let is_inline = node.is_variable_text() && looks_inline(node.text());
-            if !is_inline && !node.is_ambiguous() || site.work() > survey::WORK {
+            if inner.is_empty() || !is_unsettled_text(draft.at(&key)) || site.is_exhausted() {
                 continue;
             }
-            let Some(wish) = survey::wish_at(site, draft, &key) else { continue };
+            let Some(wish) = questions::wish_at(site, draft, &key) else { continue };
             let text = draft.at_mut(&key);
             if self.merger.give_text_as(text, wish.expect) {
                 text.progress.rereadings += 1;
@@ -99,43 +90,64 @@ impl<'a> Extraction<'a> {
         has_changed
     }
 
+    /// Merges the value at `path` again, since the type does not take its null as a value.
     fn take_null_as_reset(&self, site: &Site<'a>, draft: &mut Draft<'a>, path: &Path) {
-        if let Some((_, table)) = path.split_last()
-            && draft.at(table).children.iter().filter(|child| child.is_null()).count() > MANY_NULLS
+        if !path.is_empty()
+            && count_nulls(draft.at(parent(path))) > MANY_NULLS
             && self.remove_null_entries(site, draft, path)
         {
             return;
         }
-        let is_tag =
-            survey::wish_at(site, draft, path).is_some_and(|wish| wish.kind == WishKind::Tag);
+        let is_tag = questions::wish_kind_at(site, draft, path) == Some(WishKind::Tag);
         let null = draft.at_mut(path);
         let mut inputs = self.merger.inputs(null);
         // A null for a tag says nothing, so the variant of the layers below stays.
         if is_tag {
-            inputs.retain(|node| !node.is_null());
+            drop_nulls(&mut inputs);
         }
         self.merger.fill(null, inputs, Null::Reset);
     }
 
-    /// Removes all null entries beside the one at `path`, if their table is a map.
+    /// Removes all null entries beside the one at `path`, if their table is a map. Returns whether
+    /// it did.
     fn remove_null_entries(&self, site: &Site<'a>, draft: &mut Draft<'a>, path: &Path) -> bool {
-        let table = &path[..path.len() - 1];
+        let table = parent(path);
         let name = draft.at(path).name.to_string();
-        if !survey::takes_any_key(site, draft, table, &name) {
+        if !questions::takes_any_key(site, draft, table, &name) {
             return false;
         }
-        let mut nulls = draft.at(table).hidden();
-        nulls.retain(|position| draft.at(table).children[*position].is_null());
-        let entries = survey::without_fields(site, draft, table, nulls).unwrap_or_default();
-        for position in &entries {
-            let null = &mut draft.at_mut(table).children[*position];
-            self.merger.fill(null, self.merger.inputs(null), Null::Remove);
+        let mut nulls = Vec::new();
+        for position in draft.at(table).out_of_sight() {
+            if draft.at(table).children[position].is_null() {
+                nulls.push(position);
+            }
+        }
+        let entries = questions::without_fields(site, draft, table, nulls);
+        for &position in &entries {
+            self.merger.refill(&mut draft.at_mut(table).children[position], Null::Remove);
         }
         !entries.is_empty()
     }
 }
 
-/// Whether the type no longer refuses the value at `path`. If that was text and is now a list or a
+/// Whether `draft` is untyped text that can mean several things, and is still given as at first.
+fn is_unsettled_text(draft: &Draft<'_>) -> bool {
+    let Some(node) = draft.written() else { return false };
+    if !node.is_untyped() || draft.progress.rereadings > 0 {
+        return false;
+    }
+    (node.is_variable_text() && looks_inline(node.text())) || node.is_ambiguous()
+}
+
+fn count_nulls(table: &Draft<'_>) -> usize {
+    let mut count = 0;
+    for child in &table.children {
+        count += usize::from(child.is_null());
+    }
+    count
+}
+
+/// Whether the type gets past the value at `path`. If that is text which `is_expanded` to a list or a
 /// table, a refusal of one of its parts counts as getting past the text.
 fn gets_past(
     site: &Site<'_>,
@@ -146,7 +158,7 @@ fn gets_past(
 ) -> bool {
     let outcome = site.attempt(draft);
     let Some(refusal) = &outcome.refusal else { return true };
-    let is_inside_in_sight = outcome.slot.is_some_and(|slot| slot > draft.slot.get());
+    let is_inside_in_sight = matches!(outcome.slot, Some(slot) if slot > draft.slot.get());
     if is_expanded && (is_inside_in_sight || matches!(refusal.reason, Unreadable::MissingField(_)))
     {
         return true;
@@ -169,146 +181,180 @@ fn gets_past(
 }
 
 /// Each other thing that the layers may mean by `draft`, the likeliest first.
-pub(super) fn readings<'a>(
+pub(super) fn alternatives<'a>(
     merger: &Merger<'a>,
     draft: &Draft<'a>,
     baseline: &Outcome,
 ) -> Vec<Draft<'a>> {
-    let mut readings = Vec::new();
-    let can_ask = !draft.is_buffered() && draft.asked.expect != Some(Expect::Any);
-    if let Some(node) = draft.written().filter(|node| node.is_textual()) {
-        readings.extend(
-            meanings(node, baseline)
-                .into_iter()
-                .map(|data| Draft { content: Content::Made(data), ..draft.clone() }),
-        );
-    }
+    let mut found = Vec::new();
+    // Whether the type told our reader what it wants here.
+    let has_asked = !draft.is_buffered() && draft.asked.expect != Some(Expect::Any);
+    add_meanings(draft, baseline, &mut found);
     // A table whose parts are read in sight has had the refusals of those parts answered already.
-    if draft.children.is_empty() || !can_ask {
-        add_guesses(draft, can_ask, &mut readings);
+    if draft.children.is_empty() || !has_asked {
+        add_guesses(draft, has_asked, &mut found);
     }
-    if let Some(node) = draft.written().filter(|node| node.is_untyped() && draft.index.is_none()) {
-        let is_asked_for =
-            matches!(draft.asked.expect, Some(Expect::List | Expect::Map | Expect::Struct(_)));
-        if (!can_ask || is_asked_for) && (node.entries().is_some() || node.items().is_some()) {
-            let mut expanded = draft.clone();
-            merger.expand(&mut expanded);
-            if !can_ask && expanded.children.len() == 1 {
-                readings.push(expanded.clone());
-                expanded.children[0].content = Content::Written(Guess::Nothing);
-            }
-            readings.push(expanded);
-        }
-    }
-    if draft.live.last().is_some_and(|node| node.edits_list())
+    add_expansions(merger, draft, has_asked, &mut found);
+    // A table of `add` and `remove` may be the edit of a list.
+    if let Some(last) = draft.live.last()
+        && last.edits_list()
         && !matches!(draft.content, Content::List)
     {
         let mut list = draft.clone();
         merger.fill_as(&mut list, merger.inputs(draft), Null::Value, true);
-        readings.push(list);
+        found.push(list);
     }
     if draft.is_buffered() {
-        readings.extend(without_nulls(merger, draft));
+        add_resets(merger, draft, &mut found);
     }
-    readings
+    found
 }
 
-/// What our own reader makes of a text for a type that it can watch: a variant in another case, or a
-/// duration with units.
-fn meanings(text: Node<'_>, baseline: &Outcome) -> Vec<Data> {
-    let mut meanings = Vec::new();
+/// Adds what our own reader makes of a text for a type that it can watch: a variant in another case, or
+/// a duration with units.
+fn add_meanings<'a>(draft: &Draft<'a>, baseline: &Outcome, found: &mut Vec<Draft<'a>>) {
+    let Some(node) = draft.written() else { return };
+    if !node.is_textual() {
+        return;
+    }
     for refusal in &baseline.heard {
-        match &refusal.reason {
-            Unreadable::Variant(names) => {
-                meanings.extend(choose(text, names).map(Data::text));
-            }
-            Unreadable::Type(expected)
-                if quirks::visitor_expecting(&expected.words) == Some(KnownVisitor::Duration) =>
-            {
-                meanings.extend(units::duration(text.text()).map(|duration| Data::of(&duration)));
-            }
-            _ => {}
+        if let Some(data) = meaning(node, &refusal.reason) {
+            found.push(Draft { content: Content::Made(data), ..draft.clone() });
         }
     }
-    meanings
+}
+
+/// What `text` means to a type that refused it for `reason`.
+fn meaning(text: Node<'_>, reason: &Unreadable) -> Option<Data> {
+    match reason {
+        Unreadable::Variant(names) => Some(Data::text(choose(text, names)?)),
+        Unreadable::Type(expected)
+            if quirks::visitor_expecting(&expected.words) == Some(KnownVisitor::Duration) =>
+        {
+            Some(Data::of(&units::duration(text.text())?))
+        }
+        _ => None,
+    }
+}
+
+/// Adds the list or the table that the untyped text of `draft` spells out.
+fn add_expansions<'a>(
+    merger: &Merger<'a>,
+    draft: &Draft<'a>,
+    has_asked: bool,
+    found: &mut Vec<Draft<'a>>,
+) {
+    let Some(node) = draft.written() else { return };
+    let may_want_parts = !has_asked
+        || matches!(draft.asked.expect, Some(Expect::List | Expect::Map | Expect::Struct(_)));
+    if !node.is_untyped() || draft.is_item() || !may_want_parts {
+        return;
+    }
+    if node.entries().is_none() && node.items().is_none() {
+        return;
+    }
+    let mut expanded = draft.clone();
+    merger.expand(&mut expanded);
+    // An only part is also tried as a string.
+    if !has_asked && expanded.children.len() == 1 {
+        found.push(expanded.clone());
+        expanded.children[0].content = Content::Written(Guess::Nothing);
+    }
+    found.push(expanded);
 }
 
 /// Adds `draft` with other types for the scalars in it that can have several.
-fn add_guesses<'a>(draft: &Draft<'a>, can_ask: bool, readings: &mut Vec<Draft<'a>>) {
-    let (mut texts, mut numbers) = (Vec::new(), Vec::new());
+fn add_guesses<'a>(draft: &Draft<'a>, has_asked: bool, found: &mut Vec<Draft<'a>>) {
+    // The paths to the texts whose type is open, and to those of them that look like more than a
+    // string.
+    let mut texts = Vec::new();
+    let mut ambiguous = Vec::new();
+    // The paths to all that may be an integer or a date.
+    let mut numbers = Vec::new();
     for path in draft.paths() {
-        match draft.at(&path).written() {
-            Some(node) if node.is_untyped() && !can_ask => texts.push(path),
-            Some(node)
-                if node.is_untyped()
-                    || matches!(node.kind, ValueKind::Integer | ValueKind::Datetime) =>
-            {
-                numbers.push(path)
+        let Some(node) = draft.at(&path).written() else { continue };
+        if node.is_untyped() && !has_asked {
+            texts.push(path.clone());
+            if node.is_ambiguous() {
+                ambiguous.push(path.clone());
             }
-            _ => {}
+        }
+        if node.is_untyped() || matches!(node.kind, ValueKind::Integer | ValueKind::Datetime) {
+            numbers.push(path);
         }
     }
-    let guessed = |paths: &[Vec<usize>], guess_for: &dyn Fn(usize) -> Guess| {
-        let mut guessed = draft.clone();
-        for (number, path) in paths.iter().enumerate() {
-            guessed.at_mut(path).content = Content::Written(guess_for(number));
-        }
-        guessed
-    };
     if !texts.is_empty() {
         for guess in [Guess::Lossless, Guess::Nothing, Guess::Eager, Guess::Boolean] {
-            readings.push(guessed(&texts, &|_| guess));
+            found.push(with_guess(draft, &texts, guess));
         }
     }
-    numbers.extend(texts.iter().cloned());
     // Formats differ in how they hand over an integer or a date, and a visitor may know only one way.
     if !numbers.is_empty() {
         for guess in [Guess::Signed, Guess::Unsigned] {
-            readings.push(guessed(&numbers, &|_| guess));
+            found.push(with_guess(draft, &numbers, guess));
         }
     }
-    texts.retain(|path| draft.at(path).written().is_some_and(Node::is_ambiguous));
-    for strings in mixtures(texts.len()) {
-        readings.push(guessed(&texts, &|number| {
-            if strings >> number & 1 == 1 { Guess::Nothing } else { Guess::Eager }
-        }));
+    for mut strings in mixtures(ambiguous.len()) {
+        let mut mixed = draft.clone();
+        for path in &ambiguous {
+            let guess = if strings & 1 == 1 { Guess::Nothing } else { Guess::Eager };
+            mixed.at_mut(path).content = Content::Written(guess);
+            strings >>= 1;
+        }
+        found.push(mixed);
     }
 }
 
-/// The sets of texts to keep as strings, each as a mask, the smallest first.
-fn mixtures(count: usize) -> Vec<u64> {
-    if count <= MIXED_TEXTS {
-        let mut masks: Vec<u64> = (1..(1 << count) - 1).collect();
-        crate::order::sort(&mut masks, |left, right| left.count_ones().cmp(&right.count_ones()));
-        return masks;
+fn with_guess<'a>(draft: &Draft<'a>, paths: &[Vec<usize>], guess: Guess) -> Draft<'a> {
+    let mut guessed = draft.clone();
+    for path in paths {
+        guessed.at_mut(path).content = Content::Written(guess);
     }
+    guessed
+}
+
+/// The choices of some, but not all, of `count` texts that stay strings. Each is a mask with a bit
+/// for each text.
+fn mixtures(count: usize) -> Vec<u64> {
     let mut masks = Vec::new();
-    for number in (0..count).filter(|_| count <= SINGLED_TEXTS) {
-        masks.extend([1 << number, !(1 << number)]);
+    if count <= MIXED_TEXTS {
+        // Those with the fewest strings come first.
+        for strings in 1..count {
+            for mask in 0..1_u64 << count {
+                if mask.count_ones() as usize == strings {
+                    masks.push(mask);
+                }
+            }
+        }
+    } else if count <= SINGLED_TEXTS {
+        for number in 0..count {
+            masks.push(1 << number);
+            masks.push(!(1 << number));
+        }
     }
     masks
 }
 
-/// `draft` with the nulls inside it taken as resets: each alone if they are few, and then all.
-fn without_nulls<'a>(merger: &Merger<'a>, draft: &Draft<'a>) -> Vec<Draft<'a>> {
-    let mut nulls = draft.paths();
-    nulls.retain(|path| {
-        !path.is_empty() && draft.at(path).is_null() && draft.at(path).index.is_none()
-    });
-    let reset = |paths: &[Vec<usize>]| {
-        let mut reset = draft.clone();
-        for path in paths {
-            let null = reset.at_mut(path);
-            merger.fill(null, merger.inputs(null), Null::Reset);
+/// Adds `draft` with the nulls inside it taken as resets: each alone if they are few, and then all.
+fn add_resets<'a>(merger: &Merger<'a>, draft: &Draft<'a>, found: &mut Vec<Draft<'a>>) {
+    let mut nulls = Vec::new();
+    for path in draft.paths() {
+        if !path.is_empty() && draft.at(&path).is_null() && !draft.at(&path).is_item() {
+            nulls.push(path);
         }
-        reset
-    };
-    let mut readings = Vec::new();
+    }
     if nulls.len() <= MANY_NULLS {
-        readings.extend(nulls.chunks(1).map(reset));
+        for path in &nulls {
+            let mut reset = draft.clone();
+            merger.refill(reset.at_mut(path), Null::Reset);
+            found.push(reset);
+        }
     }
     if nulls.len() > 1 {
-        readings.push(reset(&nulls));
+        let mut reset = draft.clone();
+        for path in &nulls {
+            merger.refill(reset.at_mut(path), Null::Reset);
+        }
+        found.push(reset);
     }
-    readings
 }

@@ -1,4 +1,4 @@
-//! What is left to do in a draft that the type has taken.
+//! The review of a draft that the type has taken, as far as it reads that in sight.
 //!
 //! A type does not refuse all that is wrong. It passes over keys, takes a null that should have
 //! removed an entry, and never sees the values that a higher layer replaced.
@@ -13,8 +13,16 @@ use super::wish;
 use crate::document::{Asked, Expect, Manner, Node, ValueKind};
 use crate::value::scalar;
 
+/// A value that a higher layer replaced, as a draft of its own.
+pub(super) struct Replaced<'a> {
+    /// The path to the value that took its place.
+    pub(super) path: Vec<usize>,
+    pub(super) draft: Draft<'a>,
+}
+
 impl<'a> Extraction<'a> {
-    /// Returns whether the draft changed, and has to be read again.
+    /// Looks for what the type passed over in `draft`. Returns whether the draft changed, and has to be
+    /// read again.
     pub(super) fn review(&mut self, site: &Site<'a>, draft: &mut Draft<'a>) -> bool {
         if draft.is_buffered() {
             return self.survey(site, draft);
@@ -37,95 +45,119 @@ impl<'a> Extraction<'a> {
             }
             if child.is_there() {
                 learn_own_name(site, draft, position);
-                has_changed |=
-                    !matches!(draft.children[position].asked.expect, Some(Expect::Choice(_)))
-                        && self.merger.reconsider(draft, position);
+                if !draft.children[position].is_choice() {
+                    has_changed |= self.merger.reconsider(draft, position);
+                }
             }
-            if !draft.children[position].children.is_empty()
-                || draft.children[position].is_buffered()
-            {
+            let child = &draft.children[position];
+            if !child.children.is_empty() || child.is_buffered() {
                 let inner = site.inside(draft, position);
                 has_changed |= self.review(&inner, &mut draft.children[position]);
             }
         }
-        has_changed || is_open && draft.is_there() && self.survey(site, draft)
+        if has_changed {
+            return true;
+        }
+        is_open && draft.is_there() && self.survey(site, draft)
     }
 
     /// Reads the values that higher layers replaced in `draft` and in sight inside it, as `load` does.
-    /// Returns those that the type has something to say about, each with its path.
+    /// Adds those to `found` that the type may have something to say about. `path` leads to `draft`.
     pub(super) fn check_replaced(
         &self,
         site: &Site<'a>,
         draft: &Draft<'a>,
         path: &mut Vec<usize>,
-        found: &mut Vec<(Vec<usize>, Draft<'a>)>,
+        found: &mut Vec<Replaced<'a>>,
     ) {
         let mut replaced = draft.replaced.clone();
         replaced.retain(|node| node.layer != BASE);
         self.merger.sort(&mut replaced);
+        // Each turn takes the highest run of the nodes that are left.
         while let Some(&last) = replaced.last() {
-            if last.is_null() || replaced.len() == 1 && surely_fits(last, &draft.asked) {
+            if last.is_null() || (replaced.len() == 1 && surely_fits(last, &draft.asked)) {
                 replaced.pop();
                 continue;
             }
             let mut lower = Draft { learned: draft.learned.clone(), ..Draft::default() };
-            self.merger.fill(&mut lower, std::mem::take(&mut replaced), Null::Value);
-            let mut check = self.trial();
+            self.merger.fill(&mut lower, replaced, Null::Value);
             if !surely_fits(last, &draft.asked) {
-                while check.settle(site, &mut lower, &mut site.check())
-                    && check.review(site, &mut lower)
-                {}
-                check.review(site, &mut lower);
+                self.find_faults(site, &mut lower);
             }
             replaced = std::mem::take(&mut lower.replaced);
-            found.push((path.clone(), lower));
+            found.push(Replaced { path: path.clone(), draft: lower });
         }
-        for (position, child) in draft.children.iter().enumerate() {
-            let is_in_sight = child.asked.manner != Manner::Ignored && !child.is_copy();
-            let is_open_question = !child.children.is_empty()
-                || !child.replaced.iter().all(|node| surely_fits(*node, &child.asked));
-            if is_in_sight
-                && is_open_question
-                && !draft.is_buffered()
-                && child.status != Status::Overruled
-            {
+        if draft.is_buffered() {
+            return;
+        }
+        for position in 0..draft.children.len() {
+            let child = &draft.children[position];
+            if needs_check(child) {
                 path.push(position);
                 self.check_replaced(&site.inside(draft, position), child, path, found);
                 path.pop();
             }
         }
     }
+
+    /// Has a trial note the faults of `draft` in it.
+    fn find_faults(&self, site: &Site<'a>, draft: &mut Draft<'a>) {
+        let mut trial = self.trial();
+        while trial.settle(site, draft, &mut site.check()) {
+            if !trial.review(site, draft) {
+                break;
+            }
+        }
+        trial.review(site, draft);
+    }
+}
+
+/// Whether the type reads `draft` in sight, and may refuse a value that was replaced in it.
+fn needs_check(draft: &Draft<'_>) -> bool {
+    if draft.asked.manner == Manner::Ignored || draft.is_copy() || draft.status == Status::Overruled
+    {
+        return false;
+    }
+    !draft.children.is_empty()
+        || draft.replaced.iter().any(|node| !surely_fits(*node, &draft.asked))
 }
 
 /// Whether the type would take `node` where it asked like this. Only built-in types are sure to.
 pub(super) fn surely_fits(node: Node<'_>, asked: &Asked) -> bool {
+    if node.layer == BASE {
+        return true;
+    }
+    if let Some(Expect::Choice(names)) = asked.expect {
+        return node.kind == ValueKind::String && names.contains(&node.text());
+    }
+    if !wish::is_built_in(asked) {
+        return false;
+    }
     match asked.expect {
-        _ if node.layer == BASE => true,
-        Some(Expect::Choice(names)) => {
-            node.kind == ValueKind::String && names.contains(&node.text())
-        }
-        _ if !wish::is_built_in(asked) => false,
         Some(Expect::String) => node.is_textual(),
         Some(Expect::Bool) => {
             node.kind == ValueKind::Bool
-                || node.is_untyped() && scalar::boolean(node.text()).is_some()
+                || (node.is_untyped() && scalar::boolean(node.text()).is_some())
         }
         Some(Expect::Float) => node.is_number() && scalar::float::<f32>(node.text()).is_some(),
-        Some(expect @ Expect::Integer { .. }) if node.doubt_as_integer().is_none() => {
+        Some(expect @ Expect::Integer { .. }) => {
             let is_number = node.kind == ValueKind::Integer || node.is_untyped();
-            is_number
-                && scalar::integer(node.text())
-                    .is_some_and(|number| expect.bounds(None).contain(&number))
+            if !is_number || node.doubt_as_integer().is_some() {
+                return false;
+            }
+            let Some(number) = scalar::integer(node.text()) else { return false };
+            expect.bounds(None).contain(&number)
         }
         _ => false,
     }
 }
 
-/// A variable for one item cannot keep the other items of a default that only serde knows.
+/// A variable for one item cannot keep the other items of a default that only serde knows. This notes
+/// whether the list at `position` has such a default.
 fn note_hidden_default<'a>(site: &Site<'a>, table: &mut Draft<'a>, position: usize) {
     let list = &table.children[position];
-    let is_edited = list.live.first().is_some_and(|node| node.edits_items());
-    if is_edited && list.is_there() && list.index.is_none() && !list.asked.is_optional {
+    let is_edited = matches!(list.live.first(), Some(node) if node.edits_items());
+    if is_edited && list.is_there() && !list.is_item() && !list.asked.is_optional {
         table.children[position].progress.hides_default =
             site.attempt_with(table, &[position], Trick::Withheld).passes();
     }
@@ -137,14 +169,13 @@ fn note_ignored(table: &mut Draft<'_>, position: usize) {
     let is_listed =
         matches!(table.asked.expect, Some(Expect::Struct(names)) if names.contains(&&*child.name));
     // serde writes the name of a struct with `#[serde(tag)]` under that tag, and does not read it.
-    let is_tag = child.written().is_some_and(|node| {
-        node.is_textual() && !table.asked.name.is_empty() && node.text() == table.asked.name
-    });
-    if child.index.is_none() && !is_listed && !is_tag && table.asked.expect != Some(Expect::Nothing)
-    {
-        table.children[position].fault =
-            Some(Box::new(Fault::Unknown { is_denied: false, meant: None }));
+    let struct_name = table.asked.name;
+    let is_tag = !struct_name.is_empty()
+        && matches!(child.written(), Some(node) if node.is_textual() && node.text() == struct_name);
+    if child.is_item() || is_listed || is_tag || table.asked.expect == Some(Expect::Nothing) {
+        return;
     }
+    table.children[position].set_fault(Fault::Unknown { is_denied: false, meant: None });
 }
 
 /// serde lists all names of a field alike. Only its error about a key given twice tells its own.
@@ -166,6 +197,7 @@ fn learn_own_name<'a>(site: &Site<'a>, table: &mut Draft<'a>, position: usize) {
     let child = &mut table.children[position];
     match (child.field, name) {
         (Some(field), Some(name)) => field.learn_own_name(name),
-        _ => child.known_as = Some(name.map_or_else(|| child.name.to_string().into(), Into::into)),
+        (None, Some(name)) => child.known_as = Some(name.into()),
+        (_, None) => child.known_as = Some(child.name.to_string().into()),
     }
 }

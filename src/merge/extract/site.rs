@@ -1,13 +1,16 @@
 //! Having the type read one value inside it, and listening to what it says.
+//!
+//! A site is the place of that value in the type. To read `5` at the site `pool.size`, the whole type
+//! is given `{ pool: { size: 5 } }`, and is stopped once it has read the `5`.
 
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
 
-use super::draft::{Content, Draft, Path, Status, Trick};
+use super::draft::{Content, Draft, Path, Trick, parent};
+use super::script::{Script, Writer};
 use crate::document::{
-    Asked, Builder, Document, Found, Guess, Manner, Node, ReadError, Reader, Reading, Refusal,
-    Span, TooDeep, Unreadable, ValueKind, Watch,
+    Asked, Found, Guess, Manner, ReadError, Reader, Reading, Refusal, TooDeep, Unreadable, Watch,
 };
 use crate::key::Step;
 
@@ -18,6 +21,9 @@ pub(super) type Read<'r> = dyn FnMut(Reader<'_>) -> Result<(), ReadError> + 'r;
 
 /// In a table of up to this many keys, an earlier one may say how a later one is read, as a tag does.
 const FEW_KEYS: usize = 8;
+/// Once the readings of one load have had this many slots, further keys are taken to be known. Each
+/// question reads its whole table, so a huge one would otherwise take quadratic time.
+const MAX_WORK: usize = 1_000_000;
 
 /// A place in the type to which a reading can be led, past nothing but the keys on the way.
 #[derive(Clone)]
@@ -44,8 +50,15 @@ pub(super) struct Outcome {
     pub(super) slot: Option<u32>,
     /// All errors that were made, also those that the type passed over.
     pub(super) heard: Vec<Refusal>,
-    /// By slot.
+    /// What the type asked for at each slot.
     pub(super) asked: Vec<Asked>,
+}
+
+/// What came of asking about keys that a table does not have.
+pub(super) struct Reply {
+    pub(super) outcome: Outcome,
+    /// The slot of the value of the last of those keys.
+    pub(super) slot: u32,
 }
 
 impl Outcome {
@@ -58,13 +71,26 @@ impl Outcome {
         self.seals() > 0
     }
 
+    /// How often a field tried to read a sealed value. Each variant of an untagged enum may try once.
     pub(super) fn seals(&self) -> usize {
-        self.heard.iter().filter(|refusal| refusal.found == Found::Sealed).count()
+        let mut count = 0;
+        for refusal in &self.heard {
+            count += usize::from(refusal.found == Found::Sealed);
+        }
+        count
+    }
+
+    /// What the error that ended the reading says that it found.
+    pub(super) fn found(&self) -> Found {
+        match &self.refusal {
+            Some(refusal) => refusal.found,
+            None => Found::Unsaid,
+        }
     }
 
     /// Whether a seal is what ended the reading. An untagged enum would have said something else.
     pub(super) fn ended_at_seal(&self) -> bool {
-        self.refusal.as_ref().is_some_and(|refusal| refusal.found == Found::Sealed)
+        self.found() == Found::Sealed
     }
 
     /// The fields that structs said they had been given twice.
@@ -80,7 +106,12 @@ impl Outcome {
 
     /// Whether the type came to the sealed copy after a value, and so had read the value itself.
     pub(super) fn came_to_copy(&self, baseline: &Self) -> bool {
-        self.met_seal() || self.repeated() != baseline.repeated() && !self.repeated().is_empty()
+        if self.met_seal() {
+            return true;
+        }
+        // A struct says that it has the field already, before it looks at the copy.
+        let repeated = self.repeated();
+        !repeated.is_empty() && repeated != baseline.repeated()
     }
 
     fn failed(reason: String) -> Self {
@@ -117,7 +148,7 @@ impl<'a> Site<'a> {
     pub(super) fn inside(&self, draft: &Draft<'a>, position: usize) -> Self {
         let is_tuple = draft.asked.manner == Manner::Tuple;
         let mut earlier = Vec::new();
-        if is_tuple || draft.is_table() && draft.children.len() <= FEW_KEYS {
+        if is_tuple || (draft.is_table() && draft.children.len() <= FEW_KEYS) {
             for sibling in &draft.children[..position] {
                 let is_scalar = !matches!(sibling.content, Content::List | Content::Table);
                 if sibling.is_there() && (is_tuple || is_scalar) {
@@ -126,7 +157,11 @@ impl<'a> Site<'a> {
             }
         }
         let child = &draft.children[position];
-        self.then(child.index.map_or_else(|| Step::name(&*child.name), Step::Index), earlier)
+        let step = match child.index {
+            Some(index) => Step::Index(index),
+            None => Step::name(&*child.name),
+        };
+        self.then(step, earlier)
     }
 
     pub(super) fn steps(&self) -> Vec<Step> {
@@ -144,8 +179,9 @@ impl<'a> Site<'a> {
         self.check
     }
 
-    pub(super) fn work(&self) -> usize {
-        self.work.get()
+    /// Whether the load has had so many readings that optional questions are left unasked.
+    pub(super) fn is_exhausted(&self) -> bool {
+        self.work.get() > MAX_WORK
     }
 
     /// Has the type read `draft` here.
@@ -153,11 +189,11 @@ impl<'a> Site<'a> {
         self.read(draft, &mut self.check())
     }
 
-    /// The same, with the value at `path` given in a special way.
+    /// Has the type read `draft`, with this trick for the value at `path`.
     pub(super) fn attempt_with(&self, draft: &mut Draft<'_>, path: &Path, trick: Trick) -> Outcome {
         let former = std::mem::replace(&mut draft.at_mut(path).trick, trick);
         let outcome = if trick.goes_first() {
-            self.attempt_first(draft, &path[..path.len().saturating_sub(1)])
+            self.attempt_first(draft, parent(path))
         } else {
             self.attempt(draft)
         };
@@ -171,7 +207,7 @@ impl<'a> Site<'a> {
         let mut moved = Vec::new();
         for length in 1..=path.len() {
             let part = draft.at_mut(&path[..length]);
-            if part.index.is_none() && part.trick == Trick::None {
+            if !part.is_item() && part.trick == Trick::None {
                 part.trick = Trick::First;
                 moved.push(length);
             }
@@ -183,7 +219,7 @@ impl<'a> Site<'a> {
         outcome
     }
 
-    /// The same, with some children of the table at `path` given in a special way.
+    /// Has the type read `draft`, with this trick for some children of the table at `path`.
     pub(super) fn attempt_with_all(
         &self,
         draft: &mut Draft<'_>,
@@ -201,67 +237,52 @@ impl<'a> Site<'a> {
     pub(super) fn attempt_with_last_copy(&self, draft: &mut Draft<'_>, path: &Path) -> Outcome {
         let copy =
             Draft { trick: Trick::Sealed, ..Draft::question(draft.at(path).name.to_string()) };
-        let table = &path[..path.len() - 1];
+        let table = parent(path);
         draft.at_mut(table).children.push(copy);
         let outcome = self.attempt(draft);
         draft.at_mut(table).children.pop();
         outcome
     }
 
-    /// Asks about keys that the table at `path` does not have. A seal is met if it reads any of them.
-    pub(super) fn ask(
-        &self,
-        draft: &mut Draft<'_>,
-        path: &Path,
-        names: &[String],
-    ) -> (Outcome, u32) {
+    /// Adds sealed keys of these `names` to the table at `path`, for one reading.
+    pub(super) fn ask(&self, draft: &mut Draft<'_>, path: &Path, names: &[String]) -> Reply {
         let children = &mut draft.at_mut(path).children;
         let length = children.len();
-        children.extend(names.iter().cloned().map(Draft::question));
+        for name in names {
+            children.push(Draft::question(name.clone()));
+        }
         let outcome = self.attempt_first(draft, path);
         let children = &mut draft.at_mut(path).children;
-        let slot = children.last().map_or(0, |question| question.slot.get());
+        let slot = match children.last() {
+            Some(question) => question.slot.get(),
+            None => 0,
+        };
         children.truncate(length);
-        (outcome, slot)
+        Reply { outcome, slot }
+    }
+
+    /// Whether the table at `path` would read a key with any of these `names`. It takes one reading.
+    pub(super) fn reads_any(&self, draft: &mut Draft<'_>, path: &Path, names: &[String]) -> bool {
+        self.ask(draft, path, names).outcome.met_seal()
     }
 
     /// The document in which the type finds `draft` at this site.
-    pub(super) fn document(&self, draft: &Draft<'_>) -> Result<Script, TooDeep> {
-        let mut writer = Writer {
-            builder: Builder::new(""),
-            guesses: Vec::new(),
-            sealed: Vec::new(),
-            has_stand_in: false,
-        };
-        let depth = self.write_way(&mut writer)?;
-        writer.value(draft, matches!(draft.trick, Trick::Sealed | Trick::SealedFirst))?;
-        for _ in 0..depth {
-            writer.builder.close();
-        }
-        let Writer { builder, guesses, sealed, has_stand_in } = writer;
-        Ok(Script { document: builder.finish(), guesses, sealed, has_stand_in })
+    pub(super) fn script(&self, draft: &Draft<'_>) -> Result<Script, TooDeep> {
+        let mut writer = Writer::new();
+        self.write_way(&mut writer)?;
+        writer.finish(draft)
     }
 
-    /// Opens the lists and tables on the way here, and returns how many they are.
-    fn write_way(&self, writer: &mut Writer) -> Result<usize, TooDeep> {
-        let Some(parent) = &self.parent else { return Ok(0) };
-        let depth = parent.site.write_way(writer)?;
-        let name = parent.step.as_name();
-        writer
-            .builder
-            .open(if name.is_some() { ValueKind::Table } else { ValueKind::List }, Span::NOWHERE)?;
-        for sibling in &parent.earlier {
-            writer.part(sibling, name.is_some(), false)?;
-        }
-        if let Some(name) = name {
-            writer.builder.unique_key(name, Span::NOWHERE);
-        }
-        Ok(depth + 1)
+    /// Opens the lists and tables on the way here.
+    fn write_way(&self, writer: &mut Writer) -> Result<(), TooDeep> {
+        let Some(parent) = &self.parent else { return Ok(()) };
+        parent.site.write_way(writer)?;
+        writer.enter(&parent.step, &parent.earlier)
     }
 
     /// Has `read` read `draft` here.
     pub(super) fn read(&self, draft: &Draft<'_>, read: &mut Read<'_>) -> Outcome {
-        match self.document(draft) {
+        match self.script(draft) {
             Ok(script) => self.perform(script, draft.slot.get(), read),
             Err(error) => Outcome::failed(error.to_string()),
         }
@@ -284,13 +305,19 @@ impl<'a> Site<'a> {
         // A stand-in is only given once the load has failed. If the type cannot bear it, the user
         // still gets the errors that were found.
         let heard = if script.has_stand_in {
-            catch_unwind(AssertUnwindSafe(run)).ok()
+            match catch_unwind(AssertUnwindSafe(run)) {
+                Ok(heard) => heard,
+                Err(_) => return Outcome::failed(String::new()),
+            }
         } else {
-            Some(run())
+            run()
         };
-        let Some(heard) = heard else { return Outcome::failed(String::new()) };
 
-        let asked = reading.watch.map(Watch::into_asked).unwrap_or_default();
+        let asked = match reading.watch {
+            Some(watch) => watch.into_asked(),
+            None => Vec::new(),
+        };
+        // `Stopped` is our own error, which ends a reading that has got through the site.
         match result {
             Err(error) if *error.reason != Unreadable::Stopped => {
                 let refusal = Refusal { reason: *error.reason, found: error.found };
@@ -298,95 +325,5 @@ impl<'a> Site<'a> {
             }
             _ => Outcome { refusal: None, slot: None, heard, asked },
         }
-    }
-}
-
-impl Draft<'_> {
-    pub(super) fn give_all(&mut self, positions: &[usize], trick: Trick) {
-        for position in positions {
-            self.children[*position].trick = trick;
-        }
-    }
-}
-
-/// A document, and how it is to be read.
-pub(super) struct Script {
-    pub(super) document: Document,
-    /// By slot.
-    pub(super) guesses: Vec<Option<Guess>>,
-    pub(super) sealed: Vec<u32>,
-    has_stand_in: bool,
-}
-
-impl Script {
-    /// A document that is read as it stands.
-    pub(super) fn plain(document: Document) -> Self {
-        Self { document, guesses: Vec::new(), sealed: Vec::new(), has_stand_in: false }
-    }
-}
-
-struct Writer {
-    builder: Builder<'static>,
-    guesses: Vec<Option<Guess>>,
-    sealed: Vec<u32>,
-    has_stand_in: bool,
-}
-
-impl Writer {
-    fn value(&mut self, draft: &Draft<'_>, is_sealed: bool) -> Result<(), TooDeep> {
-        let slot = self.builder.next_slot();
-        draft.slot.set(slot as u32);
-        if is_sealed {
-            self.sealed.push(slot as u32);
-        }
-        self.has_stand_in |= matches!(draft.status, Status::StandIn(_));
-        let span = draft.live.last().copied().map_or(Span::NOWHERE, Node::span);
-        match (&draft.content, draft.live.last()) {
-            (Content::Written(guess), Some(node)) => {
-                self.builder.copy(*node);
-                if *guess != Guess::Natural {
-                    self.guesses.resize(slot, None);
-                    self.guesses.resize(self.builder.next_slot(), Some(*guess));
-                }
-            }
-            (Content::Made(data), _) => self.builder.data(data, span)?,
-            (content, _) => {
-                let is_table = !matches!(content, Content::List);
-                self.builder
-                    .open(if is_table { ValueKind::Table } else { ValueKind::List }, span)?;
-                self.parts(draft, is_table)?;
-                self.builder.close();
-            }
-        }
-        Ok(())
-    }
-
-    fn parts(&mut self, draft: &Draft<'_>, is_table: bool) -> Result<(), TooDeep> {
-        for is_early in [true, false] {
-            for child in &draft.children {
-                if child.trick.goes_first() != is_early || !child.is_there() {
-                    continue;
-                }
-                let copies: &[bool] = match child.trick {
-                    Trick::Withheld => &[],
-                    Trick::None | Trick::First => &[false],
-                    Trick::Sealed | Trick::SealedFirst => &[true],
-                    Trick::Twice => &[false, false],
-                    Trick::ThenSealed | Trick::FirstThenSealed => &[false, true],
-                };
-                for is_sealed in copies {
-                    self.part(child, is_table, *is_sealed)?;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn part(&mut self, child: &Draft<'_>, has_key: bool, is_sealed: bool) -> Result<(), TooDeep> {
-        if has_key {
-            let key = child.live.last().and_then(|node| node.key());
-            self.builder.unique_key(&child.name, key.map_or(Span::NOWHERE, Node::span));
-        }
-        self.value(child, is_sealed)
     }
 }

@@ -1,135 +1,42 @@
-//! What became of the keys that a type reads out of sight, once it has taken the draft.
+//! The survey finds out what became of the keys that a type reads out of sight, once it has taken
+//! the draft.
 //!
-//! Nothing can be watched there, so each key is asked about in a reading of its own: whether any
-//! field reads it, as what, and under which name.
+//! Each key is asked about in readings of its own: whether any field reads it, as what, and under which
+//! name. A key that is not read is unknown, or was overruled, or has to be given in another way.
 
 use super::aliases::own_name;
-use super::combine::{Null, is_over_text};
+use super::combine::Null;
 use super::draft::{Content, Draft, Fault, Path, Status, Trick, joined};
-use super::reread::readings;
+use super::form::is_over_text;
+use super::questions::{self, KeyVerdict, Verdict, wish_at};
+use super::reread::alternatives;
 use super::settle::Extraction;
 use super::site::{Outcome, Site};
 use super::variants::is_other_variant;
-use super::wish::{Wish, WishKind};
-use crate::document::{Expect, Found, Guess, Unreadable};
-use crate::spelling;
+use super::wish::{self, Wish, WishKind};
+use crate::document::{Expect, Guess};
+use crate::layer::Rank;
 
-/// Once the readings of one load have had this many slots, further keys are taken to be known. Each
-/// question reads its whole table, so a huge one would otherwise take quadratic time.
-pub(super) const WORK: usize = 1_000_000;
-/// The unknown keys of one table that get a suggestion.
-const ADVISED: usize = 20;
-/// From this many keys in one table on, the entries of a map are asked about together.
+/// This many unknown keys of one table get a suggestion.
+const MAX_SUGGESTIONS: usize = 20;
+/// With more keys than this in one table, the entries of a map are asked about together.
 const MANY_KEYS: usize = 16;
 
-pub(super) enum Verdict {
-    /// Some field reads it. It is contested if the type would try another variant without it.
-    Read {
-        wish: Wish,
-        is_contested: bool,
-    },
-    /// It would be read if it came first, as each variant of a flattened enum would.
-    Outranked,
-    /// Only a variant or a flattened option looks at it that fails, and is passed over.
-    Spoilt,
-    Unread,
-}
-
-impl Verdict {
-    pub(super) fn is_read(&self) -> bool {
-        matches!(self, Self::Read { .. })
-    }
-}
-
-/// What the type does with the key at `path`. `baseline` is the outcome without any trick.
-pub(super) fn verdict(
-    site: &Site<'_>,
-    draft: &mut Draft<'_>,
-    path: &Path,
-    baseline: &Outcome,
-) -> Verdict {
-    // A variant that was going to fail anyway adds no error by failing at the seal.
-    let makes_a_difference = |outcome: &Outcome| {
-        outcome.passes() != baseline.passes() || outcome.heard.len() != baseline.heard.len()
-    };
-    let sealed = site.attempt_with(draft, path, Trick::Sealed);
-    let wish = Wish::of_sealed(&sealed, draft.at(path).slot.get());
-    if let Some(wish) = wish
-        && makes_a_difference(&sealed)
-    {
-        return Verdict::Read { wish, is_contested: !sealed.ended_at_seal() };
-    }
-    let first = site.attempt_with(draft, path, Trick::SealedFirst);
-    if !first.met_seal() {
-        return Verdict::Unread;
-    }
-    if makes_a_difference(&first) {
-        return Verdict::Outranked;
-    }
-    // The seal may have taken the place of an error that the variant passes over further on. A second
-    // key of the same name, after all others, leaves those errors as they are.
-    if let Some(wish) = wish
-        && makes_a_difference(&site.attempt_with_last_copy(draft, path))
-    {
-        return Verdict::Read { wish, is_contested: true };
-    }
-    Verdict::Spoilt
-}
-
-/// What the type wants at `path`, if it reads that at all.
-pub(super) fn wish_at(site: &Site<'_>, draft: &mut Draft<'_>, path: &Path) -> Option<Wish> {
-    let is_entry = !path.is_empty() && draft.at(path).index.is_none();
-    let outcome =
-        site.attempt_with(draft, path, if is_entry { Trick::SealedFirst } else { Trick::Sealed });
-    Wish::of_sealed(&outcome, draft.at(path).slot.get())
-}
-
-/// The same in the type's own words. They tell two structs apart, and are alike for all names of one field.
-pub(super) fn wanted_at(site: &Site<'_>, draft: &mut Draft<'_>, path: &Path) -> Option<Unreadable> {
-    let heard = site.attempt_with(draft, path, Trick::SealedFirst).heard;
-    Some(heard.into_iter().find(|refusal| refusal.found == Found::Sealed)?.reason)
-}
-
-/// Whether the table at `path` reads any key. One that reads `name` in another case, and with a digit
-/// added, does.
-pub(super) fn takes_any_key(
-    site: &Site<'_>,
-    draft: &mut Draft<'_>,
-    path: &Path,
-    name: &str,
-) -> bool {
-    site.ask(draft, path, &[other_name(name)]).0.met_seal()
-}
-
-/// A name that no struct is likely to have beside `name`, and that a map which takes `name` takes too.
-fn other_name(name: &str) -> String {
-    let is_upper = name == name.to_uppercase();
-    format!("{}0", if is_upper { name.to_lowercase() } else { name.to_uppercase() })
-}
-
-/// Those of some children of the table at `path` that are no fields of a struct. All are given twice,
-/// and the type names one field at each reading. It is `None` if that field was given by an alias.
-pub(super) fn without_fields(
-    site: &Site<'_>,
-    draft: &mut Draft<'_>,
-    path: &Path,
-    mut positions: Vec<usize>,
-) -> Option<Vec<usize>> {
-    loop {
-        let outcome = site.attempt_with_all(draft, path, &positions, Trick::Twice);
-        let Some(name) = outcome.repeated().pop() else { return Some(positions) };
-        let field = positions
-            .iter()
-            .position(|position| draft.at(path).children[*position].name == name)?;
-        positions.remove(field);
-    }
+/// What came of looking for a way in which the type takes a value.
+#[derive(PartialEq, Eq)]
+pub(super) enum Search {
+    /// The value stays as it is: the type takes it, or it has had its other way already.
+    Needless,
+    /// The value was changed, and the type takes it.
+    Found,
+    Failed,
 }
 
 impl<'a> Extraction<'a> {
     /// Asks about all that the type reads out of sight in `draft`. Returns whether that changed the
     /// draft, which then has to be read again.
     pub(super) fn survey(&mut self, site: &Site<'a>, draft: &mut Draft<'a>) -> bool {
-        if draft.progress.is_surveyed || site.work() > WORK {
+        if draft.progress.is_surveyed || site.is_exhausted() {
             return false;
         }
         let baseline = site.attempt(draft);
@@ -141,10 +48,11 @@ impl<'a> Extraction<'a> {
                 return true;
             }
         }
-        draft.progress.is_surveyed = site.work() <= WORK;
+        draft.progress.is_surveyed = !site.is_exhausted();
         false
     }
 
+    /// Surveys the list or table at `path`, and all inside it. Returns whether the draft changed.
     fn survey_parts(
         &mut self,
         site: &Site<'a>,
@@ -161,17 +69,13 @@ impl<'a> Extraction<'a> {
             return true;
         }
         let mut has_changed = false;
-        for position in draft.at(path).hidden() {
+        for position in draft.at(path).out_of_sight() {
             let part = joined(path, position);
-            // The items of a list are mostly alike, so a scalar takes the wish of the one before it.
-            if draft.at(&part).index.is_some() && site.work() <= WORK {
-                let earlier = position
-                    .checked_sub(1)
-                    .and_then(|earlier| draft.at(path).children[earlier].wish);
-                let is_alike = draft.at(&part).children.is_empty()
-                    && draft.at(path).wish.is_some_and(|list| list.expect == Expect::List);
-                draft.at_mut(&part).wish =
-                    earlier.filter(|_| is_alike).or_else(|| wish_at(site, draft, &part));
+            if draft.at(&part).is_item() && !site.is_exhausted() {
+                draft.at_mut(&part).wish = match wish_of_earlier_item(draft.at(path), position) {
+                    Some(wish) => Some(wish),
+                    None => wish_at(site, draft, &part),
+                };
             }
             let child = draft.at_mut(&part);
             let Some(wish) = child.wish else { continue };
@@ -185,6 +89,8 @@ impl<'a> Extraction<'a> {
         has_changed
     }
 
+    /// Asks about each key of the table at `path`, and acts on the verdicts. Returns whether the
+    /// draft changed.
     fn survey_keys(
         &mut self,
         site: &Site<'a>,
@@ -192,19 +98,20 @@ impl<'a> Extraction<'a> {
         path: &Path,
         baseline: &Outcome,
     ) -> bool {
-        let mut positions = draft.at(path).hidden();
+        let mut positions = draft.at(path).out_of_sight();
         positions.retain(|position| draft.at(path).children[*position].status == Status::Given);
-        let entries = map_entries(site, draft, path, &positions);
+        let mut entries = map_entries(site, draft, path, &positions);
         let mut verdicts = Vec::new();
+        let mut is_any_passed_over = false;
         for position in positions {
-            if site.work() <= WORK && entries.binary_search(&position).is_err() {
-                verdicts.push((position, verdict(site, draft, &joined(path, position), baseline)));
+            if site.is_exhausted() || entries.binary_search(&position).is_ok() {
+                continue;
             }
+            let verdict = questions::verdict(site, draft, &joined(path, position), baseline);
+            is_any_passed_over |= matches!(verdict, Verdict::Spoilt | Verdict::Outranked);
+            verdicts.push(KeyVerdict { position, verdict });
         }
-        let is_any_spoilt = verdicts
-            .iter()
-            .any(|(_, verdict)| matches!(verdict, Verdict::Spoilt | Verdict::Outranked));
-        if is_any_spoilt
+        if is_any_passed_over
             && (self.mend_tables(site, draft) || self.give_texts_as_wished(site, draft, path))
         {
             return true;
@@ -212,68 +119,63 @@ impl<'a> Extraction<'a> {
         if self.follow_keys(site, draft, path, &verdicts, baseline) {
             return true;
         }
-        let mut nulls = entries;
-        for (number, (position, verdict)) in verdicts.into_iter().enumerate() {
+        for (number, KeyVerdict { position, verdict }) in verdicts.into_iter().enumerate() {
             let key = joined(path, position);
             draft.at_mut(&key).fault = None;
-            let has_changed = match verdict {
+            match verdict {
                 Verdict::Read { wish, .. } => {
                     let name = own_name(site, draft, &key);
+                    if name.is_none() {
+                        entries.push(position);
+                    }
                     let child = draft.at_mut(&key);
                     child.wish = Some(wish);
-                    nulls.extend(name.is_none().then_some(position));
                     child.known_as = name.map(Into::into);
-                    false
                 }
-                Verdict::Outranked => self.put_highest_first(draft.at_mut(path), position),
-                Verdict::Spoilt => {
-                    let reading = self.find_reading(site, draft, &key, baseline);
-                    draft.at_mut(&key).fault =
-                        (reading == Reading::None).then(|| Box::new(Fault::WithoutEffect));
-                    reading == Reading::Found
+                Verdict::Outranked => {
+                    if self.put_highest_first(draft.at_mut(path), position) {
+                        return true;
+                    }
                 }
+                Verdict::Spoilt => match self.find_alternative(site, draft, &key, baseline) {
+                    Search::Found => return true,
+                    Search::Failed => draft.at_mut(&key).set_fault(Fault::WithoutEffect),
+                    Search::Needless => {}
+                },
                 Verdict::Unread if self.is_of_former_variant(site, draft, &key, None) => {
                     draft.at_mut(&key).status = Status::Overruled;
-                    false
                 }
                 Verdict::Unread => {
-                    let is_advised = draft
-                        .at(path)
-                        .children
-                        .iter()
-                        .take(number + 1)
-                        .filter(|own| own.fault.is_some())
-                        .count()
-                        < ADVISED;
-                    let meant =
-                        if is_advised { meant_key(site, draft, path, position) } else { None };
-                    draft.at_mut(&key).fault =
-                        Some(Box::new(Fault::Unknown { is_denied: false, meant }));
-                    false
+                    let mut meant = None;
+                    if count_faults(&draft.at(path).children[..=number]) < MAX_SUGGESTIONS {
+                        meant = questions::meant_key(site, draft, path, position);
+                    }
+                    draft.at_mut(&key).set_fault(Fault::Unknown { is_denied: false, meant });
                 }
-            };
-            if has_changed {
-                return true;
             }
         }
-        self.remove_nulls(draft.at_mut(path), &nulls)
+        self.remove_nulls(draft.at_mut(path), &entries)
     }
 
     /// Null removes an entry of a map. Returns whether any of the children at `positions` was null.
     pub(super) fn remove_nulls(&self, map: &mut Draft<'a>, positions: &[usize]) -> bool {
-        let is_variant = map.wish.is_some_and(|wish| wish.kind == WishKind::Enum);
+        // The one key of an enum names its variant, and is no entry.
+        if map.has_wish(WishKind::Enum) {
+            return false;
+        }
         let mut has_changed = false;
-        for position in positions {
-            let entry = &mut map.children[*position];
-            if !is_variant && entry.is_there() && entry.is_null() && entry.source().is_some() {
-                self.merger.fill(entry, self.merger.inputs(entry), Null::Remove);
+        for &position in positions {
+            let entry = &mut map.children[position];
+            if entry.is_there() && entry.is_null() && entry.source().is_some() {
+                self.merger.refill(entry, Null::Remove);
                 has_changed = true;
             }
         }
         has_changed
     }
 
-    /// Gives a `serde_json::Value` out of sight the rules that it has in sight.
+    /// Gives a `serde_json::Value` out of sight the rules that it has in sight. Returns whether it
+    /// changed.
     fn treat_as_free_form(&self, draft: &mut Draft<'a>) -> bool {
         let mut has_changed = draft.is_table() && self.remove_nulls(draft, &draft.present());
         if let (Content::Written(Guess::Natural), Some(node)) = (&draft.content, draft.written())
@@ -293,59 +195,74 @@ impl<'a> Extraction<'a> {
     /// Of two variants of a flattened enum, serde takes the first. So that has to be the one of the
     /// highest layer, and then the child at `position` is overruled. Returns whether the order changed.
     fn put_highest_first(&self, table: &mut Draft<'a>, position: usize) -> bool {
-        let height =
-            |child: &Draft<'_>| child.live.last().and_then(|node| self.merger.height(*node));
-        if table.live.len() > 1 && !std::mem::replace(&mut table.progress.is_highest_first, true) {
-            crate::order::sort(&mut table.children, |left, right| height(right).cmp(&height(left)));
+        if table.live.len() > 1 && !table.progress.is_highest_first {
+            table.progress.is_highest_first = true;
+            crate::order::sort(&mut table.children, |left, right| {
+                self.height_of(right).cmp(&self.height_of(left))
+            });
             return true;
         }
-        let is_lower = height(&table.children[position]) < height(&table.children[0]);
+        let is_lower =
+            self.height_of(&table.children[position]) < self.height_of(&table.children[0]);
         let child = &mut table.children[position];
         if is_lower {
             child.status = Status::Overruled;
         } else {
-            child.fault = Some(Box::new(Fault::WithoutEffect));
+            child.set_fault(Fault::WithoutEffect);
         }
         false
     }
 
-    /// If the type refuses the value at `path`, and passes over that, this looks for another reading.
-    pub(super) fn find_reading(
+    /// The height of the highest layer that has `draft`.
+    fn height_of(&self, draft: &Draft<'_>) -> Option<(Rank, u32)> {
+        self.merger.height(*draft.live.last()?)
+    }
+
+    /// If the type refuses the value at `path`, and passes over that, this looks for another way to
+    /// give it.
+    pub(super) fn find_alternative(
         &self,
         site: &Site<'a>,
         draft: &mut Draft<'a>,
         path: &Path,
         baseline: &Outcome,
-    ) -> Reading {
+    ) -> Search {
         let refused = site.attempt_with(draft, path, Trick::FirstThenSealed);
         if refused.came_to_copy(baseline) || draft.at(path).progress.rereadings > 0 {
-            return Reading::Taken;
+            return Search::Needless;
         }
         let original = draft.at(path).clone();
         if original.is_null() && original.source().is_some() {
-            self.merger.fill(draft.at_mut(path), self.merger.inputs(&original), Null::Reset);
-            return Reading::Found;
+            self.merger.refill(draft.at_mut(path), Null::Reset);
+            return Search::Found;
         }
-        for mut candidate in readings(&self.merger, &original, &refused) {
+        for mut candidate in alternatives(&self.merger, &original, &refused) {
             candidate.progress.rereadings += 1;
             *draft.at_mut(path) = candidate;
             if site.attempt_with(draft, path, Trick::FirstThenSealed).came_to_copy(baseline) {
-                return Reading::Found;
+                return Search::Found;
             }
         }
         *draft.at_mut(path) = original;
-        Reading::None
+        Search::Failed
     }
 }
 
-/// Whether the type takes a value in some way.
-#[derive(PartialEq, Eq)]
-pub(super) enum Reading {
-    /// It does as the value is.
-    Taken,
-    /// It does as the value is now.
-    Found,
-    None,
+/// The items of a list are mostly alike, so a scalar takes the wish of the one before it.
+fn wish_of_earlier_item(list: &Draft<'_>, position: usize) -> Option<Wish> {
+    let is_scalar = list.children[position].children.is_empty();
+    if position == 0 || !is_scalar || wish::expect_of(list.wish) != Expect::List {
+        return None;
+    }
+    list.children[position - 1].wish
+}
+
+fn count_faults(drafts: &[Draft<'_>]) -> usize {
+    let mut count = 0;
+    for draft in drafts {
+        count += usize::from(draft.fault.is_some());
+    }
+    count
 }
 
 /// Those of many `positions` that are entries of a map, in order. They all get the wish of the first.
@@ -359,35 +276,14 @@ fn map_entries(
         return Vec::new();
     }
     let name = draft.at(path).children[positions[0]].name.to_string();
-    if !takes_any_key(site, draft, path, &name) {
+    if !questions::takes_any_key(site, draft, path, &name) {
         return Vec::new();
     }
-    let entries = without_fields(site, draft, path, positions.to_vec()).unwrap_or_default();
-    let wish = entries.first().and_then(|first| wish_at(site, draft, &joined(path, *first)));
-    for position in &entries {
-        draft.at_mut(path).children[*position].wish = wish;
+    let entries = questions::without_fields(site, draft, path, positions.to_vec());
+    let Some(&first) = entries.first() else { return entries };
+    let wish = wish_at(site, draft, &joined(path, first));
+    for &position in &entries {
+        draft.at_mut(path).children[position].wish = wish;
     }
     entries
-}
-
-/// The key that an unknown one is a typo of. With no list of the keys, all likely ones are offered at
-/// once, and the one that is read is found by halving.
-fn meant_key(
-    site: &Site<'_>,
-    draft: &mut Draft<'_>,
-    path: &Path,
-    position: usize,
-) -> Option<String> {
-    let table = draft.at(path);
-    let name = &table.children[position].name;
-    let slips = if name.len() <= 40 { spelling::slips(name) } else { Vec::new() };
-    let mut slips = &slips[..];
-    if slips.is_empty() || !site.ask(draft, path, slips).0.met_seal() {
-        return None;
-    }
-    while slips.len() > 1 {
-        let (first, second) = slips.split_at(slips.len() / 2);
-        slips = if site.ask(draft, path, first).0.met_seal() { first } else { second };
-    }
-    slips.first().cloned()
 }

@@ -3,11 +3,11 @@
 //! The keys of the variant that was given up must not reach the new one, and are no unknown keys.
 
 use super::combine::Null;
-use super::draft::{Content, Draft, Path, Status, Trick, joined};
-use super::reread::readings;
+use super::draft::{Content, Draft, Path, Status, Trick, joined, parent};
+use super::questions::{self, is_reached, wanted_at, wish_kind_at};
+use super::reread::alternatives;
 use super::settle::Extraction;
 use super::site::{Outcome, Site};
-use super::survey;
 use super::wish::WishKind;
 use crate::document::{Expect, Found, Guess, Manner, Node, Unreadable, choose};
 use crate::spelling;
@@ -26,25 +26,26 @@ impl<'a> Extraction<'a> {
         let is_tagged = table.asked.manner == Manner::Tagged;
         let may_have_tag =
             if path.is_empty() { is_tagged || table.is_open() } else { table.is_table() };
-        if !may_have_tag
-            || table.live.len() < 2
-            || std::mem::replace(&mut table.progress.has_checked_tag, true)
-        {
+        if !may_have_tag || table.live.len() < 2 || table.progress.has_checked_tag {
             return false;
         }
-        if !table.children.iter().any(|child| self.names(child).len() > 1) {
+        table.progress.has_checked_tag = true;
+        // Only a key whose text changes from layer to layer can switch the variant.
+        if !table.children.iter().any(|child| self.texts_of(child).len() > 1) {
             return false;
         }
         let tag = if path.is_empty() && !is_tagged { None } else { tag_of(site, draft, path) };
         let Some(tag) = tag else { return self.follow_flattened_tags(site, draft, path) };
-        let names = self.names(&draft.at(path).children[tag]);
-        let mut switch = None;
-        for pair in names.windows(2) {
-            if !is_one_variant(site, draft, path, tag, pair) {
-                switch = Some(pair[1]);
+        let tag = &draft.at(path).children[tag];
+        let tag_site = if path.is_empty() { Some(site.entry(&tag.name)) } else { None };
+        let names = self.texts_of(tag);
+        let mut last_switch = None;
+        for position in 1..names.len() {
+            if !is_one_variant(tag_site.as_ref(), names[position - 1], names[position]) {
+                last_switch = Some(names[position]);
             }
         }
-        let Some(switch) = switch else { return false };
+        let Some(switch) = last_switch else { return false };
         let table = draft.at_mut(path);
         let start = table.live.partition_point(|node| self.is_below(*node, switch));
         self.merger.restart(table, start);
@@ -53,22 +54,37 @@ impl<'a> Extraction<'a> {
 
     /// Whether `node` is of a lower source than `other`. One source can be several layers.
     pub(super) fn is_below(&self, node: Node<'_>, other: Node<'_>) -> bool {
-        let between =
-            self.merger.layers.get((node.layer as usize).saturating_add(1)..=other.layer as usize);
-        let is_one_source =
-            between.is_some_and(|layers| layers.iter().all(|layer| layer.continues));
-        self.merger.height(node) < self.merger.height(other) && !is_one_source
+        if self.merger.height(node) >= self.merger.height(other) {
+            return false;
+        }
+        let above = (node.layer as usize).saturating_add(1);
+        let Some(between) = self.merger.layers.get(above..=other.layer as usize) else {
+            return true;
+        };
+        between.iter().any(|layer| !layer.continues)
+    }
+
+    /// How many of `nodes`, which are sorted, are not of a higher source than `node`.
+    fn count_up_to(&self, nodes: &[Node<'_>], node: Node<'_>) -> usize {
+        nodes.partition_point(|other| !self.is_below(node, *other))
     }
 
     /// The texts that the layers give `draft`, lowest first, each only where it changes.
-    fn names(&self, draft: &Draft<'a>) -> Vec<Node<'a>> {
-        let mut names = self.merger.inputs(draft);
-        names.retain(|node| node.is_textual());
-        names.dedup_by_key(|node| node.text());
-        names
+    fn texts_of(&self, draft: &Draft<'a>) -> Vec<Node<'a>> {
+        let mut texts: Vec<Node<'a>> = Vec::new();
+        for node in self.merger.inputs(draft) {
+            if !node.is_textual() {
+                continue;
+            }
+            if !matches!(texts.last(), Some(last) if last.text() == node.text()) {
+                texts.push(node);
+            }
+        }
+        texts
     }
 
-    /// Answers the refusal of the value at `path`, if it comes from two variants having met.
+    /// Answers the refusal of the value at `path`, if it comes from two variants having met. Returns
+    /// whether it does.
     pub(super) fn give_up_variant(
         &self,
         site: &Site<'a>,
@@ -85,35 +101,36 @@ impl<'a> Extraction<'a> {
             return false;
         }
         if !table.is_buffered() {
-            return matches!(table.asked.expect, Some(Expect::Choice(_)))
-                && self.follow_variant_key(draft.at_mut(path));
+            return table.is_choice() && self.follow_variant_key(draft.at_mut(path));
         }
-        let sealed = site.attempt_with(draft, path, Trick::Sealed);
-        let is_enum =
-            survey::wish_at(site, draft, path).is_some_and(|wish| wish.kind == WishKind::Enum);
-        let is_untagged = !sealed.ended_at_seal();
-        if is_enum && baseline.refusal.as_ref().is_some_and(|refusal| refusal.found == Found::Table)
-        {
+        let is_untagged = !site.attempt_with(draft, path, Trick::Sealed).ended_at_seal();
+        let is_enum = wish_kind_at(site, draft, path) == Some(WishKind::Enum);
+        if is_enum && baseline.found() == Found::Table {
             return self.follow_variant_key(draft.at_mut(path));
         }
         is_untagged && self.keep_higher_layers(site, draft, path, baseline)
     }
 
-    /// Starts an enum as serde writes it by default afresh where its one key last changes.
+    /// Starts an enum afresh where the one key that names its variant last changes. Returns whether
+    /// that key changes at all.
     pub(super) fn follow_variant_key(&self, table: &mut Draft<'a>) -> bool {
-        let name_in = |node: &Node<'a>| Some(node.any_entries().next()?.0.text());
-        let last = table.live.iter().rev().find_map(name_in);
-        let other = table
-            .live
-            .iter()
-            .rposition(|node| name_in(node).is_some_and(|name| Some(name) != last));
-        let Some(other) = other else { return false };
-        self.merger.restart(table, other + 1);
-        true
+        let mut highest = None;
+        for position in (0..table.live.len()).rev() {
+            let Some((key, _)) = table.live[position].any_entries().next() else { continue };
+            match highest {
+                None => highest = Some(key.text()),
+                Some(name) if name == key.text() => {}
+                Some(_) => {
+                    self.merger.restart(table, position + 1);
+                    return true;
+                }
+            }
+        }
+        false
     }
 
     /// An untagged enum has refused the merged table. If it takes what the higher layers give, they
-    /// mean another variant.
+    /// mean another variant. Returns whether they do, and the lower layers were given up.
     fn keep_higher_layers(
         &self,
         site: &Site<'a>,
@@ -125,18 +142,12 @@ impl<'a> Extraction<'a> {
         for start in 1..original.live.len() {
             let mut higher = original.clone();
             self.merger.restart(&mut higher, start);
-            let mut candidates = readings(&self.merger, &higher, baseline);
+            let mut candidates = alternatives(&self.merger, &higher, baseline);
             candidates.insert(0, higher);
             for candidate in candidates {
                 *draft.at_mut(path) = candidate;
                 let outcome = site.attempt(draft);
-                let inner = draft.at(path).present();
-                let reads_any = |draft: &mut Draft<'a>| {
-                    inner.iter().any(|own| {
-                        survey::verdict(site, draft, &joined(path, *own), &outcome).is_read()
-                    })
-                };
-                if outcome.refusal != baseline.refusal && reads_any(draft) {
+                if outcome.refusal != baseline.refusal && reads_a_key(site, draft, path, &outcome) {
                     return true;
                 }
             }
@@ -145,9 +156,9 @@ impl<'a> Extraction<'a> {
         false
     }
 
-    /// The table at `path` with the tags of its flattened enums as they were up to the layer of `node`.
-    /// It is `None` if no higher layer has changed one. Such a tag cannot be told from a field that is
-    /// an enum, so those are put back too.
+    /// A copy of `draft` in which the flattened enums of the table at `path` have the tags that
+    /// they had up to the layer of `node`. It is `None` if no higher layer has changed one. Such a
+    /// tag cannot be told from a field that is an enum, so those are put back too.
     fn with_former_tags(
         &self,
         site: &Site<'a>,
@@ -156,19 +167,17 @@ impl<'a> Extraction<'a> {
         node: Node<'a>,
     ) -> Option<Draft<'a>> {
         let mut former = None;
-        for position in draft.at(path).hidden() {
-            let tag = joined(path, position);
-            let names = self.names(draft.at(&tag));
-            let known = names.partition_point(|name| !self.is_below(node, *name));
+        for position in draft.at(path).out_of_sight() {
+            let key = joined(path, position);
+            let names = self.texts_of(draft.at(&key));
+            let known = self.count_up_to(&names, node);
             if known == 0 || known == names.len() {
                 continue;
             }
-            if survey::wish_at(site, draft, &tag)
-                .is_some_and(|wish| matches!(wish.kind, WishKind::Tag | WishKind::Enum))
-            {
-                let tag = former.get_or_insert_with(|| draft.clone()).at_mut(&tag);
-                (tag.content, tag.live) =
-                    (Content::Written(Guess::Nothing), vec![names[known - 1]]);
+            if matches!(wish_kind_at(site, draft, &key), Some(WishKind::Tag | WishKind::Enum)) {
+                let tag = former.get_or_insert_with(|| draft.clone()).at_mut(&key);
+                tag.content = Content::Written(Guess::Nothing);
+                tag.live = vec![names[known - 1]];
             }
         }
         // The former variants of the flattened enums before it need the keys that were given up.
@@ -177,31 +186,32 @@ impl<'a> Extraction<'a> {
             if child.status == Status::Overruled {
                 child.status = Status::Given;
             }
+            // A table that higher layers have replaced goes back to what the lower ones gave.
+            if !child.is_table() || child.live.iter().any(|live| !self.is_below(node, *live)) {
+                continue;
+            }
             let mut inputs = self.merger.inputs(child);
             inputs.retain(|input| !self.is_below(node, *input));
-            if child.is_table()
-                && !inputs.is_empty()
-                && child.live.iter().all(|own| self.is_below(node, *own))
-            {
+            if !inputs.is_empty() {
                 self.merger.fill(child, inputs, Null::Value);
             }
         }
         Some(former)
     }
 
-    /// Starts each table in the one at `path` afresh that was of another type under a former tag, as the
-    /// content of a flattened enum is. Returns whether there was any.
+    /// Starts each table in the one at `path` afresh that was of another type under a former tag,
+    /// as the content of a flattened enum is. Returns whether there was any.
     fn follow_flattened_tags(&self, site: &Site<'a>, draft: &mut Draft<'a>, path: &Path) -> bool {
         let mut has_changed = false;
-        for position in draft.at(path).hidden() {
+        for position in draft.at(path).out_of_sight() {
             let content = joined(path, position);
             for start in (1..draft.at(&content).live.len()).rev() {
                 let lower = draft.at(&content).live[start - 1];
                 let Some(mut former) = self.with_former_tags(site, draft, path, lower) else {
                     continue;
                 };
-                let before = survey::wanted_at(site, &mut former, &content);
-                let now = survey::wanted_at(site, draft, &content);
+                let before = wanted_at(site, &mut former, &content);
+                let now = wanted_at(site, draft, &content);
                 if before.is_some() && now.is_some() && before != now {
                     self.merger.restart(draft.at_mut(&content), start);
                     has_changed = true;
@@ -212,8 +222,8 @@ impl<'a> Extraction<'a> {
         has_changed
     }
 
-    /// Whether the key at `path` belongs to the variant of a flattened enum that its own layer chose, and
-    /// a higher one gave up. With `refusal`, that variant also has to take the value.
+    /// Whether the key at `path` belongs to the variant of a flattened enum that its own layer
+    /// chose, and a higher one gave up. With `refusal`, that variant also has to take the value.
     pub(super) fn is_of_former_variant(
         &self,
         site: &Site<'a>,
@@ -222,26 +232,26 @@ impl<'a> Extraction<'a> {
         refusal: Option<&Outcome>,
     ) -> bool {
         let key = draft.at(path);
-        let Some(&node) = key.live.last().filter(|_| !path.is_empty() && key.index.is_none())
-        else {
+        if path.is_empty() || key.is_item() {
             return false;
-        };
+        }
+        let Some(&node) = key.live.last() else { return false };
         if refusal.is_none() && self.was_read_by_own_layer(site, draft, path, node) {
             return true;
         }
-        let Some(mut former) = self.with_former_tags(site, draft, &path[..path.len() - 1], node)
-        else {
+        let Some(mut former) = self.with_former_tags(site, draft, parent(path), node) else {
             return false;
         };
         match refusal {
             Some(baseline) => {
                 site.attempt_with(&mut former, path, Trick::FirstThenSealed).came_to_copy(baseline)
             }
-            None => site.attempt_with(&mut former, path, Trick::SealedFirst).met_seal(),
+            None => is_reached(site, &mut former, path),
         }
     }
 
-    /// Whether the type reads the key at `path` when its table has only the layers up to that of `node`.
+    /// Whether the type reads the key at `path` when its table has only the layers up to that of
+    /// `node`.
     fn was_read_by_own_layer(
         &self,
         site: &Site<'a>,
@@ -249,8 +259,8 @@ impl<'a> Extraction<'a> {
         path: &Path,
         node: Node<'a>,
     ) -> bool {
-        let around = &path[..path.len() - 1];
-        let lower = draft.at(around).live.partition_point(|table| !self.is_below(node, *table));
+        let around = parent(path);
+        let lower = self.count_up_to(&draft.at(around).live, node);
         if lower == 0 || lower == draft.at(around).live.len() {
             return false;
         }
@@ -258,22 +268,27 @@ impl<'a> Extraction<'a> {
         let table = former.at_mut(around);
         table.live.truncate(lower);
         self.merger.restart(table, 0);
-        let Some(position) =
-            table.children.iter().position(|child| child.name == draft.at(path).name)
-        else {
-            return false;
-        };
-        site.attempt_with(&mut former, &joined(around, position), Trick::SealedFirst).met_seal()
+        let Some(position) = table.position_of(&draft.at(path).name) else { return false };
+        is_reached(site, &mut former, &joined(around, position))
     }
+}
+
+/// Whether the type reads any of the keys that the table at `path` has.
+fn reads_a_key(site: &Site<'_>, draft: &mut Draft<'_>, path: &Path, baseline: &Outcome) -> bool {
+    for position in draft.at(path).present() {
+        if questions::verdict(site, draft, &joined(path, position), baseline).is_read() {
+            return true;
+        }
+    }
+    false
 }
 
 /// An enum with a tag and a content reads the content in sight if it gets the tag first. Returns
 /// whether the tag had to be moved for that.
 fn put_tag_before_content(table: &mut Draft<'_>) -> bool {
     let Some(Expect::Struct(&[tag, content])) = table.asked.expect else { return false };
-    let position_of =
-        |name| table.children.iter().position(|child| child.name == name && child.is_there());
-    let (Some(tag), Some(content)) = (position_of(tag), position_of(content)) else { return false };
+    let Some(tag) = given_position(table, tag) else { return false };
+    let Some(content) = given_position(table, content) else { return false };
     if tag < content || !table.children[content].is_copy() {
         return false;
     }
@@ -281,42 +296,45 @@ fn put_tag_before_content(table: &mut Draft<'_>) -> bool {
     true
 }
 
+/// The position of the key `name`, among those that the type gets.
+fn given_position(table: &Draft<'_>, name: &str) -> Option<usize> {
+    table.children.iter().position(|child| child.name == name && child.is_there())
+}
+
 /// The position of the tag, if the whole of the table at `path` is an enum with one.
 fn tag_of(site: &Site<'_>, draft: &mut Draft<'_>, path: &Path) -> Option<usize> {
-    if !path.is_empty() && survey::wish_at(site, draft, path)?.kind != WishKind::Tagged {
+    if !path.is_empty() && wish_kind_at(site, draft, path)? != WishKind::Tagged {
         return None;
     }
-    // Such an enum misses its tag before it builds anything.
+    // Without any keys, such an enum misses its tag before it builds anything.
     let all = draft.at(path).present();
     let outcome = site.attempt_with_all(draft, path, &all, Trick::Withheld);
-    let names = outcome.heard.iter().filter_map(|refusal| match refusal.reason {
-        Unreadable::MissingField(name) => Some(name),
-        _ => None,
-    });
-    let names: Vec<_> = names.collect();
-    all.into_iter().find(|position| names.contains(&&*draft.at(path).children[*position].name))
-}
-
-/// Whether two texts for a tag name one variant. That an alias does can only be seen in sight.
-fn is_one_variant(
-    site: &Site<'_>,
-    draft: &Draft<'_>,
-    path: &Path,
-    tag: usize,
-    names: &[Node<'_>],
-) -> bool {
-    let site = site.entry(&draft.at(path).children[tag].name);
-    if path.is_empty()
-        && let (Some(lower), Some(higher)) =
-            (variant_named(&site, names[0]), variant_named(&site, names[1]))
-    {
-        return lower == higher;
+    for position in all {
+        let name = &draft.at(path).children[position].name;
+        for refusal in &outcome.heard {
+            if matches!(refusal.reason, Unreadable::MissingField(missed) if name == missed) {
+                return Some(position);
+            }
+        }
     }
-    names.iter().any(|name| name.is_untyped())
-        && spelling::fold(names[0].text()) == spelling::fold(names[1].text())
+    None
 }
 
-/// The number of the variant that `name` is for the tag at `site`.
+/// Whether two texts for a tag name one variant. That an alias does can only be seen if the tag is in
+/// sight, and then `tag` is its site.
+fn is_one_variant(tag: Option<&Site<'_>>, lower: Node<'_>, higher: Node<'_>) -> bool {
+    if let Some(tag) = tag {
+        let lower_variant = variant_named(tag, lower);
+        let higher_variant = variant_named(tag, higher);
+        if lower_variant.is_some() && higher_variant.is_some() {
+            return lower_variant == higher_variant;
+        }
+    }
+    (lower.is_untyped() || higher.is_untyped())
+        && spelling::fold(lower.text()) == spelling::fold(higher.text())
+}
+
+/// The number of the variant that `name` is for the tag at `site`, in any spelling that we accept.
 fn variant_named(site: &Site<'_>, name: Node<'_>) -> Option<isize> {
     match variant_called(site, name.text()) {
         Err(Some(Unreadable::Variant(names))) => variant_called(site, choose(name, names)?).ok(),
@@ -324,25 +342,30 @@ fn variant_named(site: &Site<'_>, name: Node<'_>) -> Option<isize> {
     }
 }
 
+/// The number of the variant that the tag at `site` reads exactly `name` as, or else why it refuses.
 fn variant_called(site: &Site<'_>, name: &str) -> Result<isize, Option<Unreadable>> {
-    let tag = Draft { content: Content::Made(Data::String(name.to_owned())), ..Draft::default() };
+    let tag = Draft::made(Data::text(name));
     let outcome = site.attempt(&tag);
-    let variant = outcome.asked.get(tag.slot.get() as usize).and_then(|asked| asked.variant);
-    variant.ok_or(outcome.refusal.map(|refusal| refusal.reason))
+    if let Some(asked) = outcome.asked.get(tag.slot.get() as usize)
+        && let Some(variant) = asked.variant
+    {
+        return Ok(variant);
+    }
+    Err(outcome.refusal.map(|refusal| refusal.reason))
 }
 
 /// Whether `table` is of the variant that `#[serde(other)]` stands for, whose keys are not for us to
 /// judge. Only serde's own enum of the names sees the name that we ask with.
 pub(super) fn is_other_variant(site: &Site<'_>, table: &Draft<'_>) -> bool {
-    let is_tag = |child: &&Draft<'_>| {
-        child.asked.manner == Manner::Identifier
-            || matches!(child.asked.expect, Some(Expect::Choice(_)))
-    };
-    let Some(tag) =
-        table.children.iter().find(is_tag).filter(|_| table.asked.manner == Manner::Tagged)
-    else {
+    if table.asked.manner != Manner::Tagged {
         return false;
-    };
-    tag.asked.variant.is_some()
-        && variant_called(&site.entry(&tag.name), NO_NAME).ok() == tag.asked.variant
+    }
+    for child in &table.children {
+        let is_tag = child.asked.manner == Manner::Identifier || child.is_choice();
+        if is_tag {
+            let Some(variant) = child.asked.variant else { return false };
+            return variant_called(&site.entry(&child.name), NO_NAME).ok() == Some(variant);
+        }
+    }
+    false
 }

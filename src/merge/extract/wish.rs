@@ -1,4 +1,7 @@
-//! What a type wants at one key, also where it reads a copy and cannot be watched.
+//! A wish is what a type wants at one key, such as a `u16` or a list.
+//!
+//! In sight, it comes from the method of our deserializer that the type called. Out of sight, it comes
+//! from the words with which the type refuses a sealed value, as in "expected a string".
 
 use std::any::TypeId;
 
@@ -6,6 +9,7 @@ use super::site::Outcome;
 use crate::document::{Asked, Expect, Found, Manner, Unreadable};
 use crate::quirks::{self, KnownVisitor};
 
+/// What the type wants at one key.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Wish {
     pub(super) expect: Expect,
@@ -30,47 +34,64 @@ pub(super) enum WishKind {
     FreeForm,
 }
 
+impl WishKind {
+    /// The kind that the Rust type of a value gives away.
+    fn of_type(asked: &Asked) -> Self {
+        if matches!(asked.product, Some(product) if is_free_form(product().id)) {
+            Self::FreeForm
+        } else if is_plain_map(asked) {
+            Self::Entries
+        } else if matches!(asked.expect, Some(Expect::Choice(_))) {
+            Self::Enum
+        } else if wraps_a_string(asked) {
+            Self::AnyText
+        } else {
+            Self::Plain
+        }
+    }
+}
+
 impl Wish {
-    /// Of a value that the type was seen to ask for.
+    /// The wish for a value that the type was seen to ask for.
     pub(super) fn of_asked(asked: &Asked) -> Self {
         let expect = asked.expect.unwrap_or(Expect::Any);
         let kind = match asked.manner {
             Manner::Identifier => WishKind::Tag,
             Manner::Tagged => return Self { expect: Expect::Map, kind: WishKind::Tagged },
             Manner::Buffer => WishKind::AnyText,
-            _ if asked.product.is_some_and(|product| is_free_form(product().id)) => {
-                WishKind::FreeForm
-            }
-            _ if is_plain_map(asked) => WishKind::Entries,
-            _ if matches!(expect, Expect::Choice(_)) => WishKind::Enum,
-            _ if wraps_a_string(asked) => WishKind::AnyText,
-            _ => WishKind::Plain,
+            _ => WishKind::of_type(asked),
         };
         Self { expect, kind }
     }
 
-    /// Of the value that was sealed at `slot`. It is `None` if no field tried to read that.
+    /// The wish for the value that was sealed at `slot`. It is `None` if no field tried to read that.
     pub(super) fn of_sealed(outcome: &Outcome, slot: u32) -> Option<Self> {
-        let mut wishes = Vec::new();
-        for refusal in outcome.heard.iter().filter(|refusal| refusal.found == Found::Sealed) {
-            match &refusal.reason {
-                Unreadable::Type(expected) => wishes.push(Self::of_words(&expected.words)),
-                // Our own reader met the seal, so the value is in sight.
-                _ => wishes.push(Self::of_asked(outcome.asked.get(slot as usize)?)),
+        let mut common: Option<Self> = None;
+        for refusal in &outcome.heard {
+            if refusal.found != Found::Sealed {
+                continue;
             }
+            let wish = match &refusal.reason {
+                Unreadable::Type(expected) => Self::of_words(&expected.words),
+                // Our own reader met the seal, so the value is in sight.
+                _ => Self::of_asked(outcome.asked.get(slot as usize)?),
+            };
+            common = match common {
+                Some(earlier) if earlier != wish => Some(earlier.either(wish)),
+                _ => Some(wish),
+            };
         }
-        let first = *wishes.first()?;
-        if wishes.iter().all(|wish| *wish == first) {
-            return Some(first);
-        }
-        // Several variants of an untagged enum have tried it.
-        let takes_text = wishes.iter().any(|wish| wish.kind == WishKind::AnyText);
-        Some(Self {
-            expect: Expect::Any,
-            kind: if takes_text { WishKind::AnyText } else { WishKind::Plain },
-        })
+        common
     }
 
+    /// What is left of two wishes that differ, as those of the variants of an untagged enum do.
+    fn either(self, other: Self) -> Self {
+        let takes_text = self.kind == WishKind::AnyText || other.kind == WishKind::AnyText;
+        let kind = if takes_text { WishKind::AnyText } else { WishKind::Plain };
+        Self { expect: Expect::Any, kind }
+    }
+
+    /// The wish of a visitor whose `expecting` writes these words.
     fn of_words(words: &str) -> Self {
         if let Some((signed, bits)) = quirks::integer_named(words) {
             return Self { expect: Expect::Integer { signed, bits }, kind: WishKind::Plain };
@@ -97,10 +118,18 @@ impl Wish {
     }
 }
 
+/// What a wish expects. Without a wish, that may be anything.
+pub(super) fn expect_of(wish: Option<Wish>) -> Expect {
+    match wish {
+        Some(wish) => wish.expect,
+        None => Expect::Any,
+    }
+}
+
 /// Whether the value becomes a map of the standard library or its like, which has entries only.
 pub(super) fn is_plain_map(asked: &Asked) -> bool {
     asked.expect == Some(Expect::Map)
-        && asked.product.is_some_and(|map| quirks::is_plain_map(map().name))
+        && matches!(asked.product, Some(map) if quirks::is_plain_map(map().name))
 }
 
 /// Whether the text is read as a `String`, and then kept in a type that we do not know.
@@ -143,11 +172,11 @@ pub(super) fn is_built_in(asked: &Asked) -> bool {
         f64,
         std::path::PathBuf
     );
-    asked.target.is_some_and(|target| built_in.contains(&target().id))
+    matches!(asked.target, Some(target) if built_in.contains(&target().id))
 }
 
 /// Whether the value becomes a type of the `secrecy` crate.
 pub(super) fn is_of_secrecy(asked: &Asked) -> bool {
     let is_container = matches!(asked.expect, Some(Expect::List | Expect::Map | Expect::Struct(_)));
-    !is_container && asked.target.is_some_and(|target| quirks::is_of_secrecy(target().name))
+    !is_container && matches!(asked.target, Some(target) if quirks::is_of_secrecy(target().name))
 }
