@@ -1,24 +1,34 @@
 //! Setting and unsetting one key in a TOML, JSON, YAML or `.env` file. See [the
 //! guide](crate::guide::editing).
 
-// An edit is judged by its outcome. `meaning` says what the stack has to load to, `plans` proposes
-// changes, `text` makes them, `stack` loads each result, and `judge` compares. `store` saves the winner.
+// An edit is judged by its outcome: the editor proposes changes, loads the stack with each changed
+// text, and saves the first that loads as it should. It may use every module but `provider`, `cli`
+// and `private`.
+//
+// - `session` opens the file, and `set`, `unset` and `migrate` are the edits that it can make.
+// - `request` reads the key and the text that a person typed.
+// - `meaning` says what the stack has to load to after a `set`.
+// - `plans` proposes changes, and `repairs` adds to those that fall short.
+// - `text` makes the changes, `stack` loads each result, and `judge` compares it with the meaning.
+// - `trials` takes each plan through those steps, and keeps the best text.
+// - `store` saves it.
 mod judge;
 mod meaning;
 mod migrate;
 mod plans;
+mod repairs;
 mod request;
 mod session;
 mod set;
 mod stack;
 mod store;
 mod text;
+mod trials;
 mod unset;
 
 use std::marker::PhantomData;
 
-use session::Session;
-use set::Edited;
+use session::{Edited, Session};
 use stack::{Stack, Target};
 use store::Store;
 
@@ -68,6 +78,7 @@ impl Layers {
         Editor { layers: self.clone(), file, target: Target::of::<T>, settings: PhantomData }
     }
 
+    /// As [`edit`](Self::edit), for a type that has only `Deserialize`.
     #[cfg(feature = "clap")]
     pub(crate) fn edit_extracted<T: serde_core::de::DeserializeOwned>(
         &self,
@@ -87,7 +98,8 @@ impl<T> Editor<T> {
     /// file cannot be parsed or written. The file is then as it was. A fault at another key is no obstacle.
     pub fn set(&self, key: &str, value: &str) -> Result<(), Error> {
         let key = parse_key(key)?;
-        rewrite(&self.stack(), &mut |session| session.set(&key, value).map(Some)).map(drop)
+        rewrite(&self.stack(), &mut |session| Ok(Some(session.set(&key, value)?)))?;
+        Ok(())
     }
 
     /// Removes `key`, and returns whether the file had it. A table that is left empty goes too. Comments
@@ -99,9 +111,7 @@ impl<T> Editor<T> {
     /// cannot be parsed or written, or if neither it nor `T` has the key.
     pub fn unset(&self, key: &str) -> Result<bool, Error> {
         let key = parse_key(key)?;
-        rewrite(&self.stack(), &mut |session| {
-            Ok(session.unset(&key)?.map(|text| Edited { text, has_secret: false }))
-        })
+        rewrite(&self.stack(), &mut |session| session.unset(&key))
     }
 
     /// Moves each key that the file has at a path which `#[overlay(was)]` names, in all of its profiles.
@@ -113,9 +123,12 @@ impl<T> Editor<T> {
     pub fn migrate(&self) -> Result<Vec<(String, String)>, Error> {
         let mut moves = Vec::new();
         rewrite(&self.stack(), &mut |session| {
-            let text;
-            (text, moves) = session.migrate()?;
-            Ok((!moves.is_empty()).then_some(Edited { text, has_secret: false }))
+            let migrated = session.migrate()?;
+            moves = migrated.moves;
+            if moves.is_empty() {
+                return Ok(None);
+            }
+            Ok(Some(Edited::without_secret(migrated.text)))
         })?;
         Ok(moves)
     }
@@ -126,7 +139,7 @@ impl<T> Editor<T> {
     ///
     /// As for `migrate`.
     pub fn migrations(&self) -> Result<Vec<(String, String)>, Error> {
-        Ok(Session::open(&self.stack())?.migrate()?.1)
+        Ok(Session::open(&self.stack())?.migrate()?.moves)
     }
 
     /// Writes `text` into the file, unless that exists. Somebody may then type a secret into it, so a
@@ -137,10 +150,9 @@ impl<T> Editor<T> {
         let is_of_system = stack.file.is_of_system();
         let store = Store::lock(&stack.file.path, is_of_system)?;
         if !stack.file.path.exists() {
-            store.replace(
-                text.as_bytes(),
-                !is_of_system && self.layers.guards.may_hold_secret(&stack.target.shape),
-            )?;
+            let is_private =
+                !is_of_system && self.layers.guards.may_hold_secret(&stack.target.shape);
+            store.replace(text.as_bytes(), is_private)?;
         }
         Ok(())
     }
@@ -156,18 +168,22 @@ type Edit<'e> = &'e mut dyn FnMut(&Session<'_>) -> Result<Option<Edited>, Error>
 /// Makes `edit` while no other editor can, and returns whether that changed the file.
 fn rewrite(stack: &Stack, edit: Edit<'_>) -> Result<bool, Error> {
     let path = &stack.file.path;
-    // The lock needs the folder, which a refusal must not leave behind.
+    // Taking the lock creates the folder. An edit that is refused, or has nothing to do, must not
+    // leave a new folder behind, so it is rehearsed first.
     if !store::folder_exists(path) && edit(&Session::open(stack)?)?.is_none() {
         return Ok(false);
     }
-    let unwritable = |error| {
-        stack
-            .fail(Problem::new(DiagnosticKind::Io, format!("this file cannot be written: {error}")))
-    };
-    let store = Store::lock(path, stack.file.is_of_system()).map_err(unwritable)?;
+    let store =
+        Store::lock(path, stack.file.is_of_system()).map_err(|error| unwritable(stack, &error))?;
     let session = Session::open(stack)?;
-    let Some(Edited { text, has_secret }) = edit(&session)? else { return Ok(false) };
-    store.replace(&session.encode(&text), has_secret).map_err(unwritable)
+    let Some(edited) = edit(&session)? else { return Ok(false) };
+    store
+        .replace(&session.encode(&edited.text), edited.has_secret)
+        .map_err(|error| unwritable(stack, &error))
+}
+
+fn unwritable(stack: &Stack, error: &std::io::Error) -> Error {
+    stack.fail(Problem::new(DiagnosticKind::Io, format!("this file cannot be written: {error}")))
 }
 
 fn parse_key(key: &str) -> Result<Key, Error> {

@@ -8,10 +8,12 @@ use crate::problem::{DiagnosticKind, Problem};
 use crate::shape::Shape;
 use crate::value::{Data, scalar};
 
+/// The key and the value that `set` is asked for.
 pub(super) struct Request<'r> {
     pub(super) key: Key,
     pub(super) text: &'r str,
-    /// The likeliest first. There are several if the type takes any value, and cannot say which it wants.
+    /// The values that `text` may stand for, the likeliest first. There are several if the type takes
+    /// any value, and cannot say which it wants.
     pub(super) spellings: Vec<Data>,
     /// The key of the list, if this adds to one or removes from it.
     pub(super) list_edit: Option<Key>,
@@ -22,17 +24,13 @@ impl<'r> Request<'r> {
         let mut builder = Builder::new("");
         add_untyped(&mut builder, Form::Literal, text, Span::NOWHERE)
             .map_err(|error| error.at(Span::NOWHERE))?;
-        let (document, shape) = (builder.finish(), root.at(&key.0));
+        let document = builder.finish();
         let node = document.node(0, 0);
+        let shape = root.at(&key.0);
         if loses_a_zero(node, shape.as_ref()) {
-            let problem = Problem::about(
-                DiagnosticKind::Ambiguous,
-                key,
-                "has a number that would lose the zero at its end, as `1.10` does",
-            );
-            return Err(
-                problem.help("put it in quotes if it is a version, and else leave out the zero")
-            );
+            let predicate = "has a number that would lose the zero at its end, as `1.10` does";
+            let help = "put it in quotes if it is a version, and else leave out the zero";
+            return Err(Problem::about(DiagnosticKind::Ambiguous, key, predicate).help(help));
         }
         let mut spellings = Vec::new();
         for guess in [Guess::Natural, Guess::Nothing, Guess::Eager] {
@@ -41,13 +39,7 @@ impl<'r> Request<'r> {
                 spellings.push(spelling);
             }
         }
-        let is_list = |steps: &[Step]| root.at(steps).is_some_and(|own| own.takes_edits());
-        let list_edit = match key.0.split_last() {
-            Some((Step::Name(name), list)) if LIST_EDITS.contains(&&**name) && is_list(list) => {
-                Some(Key(list.to_vec()))
-            }
-            _ => (node.edits_list() && is_list(&key.0)).then(|| key.clone()),
-        };
+        let list_edit = edited_list(&key, node, root);
         Ok(Self { key, text, spellings, list_edit })
     }
 
@@ -63,18 +55,37 @@ impl<'r> Request<'r> {
             None => leaves(&self.key, &self.spellings[0]),
         }
     }
-
-    pub(super) fn no_item(&self) -> Problem {
-        no_item(&self.key)
-    }
 }
 
-pub(super) fn no_item(key: &Key) -> Problem {
-    Problem::about(
-        DiagnosticKind::Unsupported,
-        key.clone(),
-        "is in a list item that this file does not have; set the list as a whole",
-    )
+/// The key of the list that `key=value` adds to or removes from, as `plugins.add=a` and
+/// `plugins={ add = "a" }` do.
+fn edited_list(key: &Key, value: Node<'_>, root: &Shape) -> Option<Key> {
+    if let Some((Step::Name(name), list)) = key.0.split_last()
+        && LIST_EDITS.contains(&&**name)
+        && takes_list_edits(root, list)
+    {
+        return Some(Key(list.to_vec()));
+    }
+    if value.edits_list() && takes_list_edits(root, &key.0) {
+        return Some(key.clone());
+    }
+    None
+}
+
+fn takes_list_edits(root: &Shape, steps: &[Step]) -> bool {
+    let Some(shape) = root.at(steps) else { return false };
+    shape.takes_edits()
+}
+
+/// The position of the last step of `key` that is an index.
+pub(super) fn last_index(key: &Key) -> Option<usize> {
+    key.0.iter().rposition(|step| matches!(step, Step::Index(_)))
+}
+
+/// The refusal of a key in a list item that another layer gives, or that none does.
+pub(super) fn not_own_item(key: &Key) -> Problem {
+    let predicate = "is in a list item that this file does not have; set the list as a whole";
+    Problem::about(DiagnosticKind::Unsupported, key.clone(), predicate)
 }
 
 /// The keys inside `value`, which is at `key`, that hold no further keys.
@@ -101,8 +112,10 @@ pub(super) fn escaped(value: Data) -> Data {
     }
 }
 
-fn inner(shape: Option<&Shape>, step: &Step) -> Option<Shape> {
-    shape?.at(&shape?.current_key(std::slice::from_ref(step)).0)
+/// The shape one step inside `shape`. The step may be an alias or a former name.
+fn shape_inside(shape: Option<&Shape>, step: &Step) -> Option<Shape> {
+    let shape = shape?;
+    shape.at(&shape.current_key(std::slice::from_ref(step)).0)
 }
 
 /// Whether `node` has a number such as `3.10` in a place with no schema, where it may be a version.
@@ -116,16 +129,26 @@ fn loses_a_zero(node: Node<'_>, shape: Option<&Shape>) -> bool {
             && fraction.ends_with('0')
             && shape.is_some_and(Shape::takes_anything);
     }
-    node.parts().iter().any(|(step, part)| loses_a_zero(*part, inner(shape, step).as_ref()))
+    for (step, part) in node.parts() {
+        if loses_a_zero(part, shape_inside(shape, &step).as_ref()) {
+            return true;
+        }
+    }
+    false
 }
 
-/// A text that does not fit stays a string, for the load to refuse.
+/// The untyped text of `node` as the kind of value that `shape` asks for. A text that does not fit
+/// stays a string, for the load to refuse.
 fn typed(node: Node<'_>, shape: Option<&Shape>, guess: Guess) -> Data {
-    let Some(shape) = shape.filter(|_| node.is_untyped()) else { return node.to_data() };
+    let Some(shape) = shape else { return node.to_data() };
+    if !node.is_untyped() {
+        return node.to_data();
+    }
     if node.is_unset_marker() {
         return Data::unset();
     }
-    let (text, is_table) = (node.text(), node.entries().is_some());
+    let text = node.text();
+    let is_table = node.entries().is_some();
     let value = match (shape.core(), shape.expect()) {
         (_, Some(Expect::Bool)) => scalar::boolean(text).map(Data::Bool),
         (_, Some(Expect::Integer { .. })) => scalar::integer(text),
@@ -137,7 +160,7 @@ fn typed(node: Node<'_>, shape: Option<&Shape>, guess: Guess) -> Data {
         }
         (Shape::Any { .. }, _) | (_, Some(Expect::Any)) => guessed(node, guess),
         _ if is_table => Some(node.to_data()),
-        _ => items(node, shape, guess),
+        _ => typed_list(node, shape, guess),
     };
     value.unwrap_or_else(|| Data::text(text))
 }
@@ -147,22 +170,29 @@ fn guessed(node: Node<'_>, guess: Guess) -> Option<Data> {
     match guess {
         Guess::Natural => Some(node.to_data()),
         Guess::Eager if node.text().contains(',') && node.inline().is_untyped() => {
-            node.any_items().map(|item| item.scalar(guess)).collect::<Option<_>>().map(Data::List)
+            let mut items = Vec::new();
+            for item in node.any_items() {
+                items.push(item.scalar(guess)?);
+            }
+            Some(Data::List(items))
         }
         _ => node.scalar(guess),
     }
 }
 
-fn items(list: Node<'_>, shape: &Shape, guess: Guess) -> Option<Data> {
+/// The text of `list` split into typed items. It is `None` if `shape` has no items.
+fn typed_list(list: Node<'_>, shape: &Shape, guess: Guess) -> Option<Data> {
     shape.item(0)?;
     let mut items = Vec::new();
     for item in list.items()? {
-        // Text that is its own only item is not split again.
-        let own = shape
-            .item(items.len())
-            .map(|child| child.shape)
-            .filter(|own| item.index != list.index || own.item(0).is_none());
-        items.push(typed(item, own.as_ref(), guess));
+        let value = match shape.item(items.len()) {
+            // Text that is its own only item is not split again, even if the items are lists.
+            Some(child) if item.index != list.index || child.shape.item(0).is_none() => {
+                typed(item, Some(&child.shape), guess)
+            }
+            _ => item.to_data(),
+        };
+        items.push(value);
     }
     Some(Data::List(items))
 }

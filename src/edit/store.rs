@@ -27,7 +27,8 @@ enum Swap {
     Impossible,
 }
 
-fn target(path: &Path) -> io::Result<PathBuf> {
+/// The file that `path` leads to through any symbolic links. It need not exist.
+fn follow_links(path: &Path) -> io::Result<PathBuf> {
     let mut path = std::path::absolute(path)?;
     for _ in 0..LINKS {
         let Ok(link) = fs::read_link(&path) else { return Ok(path) };
@@ -40,8 +41,12 @@ fn folder(path: &Path) -> &Path {
     path.parent().unwrap_or(path)
 }
 
+/// Whether `Store::lock` has no folder to create. It has none for a path that it will refuse.
 pub(super) fn folder_exists(path: &Path) -> bool {
-    target(path).map_or(true, |path| folder(&path).exists())
+    match follow_links(path) {
+        Ok(path) => folder(&path).exists(),
+        Err(_) => true,
+    }
 }
 
 /// The XDG specification asks for private folders, but all users read those of the system.
@@ -55,8 +60,9 @@ fn create_folder(folder: &Path, is_of_system: bool) -> io::Result<()> {
 }
 
 impl Store {
+    /// Creates the folder if need be, and waits until no other editor holds its lock.
     pub(super) fn lock(path: &Path, is_of_system: bool) -> io::Result<Self> {
-        let path = target(path)?;
+        let path = follow_links(path)?;
         if fs::metadata(&path).is_ok_and(|metadata| !metadata.is_file()) {
             return Err(io::Error::other("it is not a regular file"));
         }
@@ -76,24 +82,21 @@ impl Store {
             return Ok(true);
         };
         let old_bytes = fs::read(&self.path)?;
-        let tightened = without_others(metadata.permissions()).filter(|_| is_private);
+        let tightened = if is_private { without_others(metadata.permissions()) } else { None };
         if old_bytes == bytes && tightened.is_none() {
             return Ok(false);
         }
         if metadata.permissions().readonly() {
             return Err(io::Error::new(ErrorKind::PermissionDenied, "it is read-only"));
         }
-        // The secret must not be in the file for a moment before that.
-        if let Some(permissions) = tightened {
-            let cause = |error: io::Error| {
-                io::Error::new(
-                    error.kind(),
-                    format!(
-                        "all users can read it, and it cannot be made private for a secret: {error}"
-                    ),
-                )
-            };
-            fs::set_permissions(&self.path, permissions).map_err(cause)?;
+        // The old file is made private first, so that others cannot read the secret for a moment.
+        if let Some(permissions) = tightened
+            && let Err(error) = fs::set_permissions(&self.path, permissions)
+        {
+            let message = format!(
+                "all users can read it, and it cannot be made private for a secret: {error}"
+            );
+            return Err(io::Error::new(error.kind(), message));
         }
         match self.swap(bytes)? {
             Swap::Done => self.sync_folder()?,
@@ -136,6 +139,7 @@ impl Store {
         result
     }
 
+    /// A temporary file with these bytes, in the folder of the real one.
     #[cfg_attr(not(unix), expect(unused_variables))]
     fn draft(&self, bytes: &[u8], is_private: bool) -> io::Result<NamedTempFile> {
         let mut builder = tempfile::Builder::new();
@@ -146,9 +150,11 @@ impl Store {
             0o666
         }));
         let mut new = builder.prefix(".overlaid-").tempfile_in(folder(&self.path))?;
-        new.write_all(bytes).map(|()| new)
+        new.write_all(bytes)?;
+        Ok(new)
     }
 
+    /// Syncs `new`, and gives it the name of the real file.
     fn rename(&self, new: NamedTempFile) -> io::Result<()> {
         new.as_file().sync_all()?;
         let mut new = new.into_temp_path();
@@ -169,7 +175,10 @@ impl Store {
 
     /// Makes the folder's new entry outlast a crash. On Unix the lock is that folder.
     fn sync_folder(&self) -> io::Result<()> {
-        let Some(folder) = self.lock.as_ref().filter(|_| cfg!(unix)) else { return Ok(()) };
+        if !cfg!(unix) {
+            return Ok(());
+        }
+        let Some(folder) = &self.lock else { return Ok(()) };
         match folder.sync_all() {
             // Some file systems cannot sync a folder, and the file has been replaced all the same.
             Err(error)
@@ -189,7 +198,10 @@ fn without_others(permissions: fs::Permissions) -> Option<fs::Permissions> {
     use std::os::unix::fs::PermissionsExt;
 
     let mode = permissions.mode();
-    (mode & 0o004 != 0).then(|| fs::Permissions::from_mode(mode & !0o077))
+    if mode & 0o004 == 0 {
+        return None;
+    }
+    Some(fs::Permissions::from_mode(mode & !0o077))
 }
 
 #[cfg(not(unix))]
@@ -258,23 +270,33 @@ fn keep_rights(new: &File, old: &File) -> io::Result<()> {
 
     use xattr::FileExt;
 
-    let (own, wanted) = (new.metadata()?, old.metadata()?);
-    if (own.uid(), own.gid()) != (wanted.uid(), wanted.gid()) {
+    let own = new.metadata()?;
+    let wanted = old.metadata()?;
+    if own.uid() != wanted.uid() || own.gid() != wanted.gid() {
         fchown(new, Some(wanted.uid()), Some(wanted.gid()))?;
     }
-    let names = |file: &File| match file.list_xattr() {
-        Err(error) if error.kind() == ErrorKind::Unsupported => Ok(Vec::new()),
-        names => names.map(Iterator::collect),
-    };
-    // The new file may have got an access list from its folder.
-    for name in [names(new)?, names(old)?].concat() {
-        match old.get_xattr(&name)? {
-            same if same == new.get_xattr(&name)? => {}
+    // The new file may have got an access list from its folder, so its attributes count too.
+    for name in [attribute_names(new)?, attribute_names(old)?].concat() {
+        let value = old.get_xattr(&name)?;
+        if value == new.get_xattr(&name)? {
+            continue;
+        }
+        match value {
             Some(value) => new.set_xattr(&name, &value)?,
             None => new.remove_xattr(&name)?,
         }
     }
     new.set_permissions(wanted.permissions())
+}
+
+/// The names of the extended attributes of `file`. A file system without them has none.
+#[cfg(unix)]
+fn attribute_names(file: &File) -> io::Result<Vec<std::ffi::OsString>> {
+    match xattr::FileExt::list_xattr(file) {
+        Ok(names) => Ok(names.collect()),
+        Err(error) if error.kind() == ErrorKind::Unsupported => Ok(Vec::new()),
+        Err(error) => Err(error),
+    }
 }
 
 #[cfg(not(unix))]

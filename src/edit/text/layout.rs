@@ -3,7 +3,7 @@
 use super::scan::Splice;
 use crate::document::Node;
 use crate::key::Step;
-use crate::value::Data;
+use crate::value::{Data, Entry};
 
 /// A key as the file spells it, and the values along it from the root on, as far as there are any.
 pub(super) struct Located<'d> {
@@ -32,6 +32,21 @@ impl<'w> Written<'w> {
     }
 }
 
+/// An entry to add to a table.
+pub(super) struct NewEntry<'e> {
+    pub(super) name: &'e str,
+    pub(super) value: Written<'e>,
+}
+
+/// Each of `entries`, to be written as it is.
+pub(super) fn new_entries(entries: &[Entry]) -> Vec<NewEntry<'_>> {
+    let mut new = Vec::new();
+    for entry in entries {
+        new.push(NewEntry { name: &entry.name, value: Written::new(&entry.value) });
+    }
+    new
+}
+
 /// Where in the text a value goes, and what goes with it. Each method answers `None` if the format
 /// cannot do that there. None of them has to be right: the result is parsed again, and checked.
 pub(super) trait Layout {
@@ -39,11 +54,7 @@ pub(super) trait Layout {
     fn replace(&self, key: &Located<'_>, value: Written<'_>) -> Option<Vec<Splice>>;
 
     /// Adds `entries` to the table at `table`, which may have yet to be made.
-    fn add_entries(
-        &self,
-        table: &Located<'_>,
-        entries: &[(&str, Written<'_>)],
-    ) -> Option<Vec<Splice>>;
+    fn add_entries(&self, table: &Located<'_>, entries: &[NewEntry<'_>]) -> Option<Vec<Splice>>;
 
     /// Adds `item` at the end of the list at `list`.
     fn add_item(&self, list: &Located<'_>, item: Written<'_>) -> Option<Vec<Splice>>;

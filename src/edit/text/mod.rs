@@ -1,5 +1,11 @@
 //! Changing the text of a file, and nothing in it but one key. This knows how each format is written,
-//! and nothing of what a change means in a stack.
+//! and nothing of what a change means in a stack, so it uses no other part of `edit`.
+//!
+//! - `tree` changes a TOML, JSON or YAML file, and `relocate` moves a key in one.
+//! - `layout` is what they ask of a format. `brackets` answers for TOML and JSON, and `yaml` for YAML.
+//! - `values` makes the same change to a value, which says what the new text has to parse to.
+//! - `lines` changes a `.env` file.
+//! - `scan` finds lines, comments and commas for all of them.
 
 mod brackets;
 mod layout;
@@ -7,12 +13,14 @@ mod lines;
 mod relocate;
 mod scan;
 mod tree;
+mod values;
 #[cfg(feature = "yaml")]
 mod yaml;
 
 use layout::Written;
 pub(super) use lines::Lines;
-pub(super) use tree::{Tree, Unfit, changed};
+pub(super) use tree::{Tree, Unfit};
+pub(super) use values::{with_value, without_value};
 
 use crate::key::{Key, Step};
 use crate::value::Data;
@@ -22,13 +30,25 @@ use crate::value::Data;
 pub(super) enum Change {
     /// Sets the key. A table is merged into the one that is there.
     Merge(Key, Data),
+    /// Sets the key, and drops all that it had.
     Replace(Key, Data),
     Remove(Key),
 }
 
+/// Which of the empty tables around a key are removed.
+#[derive(Clone, Copy)]
+pub(super) enum Prune {
+    All,
+    /// The file's table and its profile stay.
+    InsidePrefix,
+}
+
+/// The text of a file, parsed so that it can be changed.
 #[derive(Clone)]
 pub(super) enum Text<'t> {
+    /// A TOML, JSON or YAML file.
     Tree(Box<Tree<'t>>),
+    /// A `.env` file.
     Lines(Lines<'t>),
 }
 
@@ -40,7 +60,7 @@ impl Text<'_> {
         }
     }
 
-    /// `section` is the key that the loaded value has in the file's table.
+    /// Makes `change`. `section` is the key that the loaded value has in the file's table.
     pub(super) fn apply(&mut self, section: &Key, change: &Change) -> Result<(), Unfit> {
         let (Change::Merge(key, _) | Change::Replace(key, _) | Change::Remove(key)) = change;
         let key = section.join(key.0.iter().cloned());
@@ -50,8 +70,8 @@ impl Text<'_> {
                 tree.replace(&tree.in_file(&key), Written::new(value))
             }
             (Self::Tree(tree), Change::Remove(_)) => tree.remove(&tree.in_file(&key)),
-            (Self::Lines(lines), Change::Merge(_, value)) => lines.set(&key, value, true),
-            (Self::Lines(lines), Change::Replace(_, value)) => lines.set(&key, value, false),
+            (Self::Lines(lines), Change::Merge(_, value)) => lines.merge(&key, value),
+            (Self::Lines(lines), Change::Replace(_, value)) => lines.replace(&key, value),
             (Self::Lines(lines), Change::Remove(_)) => {
                 lines.remove(&key);
                 Ok(())
@@ -59,16 +79,20 @@ impl Text<'_> {
         }
     }
 
-    /// Removes the tables around `key` that are empty. With `keeps_prefix`, the file's table and its
-    /// profile stay.
-    pub(super) fn prune(&mut self, key: &Key, keeps_prefix: bool) -> Result<(), Unfit> {
+    /// Removes the tables around `key` that are empty.
+    pub(super) fn prune(&mut self, key: &Key, extent: Prune) -> Result<(), Unfit> {
         let Self::Tree(tree) = self else { return Ok(()) };
         let steps = tree.in_file(key);
-        tree.prune(&steps[..steps.len() - 1], if keeps_prefix { tree.prefix.len() } else { 0 })
+        let kept = match extent {
+            Prune::All => 0,
+            Prune::InsidePrefix => tree.prefix.len(),
+        };
+        tree.prune(&steps[..steps.len() - 1], kept)
     }
 }
 
 impl Tree<'_> {
+    /// The steps to `key` from the root of the file on.
     fn in_file(&self, key: &Key) -> Vec<Step> {
         [&self.prefix[..], &key.0].concat()
     }

@@ -20,10 +20,21 @@ impl Splice {
     }
 }
 
-/// `text` with all of `splices`. Those at one place keep their order.
+/// Sorts `splices` by where they start. Those at one place keep their order.
+pub(super) fn sort_splices(splices: &mut [Splice]) {
+    crate::order::sort(splices, |left, right| left.range.start.cmp(&right.range.start));
+}
+
+/// Whether no two of `sorted` overlap.
+pub(super) fn are_apart(sorted: &[Splice]) -> bool {
+    sorted.windows(2).all(|pair| pair[0].range.end <= pair[1].range.start)
+}
+
+/// `text` with all of `splices`. Where their ranges overlap, all that any of them covers is cut.
 pub(super) fn spliced(text: &str, mut splices: Vec<Splice>) -> String {
-    crate::order::sort(&mut splices, |left, right| left.range.start.cmp(&right.range.start));
-    let (mut result, mut done) = (String::new(), 0);
+    sort_splices(&mut splices);
+    let mut result = String::new();
+    let mut done = 0;
     for splice in splices {
         result += &text[done..splice.range.start.max(done)];
         result += &splice.text;
@@ -32,6 +43,14 @@ pub(super) fn spliced(text: &str, mut splices: Vec<Splice>) -> String {
     result + &text[done..]
 }
 
+/// An entry or an item between brackets, of which some are cut.
+pub(super) struct Bracketed {
+    /// Its key and its value, without the comma.
+    pub(super) range: Range<usize>,
+    pub(super) is_cut: bool,
+}
+
+/// A text, with what is needed to find its lines and comments. All offsets are in bytes.
 #[derive(Clone, Copy)]
 pub(super) struct Scan<'t> {
     pub(super) text: &'t str,
@@ -48,16 +67,26 @@ impl<'t> Scan<'t> {
     }
 
     pub(super) fn line_start(&self, offset: usize) -> usize {
-        self.text[..offset].rfind('\n').map_or(0, |end| end + 1)
+        match self.text[..offset].rfind('\n') {
+            Some(end) => end + 1,
+            None => 0,
+        }
     }
 
     /// The offset before the line end.
     pub(super) fn line_end(&self, offset: usize) -> usize {
-        self.text[offset..].find(['\r', '\n']).map_or(self.text.len(), |length| offset + length)
+        match self.text[offset..].find(['\r', '\n']) {
+            Some(length) => offset + length,
+            None => self.text.len(),
+        }
     }
 
+    /// The start of the line after that of `offset`, or the end of the text.
     pub(super) fn next_line(&self, offset: usize) -> usize {
-        self.text[offset..].find('\n').map_or(self.text.len(), |length| offset + length + 1)
+        match self.text[offset..].find('\n') {
+            Some(length) => offset + length + 1,
+            None => self.text.len(),
+        }
     }
 
     /// The blanks that the line of `offset` starts with.
@@ -81,7 +110,8 @@ impl<'t> Scan<'t> {
             let rest = self.text[offset..].trim_start_matches([' ', '\t', '\r', '\n']);
             offset = self.text.len() - rest.len();
             if self.comment == "//"
-                && let Some(length) = rest.strip_prefix("/*").and_then(|inside| inside.find("*/"))
+                && let Some(inside) = rest.strip_prefix("/*")
+                && let Some(length) = inside.find("*/")
             {
                 offset += length + "/**/".len();
             } else if rest.starts_with(self.comment) {
@@ -92,9 +122,10 @@ impl<'t> Scan<'t> {
         }
     }
 
+    /// The offset of the comma, if that is the next thing after `offset`.
     pub(super) fn comma_after(&self, offset: usize) -> Option<usize> {
         let next = self.skip_trivia(offset);
-        self.text[next..].starts_with(',').then_some(next)
+        if self.text[next..].starts_with(',') { Some(next) } else { None }
     }
 
     /// Where the comment lines start that stand directly above the line of `offset`. A line that names
@@ -113,20 +144,25 @@ impl<'t> Scan<'t> {
 
     /// The comment after a value that ends at `end`, with the blanks before it.
     pub(super) fn comment_beside(&self, end: usize) -> Option<Range<usize>> {
-        let start = end + usize::from(self.text[end..].starts_with(','));
+        let start = if self.text[end..].starts_with(',') { end + 1 } else { end };
         let rest = start..self.line_end(start);
-        self.text[rest.clone()].trim_start_matches(BLANK).starts_with(self.comment).then_some(rest)
+        let is_comment =
+            self.text[rest.clone()].trim_start_matches(BLANK).starts_with(self.comment);
+        if is_comment { Some(rest) } else { None }
     }
 
     /// Adds `lines` at the end of the text. With `is_set_apart`, a blank line comes before them.
     pub(super) fn at_end(&self, lines: &[String], is_set_apart: bool) -> Splice {
-        let lacks_line_end = !self.text.is_empty() && !self.text.ends_with('\n');
-        let breaks =
-            usize::from(lacks_line_end) + usize::from(is_set_apart && !self.text.trim().is_empty());
-        Splice::insert(
-            self.text.len(),
-            self.newline.repeat(breaks) + &lines.join(self.newline) + self.newline,
-        )
+        let mut text = String::new();
+        if !self.text.is_empty() && !self.text.ends_with('\n') {
+            text += self.newline;
+        }
+        if is_set_apart && !self.text.trim().is_empty() {
+            text += self.newline;
+        }
+        text += &lines.join(self.newline);
+        text += self.newline;
+        Splice::insert(self.text.len(), text)
     }
 
     /// Adds `lines` after the line of `offset`.
@@ -141,56 +177,76 @@ impl<'t> Scan<'t> {
         last: Option<Range<usize>>,
         entries: &[String],
     ) -> Splice {
-        let (open, close) = (brackets.start, brackets.end - 1);
+        let open = brackets.start;
+        let close = brackets.end - 1;
+        // Each entry gets a line of its own if the closing bracket has one.
         let is_multiline = self.text[open..close].trim_end_matches(BLANK).ends_with('\n');
-        let (on_one_line, newline) = (entries.join(", "), self.newline);
-        let on_lines =
-            |indent: &str| format!("{indent}{}", entries.join(&format!(",{newline}{indent}")));
-        let Some(last) = last else {
-            if is_multiline {
-                return Splice::insert(
+        match last {
+            Some(last) if is_multiline => self.append_lines(last, close, entries),
+            Some(last) => self.append_on_line(last.end, entries),
+            None if is_multiline => {
+                let indent = format!("{}  ", self.indent(close));
+                Splice::insert(
                     self.line_start(close),
-                    on_lines(&format!("{}  ", self.indent(close))) + newline,
-                );
+                    self.on_lines(entries, &indent) + self.newline,
+                )
             }
-            if self.text[open..].starts_with('[') {
-                return Splice::insert(close, on_one_line);
+            None if self.text[open..].starts_with('[') => Splice::insert(close, entries.join(", ")),
+            // Braces have a space inside each of them.
+            None => {
+                let space = if close == open + 1 { " " } else { "" };
+                Splice::insert(open + 1, format!(" {}{space}", entries.join(", ")))
             }
-            let space = if close == open + 1 { " " } else { "" };
-            return Splice::insert(open + 1, format!(" {on_one_line}{space}"));
-        };
-        let comma = self.comma_after(last.end);
-        let (before, after) = if comma.is_some() { ("", ",") } else { (",", "") };
-        if !is_multiline {
-            return Splice::insert(
-                comma.map_or(last.end, |comma| comma + 1),
-                format!("{before} {on_one_line}{after}"),
-            );
         }
-        // The comments after the last entry stay with it.
-        let tail = last.end..self.line_start(close);
-        let text = format!(
-            "{before}{}{}{after}{newline}",
-            &self.text[tail.clone()],
-            on_lines(self.indent(last.start))
-        );
-        Splice { range: tail, text }
     }
 
-    /// Cuts some entries between brackets, with their commas. Each of `entries` says whether it goes.
-    pub(super) fn cut_entries(&self, entries: &[(Range<usize>, bool)]) -> Vec<Splice> {
-        let (mut cuts, mut last_kept_comma) = (Vec::new(), None);
-        for (entry, is_cut) in entries {
-            let comma = self.comma_after(entry.end);
+    /// Adds `entries` on the line of the last entry, which ends at `end`. If that has a comma after it,
+    /// the new last one gets one too.
+    fn append_on_line(&self, end: usize, entries: &[String]) -> Splice {
+        match self.comma_after(end) {
+            Some(comma) => Splice::insert(comma + 1, format!(" {},", entries.join(", "))),
+            None => Splice::insert(end, format!(", {}", entries.join(", "))),
+        }
+    }
+
+    /// The same with a line for each entry, directly above the bracket at `close`.
+    fn append_lines(&self, last: Range<usize>, close: usize, entries: &[String]) -> Splice {
+        // The comments after the last entry stay with it.
+        let range = last.end..self.line_start(close);
+        let comments = &self.text[range.clone()];
+        let lines = self.on_lines(entries, self.indent(last.start));
+        let text = match self.comma_after(last.end) {
+            Some(_) => format!("{comments}{lines},{}", self.newline),
+            None => format!(",{comments}{lines}{}", self.newline),
+        };
+        Splice { range, text }
+    }
+
+    /// Each of `entries` on a line of its own, with commas between them.
+    fn on_lines(&self, entries: &[String], indent: &str) -> String {
+        let separator = format!(",{}{indent}", self.newline);
+        format!("{indent}{}", entries.join(&separator))
+    }
+
+    /// Cuts some of the `entries` of one list or table, with their commas.
+    pub(super) fn cut_entries(&self, entries: &[Bracketed]) -> Vec<Splice> {
+        let mut cuts = Vec::new();
+        let mut last_kept_comma = None;
+        for Bracketed { range, is_cut } in entries {
+            let comma = self.comma_after(range.end);
             if !is_cut {
                 last_kept_comma = comma;
             } else if let Some(comma) = comma
-                && self.text[entry.end..comma].trim().is_empty()
+                && self.text[range.end..comma].trim().is_empty()
             {
-                cuts.push(self.cut_with_line(entry.start..comma + 1));
+                cuts.push(self.cut_with_line(range.start..comma + 1));
             } else {
-                cuts.push(self.cut_with_line(entry.clone()));
-                cuts.extend(comma.or(last_kept_comma).map(|comma| Splice::cut(comma..comma + 1)));
+                // Either a comment stands before its comma, and stays. Or it is the last entry and has
+                // no comma, and the one that becomes the last loses its own.
+                cuts.push(self.cut_with_line(range.clone()));
+                if let Some(comma) = comma.or(last_kept_comma) {
+                    cuts.push(Splice::cut(comma..comma + 1));
+                }
             }
         }
         cuts

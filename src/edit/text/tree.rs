@@ -5,11 +5,12 @@
 //! exactly the change that was asked for. So no edit reaches another key, not even through an anchor.
 
 use super::brackets::Brackets;
-use super::layout::{Layout, Located, Written};
-use super::scan::{Scan, Splice, spliced};
+use super::layout::{Layout, Located, NewEntry, Written, new_entries};
+use super::scan::{Scan, Splice, are_apart, sort_splices, spliced};
+use super::values::{with_value, without_empty, without_value};
 use crate::document::{Document, Node, ValueKind};
 use crate::format::Syntax;
-use crate::key::{Step, UNSET};
+use crate::key::Step;
 use crate::limits::{Limits, Spent};
 use crate::problem::Problem;
 use crate::shape::Shape;
@@ -18,6 +19,7 @@ use crate::value::{Data, Entry};
 /// The text cannot be changed as it was asked to be, and has stayed as it was.
 pub(in crate::edit) struct Unfit;
 
+/// The text of a TOML, JSON or YAML file, with the document that it parses to.
 #[derive(Clone)]
 pub(in crate::edit) struct Tree<'t> {
     pub(in crate::edit) document: Document,
@@ -41,10 +43,8 @@ impl<'t> Tree<'t> {
     }
 
     pub(super) fn scan(&self) -> Scan<'_> {
-        Scan::new(
-            self.document.source(),
-            if matches!(self.syntax, Syntax::Json) { "//" } else { "#" },
-        )
+        let comment = if matches!(self.syntax, Syntax::Json) { "//" } else { "#" };
+        Scan::new(self.document.source(), comment)
     }
 
     pub(super) fn layout(&self) -> Box<dyn Layout + '_> {
@@ -56,7 +56,7 @@ impl<'t> Tree<'t> {
     }
 
     pub(in crate::edit) fn root(&self) -> Option<Node<'_>> {
-        (!self.document.is_empty()).then(|| self.document.node(0, 0))
+        if self.document.is_empty() { None } else { Some(self.document.node(0, 0)) }
     }
 
     /// Finds `steps` from the root of the file on, under whichever alias the file has them.
@@ -70,10 +70,12 @@ impl<'t> Tree<'t> {
                 break;
             }
             let mut spellings = vec![step.clone()];
-            if let Some(child) =
-                depth.checked_sub(self.prefix.len()).and_then(|depth| fields.get(depth))
+            if depth >= self.prefix.len()
+                && let Some(field) = fields.get(depth - self.prefix.len())
             {
-                spellings.extend(child.aliases().iter().map(|alias| Step::fixed(alias)));
+                for alias in field.aliases() {
+                    spellings.push(Step::fixed(alias));
+                }
             }
             for spelling in spellings {
                 if let Some(child) = parent.child(&spelling) {
@@ -88,43 +90,40 @@ impl<'t> Tree<'t> {
 
     /// Makes `value` the one at `steps`. The next index of a list adds an item.
     pub(super) fn replace(&mut self, steps: &[Step], value: Written<'_>) -> Result<(), Unfit> {
-        let (key, layout) = (self.locate(steps), self.layout());
         let (last, parent) = steps.split_last().ok_or(Unfit)?;
-        let parent = self.locate(parent);
+        let key = self.locate(steps);
+        let layout = self.layout();
         let splices = match (key.found(), last) {
             (Some(_), _) => layout.replace(&key, value),
-            (None, Step::Name(name)) => layout.add_entries(&parent, &[(name, value)]),
-            (None, Step::Index(_)) => layout.add_item(&parent, value),
+            (None, Step::Name(name)) => {
+                layout.add_entries(&self.locate(parent), &[NewEntry { name, value }])
+            }
+            (None, Step::Index(_)) => layout.add_item(&self.locate(parent), value),
         };
-        let is_in_pieces = splices.is_none() && key.found().is_some() && last.as_name().is_some();
-        let expected =
+        let read_back =
             if value.raw.is_some() { value.value.clone() } else { layout.read_back(value.value) };
-        let spelt = key.steps;
         drop(layout);
-        if is_in_pieces {
-            self.remove(steps)?;
-            return self.replace(steps, value);
+        match splices {
+            Some(splices) => {
+                let expected = with_value(self.data(), &key.steps, read_back);
+                self.splice(splices, &|data| data == expected)
+            }
+            // The old entry is in pieces, as a table with a header is. It is removed, and added anew.
+            None if key.found().is_some() && last.as_name().is_some() => {
+                self.remove(steps)?;
+                self.replace(steps, value)
+            }
+            None => Err(Unfit),
         }
-        let expected = changed(self.data(), &spelt, Some(expected));
-        self.splice(splices.ok_or(Unfit)?, &|data| data == expected)
     }
 
     /// The same, but a table is merged into the one that is there, as any layer is.
     pub(super) fn merge(&mut self, steps: &[Step], value: &Data) -> Result<(), Unfit> {
-        let key = self.locate(steps);
-        let Some(entries) = key.found().and_then(|old| entries_to_merge(old, value)) else {
+        let Some(entries) = entries_to_merge(&self.locate(steps), value) else {
             return self.replace(steps, Written::new(value));
         };
         // Each change takes a parse of the whole text, so they are first tried all at once.
-        let mut splices = Vec::new();
-        let merged = self.plan_merge(&*self.layout(), &key, entries, &mut splices);
-        crate::order::sort(&mut splices, |left, right| left.range.start.cmp(&right.range.start));
-        let are_apart = splices.windows(2).all(|pair| pair[0].range.end <= pair[1].range.start);
-        if let Some(merged) = merged
-            && are_apart
-            && let expected = changed(self.data(), &key.steps, Some(merged))
-            && self.splice(splices, &|data| data == expected).is_ok()
-        {
+        if self.merge_at_once(steps, entries).is_ok() {
             return Ok(());
         }
         for entry in entries {
@@ -133,7 +132,21 @@ impl<'t> Tree<'t> {
         Ok(())
     }
 
-    /// Returns what `table` will be once it has `entries`.
+    /// Merges `entries` into the table at `steps` with one parse. That fails if their splices overlap.
+    fn merge_at_once(&mut self, steps: &[Step], entries: &[Entry]) -> Result<(), Unfit> {
+        let table = self.locate(steps);
+        let mut splices = Vec::new();
+        let merged =
+            self.plan_merge(&*self.layout(), &table, entries, &mut splices).ok_or(Unfit)?;
+        sort_splices(&mut splices);
+        if !are_apart(&splices) {
+            return Err(Unfit);
+        }
+        let expected = with_value(self.data(), &table.steps, merged);
+        self.splice(splices, &|data| data == expected)
+    }
+
+    /// Adds the splices that merge `entries` into `table`, and returns what that will then be.
     fn plan_merge(
         &self,
         layout: &dyn Layout,
@@ -141,54 +154,60 @@ impl<'t> Tree<'t> {
         entries: &[Entry],
         splices: &mut Vec<Splice>,
     ) -> Option<Data> {
-        let (mut added, mut changes) = (Vec::new(), Vec::new());
+        let mut expected = table.found()?.to_data();
+        let mut expected_new = Vec::new();
+        let mut to_add = Vec::new();
         for Entry { name, value, .. } in entries {
             let key = self.locate(&[&table.steps[..], &[Step::Name(name.clone())]].concat());
-            let mut result = layout.read_back(value);
-            match key.found().map(|old| entries_to_merge(old, value)) {
-                Some(Some(inner)) => result = self.plan_merge(layout, &key, inner, splices)?,
-                Some(None) => match layout.replace(&key, Written::new(value)) {
-                    Some(mut own) => splices.append(&mut own),
-                    None => {
-                        splices.append(&mut layout.remove(&key)?);
-                        added.push((key.steps.last()?.as_name()?.to_owned(), value));
-                    }
-                },
-                None => added.push((name.to_string(), value)),
-            }
-            changes.push((key.steps.last()?.clone(), result));
-        }
-        if !added.is_empty() {
-            let added: Vec<_> =
-                added.iter().map(|(name, value)| (&**name, Written::new(value))).collect();
-            splices.append(&mut layout.add_entries(table, &added)?);
-        }
-        let (mut merged, mut new) = (table.found()?.to_data(), Vec::new());
-        for (step, value) in changes {
-            match merged.at_mut(std::slice::from_ref(&step)) {
-                Some(place) => *place = value,
-                None => new.push(Entry::new(step.as_name()?.to_owned(), value)),
+            // The file may have the key under an alias.
+            let step = key.steps.last()?;
+            let name = step.as_name()?;
+            let result = if let Some(inner) = entries_to_merge(&key, value) {
+                self.plan_merge(layout, &key, inner, splices)?
+            } else {
+                if key.found().is_none() {
+                    to_add.push(Entry::new(name.to_owned(), value.clone()));
+                } else if let Some(mut replacing) = layout.replace(&key, Written::new(value)) {
+                    splices.append(&mut replacing);
+                } else {
+                    splices.append(&mut layout.remove(&key)?);
+                    to_add.push(Entry::new(name.to_owned(), value.clone()));
+                }
+                layout.read_back(value)
+            };
+            match expected.at_mut(std::slice::from_ref(step)) {
+                Some(old) => *old = result,
+                None => expected_new.push(Entry::new(name.to_owned(), result)),
             }
         }
-        Some(merged.merged(Data::table(new)))
+        if !to_add.is_empty() {
+            splices.append(&mut layout.add_entries(table, &new_entries(&to_add))?);
+        }
+        Some(expected.merged(Data::table(expected_new)))
     }
 
     /// Removes what stands in the text for `steps`, also under an alias or as a repeated key.
     pub(super) fn remove(&mut self, steps: &[Step]) -> Result<(), Unfit> {
+        let is_item = matches!(steps.last(), Some(Step::Index(_)));
         loop {
             let key = self.locate(steps);
-            let splices = key.found().and_then(|_| self.layout().remove(&key));
-            let Some(splices) = splices.filter(|splices| !splices.is_empty()) else {
-                return Ok(());
-            };
-            let (spelt, is_item) = (key.steps, matches!(steps.last(), Some(Step::Index(_))));
-            let expected = without_empty(changed(self.data(), &spelt, None), &spelt);
-            // A merge key or an earlier entry of the same name may show in its place.
-            let rest = |data| if is_item { data } else { changed(data, &spelt, None) };
-            self.splice(splices, &|data| without_empty(rest(data), &spelt) == expected)?;
-            if is_item {
+            if key.found().is_none() {
                 return Ok(());
             }
+            let splices = self.layout().remove(&key).unwrap_or_default();
+            if splices.is_empty() {
+                return Ok(());
+            }
+            let spelt = key.steps;
+            let expected = without_empty(without_value(self.data(), &spelt), &spelt);
+            if is_item {
+                return self.splice(splices, &|data| without_empty(data, &spelt) == expected);
+            }
+            // A merge key or an earlier entry of the same name may show in the place of an entry. So
+            // the key itself is left out of the comparison, and the next round looks at it again.
+            self.splice(splices, &|data| {
+                without_empty(without_value(data, &spelt), &spelt) == expected
+            })?;
         }
     }
 
@@ -197,7 +216,8 @@ impl<'t> Tree<'t> {
         for length in (kept + 1..=steps.len()).rev() {
             let Some(table) = self.locate(&steps[..length]).found() else { continue };
             let is_empty = table.kind == ValueKind::Table && table.any_entries().next().is_none();
-            if !is_empty || steps[length - 1].as_name().is_none() {
+            let is_item = matches!(steps[length - 1], Step::Index(_));
+            if !is_empty || is_item {
                 break;
             }
             let comments = Vec::from_iter(self.lifted_comments(table));
@@ -207,33 +227,41 @@ impl<'t> Tree<'t> {
         Ok(())
     }
 
-    /// Copies what stands between the braces of an empty `table` to lines before its key.
+    /// Copies the comments between the braces of an empty `table` to lines before its key.
     fn lifted_comments(&self, table: Node<'_>) -> Option<Splice> {
         let inside = table.raw()?.strip_prefix('{')?.strip_suffix('}')?;
-        let (scan, key) = (self.scan(), table.key()?.span().range().start);
+        let scan = self.scan();
+        let key = table.key()?.span().range().start;
         let mut lines = String::new();
-        for line in inside.lines().map(str::trim).filter(|line| !line.is_empty()) {
-            lines += &format!("{line}{}{}", scan.newline, scan.indent(key));
+        for line in inside.lines() {
+            let comment = line.trim();
+            if !comment.is_empty() {
+                lines += &format!("{comment}{}{}", scan.newline, scan.indent(key));
+            }
         }
         // In TOML, the key may be the last name of a dotted one.
-        Some(Splice::insert(
-            if matches!(self.syntax, Syntax::Json) { key } else { scan.first_on_line(key) },
-            lines,
-        ))
+        let start = if matches!(self.syntax, Syntax::Json) { key } else { scan.first_on_line(key) };
+        Some(Splice::insert(start, lines))
     }
 
+    /// The value of the whole file. That of an empty file is an empty table.
     pub(super) fn data(&self) -> Data {
-        self.root().map_or_else(|| Data::table(Vec::new()), Node::to_data)
+        match self.root() {
+            Some(root) => root.to_data(),
+            None => Data::table(Vec::new()),
+        }
     }
 
-    /// Makes the splices, if the result parses to a value that `is_right`.
+    /// Makes the splices, if the result parses to a value that `is_right`, and repeats no more keys.
     pub(super) fn splice(
         &mut self,
         splices: Vec<Splice>,
         is_right: &dyn Fn(Data) -> bool,
     ) -> Result<(), Unfit> {
         let text = spliced(self.document.source(), splices);
-        let result = Self::parse(&text, self.syntax, self.limits, self.shape).map_err(|_| Unfit)?;
+        let Ok(result) = Self::parse(&text, self.syntax, self.limits, self.shape) else {
+            return Err(Unfit);
+        };
         if result.document.repeats.len() > self.document.repeats.len() || !is_right(result.data()) {
             return Err(Unfit);
         }
@@ -242,58 +270,12 @@ impl<'t> Tree<'t> {
     }
 }
 
-/// The entries of `new`, if it is merged into `old` and does not replace it.
-fn entries_to_merge<'v>(old: Node<'_>, new: &'v Data) -> Option<&'v [Entry]> {
+/// The entries of `new`, if it is merged into the table at `key` and does not replace what is there.
+fn entries_to_merge<'v>(key: &Located<'_>, new: &'v Data) -> Option<&'v [Entry]> {
+    let old = key.found()?;
     let Data::Table(table) = new else { return None };
-    (old.kind == ValueKind::Table && !old.is_unset_marker() && *new != Data::unset())
-        .then_some(&table.entries)
-}
-
-/// `data` without the empty tables and lists on the way to `steps`. A table that only dotted keys or
-/// headers imply goes with the last of them.
-pub(super) fn without_empty(mut data: Data, steps: &[Step]) -> Data {
-    for length in (1..steps.len()).rev() {
-        let is_empty = match data.at(&steps[..length]).as_deref() {
-            Some(Data::Table(table)) => table.entries.is_empty(),
-            Some(Data::List(items)) => items.is_empty(),
-            _ => false,
-        };
-        if is_empty && steps[length - 1].as_name().is_some() {
-            data = changed(data, &steps[..length], None);
-        }
+    if old.kind != ValueKind::Table || old.is_unset_marker() || *new == Data::unset() {
+        return None;
     }
-    data
-}
-
-/// `data` with `value` at `steps`, or with nothing there.
-pub(in crate::edit) fn changed(data: Data, steps: &[Step], value: Option<Data>) -> Data {
-    let Some((step, rest)) = steps.split_first() else { return value.unwrap_or(Data::Null) };
-    if value.is_none() && data.at(steps).is_none() {
-        return data;
-    }
-    let is_kept = value.is_some() || !rest.is_empty();
-    match step {
-        Step::Index(index) => {
-            let mut items = if let Data::List(items) = data { items } else { Vec::new() };
-            let old = if *index < items.len() { items.remove(*index) } else { Data::Null };
-            if is_kept {
-                items.insert((*index).min(items.len()), changed(old, rest, value));
-            }
-            Data::List(items)
-        }
-        Step::Name(name) => {
-            let mut entries =
-                if let Data::Table(table) = data { table.entries } else { Vec::new() };
-            entries.retain(|entry| entry.name != UNSET || value.is_none());
-            let position = entries.iter().position(|entry| entry.name == *name);
-            let old = position.map_or(Data::Null, |position| entries.remove(position).value);
-            if is_kept {
-                entries.insert(
-                    position.unwrap_or(entries.len()),
-                    Entry::new(name.clone(), changed(old, rest, value)),
-                );
-            }
-            Data::table(entries)
-        }
-    }
+    Some(&table.entries)
 }

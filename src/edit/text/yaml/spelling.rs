@@ -36,27 +36,43 @@ fn string(text: &str, style: Style, is_in_flow: bool) -> String {
     }
 }
 
+/// `name` as a key, which may stand anywhere.
 pub(super) fn name(name: &str) -> String {
     string(name, Style::Plain, true)
 }
 
-/// `written` on one line.
-pub(super) fn inline(written: Written<'_>, style: Style, is_in_flow: bool) -> String {
-    let part = |value| inline(Written::new(value), Style::Plain, true);
-    match (written.raw, written.value) {
-        (Some(raw), _) => raw.to_owned(),
-        (_, Data::String(text) | Data::Datetime(text)) => string(text, style, is_in_flow),
-        (_, Data::List(items)) => {
-            format!("[{}]", items.iter().map(part).collect::<Vec<_>>().join(", "))
-        }
-        (_, Data::Table(table)) if !table.entries.is_empty() => {
-            let mut entries = Vec::new();
-            for entry in &table.entries {
-                entries.push(format!("{}: {}", name(&entry.name), part(&entry.value)));
+/// `written` on one line, for a place inside braces or brackets.
+pub(super) fn in_flow(written: Written<'_>, style: Style) -> String {
+    on_one_line(written, style, true)
+}
+
+/// `written` on one line, for a place after the key or the dash of a block.
+pub(super) fn in_block(written: Written<'_>, style: Style) -> String {
+    on_one_line(written, style, false)
+}
+
+fn on_one_line(written: Written<'_>, style: Style, is_in_flow: bool) -> String {
+    if let Some(raw) = written.raw {
+        return raw.to_owned();
+    }
+    match written.value {
+        Data::String(text) | Data::Datetime(text) => string(text, style, is_in_flow),
+        Data::List(items) => {
+            let mut texts = Vec::new();
+            for item in items {
+                texts.push(in_flow(Written::new(item), Style::Plain));
             }
-            format!("{{ {} }}", entries.join(", "))
+            format!("[{}]", texts.join(", "))
         }
-        (_, other) => write::inline(other, &Syntax::Yaml).unwrap_or_default(),
+        Data::Table(table) if !table.entries.is_empty() => {
+            let mut texts = Vec::new();
+            for entry in &table.entries {
+                let value = in_flow(Written::new(&entry.value), Style::Plain);
+                texts.push(format!("{}: {value}", name(&entry.name)));
+            }
+            format!("{{ {} }}", texts.join(", "))
+        }
+        other => write::inline(other, &Syntax::Yaml).unwrap_or_default(),
     }
 }
 
@@ -79,36 +95,38 @@ pub(super) fn moved(node: Node<'_>) -> String {
         ValueKind::Null => "null".to_owned(),
         ValueKind::Untyped if !node.text().contains('\n') => node.text().to_owned(),
         _ => match node.raw() {
-            Some(raw)
-                if raw.starts_with(['"', '\''])
-                    && raw.ends_with(['"', '\''])
-                    && !raw.contains('\n') =>
-            {
-                raw.to_owned()
-            }
+            Some(raw) if is_quoted_line(raw) => raw.to_owned(),
             _ => Quoted(node.text()).to_string(),
         },
     }
 }
 
+fn is_quoted_line(raw: &str) -> bool {
+    raw.starts_with(['"', '\'']) && raw.ends_with(['"', '\'']) && !raw.contains('\n')
+}
+
 /// `text` as lines after `|` or `>`, in the place of the `old` ones. It is `None` if they cannot hold it.
 pub(super) fn as_lines(text: &str, old: &str, newline: &str) -> Option<String> {
     let body = text.strip_suffix('\n').unwrap_or(text);
-    let is_fit = !body.is_empty()
-        && !body.starts_with(char::is_whitespace)
-        && !body.ends_with(char::is_whitespace)
-        && !body.contains(|c| c != '\n' && is_unprintable(c));
-    let (header, first) =
-        (old.lines().next()?, old.lines().skip(1).find(|line| !line.trim().is_empty())?);
-    if !is_fit {
+    if body.is_empty() || body.trim() != body || body.contains(|c| c != '\n' && is_unprintable(c)) {
         return None;
     }
+    let mut old_lines = old.lines();
+    let header = old_lines.next()?;
+    let first = old_lines.find(|line| !line.trim().is_empty())?;
     let indent = &first[..first.len() - first.trim_start().len()];
+
+    // `>` would fold line breaks into spaces, and `-` says that the text has no final one.
     let sign = if header.starts_with('>') && !body.contains('\n') { ">" } else { "|" };
+    let chomping = if body == text { "-" } else { "" };
     let comment = header.trim_start_matches(|c: char| !c.is_whitespace());
-    let mut lines = format!("{sign}{}{comment}", if body == text { "-" } else { "" });
+    let mut lines = format!("{sign}{chomping}{comment}");
     for line in body.split('\n') {
-        lines += &format!("{newline}{}{line}", if line.is_empty() { "" } else { indent });
+        lines += newline;
+        if !line.is_empty() {
+            lines += indent;
+            lines += line;
+        }
     }
     Some(lines)
 }
