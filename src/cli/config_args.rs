@@ -22,19 +22,23 @@ const FILE: &str = "config-file";
 const OVERRIDE: &str = "config-override";
 const GROUP: &str = "ConfigArgs";
 
+/// The two flags for one depth of subcommands.
 fn flags(depth: usize) -> Vec<Arg> {
-    let flag = |id, long: &'static str| {
-        Arg::new(id_at_depth(id, depth)).long(long).action(ArgAction::Append).global(true)
-    };
     // A shell leaves the `~` of `--config=~/app.toml` alone.
     let path = PathBufValueParser::new().map(crate::paths::with_home);
     vec![
-        flag(FILE, "config")
+        repeatable_flag(FILE, "config", depth)
             .value_name("FILE")
             .value_parser(path)
             .help("Read this configuration file; a later one wins"),
-        flag(OVERRIDE, "set").value_name("KEY=VALUE").help("Set one key for this run"),
+        repeatable_flag(OVERRIDE, "set", depth)
+            .value_name("KEY=VALUE")
+            .help("Set one key for this run"),
     ]
+}
+
+fn repeatable_flag(id: &str, long: &'static str, depth: usize) -> Arg {
+    Arg::new(id_at_depth(id, depth)).long(long).action(ArgAction::Append).global(true)
 }
 
 /// Adds the two flags to `command` and to each of its subcommands.
@@ -83,14 +87,22 @@ impl FromArgMatches for ConfigArgs {
     }
 }
 
+/// The values that were given for the argument `id`.
 fn values<V: Clone + Send + Sync + 'static>(matches: &ArgMatches, id: &str) -> Vec<V> {
-    matches.try_get_many(id).ok().flatten().into_iter().flatten().cloned().collect()
+    match matches.try_get_many(id) {
+        Ok(Some(values)) => values.cloned().collect(),
+        _ => Vec::new(),
+    }
 }
 
 impl ConfigArgs {
     /// The files of `--config`, which have to exist.
     pub fn files(&self) -> Layers {
-        self.files.iter().map(File::new).fold(Layers::new(), Layers::with)
+        let mut layers = Layers::new();
+        for path in &self.files {
+            layers = layers.with(File::new(path));
+        }
+        layers
     }
 
     /// The paths of `--config`, for a program that reads them in its own way, such as with a

@@ -13,6 +13,7 @@ use crate::source::CONFIG_MARK;
 pub struct ConfigCommand {
     #[command(subcommand)]
     pub(super) action: Action,
+    // This hidden flag tells `Arguments` that the arguments here, such as `key`, are no settings.
     #[arg(id = CONFIG_MARK, long = CONFIG_MARK, hide = true)]
     _mark: bool,
 }

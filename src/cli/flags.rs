@@ -38,60 +38,63 @@ pub fn with_flags<T: Overlay>(command: Command) -> Command {
     with_flags_of(command, &Codec::<T>::shape(&Own), None)
 }
 
-/// With the `prefix` of the variables, the help names each flag's variable.
+/// Adds the flags for the fields of `shape`. With the `prefix` of the variables, the help names each
+/// flag's variable.
 pub(super) fn with_flags_of(command: Command, shape: &Shape, prefix: Option<&str>) -> Command {
-    let (root, mut items) = (FixedKey::root(shape), Vec::new());
-    add_flagged(&root, false, &mut items);
+    let root = FixedKey::root(shape);
+    let mut flagged = Vec::new();
+    add_flagged(&root, false, &mut flagged);
     spread(command, &|depth| {
         let mut flags = Vec::new();
-        for item in &items {
-            let mut help = help(item);
-            if let Some(prefix) = prefix {
-                help += &format!(" [env: {}]", variable_name(shape, prefix, &item.key));
-            }
-            flags.append(&mut flags_for(item, help.trim_start().to_owned(), depth));
+        for item in &flagged {
+            flags.append(&mut flags_for(item, help(item, shape, prefix), depth));
         }
         flags
     })
 }
 
-fn add_flagged<'i>(item: &'i FixedKey, is_flagged: bool, items: &mut Vec<&'i FixedKey>) {
-    let is_flagged = is_flagged || item.field.is_some_and(|field| field.flag);
+/// Adds the keys at or inside `item` that get a flag. `is_inside_flagged` says that a field around it
+/// has `#[overlay(flag)]`.
+fn add_flagged<'i>(item: &'i FixedKey, is_inside_flagged: bool, flagged: &mut Vec<&'i FixedKey>) {
+    let is_flagged = is_inside_flagged || item.field.is_some_and(|field| field.flag);
     for child in &item.children {
-        add_flagged(child, is_flagged, items);
+        add_flagged(child, is_flagged, flagged);
     }
     if is_flagged && !item.is_computed && item.children.is_empty() {
-        items.push(item);
+        flagged.push(item);
     }
 }
 
+/// The flag of `item` for one depth of subcommands, and its `--no-…` twin if it is a boolean.
 fn flags_for(item: &FixedKey, help: String, depth: usize) -> Vec<Arg> {
     let long = plain_name("", &item.key).to_lowercase().replace('_', "-");
-    let flag =
-        |long: &str| Arg::new(id_at_depth(&flag_id(long, &item.key), depth)).long(long.to_owned());
+    let flag = named_flag(item, &long, depth).help(help);
     if item.shape.expect() == Some(Expect::Bool) {
-        let twin = flag(&format!("no-{long}"))
+        let twin = named_flag(item, &format!("no-{long}"), depth)
             .action(ArgAction::SetFalse)
             .help(format!("The opposite of --{long}"));
-        return vec![
-            flag(&long).action(ArgAction::SetTrue).help(help).overrides_with(twin.get_id()),
-            twin,
-        ];
+        return vec![flag.action(ArgAction::SetTrue).overrides_with(twin.get_id()), twin];
     }
     let action = if item.shape.takes_edits() { ArgAction::Append } else { ArgAction::Set };
-    vec![flag(&long).action(action).value_name("VALUE").allow_negative_numbers(true).help(help)]
+    vec![flag.action(action).value_name("VALUE").allow_negative_numbers(true)]
 }
 
-fn help(item: &FixedKey) -> String {
-    let summary = item.docs.split("\n\n").next().unwrap_or_default().replace('\n', " ");
-    match item
-        .default
-        .as_ref()
-        .filter(|default| **default != Data::Null && !default.is_unprintable())
+/// The flag `--long`, with an id from which `Arguments` tells the key of `item`.
+fn named_flag(item: &FixedKey, long: &str, depth: usize) -> Arg {
+    Arg::new(id_at_depth(&flag_id(long, &item.key), depth)).long(long.to_owned())
+}
+
+/// The first paragraph of the docs of `item`, with its default and its variable.
+fn help(item: &FixedKey, root: &Shape, prefix: Option<&str>) -> String {
+    let mut help = item.docs.split("\n\n").next().unwrap_or_default().replace('\n', " ");
+    if let Some(default) = &item.default
+        && *default != Data::Null
+        && !default.is_unprintable()
     {
-        Some(default) => {
-            format!("{summary} [default: {}]", default.to_text()).trim_start().to_owned()
-        }
-        None => summary,
+        help += &format!(" [default: {}]", default.to_text());
     }
+    if let Some(prefix) = prefix {
+        help += &format!(" [env: {}]", variable_name(root, prefix, &item.key));
+    }
+    help.trim_start().to_owned()
 }

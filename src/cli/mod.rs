@@ -21,13 +21,21 @@
 //! println!("{} on port {}", run.args.folder.display(), run.settings.port);
 //! ```
 
+// This module may use all others but `private`.
+//
+// - `tool` parses the arguments, builds the stack, and loads it or hands over to `run`.
+// - `flags` and `config_args` add flags, which `spread` repeats for each depth of subcommands.
+// - `config_command` declares the `config` subcommand, and `scope` adds the choice of a file to it.
+// - `run` carries it out, `change` has its actions that change a file, and `output` prints.
+// - `settings_type` lets all that work on a type with the derive or without it.
+mod change;
 mod config_args;
 mod config_command;
 mod flags;
-mod kit;
 mod output;
 mod run;
 mod scope;
+mod settings_type;
 mod spread;
 mod tool;
 

@@ -4,11 +4,22 @@ use std::io::{self, IsTerminal, Write};
 
 use crate::diagnostic::{Diagnostic, Error};
 
-/// What goes to stdout, and what to stderr.
+/// The exit code after the `config` subcommand has failed.
+pub(super) const COMMAND_FAILED: u8 = 1;
+
+/// The exit code that clap has for wrong arguments.
+const WRONG_ARGUMENTS: u8 = 2;
+
+/// The exit code that `sysexits.h` has for a faulty configuration.
+pub(super) const EX_CONFIG: u8 = 78;
+
+/// What a command has to say so far.
 #[derive(Default)]
 pub(super) struct Output {
+    /// The text for stdout.
     pub(super) results: String,
-    pub(super) remarks: Vec<String>,
+    /// The errors, warnings and notes for stderr.
+    remarks: Vec<String>,
     is_colored: bool,
 }
 
@@ -19,12 +30,13 @@ impl Output {
         Self { is_colored: is_wanted && io::stderr().is_terminal(), ..Self::default() }
     }
 
+    pub(super) fn note(&mut self, sentence: &str) {
+        self.remarks.push(format!("note: {sentence}"));
+    }
+
     pub(super) fn report(&mut self, error: &Error) {
-        self.remarks.push(if self.is_colored {
-            error.colored().to_string()
-        } else {
-            error.to_string()
-        });
+        let text = if self.is_colored { error.colored().to_string() } else { error.to_string() };
+        self.remarks.push(text);
     }
 
     pub(super) fn warn(&mut self, warnings: &[Diagnostic]) {
@@ -61,11 +73,14 @@ pub struct Exit {
 }
 
 impl Exit {
+    /// The end with a message of clap's, which may also be the help or the version.
     pub(super) fn of_usage(error: clap::Error) -> Self {
         let text = error.to_string();
-        let (code, stdout, stderr) =
-            if error.use_stderr() { (2, String::new(), text) } else { (0, text, String::new()) };
-        Self { code, stdout, stderr, usage: Some(error) }
+        if error.use_stderr() {
+            Self { code: WRONG_ARGUMENTS, stdout: String::new(), stderr: text, usage: Some(error) }
+        } else {
+            Self { code: 0, stdout: text, stderr: String::new(), usage: Some(error) }
+        }
     }
 
     /// It is 0 for success, 1 if the `config` subcommand has failed, 2 for wrong arguments, and 78, which is
@@ -92,7 +107,7 @@ impl Exit {
         std::process::exit(self.print().into())
     }
 
-    /// Returns the exit code.
+    /// Prints both streams, and returns the exit code.
     pub(super) fn print(&self) -> u8 {
         let written =
             io::stdout().write_all(self.stdout.as_bytes()).and_then(|()| io::stdout().flush());
@@ -102,7 +117,7 @@ impl Exit {
             // A reader that has seen enough, such as `head`, is no failure.
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
                 let _ = writeln!(io::stderr(), "error: the output cannot be written: {error}");
-                self.code.max(1)
+                self.code.max(COMMAND_FAILED)
             }
             _ => self.code,
         }

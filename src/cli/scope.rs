@@ -19,6 +19,7 @@ struct Scope {
     flag: &'static str,
     help: &'static str,
     file: fn(&Discover) -> Option<PathBuf>,
+    /// A link in the place of the file is followed only if this holds.
     is_trusted: bool,
 }
 
@@ -64,6 +65,7 @@ pub(super) fn with_config_command(command: Command, has_exports: bool) -> Comman
     command.subcommand(config)
 }
 
+/// Adds the flags that choose a file, of which at most one may be given.
 fn with_scopes(mut command: Command) -> Command {
     for Scope { flag, help, .. } in SCOPES {
         command = command
@@ -82,8 +84,12 @@ fn with_scopes(mut command: Command) -> Command {
 
 /// Hands each global argument of the program's that clashes with one of `config` to the other subcommands only.
 fn keep_globals_out(mut command: Command, config: &Command) -> Command {
-    let is_clash = |global: &&Arg| global.is_global_set() && has_rival(config, global);
-    let clashes: Vec<Arg> = command.get_arguments().filter(is_clash).cloned().collect();
+    let mut clashes = Vec::new();
+    for argument in command.get_arguments() {
+        if argument.is_global_set() && has_rival(config, argument) {
+            clashes.push(argument.clone());
+        }
+    }
     for global in clashes {
         command = command.mut_arg(global.get_id(), |own| own.global(false));
         for inner in command.get_subcommands_mut() {
@@ -95,13 +101,16 @@ fn keep_globals_out(mut command: Command, config: &Command) -> Command {
     command
 }
 
+/// Whether `command` or a subcommand of it has an argument with the id or the long name of `global`.
 fn has_rival(command: &Command, global: &Arg) -> bool {
-    let is_rival = |own: &Arg| {
-        own.get_id() == global.get_id()
-            || own.get_long().is_some() && own.get_long() == global.get_long()
-    };
-    command.get_arguments().any(is_rival)
-        || command.get_subcommands().any(|inner| has_rival(inner, global))
+    for argument in command.get_arguments() {
+        let has_same_long =
+            argument.get_long().is_some() && argument.get_long() == global.get_long();
+        if argument.get_id() == global.get_id() || has_same_long {
+            return true;
+        }
+    }
+    command.get_subcommands().any(|inner| has_rival(inner, global))
 }
 
 /// The file that the action with these `matches` changes. `last_named` is the last one of `--config`.
@@ -128,6 +137,11 @@ pub(super) fn chosen_file(
         }
         return Ok(Some(path));
     }
-    let named = matches.try_get_one::<PathBuf>(FILE).ok().flatten();
-    Ok(named.or(last_named).cloned().or_else(|| discover.user_file()))
+    if let Ok(Some(path)) = matches.try_get_one::<PathBuf>(FILE) {
+        return Ok(Some(path.clone()));
+    }
+    match last_named {
+        Some(path) => Ok(Some(path.clone())),
+        None => Ok(discover.user_file()),
+    }
 }

@@ -8,21 +8,20 @@ use serde_core::de::DeserializeOwned;
 
 use super::config_args::with_config_args;
 use super::flags::with_flags_of;
-use super::kit::Kit;
-use super::output::{Exit, Output};
+use super::output::{COMMAND_FAILED, EX_CONFIG, Exit, Output};
 use super::run::Task;
 use super::scope::{CONFIG, EDIT, chosen_file, with_config_command};
+use super::settings_type::SettingsType;
 use super::spread::spread;
 use super::{ConfigArgs, ConfigCommand};
 use crate::layers::Layers;
 use crate::merge::Overlay;
 use crate::resolved::Resolved;
+use crate::shape::Shape;
 use crate::source::{Arguments, Discover, File, Source, given_ids, id_at_depth};
 
+/// The id of `--no-config`.
 const NO_CONFIG: &str = "config-skipped";
-
-/// The exit code that `sysexits.h` has for a faulty configuration.
-const EX_CONFIG: u8 = 78;
 
 /// Parses a tool's arguments and loads its settings, or runs its `config` subcommand and exits.
 ///
@@ -57,6 +56,7 @@ pub struct Tool {
     discover: Discover,
     /// What stands between the files and the variables.
     added: Layers,
+    /// Changes how a file of `--config` or `--file` is read.
     named_file: fn(File) -> File,
 }
 
@@ -113,13 +113,13 @@ impl Tool {
     /// Parses the process's arguments as `A`, loads `T`, and prints its warnings. It [exits](Exit::code) after
     /// `--help`, the `config` subcommand, or an error.
     pub fn load<A: Parser, T: Overlay>(&self) -> Run<A, T> {
-        self.start_or_exit(&Kit::derived())
+        self.start_or_exit(&SettingsType::derived())
     }
 
     /// As [`load`](Self::load), for a type that has only `Deserialize`. It has no flags but those of `A`, no
     /// schema and no template.
     pub fn extract<A: Parser, T: DeserializeOwned>(&self) -> Run<A, T> {
-        self.start_or_exit(&Kit::extracted())
+        self.start_or_exit(&SettingsType::extracted())
     }
 
     /// As [`load`](Self::load), on `arguments`, of which the first is the program's name. It prints nothing.
@@ -132,7 +132,7 @@ impl Tool {
         arguments: impl IntoIterator<Item = impl Into<OsString>>,
     ) -> Result<Run<A, T>, Exit> {
         self.start(
-            &Kit::derived(),
+            &SettingsType::derived(),
             arguments.into_iter().map(Into::into).collect(),
             Output::default(),
         )
@@ -148,96 +148,120 @@ impl Tool {
         arguments: impl IntoIterator<Item = impl Into<OsString>>,
     ) -> Result<Run<A, T>, Exit> {
         self.start(
-            &Kit::extracted(),
+            &SettingsType::extracted(),
             arguments.into_iter().map(Into::into).collect(),
             Output::default(),
         )
     }
 
-    fn start_or_exit<A: Parser, T>(&self, kit: &Kit<T>) -> Run<A, T> {
-        let run: Run<A, T> = self
-            .start(kit, std::env::args_os().collect(), Output::for_stderr())
-            .unwrap_or_else(|exit| exit.exit());
+    /// Starts on the process's arguments, and prints the warnings of the load.
+    fn start_or_exit<A: Parser, T>(&self, settings_type: &SettingsType<T>) -> Run<A, T> {
+        let arguments = std::env::args_os().collect();
+        let run = match self.start(settings_type, arguments, Output::for_stderr()) {
+            Ok(run) => run,
+            Err(exit) => exit.exit(),
+        };
         let mut output = Output::for_stderr();
         output.warn(run.settings.warnings());
         output.end(Ok(()), 0).print();
         run
     }
 
+    /// Parses `arguments`, and loads the settings or runs the `config` subcommand. It prints nothing.
     fn start<A: Parser, T>(
         &self,
-        kit: &Kit<T>,
+        settings_type: &SettingsType<T>,
         arguments: Vec<OsString>,
         output: Output,
     ) -> Result<Run<A, T>, Exit> {
-        let own = A::command();
+        let mut command = A::command();
         // A program that has a subcommand of that name keeps it.
-        let adds_config = own.find_subcommand(CONFIG).is_none();
-        let own = if adds_config { with_config_command(own, kit.exports.is_some()) } else { own };
-        let prefix = self.discover.env.as_ref().map(|env| env.prefix.trim_end_matches('_'));
-        let mut command = with_no_config(with_config_args(with_flags_of(own, &kit.shape, prefix)));
-        let matches = command.try_get_matches_from_mut(arguments).map_err(Exit::of_usage)?;
-        let named = ConfigArgs::from_arg_matches(&matches).map_err(Exit::of_usage)?;
-        let layers = self.layers(&matches, &named);
-
-        if let Some((CONFIG, config)) = matches.subcommand().filter(|_| adds_config) {
-            let task = Task { kit, layers: &layers, file: None, names_file: true, output };
-            return Err(self.run_config(task, config, &named));
+        let adds_config = command.find_subcommand(CONFIG).is_none();
+        if adds_config {
+            command = with_config_command(command, settings_type.exports.is_some());
         }
-        let args = A::from_arg_matches(&matches)
-            .map_err(|error| Exit::of_usage(error.format(&mut command)))?;
-        match (kit.load)(&layers) {
+        command = self.with_all_flags(command, &settings_type.shape);
+        let matches = command.try_get_matches_from_mut(arguments).map_err(Exit::of_usage)?;
+        let config_args = ConfigArgs::from_arg_matches(&matches).map_err(Exit::of_usage)?;
+        let layers = self.layers(&matches, &config_args);
+
+        if adds_config && let Some((CONFIG, config)) = matches.subcommand() {
+            let task =
+                Task { settings_type, layers: &layers, file: None, names_file: true, output };
+            return Err(self.run_config(task, config, &config_args));
+        }
+        let args = match A::from_arg_matches(&matches) {
+            Ok(args) => args,
+            Err(error) => return Err(Exit::of_usage(error.format(&mut command))),
+        };
+        match (settings_type.load)(&layers) {
             Ok(settings) => Ok(Run { args, settings, layers }),
             Err(error) => Err(output.end(Err(error), EX_CONFIG)),
         }
     }
 
-    fn layers(&self, matches: &ArgMatches, named: &ConfigArgs) -> Layers {
+    /// Adds the flags of the fields, `--config`, `--set` and `--no-config`.
+    fn with_all_flags(&self, command: Command, shape: &Shape) -> Command {
+        let prefix = self.discover.env.as_ref().map(|env| env.prefix.trim_end_matches('_'));
+        let command = with_flags_of(command, shape, prefix);
+        spread(with_config_args(command), &no_config_flag)
+    }
+
+    /// The stack for a run with these arguments.
+    fn layers(&self, matches: &ArgMatches, config_args: &ConfigArgs) -> Layers {
+        let mut layers = self.base.clone();
         let skips_files = given_ids(matches).iter().any(|given| given.name == NO_CONFIG);
-        let mut layers =
-            self.base.clone().with((!skips_files).then(|| self.discover.clone().env(None)));
-        for path in named.paths() {
+        if !skips_files {
+            // Its variables are added further up, above the files of `--config`.
+            layers = layers.with(self.discover.clone().env(None));
+        }
+        for path in config_args.paths() {
             layers = layers.with(self.file_at(path));
         }
         layers
             .with(self.added.clone())
             .with(self.discover.env.clone())
             .with(Arguments::with_subcommands(matches))
-            .with(named.overrides())
+            .with(config_args.overrides())
     }
 
+    /// The source for a file that the user has named.
     fn file_at(&self, path: &Path) -> File {
         (self.named_file)(self.discover.file_at(path))
     }
 
+    /// Runs the `config` subcommand, whose own arguments are `config`.
     fn run_config<T>(
         &self,
         mut task: Task<'_, T>,
         config: &ArgMatches,
-        named: &ConfigArgs,
+        config_args: &ConfigArgs,
     ) -> Exit {
         if let Some((_, action)) = config.subcommand() {
-            match chosen_file(action, &self.discover, named.paths().last()) {
-                Ok(path) => task.file = path.map(|path| self.file_at(&path)),
-                Err(error) => return task.output.end(Err(error), 1),
+            match chosen_file(action, &self.discover, config_args.paths().last()) {
+                Ok(Some(path)) => task.file = Some(self.file_at(&path)),
+                Ok(None) => {}
+                Err(error) => return task.output.end(Err(error), COMMAND_FAILED),
             }
         }
+        // Only a `Tool` has `edit`, so it is no action of `ConfigCommand`.
         let result = if config.subcommand_name() == Some(EDIT) {
-            task.open_editor()
+            task.open_text_editor()
         } else {
             match ConfigCommand::from_arg_matches(config) {
                 Ok(command) => task.run(&command.action),
                 Err(error) => return Exit::of_usage(error),
             }
         };
-        task.output.end(result, 1)
+        task.output.end(result, COMMAND_FAILED)
     }
 }
 
-fn with_no_config(command: Command) -> Command {
-    spread(command, &|depth| {
-        let flag =
-            Arg::new(id_at_depth(NO_CONFIG, depth)).long("no-config").action(ArgAction::SetTrue);
-        vec![flag.help("Read no configuration file but those of --config")]
-    })
+/// `--no-config` for one depth of subcommands.
+fn no_config_flag(depth: usize) -> Vec<Arg> {
+    let flag = Arg::new(id_at_depth(NO_CONFIG, depth))
+        .long("no-config")
+        .action(ArgAction::SetTrue)
+        .help("Read no configuration file but those of --config");
+    vec![flag]
 }

@@ -12,7 +12,9 @@ use crate::resolved::Resolved;
 use crate::shape::Shape;
 use crate::source::File;
 
-pub(super) struct Kit<T> {
+/// The operations on the program's settings type `T`. A type with the derive and one with only
+/// `Deserialize` have different functions for each, so the rest of `cli` calls them through this.
+pub(super) struct SettingsType<T> {
     pub(super) shape: Shape,
     pub(super) load: fn(&Layers) -> Result<Resolved<T>, Error>,
     pub(super) editor: fn(&Layers, File) -> Editor<T>,
@@ -20,12 +22,14 @@ pub(super) struct Kit<T> {
     pub(super) exports: Option<Exports>,
 }
 
+/// What `config schema` and `config template` print.
 pub(super) struct Exports {
     pub(super) schema: fn(&Layers) -> schemars::Schema,
     pub(super) template: fn(&Format) -> Result<String, Error>,
 }
 
-impl<T> Kit<T> {
+impl<T> SettingsType<T> {
+    /// For a type with the derive.
     pub(super) fn derived() -> Self
     where
         T: Overlay,
@@ -39,6 +43,7 @@ impl<T> Kit<T> {
         }
     }
 
+    /// For a type that has only `Deserialize`.
     pub(super) fn extracted() -> Self
     where
         T: DeserializeOwned,
