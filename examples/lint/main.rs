@@ -10,8 +10,8 @@ mod rules;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use overlaid::Overlay;
 use overlaid::cli::Tool;
+use overlaid::{Diagnostic, Overlay};
 
 #[derive(Overlay)]
 #[serde(rename_all = "kebab-case")]
@@ -40,15 +40,21 @@ fn main() -> ExitCode {
 
     rules::check_all(&run.args.files, &|file| {
         let own = settings.at(file.parent().unwrap_or(Path::new(".")))?;
-        // `load` has printed the warnings of the current folder.
-        let known = run.settings.warnings();
-        for warning in own
-            .warnings()
-            .iter()
-            .filter(|own| known.iter().all(|other| other.to_string() != own.to_string()))
-        {
-            eprintln!("{warning}");
-        }
+        print_new_warnings(own.warnings(), run.settings.warnings());
         Ok(rules::findings(file, own.max_line_length, &own.banned)?)
     })
+}
+
+/// Prints the `warnings` of a folder, but not those that `load` has `printed` for the current one.
+fn print_new_warnings(warnings: &[Diagnostic], printed: &[Diagnostic]) {
+    let mut printed_texts = Vec::new();
+    for warning in printed {
+        printed_texts.push(warning.to_string());
+    }
+    for warning in warnings {
+        let text = warning.to_string();
+        if !printed_texts.contains(&text) {
+            eprintln!("{text}");
+        }
+    }
 }

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+/// Gives the findings in one file.
 type Check<'c> = &'c dyn Fn(&Path) -> Result<Vec<String>, Box<dyn Error>>;
 
 /// Prints the findings. The exit code is 1 if there are any, and 2 if a file could not be checked.
@@ -28,6 +29,7 @@ pub fn check_all(files: &[PathBuf], check: Check<'_>) -> ExitCode {
     ExitCode::from(code)
 }
 
+/// What is wrong in `file`, each with the number of its line.
 pub fn findings(file: &Path, max_line_length: usize, banned: &[String]) -> io::Result<Vec<String>> {
     let mut findings = Vec::new();
     for (number, line) in (1..).zip(std::fs::read_to_string(file)?.lines()) {
