@@ -121,6 +121,14 @@ impl ActiveRules<'_> {
                 keys.insert(id.clone());
             }
         }
+        // Without marks, a masked secret may hide any value.
+        for (id, item) in self.items(&remote.values) {
+            let is_masked = item.role == Role::Secret && !observation.actual.contains_key(&id);
+            let is_blank = item.text.is_none_or(|text| text.is_empty());
+            if is_masked && !is_blank && self.rules.mode != ReadMode::Marked {
+                keys.insert(id);
+            }
+        }
         keys
     }
 }

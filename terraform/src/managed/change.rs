@@ -35,29 +35,27 @@ impl Change {
         config: &Block,
     ) -> Outcome<Self> {
         let offline = kind.offline_schema();
-        let write_only = WriteOnly::new(kind, &offline, stored, config);
         let mut written = written(config);
+        let own_keys = remote_keys(&offline, keys_with_values(&written));
+        let default_keys = remote_keys(&offline, keys_with_values(&kind.default_settings(session)));
+        let write_only = WriteOnly::new(kind, stored, config, &own_keys);
         write_only.add_to_written(&mut written);
         let mut secret_keys = &sensitive_keys(config) | &write_only.keys;
         let Some(stored) = stored else {
-            return Ok(Self {
-                schema: kind.schema(session, &secret_keys),
-                written,
-                write_only,
-                prior: None,
-            });
+            let schema = kind.schema(session, &secret_keys);
+            return Ok(Self { schema, written, write_only, prior: None });
         };
 
         // A write-only key that has moved to another map is simply new there.
-        let defaults = kind.default_settings(session);
-        let given =
-            remote_keys(&offline, keys_with_values(&written).chain(keys_with_values(&defaults)));
-        let removed = &write_only.former_keys - &given;
+        let given_keys = &(&own_keys | &default_keys) | &write_only.keys;
         let mut state = stored.state()?;
-        write_only.add_to_prior(&offline, &removed, &mut state);
+        write_only.add_to_prior(&offline, &(&write_only.former_keys - &given_keys), &mut state);
 
-        // A null in these maps is a value in doubt, and only a secret is reset from there.
-        secret_keys.extend(removed);
+        // During this apply the remote may still show an old secret. Only a default has to be
+        // left plain, since a secret cannot be one.
+        secret_keys.extend(&write_only.former_keys - &default_keys);
+        secret_keys.extend(&stored.private.hidden - &given_keys);
+        // A null in `sensitive_settings` is a value in doubt, and only a secret is reset from there.
         secret_keys.extend(keys_in_doubt(&stored.block));
         let schema = kind.schema(session, &secret_keys);
 

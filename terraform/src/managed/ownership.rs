@@ -84,11 +84,17 @@ impl Stored {
             }
         }
 
-        // A null secret stands for a value in doubt, and is reset too.
+        let tried = ownership.tried.clone().unwrap_or_default();
+        self.add_keys_in_doubt(schema, &tried);
+    }
+
+    /// Lists those of `candidates` that are ours and in neither map. A null secret stands for a value
+    /// in doubt, which is sent again or reset.
+    pub(super) fn add_keys_in_doubt(&mut self, schema: &Schema, candidates: &BTreeSet<String>) {
         let listed = remote_keys(schema, keys(&written(&self.block)));
         let mut sensitive = self.block.map(SENSITIVE_SETTINGS);
-        for key in ownership.tried.iter().flatten() {
-            if ownership.is_ours(key) && !listed.contains(key) {
+        for key in candidates {
+            if self.private.ownership.is_ours(key) && !listed.contains(key) {
                 value::insert(&mut sensitive, key, Attribute::Null);
             }
         }

@@ -9,7 +9,10 @@ use crate::attributes::attribute_of;
 use crate::fault::Outcome;
 use crate::report::{Path, Report};
 use crate::session::Session;
-use crate::value::{ALL_SETTINGS, Block, SENSITIVE_SETTINGS, SETTINGS, Value, WRITE_ONLY_VERSION};
+use crate::value::{
+    ALL_SETTINGS, Block, SENSITIVE_SETTINGS, SETTINGS, Value, WRITE_ONLY_SETTINGS,
+    WRITE_ONLY_VERSION,
+};
 
 const MAY_REPLACE: &str = "\
     This is planned as an update. If the value turns out to differ, the apply stops before it \
@@ -17,6 +20,10 @@ const MAY_REPLACE: &str = "\
 const MUST_REPLACE: &str = "\
     If this was planned as an update, nothing has been sent, and Terraform's error about the \
     final plan is no bug: apply again to replace the object.";
+
+const UNLISTED_KEYS: &str = "\
+    The map is missing or under `ignore_changes`, and its version has not changed. To reset its \
+    keys, remove the version too.";
 
 pub(crate) struct Planned {
     pub(crate) stored: Stored,
@@ -43,6 +50,10 @@ impl Kind {
         warn_of_replacing(session, &settings, report);
         warn_of_replacing(session, &attributes, report);
 
+        if change.write_only.keeps_unlisted_keys() {
+            let summary = format!("the keys of `{WRITE_ONLY_SETTINGS}` stay as they are");
+            report.warn(WRITE_ONLY_VERSION, summary, UNLISTED_KEYS);
+        }
         // Terraform applies only a plan that differs from the state.
         if prior.is_some() && change.write_only.needs_apply() {
             settings.state.all_settings = Map::Unknown;

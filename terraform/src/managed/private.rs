@@ -25,6 +25,9 @@ pub(crate) struct Private {
     pub(super) write_only: BTreeSet<String>,
     /// Those of them that a failed apply was to send or reset.
     pub(super) unsent: BTreeSet<String>,
+    /// The keys to which a failed apply may have sent a secret. They stay out of `all_settings`
+    /// until they are set or reset, whatever the maps hold.
+    pub(super) hidden: BTreeSet<String>,
     /// For each secret that the remote respells, a fingerprint of what it showed.
     pub(super) fingerprints: BTreeMap<String, String>,
     /// The object was imported, and has not been applied since.
@@ -69,6 +72,7 @@ impl Private {
             ownership: Ownership { tried, unconfirmed: read_keys(fields.get("unconfirmed"))? },
             write_only: read_keys(fields.get("write_only"))?,
             unsent: read_keys(fields.get("unsent"))?,
+            hidden: read_keys(fields.get("hidden"))?,
             fingerprints,
             is_imported: *fields.get("imported") == Value::Bool(true),
             is_unfinished: *fields.get("unfinished") == Value::Bool(true),
@@ -85,6 +89,7 @@ impl Private {
         fields.set("unconfirmed", write_keys(self.ownership.unconfirmed));
         fields.set("write_only", write_keys(self.write_only));
         fields.set("unsent", write_keys(self.unsent));
+        fields.set("hidden", write_keys(self.hidden));
         fields.set_map("fingerprints", Map::from_iter(self.fingerprints));
         fields.set("imported", Value::Bool(self.is_imported));
         fields.set("unfinished", Value::Bool(self.is_unfinished));
@@ -123,6 +128,7 @@ mod tests {
             ownership: Ownership { tried: Some(keys("c")), unconfirmed: keys("d") },
             write_only: keys("e"),
             unsent: keys("f"),
+            hidden: keys("i"),
             fingerprints: BTreeMap::from([("g".to_owned(), "h".to_owned())]),
             is_imported: true,
             is_unfinished: false,

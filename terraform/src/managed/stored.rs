@@ -25,7 +25,7 @@ impl Stored {
 
     /// The keys that are secrets because of the map that they were written in.
     pub(super) fn secret_keys(&self) -> BTreeSet<String> {
-        &sensitive_keys(&self.block) | &self.private.write_only
+        &sensitive_keys(&self.block) | &(&self.private.write_only | &self.private.hidden)
     }
 
     /// Stores `state`. Those of its keys that are in `sensitive` go to `sensitive_settings`.

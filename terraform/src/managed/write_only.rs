@@ -22,7 +22,7 @@ pub(super) fn configured(kind: &Kind, config: &Block) -> Map {
 pub(super) struct WriteOnly {
     /// The configured elements that are not null.
     values: Map,
-    /// Their keys, as the remote spells them.
+    /// The keys that the remote is to have after the apply, as it spells them.
     pub(super) keys: BTreeSet<String>,
     /// The keys that earlier applies gave the remote.
     pub(super) former_keys: BTreeSet<String>,
@@ -31,35 +31,39 @@ pub(super) struct WriteOnly {
 }
 
 impl WriteOnly {
+    /// `other_keys` are those that the other maps give, as the remote spells them.
     pub(super) fn new(
         kind: &Kind,
-        schema: &Schema,
         prior: Option<&Stored>,
         config: &Block,
+        other_keys: &BTreeSet<String>,
     ) -> Self {
         let version = config.get(WRITE_ONLY_VERSION);
-        let mut values = configured(kind, config);
-        if let Map::Known(elements) = &mut values {
-            elements.retain(|_, element| *element != Attribute::Null);
-            // Until the version is known, it is not known whether they change.
-            if *version == Value::Unknown {
-                for element in elements.values_mut() {
-                    *element = Attribute::Unknown;
-                }
-            }
-        }
+        let values = values_to_plan(configured(kind, config), version);
+        let mut write_only = Self {
+            keys: remote_keys(&kind.offline_schema(), keys(&values)),
+            values,
+            former_keys: BTreeSet::new(),
+            stale_keys: BTreeSet::new(),
+        };
+        let Some(Stored { block, private }) = prior else { return write_only };
 
-        let (mut former_keys, mut stale_keys) = (BTreeSet::new(), BTreeSet::new());
-        if let Some(Stored { block, private }) = prior {
-            former_keys.clone_from(&private.write_only);
-            let is_new_version = block.get(WRITE_ONLY_VERSION) != version;
-            stale_keys.clone_from(if is_new_version {
-                &private.write_only
-            } else {
-                &private.unsent
-            });
+        write_only.former_keys.clone_from(&private.write_only);
+        if block.get(WRITE_ONLY_VERSION) != version {
+            write_only.stale_keys.clone_from(&private.write_only);
+        } else if write_only.values == Map::Null && *version != Value::Null {
+            // Under `ignore_changes`, Terraform gives us the stored version and no map. To reset
+            // the keys then would take the secrets from the remote.
+            write_only.keys = &private.write_only - other_keys;
+        } else {
+            write_only.stale_keys.clone_from(&private.unsent);
         }
-        Self { keys: remote_keys(schema, keys(&values)), values, former_keys, stale_keys }
+        write_only
+    }
+
+    /// Whether keys stay on the remote that the configuration does not show.
+    pub(super) fn keeps_unlisted_keys(&self) -> bool {
+        self.values == Map::Null && !self.keys.is_empty()
     }
 
     /// Whether there is work for an apply that no attribute may show.
@@ -129,4 +133,17 @@ impl WriteOnly {
             elements.retain(|key, _| !hidden.contains(&schema.remote_key(key)));
         }
     }
+}
+
+/// A null element says nothing. Until the version is known, it is not known whether the others change.
+fn values_to_plan(mut values: Map, version: &Value) -> Map {
+    if let Map::Known(elements) = &mut values {
+        elements.retain(|_, element| *element != Attribute::Null);
+        if *version == Value::Unknown {
+            for element in elements.values_mut() {
+                *element = Attribute::Unknown;
+            }
+        }
+    }
+    values
 }

@@ -14,7 +14,7 @@ use self::record::{Sending, as_last_seen};
 use super::change::Change;
 use super::kind::remote_keys;
 use super::object::RemoteObject;
-use super::stored::keys;
+use super::stored::{keys, written};
 use super::waiting::{BRIEFLY, Waiting};
 use super::{Kind, Stored, respelt};
 use crate::fault::{Fault, Outcome};
@@ -57,9 +57,9 @@ impl<'a> Apply<'a> {
         let planned = State::new(change.written.clone(), planned_block.map(ALL_SETTINGS))
             .with_private(&planned_private)?;
         let mut changes = change.schema.changes(change.prior_state(), &planned)?;
-        if let (Some(prior), Some(state)) = (&prior, change.prior_state()) {
+        if let Some(prior) = &prior {
             // The user has seen and approved the reset of a key that leaves `settings`.
-            let shown = remote_keys(&change.schema, keys(&state.settings));
+            let shown = remote_keys(&change.schema, keys(&written(&prior.block)));
             let unconfirmed = &prior.private.ownership.unconfirmed;
             changes.reset.retain(|key| shown.contains(key) || !unconfirmed.contains(key));
         }

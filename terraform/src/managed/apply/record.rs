@@ -36,10 +36,15 @@ impl Apply<'_> {
 
     pub(super) fn succeeded(&self, mut block: Block, state: &State) -> Stored {
         let carried = self.carried_over();
+        let write_only = &self.change.write_only;
+        let managed = &self.change.schema.released(state).reset | &write_only.keys;
+        let mut hidden = carried.hidden;
+        hidden.retain(|key| !self.touches(key));
         let private = Private {
             settings: state.private(),
-            ownership: carried.ownership.settled(&self.change.schema.released(state).reset),
-            write_only: self.change.write_only.keys.clone(),
+            ownership: carried.ownership.settled(&managed),
+            hidden,
+            write_only: write_only.keys.clone(),
             fingerprints: carried.fingerprints,
             ..Private::default()
         };
@@ -65,12 +70,18 @@ impl Apply<'_> {
             }
         }
 
+        for key in self.changes.set.keys() {
+            if self.change.schema.is_secret(key) {
+                stored.private.hidden.insert(key.clone());
+            }
+        }
+
         // A key that leaves `sensitive_settings` stays hidden until it has left.
         let mut sensitive = sensitive_keys(block);
         if let Some(prior) = &self.prior {
             sensitive.extend(sensitive_keys(&prior.block));
         }
-        let schema = self.kind.schema(self.session, &(&sensitive | &stored.private.write_only));
+        let schema = self.kind.schema(self.session, &(&sensitive | &stored.secret_keys()));
         let mut state =
             schema.failed(self.change.prior_state(), &self.planned, after.unwrap_or(before));
         write_only.remove_from(&schema, &mut state);
@@ -92,6 +103,11 @@ impl Apply<'_> {
             }
             Some(_) => {}
         }
+        if self.prior.is_some() && after.is_none() {
+            // No refresh can tell whether a new secret has arrived, so the next plan settles it.
+            let unseen = &stored.private.hidden - &stored.private.write_only;
+            stored.add_keys_in_doubt(&schema, &unseen);
+        }
         stored
     }
 
@@ -112,7 +128,11 @@ impl Apply<'_> {
         for key in self.changes.set.keys() {
             // Resetting a key that nobody had set takes nothing away, so an update does it to be
             // sure. After a create it could block the destroy, if the remote refuses the key itself.
-            if self.prior.is_none() || maybe_set.contains(key) && !managed.contains(key) {
+            // We risk that only for a secret, which no later refresh could confirm.
+            let resets_to_be_sure =
+                self.prior.is_some() || after.is_none() && schema.is_secret(key);
+            let may_be_theirs = maybe_set.contains(key) && !managed.contains(key);
+            if may_be_theirs || !resets_to_be_sure {
                 ownership.unconfirmed.insert(key.clone());
             }
         }

@@ -71,3 +71,22 @@ fn a_destroy_or_a_replacement_leaves_an_override_that_a_refresh_has_found() {
     lab.destroy();
     assert_eq!(lab.remote("server"), values(&[("d", "theirs")]));
 }
+
+#[test]
+fn a_secret_that_was_never_sent_leaves_the_value_of_others() {
+    for map in ["sensitive_settings", "sensitive_settings_wo"] {
+        for is_first_apply in [true, false] {
+            let mut lab = Lab::new();
+            let server = |body: &str| format!("resource \"lab_server\" \"it\" {{ {body} }}");
+            lab.set_remote("server", &[("a", "theirs")]);
+            if !is_first_apply {
+                lab.configure(&server("")).apply();
+            }
+            lab.configure(&server(&format!(r#"{map} = {{ a = "hunter2" }}"#)));
+            lab.apply_with(if is_first_apply { "outage:2" } else { "outage:1" }).unwrap();
+            lab.configure(&server("")).apply();
+            lab.destroy();
+            assert_eq!(lab.remote("server"), values(&[("a", "theirs")]), "{map}, {is_first_apply}");
+        }
+    }
+}

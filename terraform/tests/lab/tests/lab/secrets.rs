@@ -158,7 +158,7 @@ fn a_write_only_key_that_comes_or_goes_needs_no_new_version() {
     // Keys move in from another map, and out to one.
     write_only(&mut lab, "{}", "null", r#"settings = { b = "plain" }"#);
     lab.apply();
-    assert_eq!(lab.state(TOPIC)["all_settings"]["b"], "plain");
+    assert_eq!(lab.remote("it"), values(&[("b", "plain")]));
     write_only(&mut lab, r#"{ b = "hidden" }"#, "null", "");
     lab.apply();
     assert_eq!(lab.remote("it"), values(&[("b", "hidden")]));
@@ -188,5 +188,51 @@ fn a_key_in_two_maps_is_an_error() {
     ] {
         lab.topic(&format!("{first} = {{ a = 1 }}\n{second} = {{ a = 2 }}"));
         lab.expect_error_from(&["validate"], &format!("`a` is in `{first}` too"));
+    }
+}
+
+#[test]
+fn ignore_changes_leaves_write_only_keys_alone() {
+    let mut lab = Lab::new();
+    write_only(
+        &mut lab,
+        r#"{ b = "one", root_key = "two" }"#,
+        "1",
+        "lifecycle { ignore_changes = all }",
+    );
+    lab.apply();
+    assert!(lab.plan().text().contains("`sensitive_settings_wo` stay as they are"));
+    assert_eq!(lab.remote("it").len(), 2);
+}
+
+#[test]
+fn a_write_only_value_that_still_shows_is_not_stored() {
+    let mut lab = Lab::new();
+    write_only(&mut lab, r#"{ b = "hunter2" }"#, "1", "");
+    lab.env("TF_LOG", "trace").env("TF_LOG_PATH", "log").apply();
+    lab.topic(r#"settings = { b = "plain" }"#).apply_with("lag:1").unwrap();
+    assert_nowhere(&lab, "hunter2");
+}
+
+#[test]
+fn a_secret_that_arrived_unseen_stays_hidden_and_is_reset() {
+    for map in ["sensitive_settings", "sensitive_settings_wo"] {
+        for is_first_apply in [true, false] {
+            let mut lab = Lab::new();
+            let server = |body: &str| format!("resource \"lab_server\" \"it\" {{ {body} }}");
+            lab.set_remote("server", &[]);
+            if !is_first_apply {
+                lab.configure(&server("")).apply();
+            }
+            // The key `a` has a default, which may as well be somebody's value.
+            lab.configure(&server(&format!(r#"{map} = {{ a = "hunter1", pw = "hunter2" }}"#)));
+            lab.apply_with(if is_first_apply { "lost-answer:2" } else { "lost-answer:1" }).unwrap();
+            let printed = lab.plan().text().to_owned();
+            assert!(!printed.contains("hunter"), "{printed}");
+
+            lab.configure(&server("")).apply();
+            assert!(!lab.remote("server").contains_key("pw"), "{map}, {is_first_apply}");
+            assert!(!lab.read("terraform.tfstate").contains("hunter2"));
+        }
     }
 }
