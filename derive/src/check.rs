@@ -1,14 +1,14 @@
-//! Attributes that do not fit together, or do not fit where they stand.
+//! The second step: refusing attributes that do not fit together, or do not fit where they stand.
 
 use std::collections::HashSet;
 
 use proc_macro2::Span;
 use quote::ToTokens;
 use syn::spanned::Spanned;
-use syn::{Expr, LitStr, Member};
+use syn::{Error, Expr, LitStr, Member};
 
 use crate::Errors;
-use crate::parse::{Attr, Field, Item, Style, Variant, names_function};
+use crate::parse::{Attr, Bounds, Field, Item, Style, Variant, default_function};
 
 /// Of the attributes in one group, a field may have one.
 const EXCLUSIVE: [&[&str]; 8] = [
@@ -44,307 +44,339 @@ const NEED_A_KEY: &[&str] = &[
     "command",
 ];
 
-fn refuse<T>(errors: &mut Errors, attr: &Attr<T>, applies: bool, message: &str) {
-    if let Some(attr) = attr.as_ref().filter(|_| applies) {
-        errors.add(attr.span, message);
+pub(crate) fn item(item: &Item<'_>, errors: &mut Errors) {
+    check_tagging(item, errors);
+    check_type(item, errors);
+    if item.is_untagged() || item.attrs.from.is_some() {
+        check_read_whole(item, errors);
+        return;
+    }
+    let mut names = TakenNames::default();
+    for variant in &item.variants {
+        if let Some(ident) = variant.ident
+            && variant.attrs.serde.skip_deserializing.is_none()
+        {
+            names.take(&variant.name, ident.span(), &variant.attrs.serde.aliases, errors);
+        }
+    }
+    for variant in &item.variants {
+        check_variant(item, variant, errors);
     }
 }
 
-pub(crate) fn item(item: &Item<'_>, errors: &mut Errors) {
+/// Fails at `attr`, if the user wrote it.
+fn refuse<T>(attr: &Attr<T>, message: &str) -> syn::Result<()> {
+    match attr {
+        Some(attr) => Err(Error::new(attr.span, message)),
+        None => Ok(()),
+    }
+}
+
+fn check_tagging(item: &Item<'_>, errors: &mut Errors) {
     let attrs = &item.attrs;
-    refuse(
-        errors,
-        &attrs.tag,
-        !item.is_enum,
-        "`tag` on a struct cannot be honoured; write a field for it",
-    );
-    refuse(
-        errors,
-        &attrs.tag,
-        attrs.untagged.is_some(),
-        "an enum cannot be both tagged and `untagged`",
-    );
-    refuse(errors, &attrs.content, attrs.tag.is_none(), "`content` needs a `tag`");
-    refuse(
-        errors,
-        &attrs.content,
-        attrs
-            .tag
-            .as_ref()
-            .zip(attrs.content.as_ref())
-            .is_some_and(|(tag, content)| tag.value == content.value),
-        "`tag` and `content` need different names",
-    );
-    refuse(errors, &attrs.untagged, !item.is_enum, "`untagged` goes on an enum");
-    refuse(
-        errors,
-        &attrs.rename_all_fields,
-        !item.is_enum,
-        "`rename_all_fields` goes on an enum; on a struct, write `rename_all`",
-    );
-    refuse(
-        errors,
-        &attrs.serde_default,
-        item.is_enum,
-        "`default` goes on a struct; for an enum, derive `Default`",
-    );
-    let has_default_fn = names_function(&attrs.serde_default);
-    refuse(
-        errors,
-        &attrs.serde_default,
-        has_default_fn && item.writes_default(),
-        "this function and `#[overlay(default = …)]` both give the defaults; keep one",
-    );
-    refuse(
-        errors,
-        &attrs.transparent,
-        item.is_enum || item.fields().filter(|field| field.is_listed()).count() != 1,
-        "`transparent` needs a struct with exactly one field that is not skipped",
-    );
-    // A derive sees only the `derive` attributes after its own.
-    if let Some(span) = item.derived_default().filter(|_| item.writes_default()) {
-        errors.add(
-            span,
-            "`#[overlay(default = …)]` writes `Default` for this struct; remove it here",
-        );
+    if let Some(tag) = &attrs.tag {
+        if !item.is_enum {
+            errors.add(tag.span, "`tag` on a struct cannot be honoured; write a field for it");
+        }
+        if attrs.untagged.is_some() {
+            errors.add(tag.span, "an enum cannot be both tagged and `untagged`");
+        }
+    }
+    if let Some(content) = &attrs.content {
+        match &attrs.tag {
+            None => errors.add(content.span, "`content` needs a `tag`"),
+            Some(tag) if tag.value == content.value => {
+                errors.add(content.span, "`tag` and `content` need different names");
+            }
+            Some(_) => {}
+        }
+    }
+    if !item.is_enum {
+        errors.note(refuse(&attrs.untagged, "`untagged` goes on an enum"));
+    }
+}
+
+/// Checks the type as a whole, apart from its tagging.
+fn check_type(item: &Item<'_>, errors: &mut Errors) {
+    let attrs = &item.attrs;
+    if item.is_enum {
+        let message = "`default` goes on a struct; for an enum, derive `Default`";
+        errors.note(refuse(&attrs.serde_default, message));
+    } else {
+        let message = "`rename_all_fields` goes on an enum; on a struct, write `rename_all`";
+        errors.note(refuse(&attrs.rename_all_fields, message));
+    }
+    if item.writes_default() && default_function(&attrs.serde_default).is_some() {
+        let message =
+            "this function and `#[overlay(default = …)]` both give the defaults; keep one";
+        errors.note(refuse(&attrs.serde_default, message));
+    }
+    if item.is_enum || item.fields().filter(|field| field.is_listed()).count() != 1 {
+        let message = "`transparent` needs a struct with exactly one field that is not skipped";
+        errors.note(refuse(&attrs.transparent, message));
+    }
+    if item.writes_default()
+        && let Some(span) = item.derived_default()
+    {
+        let message = "`#[overlay(default = …)]` writes `Default` for this struct; remove it here";
+        errors.add(span, message);
     }
     if item.is_enum && item.variants.is_empty() {
         errors.add(item.input.ident.span(), "`Overlay` needs an enum with at least one variant");
     }
-    if item.is_untagged() || attrs.from.is_some() {
-        return read_as_a_whole(item, errors);
-    }
-    let variants =
-        item.variants.iter().filter(|variant| variant.attrs.serde.skip_deserializing.is_none());
-    unique(
-        variants.filter_map(|variant| {
-            Some((&variant.name, variant.ident?.span(), &variant.attrs.serde.aliases))
-        }),
-        None,
-        errors,
-    );
-    item.variants.iter().for_each(|own| variant(item, own, errors));
 }
 
-/// The fields of such a type are out of the library's sight.
-fn read_as_a_whole(item: &Item<'_>, errors: &mut Errors) {
-    let (reason, cure) = match item.attrs.from {
-        Some(_) => ("this type is converted from another", "put it on that type"),
-        None => (
+/// Checks a type that is converted or untagged. The library does not see its fields, so their
+/// attributes would do nothing.
+fn check_read_whole(item: &Item<'_>, errors: &mut Errors) {
+    let is_converted = item.attrs.from.is_some();
+    let (reason, cure) = if is_converted {
+        ("this type is converted from another", "put it on that type")
+    } else {
+        (
             "an untagged enum is read whole, through `Deserialize`",
             "put it on the field that holds the enum",
-        ),
+        )
     };
-    refuse(
-        errors,
-        &item.attrs.validate,
-        true,
-        &format!("`validate` would have no effect, because {reason}; {cure}"),
-    );
-    refuse(
-        errors,
-        &item.attrs.deserialize,
-        item.attrs.from.is_none(),
-        &format!("{reason}; derive that in place of `deserialize`"),
-    );
-    for name in item.fields().flat_map(|field| &field.attrs.written) {
-        errors.add(name.span(), format!("`{name}` would have no effect, because {reason}; {cure}"));
+    let no_effect = format!("would have no effect, because {reason}; {cure}");
+    if let Some(validate) = &item.attrs.validate {
+        errors.add(validate.span, format!("`validate` {no_effect}"));
+    }
+    if !is_converted && let Some(deserialize) = &item.attrs.deserialize {
+        errors.add(deserialize.span, format!("{reason}; derive that in place of `deserialize`"));
+    }
+    for field in item.fields() {
+        for name in &field.attrs.written {
+            errors.add(name.span(), format!("`{name}` {no_effect}"));
+        }
     }
 }
 
-fn variant(item: &Item<'_>, variant: &Variant<'_>, errors: &mut Errors) {
-    let internal_tag =
-        item.attrs.tag.as_ref().filter(|_| item.attrs.content.is_none()).map(|tag| &*tag.value);
+fn check_variant(item: &Item<'_>, variant: &Variant<'_>, errors: &mut Errors) {
+    let internal_tag = match (&item.attrs.tag, &item.attrs.content) {
+        (Some(tag), None) => Some(&tag.value),
+        _ => None,
+    };
+    check_commands(variant, errors);
+    if variant.style != Style::Unit {
+        errors.note(refuse(&variant.attrs.other, "`other` goes on a variant without fields"));
+    }
+    // The functions of a newtype variant have been moved to its field.
     let serde = &variant.attrs.serde;
-    commands(variant, errors);
-    refuse(
-        errors,
-        &variant.attrs.other,
-        variant.style != Style::Unit,
-        "`other` goes on a variant without fields",
-    );
     if let Some(function) = serde.deserialize_with.as_ref().or(serde.serialize_with.as_ref()) {
-        errors.add(
-            function.span,
-            "a function for this kind of variant cannot be honoured; put it on a field",
-        );
+        let message = "a function for this kind of variant cannot be honoured; put it on a field";
+        errors.add(function.span, message);
     }
-    if let Some(ident) =
-        variant.ident.filter(|_| internal_tag.is_some() && variant.style == Style::Tuple)
+    if internal_tag.is_some()
+        && variant.style == Style::Tuple
+        && let Some(ident) = variant.ident
     {
-        errors.add(
-            ident.span(),
-            "a tuple has no place for a tag; name the fields, or add `content = \"…\"`",
-        );
+        let message = "a tuple has no place for a tag; name the fields, or add `content = \"…\"`";
+        errors.add(ident.span(), message);
     }
-    let keyed = variant.fields.iter().filter(|field| {
-        variant.style == Style::Named && field.is_readable() && field.attrs.flatten.is_none()
-    });
-    unique(
-        keyed.map(|field| (&field.name, field.member.span(), &field.attrs.serde.aliases)),
-        internal_tag,
-        errors,
-    );
-    for own in &variant.fields {
-        let before = errors.0.len();
-        field(own, variant.style, internal_tag.is_some(), errors);
-        errors.0.truncate(before + 1);
+
+    let mut names = TakenNames::default();
+    // An internal tag stands in the same table as the fields.
+    if let Some(tag) = internal_tag {
+        names.0.insert(tag.clone());
+    }
+    for field in &variant.fields {
+        if variant.style == Style::Named && field.is_read_by_name() {
+            names.take(&field.name, field.member.span(), &field.attrs.serde.aliases, errors);
+        }
+    }
+    for field in &variant.fields {
+        errors.note(check_field(field, variant.style, internal_tag.is_some()));
     }
 }
 
-fn unique<'n>(
-    members: impl Iterator<Item = (&'n String, Span, &'n Vec<LitStr>)>,
-    tag: Option<&str>,
-    errors: &mut Errors,
-) {
-    let mut seen: HashSet<String> = tag.map(str::to_owned).into_iter().collect();
-    for (name, span, aliases) in members {
-        let aliases = aliases
-            .iter()
-            .map(|alias| (alias.value(), alias.span()))
-            .filter(|(alias, _)| alias != name);
-        for (name, span) in [(name.clone(), span)].into_iter().chain(aliases) {
-            if let Some(name) = seen.replace(name) {
-                errors.add(span, format!("the name `{name}` is taken already"));
+/// The names and aliases so far, among the variants of an enum or the fields of a variant.
+#[derive(Default)]
+struct TakenNames(HashSet<String>);
+
+impl TakenNames {
+    /// Adds the names of one variant or field, and reports those that are taken already.
+    fn take(&mut self, name: &str, span: Span, aliases: &[LitStr], errors: &mut Errors) {
+        self.take_one(name, span, errors);
+        for alias in aliases {
+            if alias.value() != name {
+                self.take_one(&alias.value(), alias.span(), errors);
             }
+        }
+    }
+
+    fn take_one(&mut self, name: &str, span: Span, errors: &mut Errors) {
+        if !self.0.insert(name.to_owned()) {
+            errors.add(span, format!("the name `{name}` is taken already"));
         }
     }
 }
 
 /// `command` has to name the key of another field.
-fn commands(variant: &Variant<'_>, errors: &mut Errors) {
+fn check_commands(variant: &Variant<'_>, errors: &mut Errors) {
     for field in &variant.fields {
         let Some(command) = &field.attrs.command else { continue };
         let key = command.value.value();
         if field.name == key || variant.fields.iter().all(|other| other.name != key) {
-            let message = format!(
-                "no other field has the key `{key}`; add one of the type `Option<overlaid::source::Command>`"
-            );
-            errors.add(command.value.span(), message);
+            let cure = "add one of the type `Option<overlaid::source::Command>`";
+            errors.add(command.value.span(), format!("no other field has the key `{key}`; {cure}"));
         }
     }
 }
 
-fn field(field: &Field<'_>, style: Style, is_internally_tagged: bool, errors: &mut Errors) {
+/// Returns only the first mistake, since the others often follow from it.
+fn check_field(field: &Field<'_>, style: Style, is_internally_tagged: bool) -> syn::Result<()> {
     let attrs = &field.attrs;
-    let among = |names: &'static [&str]| {
-        attrs.written.iter().filter(move |name| names.iter().any(|own| name == own))
-    };
     for group in EXCLUSIVE {
-        if let [first, second, ..] = among(group).collect::<Vec<_>>()[..] {
-            errors.add(second.span(), format!("`{second}` cannot be combined with `{first}`"));
+        if let [first, second, ..] = field.written_among(group)[..] {
+            let message = format!("`{second}` cannot be combined with `{first}`");
+            return Err(Error::new(second.span(), message));
         }
     }
-    let has_default_fn = names_function(&attrs.serde_default);
-    refuse(
-        errors,
-        &attrs.default,
-        has_default_fn,
-        "`#[serde(default = \"…\")]` gives this field a default too; keep one",
-    );
-    refuse(
-        errors,
-        &attrs.flatten,
-        matches!(field.member, Member::Unnamed(_)) && !is_internally_tagged,
-        "`flatten` goes on a named field",
-    );
-    refuse(
-        errors,
-        &attrs.env,
-        style != Style::Named,
-        "`env` goes on a named field, such as the one that holds this type",
-    );
-    refuse(
-        errors,
-        &attrs.env,
-        attrs.env.as_ref().is_some_and(|name| {
-            name.value.value().is_empty() || name.value.value().contains(['=', '\0'])
-        }),
-        "this is not the name of a variable",
-    );
+    if default_function(&attrs.serde_default).is_some() {
+        let message = "`#[serde(default = \"…\")]` gives this field a default too; keep one";
+        refuse(&attrs.default, message)?;
+    }
+    // Beside an internal tag, the content of a newtype variant is flattened without a name.
+    if matches!(field.member, Member::Unnamed(_)) && !is_internally_tagged {
+        refuse(&attrs.flatten, "`flatten` goes on a named field")?;
+    }
+    check_env(field, style)?;
+    check_owned(field)?;
+    check_former_keys(field, style)?;
+    check_flattened(field)?;
+    check_with_functions(field)?;
+    check_skipped(field)?;
+    check_bounds(&attrs.range)?;
+    check_bounds(&attrs.length)
+}
+
+fn check_env(field: &Field<'_>, style: Style) -> syn::Result<()> {
+    let Some(env) = &field.attrs.env else { return Ok(()) };
+    if style != Style::Named {
+        let message = "`env` goes on a named field, such as the one that holds this type";
+        return Err(Error::new(env.span, message));
+    }
+    let name = env.value.value();
+    if name.is_empty() || name.contains(['=', '\0']) {
+        return Err(Error::new(env.span, "this is not the name of a variable"));
+    }
+    Ok(())
+}
+
+/// Refuses the types that serde would borrow from its input.
+fn check_owned(field: &Field<'_>) -> syn::Result<()> {
     if field.is_readable()
-        && attrs.computed.is_none()
-        && attrs.serde.deserialize_with.is_none()
+        && field.attrs.computed.is_none()
+        && field.attrs.serde.deserialize_with.is_none()
         && let syn::Type::Reference(reference) = field.ty
         && matches!(&*reference.elem.to_token_stream().to_string(), "str" | "Path" | "[u8]")
     {
         let message = "a field cannot borrow from its layers; write an owned type, such as \
                        `String` or `Cow<'static, str>` for `&str`";
-        errors.add(reference.and_token.span, message);
+        return Err(Error::new(reference.and_token.span, message));
     }
-    for path in &attrs.was {
+    Ok(())
+}
+
+fn check_former_keys(field: &Field<'_>, style: Style) -> syn::Result<()> {
+    for path in &field.attrs.was {
         if style != Style::Named {
-            errors.add(
-                path.span(),
-                "`was` goes on a named field, such as the one that holds this type",
-            );
-        } else if !is_path(&path.value()) {
-            errors.add(
-                path.span(),
-                "write the former key from the root, as in `was = \"server.port\"`",
-            );
+            let message = "`was` goes on a named field, such as the one that holds this type";
+            return Err(Error::new(path.span(), message));
+        }
+        if !is_path(&path.value()) {
+            let message = "write the former key from the root, as in `was = \"server.port\"`";
+            return Err(Error::new(path.span(), message));
         }
     }
-    if attrs.flatten.is_some() {
-        among(NEED_A_KEY).for_each(|name| {
-            errors.add(
-                name.span(),
-                format!(
-                    "`{name}` needs a key, and a flattened field has none; put it on a field inside"
-                ),
-            )
-        });
-    }
-    if attrs.serde.deserialize_with.is_some() || attrs.serde.serialize_with.is_some() {
-        let cure = |name: &syn::Ident| match &*name.to_string() {
-            "merge" | "append" | "key" => "use `merge_with`",
-            "bytes" => "read the size in that function",
-            "relative" => "resolve the path against its origin",
-            _ => "use `validate`",
-        };
-        for name in among(NEED_OUR_READING) {
-            let functions = "`with`, `deserialize_with` or `serialize_with`";
-            let message = format!("`{name}` cannot be combined with {functions}; {}", cure(name));
-            errors.add(name.span(), message);
-        }
-    }
-    if !field.is_readable() {
-        let has_effect = |name: &&syn::Ident| {
-            ["default", "computed"].iter().any(|own| name == own)
-                || field.is_listed() && ["secret", "validate"].iter().any(|own| name == own)
-        };
-        attrs.written.iter().filter(|name| !has_effect(name)).for_each(|name| {
-            errors.add(
-                name.span(),
-                format!("`{name}` would have no effect, because no layer can set a skipped field"),
-            )
-        });
-    }
-    for bounds in [&attrs.range, &attrs.length] {
-        refuse(
-            errors,
-            bounds,
-            bounds.as_ref().is_some_and(|bounds| is_reversed(&bounds.value)),
-            "`min` is greater than `max`",
-        );
-    }
+    Ok(())
 }
 
 /// Whether `text` is names with dots between them, each bare or in double quotes.
 fn is_path(text: &str) -> bool {
-    let pieces: Vec<&str> = text.split('"').collect();
-    let bare: Vec<&str> = pieces.iter().copied().step_by(2).collect();
-    let is_name = |name: &str| {
-        name == "\""
-            || !name.is_empty()
-                && !name.contains(|c: char| c.is_whitespace() || "[]='\"".contains(c))
-    };
-    pieces.len() % 2 == 1 && bare.join("\"").split('.').all(is_name)
+    // A quoted name may hold anything, even dots, so each is first cut down to one `"`.
+    let mut outline = String::new();
+    let mut is_in_quotes = false;
+    for letter in text.chars() {
+        if !is_in_quotes {
+            outline.push(letter);
+        }
+        if letter == '"' {
+            is_in_quotes = !is_in_quotes;
+        }
+    }
+    !is_in_quotes && outline.split('.').all(|name| name == "\"" || is_bare_name(name))
 }
 
-fn is_reversed(bounds: &[Option<Expr>; 2]) -> bool {
-    let literal = |bound: &Option<Expr>| {
-        bound.as_ref()?.to_token_stream().to_string().replace([' ', '_'], "").parse::<f64>().ok()
+fn is_bare_name(name: &str) -> bool {
+    !name.is_empty()
+        && !name.contains(char::is_whitespace)
+        && !name.contains(['[', ']', '=', '\'', '"'])
+}
+
+fn check_flattened(field: &Field<'_>) -> syn::Result<()> {
+    if field.attrs.flatten.is_some()
+        && let [name, ..] = field.written_among(NEED_A_KEY)[..]
+    {
+        let message = format!(
+            "`{name}` needs a key, and a flattened field has none; put it on a field inside"
+        );
+        return Err(Error::new(name.span(), message));
+    }
+    Ok(())
+}
+
+/// Checks a field that a function of the user's reads or writes.
+fn check_with_functions(field: &Field<'_>) -> syn::Result<()> {
+    let serde = &field.attrs.serde;
+    if serde.deserialize_with.is_none() && serde.serialize_with.is_none() {
+        return Ok(());
+    }
+    let [name, ..] = field.written_among(NEED_OUR_READING)[..] else { return Ok(()) };
+    let cure = match name.to_string().as_str() {
+        "merge" | "append" | "key" => "use `merge_with`",
+        "bytes" => "read the size in that function",
+        "relative" => "resolve the path against its origin",
+        _ => "use `validate`",
     };
-    literal(&bounds[0]).zip(literal(&bounds[1])).is_some_and(|(min, max)| min > max)
+    let functions = "`with`, `deserialize_with` or `serialize_with`";
+    Err(Error::new(name.span(), format!("`{name}` cannot be combined with {functions}; {cure}")))
+}
+
+/// Checks a field that no layer can set.
+fn check_skipped(field: &Field<'_>) -> syn::Result<()> {
+    if field.is_readable() {
+        return Ok(());
+    }
+    for name in &field.attrs.written {
+        let has_effect = match name.to_string().as_str() {
+            "default" | "computed" => true,
+            "secret" | "validate" => field.is_listed(),
+            _ => false,
+        };
+        if !has_effect {
+            let message =
+                format!("`{name}` would have no effect, because no layer can set a skipped field");
+            return Err(Error::new(name.span(), message));
+        }
+    }
+    Ok(())
+}
+
+/// Only literals can be compared here, so other bounds pass.
+fn check_bounds(attr: &Attr<Bounds>) -> syn::Result<()> {
+    if let Some(bounds) = attr
+        && let Some(min) = literal_number(&bounds.value.min)
+        && let Some(max) = literal_number(&bounds.value.max)
+        && min > max
+    {
+        return Err(Error::new(bounds.span, "`min` is greater than `max`"));
+    }
+    Ok(())
+}
+
+fn literal_number(bound: &Option<Expr>) -> Option<f64> {
+    let text = bound.as_ref()?.to_token_stream().to_string();
+    text.replace([' ', '_'], "").parse().ok()
 }

@@ -1,71 +1,118 @@
 //! The name under which the user's crate depends on overlaid.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use proc_macro2::Span;
 use toml_parser::parser::{Event, EventKind, parse_document};
 
 const PACKAGE: &str = "overlaid";
 
-/// The full key of a value in a manifest, and its text.
-type Entry = (Vec<String>, String);
+/// A scalar in a manifest.
+struct Entry {
+    /// All steps from the root of the manifest.
+    key: Vec<String>,
+    text: String,
+}
 
+/// Whose dependencies are meant, since one manifest can list those of both.
+#[derive(Clone, Copy)]
+enum Owner {
+    Package,
+    Workspace,
+}
+
+/// One mention of a dependency. A dependency with several entries is mentioned by each.
+struct Dependency {
+    name: String,
+    /// The entry is `package = "overlaid"`.
+    is_renamed_overlaid: bool,
+}
+
+/// The path of the library, which is `::overlaid` unless the user's manifest renames it.
 pub(crate) fn find() -> syn::Path {
-    let folder = std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from);
-    let name = folder
-        .and_then(|folder| renamed(&folder))
-        .map_or_else(|| PACKAGE.to_owned(), |name| name.replace('-', "_"));
-    let name =
-        syn::parse_str(&name).unwrap_or_else(|_| syn::Ident::new(PACKAGE, Span::call_site()));
+    let mut name = syn::Ident::new(PACKAGE, Span::call_site());
+    if let Some(folder) = std::env::var_os("CARGO_MANIFEST_DIR")
+        && let Some(renamed) = renamed(Path::new(&folder))
+        && let Ok(ident) = syn::parse_str(&renamed.replace('-', "_"))
+    {
+        name = ident;
+    }
     syn::parse_quote!(::#name)
 }
 
+/// The other name that the package in `folder` has for overlaid, if it lacks the usual one.
+fn renamed(folder: &Path) -> Option<String> {
+    let own = dependencies(&manifest(folder), Owner::Package);
+    if has_name(&own, PACKAGE) {
+        return None;
+    }
+    for dependency in &own {
+        if dependency.is_renamed_overlaid {
+            return Some(dependency.name.clone());
+        }
+    }
+    // With `workspace = true`, it is the workspace's manifest that says which package is meant.
+    for ancestor in folder.ancestors() {
+        for dependency in dependencies(&manifest(ancestor), Owner::Workspace) {
+            if dependency.is_renamed_overlaid && has_name(&own, &dependency.name) {
+                return Some(dependency.name);
+            }
+        }
+    }
+    None
+}
+
+fn has_name(dependencies: &[Dependency], name: &str) -> bool {
+    dependencies.iter().any(|dependency| dependency.name == name)
+}
+
+/// The entries of the manifest in `folder`. A folder without one has none.
 fn manifest(folder: &Path) -> Vec<Entry> {
     entries(&std::fs::read_to_string(folder.join("Cargo.toml")).unwrap_or_default())
 }
 
-fn renamed(folder: &Path) -> Option<String> {
-    let own = dependencies(&manifest(folder), false);
-    let is_own = |name: &str| own.iter().any(|(own, _)| own == name);
-    if is_own(PACKAGE) {
-        return None;
-    }
-    let inherited = folder.ancestors().flat_map(|folder| dependencies(&manifest(folder), true));
-    let mut all = own.iter().cloned().chain(inherited);
-    all.find(|(name, is_overlaid)| *is_overlaid && is_own(name)).map(|(name, _)| name)
-}
-
-/// The dependencies of a package or of a workspace, each with whether it is a renamed overlaid.
-fn dependencies(manifest: &[Entry], of_workspace: bool) -> Vec<(String, bool)> {
-    let dependency = |(key, text): &Entry| {
-        let start = match key.first()?.as_str() {
-            "workspace" if of_workspace => 1,
-            _ if of_workspace => return None,
-            "target" => 2,
-            _ => 0,
+fn dependencies(manifest: &[Entry], owner: Owner) -> Vec<Dependency> {
+    let mut found = Vec::new();
+    for entry in manifest {
+        let key = match (owner, &entry.key[..]) {
+            (Owner::Workspace, [first, rest @ ..]) if first == "workspace" => rest,
+            (Owner::Workspace, _) => continue,
+            (Owner::Package, [first, _platform, rest @ ..]) if first == "target" => rest,
+            (Owner::Package, whole) => whole,
         };
-        let [table, name, rest @ ..] = key.get(start..)? else { return None };
-        matches!(&**table, "dependencies" | "dev-dependencies" | "build-dependencies")
-            .then(|| (name.clone(), rest == ["package"] && text == PACKAGE))
-    };
-    manifest.iter().filter_map(dependency).collect()
+        let [table, name, rest @ ..] = key else { continue };
+        if matches!(table.as_str(), "dependencies" | "dev-dependencies" | "build-dependencies") {
+            let is_renamed_overlaid = rest == ["package"] && entry.text == PACKAGE;
+            found.push(Dependency { name: name.clone(), is_renamed_overlaid });
+        }
+    }
+    found
 }
 
-/// From the parser's events: the `toml` crate would be built a second time, for the host.
+/// Reads the parser's events, since the `toml` crate would be built a second time, for the host.
 fn entries(manifest: &str) -> Vec<Entry> {
-    let (source, mut events) = (toml_parser::Source::new(manifest), Vec::<Event>::new());
+    let source = toml_parser::Source::new(manifest);
+    let mut events: Vec<Event> = Vec::new();
     parse_document(&source.lex().into_vec(), &mut events, &mut ());
-    // How much of the key belongs to each open table or list.
-    let (mut entries, mut key, mut open) = (Vec::new(), Vec::new(), vec![0]);
+
+    let mut entries = Vec::new();
+    let mut key = Vec::new();
+    // For each open table or list, this holds how many steps of `key` lead to it.
+    let mut depths = vec![0];
     for event in events {
-        let (Some(raw), mut text) = (source.get(event), String::new()) else { continue };
+        let Some(raw) = source.get(event) else { continue };
+        let mut text = String::new();
         match event.kind() {
-            EventKind::StdTableOpen | EventKind::ArrayTableOpen => open = vec![0],
+            // The key in a header starts from the root.
+            EventKind::StdTableOpen | EventKind::ArrayTableOpen => depths = vec![0],
+            // The end of a header opens its table.
             EventKind::StdTableClose
             | EventKind::ArrayTableClose
             | EventKind::InlineTableOpen
-            | EventKind::ArrayOpen => open.push(key.len()),
-            EventKind::InlineTableClose | EventKind::ArrayClose => drop(open.pop()),
+            | EventKind::ArrayOpen => depths.push(key.len()),
+            EventKind::InlineTableClose | EventKind::ArrayClose => {
+                depths.pop();
+            }
             EventKind::SimpleKey => {
                 raw.decode_key(&mut text, &mut ());
                 key.push(text);
@@ -73,17 +120,30 @@ fn entries(manifest: &str) -> Vec<Entry> {
             }
             EventKind::Scalar => {
                 let _ = raw.decode_scalar(&mut text, &mut ());
-                entries.push((key.clone(), text));
+                entries.push(Entry { key: key.clone(), text });
             }
             _ => continue,
         }
-        key.truncate(open.last().copied().unwrap_or(0));
+        // The next key starts from the innermost table that is still open.
+        key.truncate(depths.last().copied().unwrap_or(0));
     }
     entries
 }
 
 #[cfg(test)]
 mod tests {
+    use super::{Owner, dependencies, entries};
+
+    fn renamed_in(manifest: &str, owner: Owner) -> Vec<String> {
+        let mut names = Vec::new();
+        for dependency in dependencies(&entries(manifest), owner) {
+            if dependency.is_renamed_overlaid {
+                names.push(dependency.name);
+            }
+        }
+        names
+    }
+
     #[test]
     fn a_renamed_dependency_is_found_in_each_spelling() {
         let manifest = r#"
@@ -98,13 +158,7 @@ mod tests {
             [workspace.dependencies]
             f = { package = "overlaid" }
         "#;
-        let renamed = |of_workspace| {
-            let all = super::dependencies(&super::entries(manifest), of_workspace);
-            all.into_iter()
-                .filter(|(_, is_ours)| *is_ours)
-                .map(|(name, _)| name)
-                .collect::<String>()
-        };
-        assert_eq!([renamed(false), renamed(true)], ["ace", "f"]);
+        assert_eq!(renamed_in(manifest, Owner::Package), ["a", "c", "e"]);
+        assert_eq!(renamed_in(manifest, Owner::Workspace), ["f"]);
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! It works in three steps: `parse` reads the attributes, `check` refuses those that do not fit
 //! together, and `expand` writes a static table and a thin dispatch. The logic is in the library.
+//! `crate_path` finds the name under which the generated code reaches the library.
 
 mod check;
 mod crate_path;
@@ -25,7 +26,9 @@ pub fn derive_overlay(input: TokenStream) -> TokenStream {
         return expand::item(&item).into();
     }
     let mut tokens = expand::fallback(&item);
-    tokens.extend(errors.0.iter().map(syn::Error::to_compile_error));
+    for error in &errors.0 {
+        tokens.extend(error.to_compile_error());
+    }
     tokens.into()
 }
 
@@ -36,5 +39,12 @@ struct Errors(Vec<syn::Error>);
 impl Errors {
     fn add(&mut self, span: proc_macro2::Span, message: impl std::fmt::Display) {
         self.0.push(syn::Error::new(span, message));
+    }
+
+    /// Keeps the error of `result`, if it has one.
+    fn note(&mut self, result: syn::Result<()>) {
+        if let Err(error) = result {
+            self.0.push(error);
+        }
     }
 }

@@ -4,8 +4,10 @@ use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::{Generics, Ident, WherePredicate, parse_quote};
 
-use crate::parse::{Item, names_function};
+use super::text_of;
+use crate::parse::{Item, default_function};
 
+/// The type's own generics, with the bounds that `impl Overlay` needs.
 pub(super) fn for_overlay(item: &Item<'_>) -> Generics {
     let own = &item.input.generics;
     let mut generics = own.clone();
@@ -17,61 +19,77 @@ pub(super) fn for_overlay(item: &Item<'_>) -> Generics {
         predicates.push(parse_quote!(Self: __overlaid::DeserializeOwned));
         return generics;
     }
-    let read: Vec<TokenStream> = match &item.attrs.from {
-        Some(from) => vec![from.value.0.to_token_stream()],
-        None => item
-            .fields()
-            .filter(|field| field.is_readable() && field.attrs.serde.deserialize_with.is_none())
-            .map(|field| field.ty.to_token_stream())
-            .collect(),
-    };
-    for parameter in own.type_params().map(|parameter| &parameter.ident) {
-        if read.iter().any(|ty| mentions(ty.clone(), &|ident| ident == parameter))
-            && !is_deserialized(own, parameter)
-        {
+    for parameter in own.type_params() {
+        let parameter = &parameter.ident;
+        if is_read(item, parameter) && !has_deserialize_bound(own, parameter) {
             predicates.push(parse_quote!(#parameter: __overlaid::Overlay));
         }
     }
     // Inside a generic impl, a `Default` that depends on the parameters cannot be detected. Asking
     // for it is better than passing it over.
-    let has_default_fn = names_function(&item.attrs.serde_default);
-    let is_required = item.fields().any(|field| field.attrs.required.is_some());
-    let needs_default = if item.is_enum {
-        item.variants.iter().any(|variant| variant.is_default)
-    } else {
-        !has_default_fn && !is_required
-    };
-    if needs_default && item.attrs.from.is_none() {
+    if starts_from_default(item) {
         predicates.push(parse_quote!(Self: ::core::default::Default));
     }
     generics
 }
 
-/// Whether the user's own bounds give `parameter` a `Deserialize`.
-fn is_deserialized(generics: &Generics, parameter: &Ident) -> bool {
-    let inline = generics
-        .type_params()
-        .filter(|own| own.ident == *parameter)
-        .map(|own| own.bounds.to_token_stream());
-    let clauses = generics.where_clause.iter().flat_map(|clause| &clause.predicates).filter_map(
-        |predicate| match predicate {
-            WherePredicate::Type(bound)
-                if *parameter == bound.bounded_ty.to_token_stream().to_string() =>
-            {
-                Some(bound.bounds.to_token_stream())
-            }
-            _ => None,
-        },
-    );
-    inline.chain(clauses).any(|bounds| {
-        mentions(bounds, &|ident| ident == "Deserialize" || ident == "DeserializeOwned")
-    })
+/// Whether `parameter` is part of a type that the library reads from layers.
+fn is_read(item: &Item<'_>, parameter: &Ident) -> bool {
+    let name = parameter.to_string();
+    if let Some(from) = &item.attrs.from {
+        return mentions(from.value.raw.to_token_stream(), &name);
+    }
+    for field in item.fields() {
+        if field.is_readable()
+            && field.attrs.serde.deserialize_with.is_none()
+            && mentions(field.ty.to_token_stream(), &name)
+        {
+            return true;
+        }
+    }
+    false
 }
 
-fn mentions(tokens: TokenStream, test: &dyn Fn(&Ident) -> bool) -> bool {
-    tokens.into_iter().any(|token| match token {
-        TokenTree::Ident(ident) => test(&ident),
-        TokenTree::Group(group) => mentions(group.stream(), test),
-        _ => false,
-    })
+/// Whether the attributes suggest that a value starts from the type's `Default`.
+fn starts_from_default(item: &Item<'_>) -> bool {
+    if item.attrs.from.is_some() {
+        return false;
+    }
+    if item.is_enum {
+        return item.variants.iter().any(|variant| variant.is_default);
+    }
+    let has_required_field = item.fields().any(|field| field.attrs.required.is_some());
+    !has_required_field && default_function(&item.attrs.serde_default).is_none()
+}
+
+/// Whether the user's own bounds give `parameter` a `Deserialize`.
+fn has_deserialize_bound(generics: &Generics, parameter: &Ident) -> bool {
+    let mut bounds = TokenStream::new();
+    for declared in generics.type_params() {
+        if declared.ident == *parameter {
+            declared.bounds.to_tokens(&mut bounds);
+        }
+    }
+    if let Some(clause) = &generics.where_clause {
+        for predicate in &clause.predicates {
+            if let WherePredicate::Type(predicate) = predicate
+                && *parameter == text_of(&predicate.bounded_ty)
+            {
+                predicate.bounds.to_tokens(&mut bounds);
+            }
+        }
+    }
+    mentions(bounds.clone(), "Deserialize") || mentions(bounds, "DeserializeOwned")
+}
+
+/// Whether the identifier `name` stands anywhere in `tokens`.
+fn mentions(tokens: TokenStream, name: &str) -> bool {
+    for token in tokens {
+        match token {
+            TokenTree::Ident(ident) if ident == name => return true,
+            TokenTree::Group(group) if mentions(group.stream(), name) => return true,
+            _ => {}
+        }
+    }
+    false
 }

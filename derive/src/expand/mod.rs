@@ -1,64 +1,77 @@
-//! Writing the impls. All paths go through `__overlaid`, the library's one hidden module.
+//! The third step: writing the impls. All paths go through `__overlaid`, the library's one hidden
+//! module. This module uses `parse` and `crate_path`, and relies on what `check` has refused.
+//!
+//! - `record`: `impl Record`, which hands each field to the library.
+//! - `info`: the static table that describes the type.
+//! - `codecs`: the codec of each field.
+//! - `defaults`: `impl Default`, and what a value starts from.
+//! - `bounds`: the `where` clause of a generic type's impls.
+//! - `fits`: the checks that a field's type fits its attributes.
+//! - `unseen`: the types inside a value that is read whole.
 
 mod bounds;
 mod codecs;
 mod defaults;
+mod fits;
 mod info;
 mod record;
 mod unseen;
 
-use proc_macro2::TokenStream;
-use quote::{ToTokens, quote};
-use syn::{Generics, parse_quote};
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{Expr, Generics, parse_quote};
 
 use crate::crate_path;
-use crate::parse::Item;
+use crate::parse::{Conversion, Item};
 
+/// All impls for an item without mistakes.
 pub(crate) fn item(item: &Item<'_>) -> TokenStream {
     let generics = bounds::for_overlay(item);
-    let (codec, record) = match &item.attrs.from {
-        Some(from) => (converted(item, &from.value.0, from.value.1), None),
-        None if item.is_untagged() => {
-            let unseen =
-                unseen::within(item.fields().map(|field| field.ty), true, &item.input.generics);
-            (quote!(__overlaid::codec!(untagged Self, #unseen)), None)
-        }
-        None => (quote!(__overlaid::Fields), Some(record::impls(item, &generics))),
+    let mut impls = TokenStream::new();
+    let codec = if let Some(from) = &item.attrs.from {
+        converted_codec(item, &from.value)
+    } else if item.is_untagged() {
+        let unseen = unseen::in_untagged(item);
+        quote!(__overlaid::codec!(untagged Self, #unseen))
+    } else {
+        impls.extend(record::impls(item, &generics));
+        quote!(__overlaid::Fields)
     };
-    let overlay = overlay(item, &generics, &codec);
-    let default = item.writes_default().then(|| defaults::default_impl(item));
-    let deserialize = item.attrs.deserialize.as_ref().map(|_| deserialize(item, &generics));
-    scope(item, &quote!(#record #overlay #default #deserialize))
+    impls.extend(overlay_impl(item, &generics, &codec));
+    if item.writes_default() {
+        impls.extend(defaults::default_impl(item));
+    }
+    if item.attrs.deserialize.is_some() {
+        impls.extend(deserialize_impl(item, &generics));
+    }
+    in_scope(item, &impls)
 }
 
 /// Impls that stand beside a compile error, so that their users do not fail as well.
 pub(crate) fn fallback(item: &Item<'_>) -> TokenStream {
     let generics = &item.input.generics;
-    let overlay = overlay(item, generics, &quote!(__overlaid::codec!(shown Self)));
-    let default = (item.writes_default() && item.derived_default().is_none()).then(|| {
-        implement(
-            item,
-            generics,
-            Some(quote!(::core::default::Default)),
-            &quote!(
-                fn default() -> Self {
-                    ::core::unreachable!()
-                }
-            ),
-        )
-    });
-    let deserialize = item
-        .attrs
-        .deserialize
-        .as_ref()
-        .filter(|_| !item.is_untagged())
-        .map(|_| deserialize(item, generics));
-    scope(item, &quote!(#overlay #default #deserialize))
+    let mut impls = overlay_impl(item, generics, &quote!(__overlaid::codec!(shown Self)));
+    if item.writes_default() && item.derived_default().is_none() {
+        let body = quote! {
+            fn default() -> Self {
+                ::core::unreachable!()
+            }
+        };
+        impls.extend(trait_impl(item, generics, &quote!(::core::default::Default), &body));
+    }
+    if item.attrs.deserialize.is_some() && !item.is_untagged() {
+        impls.extend(deserialize_impl(item, generics));
+    }
+    in_scope(item, &impls)
 }
 
-fn scope(item: &Item<'_>, impls: &TokenStream) -> TokenStream {
-    let library =
-        item.attrs.crate_path.as_ref().map_or_else(crate_path::find, |path| path.value.clone());
+/// Puts `impls` in a scope of their own, in which `__overlaid` is defined.
+fn in_scope(item: &Item<'_>, impls: &TokenStream) -> TokenStream {
+    let library = match &item.attrs.crate_path {
+        Some(path) => path.value.clone(),
+        None => crate_path::find(),
+    };
     quote! {
         #[allow(deprecated, private_bounds)]
         const _: () = {
@@ -68,35 +81,54 @@ fn scope(item: &Item<'_>, impls: &TokenStream) -> TokenStream {
     }
 }
 
-fn implement(
+/// `generics` are those of the impl, which may have more parameters and bounds than the type.
+fn trait_impl(
     item: &Item<'_>,
     generics: &Generics,
-    of_trait: Option<TokenStream>,
+    trait_path: &TokenStream,
     body: &TokenStream,
 ) -> TokenStream {
-    let (name, (_, arguments, _)) = (&item.input.ident, item.input.generics.split_for_impl());
     let (parameters, _, where_clause) = generics.split_for_impl();
-    let derived = of_trait.as_ref().map(|_| quote!(#[automatically_derived]));
-    let of_trait = of_trait.map(|path| quote!(#path for));
-    quote!(#derived impl #parameters #of_trait #name #arguments #where_clause { #body })
+    let ty = self_type(item);
+    quote! {
+        #[automatically_derived]
+        impl #parameters #trait_path for #ty #where_clause { #body }
+    }
 }
 
-fn overlay(item: &Item<'_>, generics: &Generics, codec: &TokenStream) -> TokenStream {
-    implement(
-        item,
-        generics,
-        Some(quote!(__overlaid::Overlay)),
-        &quote!(fn __codec() -> impl __overlaid::Codec<Self> { #codec }),
-    )
+fn inherent_impl(item: &Item<'_>, generics: &Generics, body: &TokenStream) -> TokenStream {
+    let (parameters, _, where_clause) = generics.split_for_impl();
+    let ty = self_type(item);
+    quote!(impl #parameters #ty #where_clause { #body })
 }
 
-fn converted(item: &Item<'_>, raw: &syn::Type, can_fail: bool) -> TokenStream {
-    let convert =
-        if can_fail { quote!(__overlaid::try_convert) } else { quote!(__overlaid::convert) };
-    let is_reversible = item.attrs.into.as_ref().is_some_and(|into| {
-        into.value.to_token_stream().to_string() == raw.to_token_stream().to_string()
-    });
-    let revert = option(is_reversible.then(|| quote!(__overlaid::revert)));
+/// The type with its generic arguments, as in `Config<T>`.
+fn self_type(item: &Item<'_>) -> TokenStream {
+    let name = &item.input.ident;
+    let (_, arguments, _) = item.input.generics.split_for_impl();
+    quote!(#name #arguments)
+}
+
+fn overlay_impl(item: &Item<'_>, generics: &Generics, codec: &TokenStream) -> TokenStream {
+    let body = quote!(fn __codec() -> impl __overlaid::Codec<Self> { #codec });
+    trait_impl(item, generics, &quote!(__overlaid::Overlay), &body)
+}
+
+/// The codec of a type with `from` or `try_from`.
+fn converted_codec(item: &Item<'_>, conversion: &Conversion) -> TokenStream {
+    let raw = &conversion.raw;
+    let convert = if conversion.can_fail {
+        quote!(__overlaid::try_convert)
+    } else {
+        quote!(__overlaid::convert)
+    };
+    // `into` is the way back only if it names the same type.
+    let revert = match &item.attrs.into {
+        Some(into) if text_of(into) == text_of(raw) => {
+            quote!(__overlaid::Some(__overlaid::revert))
+        }
+        _ => quote!(__overlaid::None),
+    };
     quote! {
         __overlaid::Converted::<_, #raw, Self> {
             raw: __overlaid::codec!(read #raw),
@@ -109,7 +141,7 @@ fn converted(item: &Item<'_>, raw: &syn::Type, can_fail: bool) -> TokenStream {
     }
 }
 
-fn deserialize(item: &Item<'_>, generics: &Generics) -> TokenStream {
+fn deserialize_impl(item: &Item<'_>, generics: &Generics) -> TokenStream {
     let mut generics = generics.clone();
     generics.params.insert(0, parse_quote!('__de));
     let body = quote! {
@@ -126,31 +158,40 @@ fn deserialize(item: &Item<'_>, generics: &Generics) -> TokenStream {
             __overlaid::deserialize_in_place(deserializer, place)
         }
     };
-    implement(item, &generics, Some(quote!(__overlaid::Deserialize<'__de>)), &body)
+    trait_impl(item, &generics, &quote!(__overlaid::Deserialize<'__de>), &body)
 }
 
-fn option(value: Option<impl ToTokens>) -> TokenStream {
-    value.map_or_else(|| quote!(__overlaid::None), |value| quote!(__overlaid::Some(#value)))
-}
-
-/// Calls a function that the user named. A path gets deref coercion, and a closure its argument's
-/// type.
-fn call(function: &syn::Expr, argument: &TokenStream) -> TokenStream {
-    let span = syn::spanned::Spanned::span(function);
-    match function {
-        syn::Expr::Closure(_) => quote!(__overlaid::call(#argument, #function)),
-        _ => {
-            let argument = respan(argument.clone(), span);
-            quote::quote_spanned!(span=> #function(#argument))
-        }
+/// `Some(value)` or `None`, as generated code.
+fn option(value: Option<TokenStream>) -> TokenStream {
+    match value {
+        Some(value) => quote!(__overlaid::Some(#value)),
+        None => quote!(__overlaid::None),
     }
 }
 
+/// Calls a function that the user named.
+fn call(function: &Expr, argument: &TokenStream) -> TokenStream {
+    // A closure learns the type of its argument only if it is passed to a function.
+    if let Expr::Closure(_) = function {
+        return quote!(__overlaid::call(#argument, #function));
+    }
+    // Anything else is called directly, so that the argument gets deref coercion.
+    let span = function.span();
+    let argument = respan(argument.clone(), span);
+    quote_spanned!(span=> #function(#argument))
+}
+
 /// Makes errors about `tokens` point at `span`, while their names resolve as before.
-fn respan(tokens: TokenStream, span: proc_macro2::Span) -> TokenStream {
-    let respanned = tokens.into_iter().map(|mut token| {
+fn respan(tokens: TokenStream, span: Span) -> TokenStream {
+    let mut respanned = Vec::new();
+    for mut token in tokens {
         token.set_span(token.span().located_at(span));
-        token
-    });
-    respanned.collect()
+        respanned.push(token);
+    }
+    TokenStream::from_iter(respanned)
+}
+
+/// The source text of some syntax, which is all that a derive can compare types by.
+fn text_of(syntax: &impl ToTokens) -> String {
+    syntax.to_token_stream().to_string()
 }

@@ -5,37 +5,48 @@ use quote::{format_ident, quote};
 use syn::Generics;
 
 use super::codecs::{Codecs, verdict};
-use super::{call, defaults, implement, info};
+use super::{call, defaults, fits, info, inherent_impl, trait_impl};
 use crate::parse::{Item, Variant};
 
+/// `impl Record`, and the inherent impl that holds its helpers.
 pub(super) fn impls(item: &Item<'_>, generics: &Generics) -> TokenStream {
     let codecs = Codecs::new(item);
-    let (table, start) = (info::table(item, &codecs), defaults::start(item));
-    let each = |expand: fn(&Variant<'_>, &Codecs) -> TokenStream| {
-        item.variants.iter().map(|variant| expand(variant, &codecs)).collect::<Vec<_>>()
-    };
-    let (paths, merges, views) = (item.variants.iter().map(path), each(merge), each(view));
-    let positions = 0..item.variants.len();
-    let assemblies = if item.attrs.serde_default.is_some() { Vec::new() } else { each(assemble) };
-    let assembled = 0..assemblies.len();
-    let (compute, validate) = (
-        compute(item, &codecs),
-        item.attrs.validate.as_ref().map(|function| verdict(&function.value, &quote!(self))),
-    );
-    let validate = validate.map(|verdict| {
-        quote! {
-            const IS_VALIDATED: bool = true;
-            fn validate(&self) -> __overlaid::Verdict { #verdict }
+    let helpers = &codecs.helpers;
+    let checks = fits::checks(item);
+    let inherent = inherent_impl(item, generics, &quote!(#helpers #checks));
+    let body = record_body(item, &codecs);
+    let record = trait_impl(item, generics, &quote!(__overlaid::Record), &body);
+    quote!(#inherent #record)
+}
+
+fn record_body(item: &Item<'_>, codecs: &Codecs) -> TokenStream {
+    let mut position_arms = Vec::new();
+    let mut merge_arms = Vec::new();
+    let mut assemble_arms = Vec::new();
+    let mut view_arms = Vec::new();
+    for (position, variant) in item.variants.iter().enumerate() {
+        let path = path_of(variant);
+        position_arms.push(quote!(#path { .. } => #position,));
+        merge_arms.push(merge_arm(variant, codecs));
+        // With `#[serde(default)]` on the type, there is always a whole value to start from.
+        if item.attrs.serde_default.is_none() {
+            let assembly = assemble(variant, codecs);
+            assemble_arms.push(quote!(#position => { #assembly }));
         }
-    });
-    let body = quote! {
+        view_arms.push(view_arm(variant, codecs));
+    }
+    let table = info::table(item, codecs);
+    let start = defaults::start(item);
+    let compute = compute(item, codecs);
+    let validate = validate(item);
+    quote! {
         const INFO: &'static __overlaid::Info = #table;
 
         #start
 
         #[inline]
         fn variant(&self) -> ::core::primitive::usize {
-            match self { #(#paths { .. } => #positions,)* }
+            match self { #(#position_arms)* }
         }
 
         #[inline]
@@ -44,7 +55,7 @@ pub(super) fn impls(item: &Item<'_>, generics: &Generics) -> TokenStream {
             __default: __overlaid::Option<&mut Self>,
             __walk: &mut __overlaid::Walk<'_, '_>,
         ) {
-            match self { #(#merges)* }
+            match self { #(#merge_arms)* }
         }
 
         #[inline]
@@ -52,77 +63,107 @@ pub(super) fn impls(item: &Item<'_>, generics: &Generics) -> TokenStream {
             __variant: ::core::primitive::usize,
             __walk: &mut __overlaid::Walk<'_, '_>,
         ) -> __overlaid::Option<Self> {
-            match __variant { #(#assembled => { #assemblies })* _ => __overlaid::None }
+            match __variant { #(#assemble_arms)* _ => __overlaid::None }
         }
 
         #[inline]
         fn view_fields(&self, __view: &mut __overlaid::View) {
-            match self { #(#views)* }
+            match self { #(#view_arms)* }
         }
 
         #compute
         #validate
-    };
-    let (helpers, checks) =
-        (&codecs.helpers, item.fields().map(info::type_checks).collect::<TokenStream>());
-    let checks = (!checks.is_empty())
-        .then(|| quote!(#[allow(dead_code)] fn __overlaid_checks() { #checks }));
-    let (helpers, record) = (
-        implement(item, generics, None, &quote!(#helpers #checks)),
-        implement(item, generics, Some(quote!(__overlaid::Record)), &body),
-    );
-    quote!(#helpers #record)
+    }
 }
 
-fn path(variant: &Variant<'_>) -> TokenStream {
-    variant.ident.map_or_else(|| quote!(Self), |ident| quote!(Self::#ident))
+/// `Self::Variant`, or `Self` for a struct.
+fn path_of(variant: &Variant<'_>) -> TokenStream {
+    match variant.ident {
+        Some(ident) => quote!(Self::#ident),
+        None => quote!(Self),
+    }
 }
 
-/// A pattern that binds each listed field, and the names that it binds them to.
-fn pattern(variant: &Variant<'_>, prefix: &str) -> (TokenStream, Vec<Ident>) {
-    let names: Vec<Ident> = (0..variant.listed().count())
-        .map(|position| format_ident!("__{prefix}{position}"))
-        .collect();
-    let (path, members) = (path(variant), variant.listed().map(|field| &field.member));
-    (quote!(#path { #(#members: #names,)* .. }), names)
+/// The name of a variable for each listed field: `__held0`, `__held1` and so on.
+fn variables(variant: &Variant<'_>, prefix: &str) -> Vec<Ident> {
+    let mut names = Vec::new();
+    for position in 0..variant.listed().count() {
+        names.push(format_ident!("__{prefix}{position}"));
+    }
+    names
 }
 
-fn merge(variant: &Variant<'_>, codecs: &Codecs) -> TokenStream {
-    let ((held_pattern, held), (default_pattern, defaults)) =
-        (pattern(variant, "held"), pattern(variant, "default"));
-    let (nones, codecs) = (
-        defaults.iter().map(|_| quote!(__overlaid::None)),
-        variant.listed().map(|field| codecs.codec(field)),
-    );
-    let split = (!defaults.is_empty()).then(|| {
-        quote! {
-            let (#(#defaults,)*) = match __default {
-                __overlaid::Some(#default_pattern) => (#(__overlaid::Some(#defaults),)*),
-                _ => (#(#nones,)*),
-            };
-        }
-    });
+/// A pattern that binds each listed field to one of `names`.
+fn pattern(variant: &Variant<'_>, names: &[Ident]) -> TokenStream {
+    let path = path_of(variant);
+    let mut bindings = Vec::new();
+    for (field, name) in variant.listed().zip(names) {
+        let member = &field.member;
+        bindings.push(quote!(#member: #name));
+    }
+    quote!(#path { #(#bindings,)* .. })
+}
+
+/// The codec of each listed field.
+fn codecs_of(variant: &Variant<'_>, codecs: &Codecs) -> Vec<TokenStream> {
+    let mut found = Vec::new();
+    for field in variant.listed() {
+        found.push(codecs.codec(field));
+    }
+    found
+}
+
+/// The arm of `merge_fields` that hands the walk each field, with the same field of the default.
+fn merge_arm(variant: &Variant<'_>, codecs: &Codecs) -> TokenStream {
+    let held = variables(variant, "held");
+    let held_pattern = pattern(variant, &held);
+    let defaults = variables(variant, "default");
+    let split = split_default(variant, &defaults);
+    let codecs = codecs_of(variant, codecs);
     quote!(#held_pattern => { #split #(__walk.field(#codecs, #held, #defaults);)* })
 }
 
+/// A statement that binds each of `names` to an `Option` of one field of the default. All are
+/// `None` if there is no default, or if it is another variant.
+fn split_default(variant: &Variant<'_>, names: &[Ident]) -> Option<TokenStream> {
+    if names.is_empty() {
+        return None;
+    }
+    let pattern = pattern(variant, names);
+    let nones = vec![quote!(__overlaid::None); names.len()];
+    Some(quote! {
+        let (#(#names,)*) = match __default {
+            __overlaid::Some(#pattern) => (#(__overlaid::Some(#names),)*),
+            _ => (#(#nones,)*),
+        };
+    })
+}
+
+/// An expression that builds the variant field by field. It builds every field before it looks at
+/// the results, so that all errors are reported.
 fn assemble(variant: &Variant<'_>, codecs: &Codecs) -> TokenStream {
-    let (path, (_, names)) = (path(variant), pattern(variant, "built"));
-    let builds = variant.listed().map(|field| {
-        let (ty, codec, start) =
-            (field.ty, codecs.codec(field), defaults::start_of(field, variant));
-        quote!(__walk.build::<#ty>(#codec, #start))
-    });
-    let members = variant.listed().map(|field| &field.member);
-    let (skipped, values): (Vec<_>, Vec<_>) = variant
-        .fields
-        .iter()
-        .filter(|field| !field.is_listed())
-        .map(|field| (&field.member, defaults::explicit_or_own(field)))
-        .unzip();
+    let path = path_of(variant);
+    let names = variables(variant, "built");
+    let mut builds = Vec::new();
+    let mut members = Vec::new();
+    let mut skipped = Vec::new();
+    for field in &variant.fields {
+        let member = &field.member;
+        if field.is_listed() {
+            let ty = field.ty;
+            let codec = codecs.codec(field);
+            let start = defaults::start_of(field, variant);
+            builds.push(quote!(__walk.build::<#ty>(#codec, #start)));
+            members.push(member);
+        } else {
+            let value = defaults::explicit_or_own(field);
+            skipped.push(quote!(#member: #value));
+        }
+    }
     quote! {
         match (#(#builds,)*) {
             (#(__overlaid::Some(#names),)*) => {
-                __overlaid::Some(#path { #(#members: #names,)* #(#skipped: #values,)* })
+                __overlaid::Some(#path { #(#members: #names,)* #(#skipped,)* })
             }
             #[allow(unreachable_patterns)]
             _ => __overlaid::None,
@@ -130,27 +171,26 @@ fn assemble(variant: &Variant<'_>, codecs: &Codecs) -> TokenStream {
     }
 }
 
-fn view(variant: &Variant<'_>, codecs: &Codecs) -> TokenStream {
-    let ((pattern, names), codecs) =
-        (pattern(variant, "held"), variant.listed().map(|field| codecs.codec(field)));
+/// The arm of `view_fields` that hands the view each field.
+fn view_arm(variant: &Variant<'_>, codecs: &Codecs) -> TokenStream {
+    let names = variables(variant, "held");
+    let pattern = pattern(variant, &names);
+    let codecs = codecs_of(variant, codecs);
     quote!(#pattern => { #(__view.field(#codecs, #names);)* })
 }
 
+/// `Record::compute`, if any field has `computed` or `default_with`.
 fn compute(item: &Item<'_>, codecs: &Codecs) -> Option<TokenStream> {
     let mut steps = Vec::new();
     for (position, variant) in item.variants.iter().enumerate() {
-        for (index, field, function) in variant
-            .listed()
-            .enumerate()
-            .filter_map(|(index, field)| Some((index, field, field.derivation()?)))
-        {
-            let (path, member, ty, codec, value) = (
-                path(variant),
-                &field.member,
-                field.ty,
-                codecs.codec(field),
-                call(function, &quote!(&*self)),
-            );
+        let path = path_of(variant);
+        for (index, field) in variant.listed().enumerate() {
+            let Some(function) = field.derivation() else { continue };
+            let member = &field.member;
+            let ty = field.ty;
+            let codec = codecs.codec(field);
+            // The function borrows all of `self`, so it runs before the field is borrowed.
+            let value = call(function, &quote!(&*self));
             steps.push(quote! {
                 if __overlaid::Record::variant(self) == #position && __walk.computes(#index) {
                     let __value: #ty = #value;
@@ -163,7 +203,18 @@ fn compute(item: &Item<'_>, codecs: &Codecs) -> Option<TokenStream> {
             });
         }
     }
-    (!steps.is_empty()).then(
-        || quote!(fn compute(&mut self, __walk: &mut __overlaid::Walk<'_, '_>) { #(#steps)* }),
-    )
+    if steps.is_empty() {
+        return None;
+    }
+    Some(quote!(fn compute(&mut self, __walk: &mut __overlaid::Walk<'_, '_>) { #(#steps)* }))
+}
+
+/// `Record::validate` and its constant, if the type has `validate`.
+fn validate(item: &Item<'_>) -> Option<TokenStream> {
+    let function = item.attrs.validate.as_ref()?;
+    let verdict = verdict(&function.value, &quote!(self));
+    Some(quote! {
+        const IS_VALIDATED: bool = true;
+        fn validate(&self) -> __overlaid::Verdict { #verdict }
+    })
 }

@@ -22,34 +22,23 @@ const CASES: [(&str, Case); 8] = [
 
 impl Case {
     pub(super) fn parse(name: &syn::LitStr) -> syn::Result<Self> {
-        let unknown = || {
-            syn::Error::new(
-                name.span(),
-                format!(
-                    "expected one of {}",
-                    CASES.map(|(name, _)| format!("\"{name}\"")).join(", ")
-                ),
-            )
-        };
-        CASES
-            .into_iter()
-            .find(|(own, _)| *own == name.value())
-            .map(|(_, case)| case)
-            .ok_or_else(unknown)
+        let mut expected = Vec::new();
+        for (spelling, case) in CASES {
+            if name.value() == spelling {
+                return Ok(case);
+            }
+            expected.push(format!("\"{spelling}\""));
+        }
+        Err(syn::Error::new(name.span(), format!("expected one of {}", expected.join(", "))))
     }
 
-    /// `name` is in snake case.
+    /// Converts the name of a field, which is in snake case.
     pub(super) fn field(self, name: &str) -> String {
-        let pascal = || {
-            name.split('_')
-                .map(|word| change_first(word, char::to_ascii_uppercase))
-                .collect::<String>()
-        };
         match self {
             Self::Lower => name.to_owned(),
             Self::Upper => name.to_ascii_uppercase(),
-            Self::Pascal => pascal(),
-            Self::Camel => change_first(&pascal(), char::to_ascii_lowercase),
+            Self::Pascal => snake_to_pascal(name),
+            Self::Camel => change_first(&snake_to_pascal(name), char::to_ascii_lowercase),
             Self::Words { separator, is_upper: true } => {
                 name.to_ascii_uppercase().replace('_', separator)
             }
@@ -57,27 +46,40 @@ impl Case {
         }
     }
 
-    /// `name` is in Pascal case.
+    /// Converts the name of a variant, which is in Pascal case.
     pub(super) fn variant(self, name: &str) -> String {
         match self {
             Self::Lower => name.to_ascii_lowercase(),
             Self::Upper => name.to_ascii_uppercase(),
             Self::Pascal => name.to_owned(),
             Self::Camel => change_first(name, char::to_ascii_lowercase),
-            Self::Words { .. } => {
-                let letters = name.char_indices().flat_map(|(at, c)| {
-                    (at > 0 && c.is_uppercase())
-                        .then_some('_')
-                        .into_iter()
-                        .chain([c.to_ascii_lowercase()])
-                });
-                self.field(&letters.collect::<String>())
-            }
+            Self::Words { .. } => self.field(&pascal_to_snake(name)),
         }
     }
 }
 
+fn snake_to_pascal(name: &str) -> String {
+    let mut pascal = String::new();
+    for word in name.split('_') {
+        pascal.push_str(&change_first(word, char::to_ascii_uppercase));
+    }
+    pascal
+}
+
+fn pascal_to_snake(name: &str) -> String {
+    let mut snake = String::new();
+    for letter in name.chars() {
+        if !snake.is_empty() && letter.is_uppercase() {
+            snake.push('_');
+        }
+        snake.push(letter.to_ascii_lowercase());
+    }
+    snake
+}
+
+/// `word` with `change` applied to its first letter.
 fn change_first(word: &str, change: fn(&char) -> char) -> String {
-    let mut chars = word.chars();
-    chars.next().map(|first| change(&first)).into_iter().chain(chars).collect()
+    let mut letters = word.chars();
+    let Some(first) = letters.next() else { return String::new() };
+    format!("{}{}", change(&first), letters.as_str())
 }

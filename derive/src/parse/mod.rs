@@ -1,17 +1,28 @@
-//! The input as the later steps see it: a struct is an enum of one variant.
+//! The first step: reading the input into an [`Item`]. In it, a struct is an enum of one variant.
+//!
+//! This module uses neither of the later steps.
+//!
+//! - `meta`: the syntax of one entry of an attribute.
+//! - `attrs`: which entries a type, a variant and a field take.
+//! - `case`: the conversions of `rename_all`.
 
 mod attrs;
 mod case;
 mod meta;
 
-pub(crate) use attrs::{FieldAttrs, SerdeAttrs, TypeAttrs, VariantAttrs};
+pub(crate) use attrs::{
+    Bounds, Conversion, FieldAttrs, SerdeAttrs, TypeAttrs, VariantAttrs, default_function,
+};
 use case::Case;
 pub(crate) use meta::Attr;
+use meta::{FromEntries, implied_flag};
+use proc_macro2::Span;
 use syn::ext::IdentExt;
-use syn::{Data, DeriveInput, Fields, Ident, Member, Type};
+use syn::{Data, DeriveInput, Fields, Ident, Member, Meta, Type};
 
 use crate::Errors;
 
+/// The struct or the enum that the derive stands on.
 pub(crate) struct Item<'a> {
     pub(crate) input: &'a DeriveInput,
     pub(crate) attrs: TypeAttrs,
@@ -23,14 +34,17 @@ pub(crate) struct Item<'a> {
 pub(crate) struct Variant<'a> {
     /// A struct has none.
     pub(crate) ident: Option<&'a Ident>,
+    /// As files spell it. Empty for a struct.
     pub(crate) name: String,
     pub(crate) docs: String,
     pub(crate) attrs: VariantAttrs,
+    /// It is marked `#[default]`.
     pub(crate) is_default: bool,
     pub(crate) style: Style,
     pub(crate) fields: Vec<Field<'a>>,
 }
 
+/// How the fields of a variant are written in a file.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Style {
     Named,
@@ -51,76 +65,112 @@ pub(crate) struct Field<'a> {
 }
 
 impl Item<'_> {
+    /// The fields of all variants.
     pub(crate) fn fields(&self) -> impl Iterator<Item = &Field<'_>> {
         self.variants.iter().flat_map(|variant| &variant.fields)
     }
 
+    /// Whether the enum, or any variant of it, is `untagged`.
     pub(crate) fn is_untagged(&self) -> bool {
         self.attrs.untagged.is_some()
             || self.variants.iter().any(|variant| variant.attrs.untagged.is_some())
     }
 
-    /// Where `Default` is derived, if that can be seen from here.
-    pub(crate) fn derived_default(&self) -> Option<proc_macro2::Span> {
-        let lists = self.input.attrs.iter().filter(|attr| attr.path().is_ident("derive"));
-        let mut tokens = lists
-            .filter_map(|attr| attr.meta.require_list().ok())
-            .flat_map(|list| list.tokens.clone());
-        tokens.find(|token| token.to_string() == "Default").map(|token| token.span())
+    /// Where `Default` is derived. A derive sees only the `derive` attributes after its own, so
+    /// `None` proves nothing.
+    pub(crate) fn derived_default(&self) -> Option<Span> {
+        for attr in &self.input.attrs {
+            if attr.path().is_ident("derive")
+                && let Meta::List(list) = &attr.meta
+            {
+                for token in list.tokens.clone() {
+                    if token.to_string() == "Default" {
+                        return Some(token.span());
+                    }
+                }
+            }
+        }
+        None
     }
 
+    /// Whether we write `impl Default`, as we do for a struct with any `#[overlay(default = …)]`.
     pub(crate) fn writes_default(&self) -> bool {
-        !self.is_enum
-            && self.fields().any(|field| field.attrs.written.iter().any(|name| name == "default"))
+        // `written` also holds an attribute that could not be parsed, which the fallback needs.
+        !self.is_enum && self.fields().any(|field| !field.written_among(&["default"]).is_empty())
     }
 }
 
 impl Variant<'_> {
-    /// The fields that the library hears of.
-    pub(crate) fn listed(&self) -> impl Iterator<Item = &Field<'_>> + Clone {
+    /// The fields that are in the type's table.
+    pub(crate) fn listed(&self) -> impl Iterator<Item = &Field<'_>> {
         self.fields.iter().filter(|field| field.is_listed())
     }
 }
 
 impl Field<'_> {
+    /// Whether it is in the type's table. The library never hears of a field that is neither read,
+    /// shown nor derived.
     pub(crate) fn is_listed(&self) -> bool {
-        let SerdeAttrs { skip_deserializing, skip_serializing, .. } = &self.attrs.serde;
-        skip_deserializing.is_none() || skip_serializing.is_none() || self.derivation().is_some()
+        self.is_readable()
+            || self.attrs.serde.skip_serializing.is_none()
+            || self.derivation().is_some()
     }
 
     pub(crate) fn is_readable(&self) -> bool {
         self.attrs.serde.skip_deserializing.is_none()
     }
 
-    pub(crate) fn derivation(&self) -> Option<&syn::Expr> {
-        self.attrs
-            .computed
-            .as_ref()
-            .or(self.attrs.default_with.as_ref())
-            .map(|function| &function.value)
+    /// Whether a layer reaches it by its own name.
+    pub(crate) fn is_read_by_name(&self) -> bool {
+        self.is_readable() && self.attrs.flatten.is_none()
     }
 
-    pub(crate) fn is_phantom(&self) -> bool {
+    /// The function that derives it from the other fields: that of `computed` or `default_with`.
+    pub(crate) fn derivation(&self) -> Option<&syn::Expr> {
+        let function = self.attrs.computed.as_ref().or(self.attrs.default_with.as_ref())?;
+        Some(&function.value)
+    }
+
+    /// Those of its `#[overlay]` attributes that have one of `names`, in the order of the source.
+    pub(crate) fn written_among(&self, names: &[&str]) -> Vec<&Ident> {
+        let mut found = Vec::new();
+        for name in &self.attrs.written {
+            if names.contains(&name.to_string().as_str()) {
+                found.push(name);
+            }
+        }
+        found
+    }
+
+    fn is_phantom(&self) -> bool {
         let Type::Path(path) = self.ty else { return false };
         path.path.segments.last().is_some_and(|last| last.ident == "PhantomData")
     }
 }
 
+/// Reads `input`. It gives an item even after mistakes, for the fallback impls.
 pub(crate) fn item<'a>(input: &'a DeriveInput, errors: &mut Errors) -> Item<'a> {
     let attrs = TypeAttrs::parse(&input.attrs, errors);
-    let mut variants: Vec<Variant<'a>> = match &input.data {
-        Data::Struct(data) => vec![of_struct(&data.fields, &attrs, errors)],
+    let mut variants = Vec::new();
+    match &input.data {
+        Data::Struct(data) => variants.push(parse_struct(&data.fields, &attrs, errors)),
         Data::Enum(data) => {
-            data.variants.iter().map(|variant| of_variant(variant, &attrs, errors)).collect()
+            for variant in &data.variants {
+                variants.push(parse_variant(variant, &attrs, errors));
+            }
         }
         Data::Union(data) => {
             errors.add(data.union_token.span, "`Overlay` cannot be derived for a union");
-            Vec::new()
         }
-    };
+    }
+    // `merge` on the type stands for `merge` on each field.
     if let Some(merge) = &attrs.merge {
-        for field in variants.iter_mut().flat_map(|variant| &mut variant.fields) {
-            field.attrs.merge.get_or_insert(meta::Set { value: (), span: merge.span });
+        for variant in &mut variants {
+            for field in &mut variant.fields {
+                if field.attrs.merge.is_none() {
+                    field.attrs.merge = implied_flag(merge.span);
+                }
+            }
         }
     }
     Item {
@@ -132,25 +182,18 @@ pub(crate) fn item<'a>(input: &'a DeriveInput, errors: &mut Errors) -> Item<'a> 
     }
 }
 
-pub(crate) fn names_function(serde_default: &Attr<Option<syn::ExprPath>>) -> bool {
-    serde_default.as_ref().is_some_and(|default| default.value.is_some())
-}
-
-fn case_of(attr: &Attr<Case>) -> Option<Case> {
-    attr.as_ref().map(|case| case.value)
-}
-
-fn of_struct<'a>(fields: &'a Fields, outer: &TypeAttrs, errors: &mut Errors) -> Variant<'a> {
-    let (style, mut fields) = of_fields(fields, case_of(&outer.rename_all), errors);
-    for field in fields.iter_mut().filter(|field| field.is_phantom()) {
-        let skip = || Some(meta::Set { value: (), span: proc_macro2::Span::call_site() });
-        (field.attrs.serde.skip_deserializing, field.attrs.serde.skip_serializing) =
-            (skip(), skip());
+/// The one variant that stands for a struct.
+fn parse_struct<'a>(input: &'a Fields, outer: &TypeAttrs, errors: &mut Errors) -> Variant<'a> {
+    let mut fields = parse_fields(input, case_of(&outer.rename_all), errors);
+    let style = if outer.transparent.is_some() { Style::Newtype } else { style_of(input, &fields) };
+    for field in &mut fields {
+        // A marker holds no value, so it is skipped without an attribute.
+        if field.is_phantom() {
+            field.attrs.serde.skip_deserializing = implied_flag(Span::call_site());
+            field.attrs.serde.skip_serializing = implied_flag(Span::call_site());
+        }
+        field.states_default |= default_function(&outer.serde_default).is_some();
     }
-    fields
-        .iter_mut()
-        .for_each(|field| field.states_default |= names_function(&outer.serde_default));
-    let style = if outer.transparent.is_some() { Style::Newtype } else { style };
     Variant {
         ident: None,
         name: String::new(),
@@ -162,74 +205,89 @@ fn of_struct<'a>(fields: &'a Fields, outer: &TypeAttrs, errors: &mut Errors) -> 
     }
 }
 
-fn of_variant<'a>(
-    variant: &'a syn::Variant,
+fn parse_variant<'a>(
+    input: &'a syn::Variant,
     outer: &TypeAttrs,
     errors: &mut Errors,
 ) -> Variant<'a> {
-    let mut attrs = VariantAttrs::parse(&variant.attrs, errors);
-    let (mut style, mut fields) = of_fields(
-        &variant.fields,
-        case_of(&attrs.rename_all).or(case_of(&outer.rename_all_fields)),
-        errors,
-    );
-    if let (Style::Newtype, [field]) = (style, &mut fields[..]) {
-        let (own, inner) = (&mut attrs.serde, &mut field.attrs.serde);
-        inner.deserialize_with = own.deserialize_with.take().or(inner.deserialize_with.take());
-        inner.serialize_with = own.serialize_with.take().or(inner.serialize_with.take());
+    let mut attrs = VariantAttrs::parse(&input.attrs, errors);
+    let field_case = case_of(&attrs.rename_all).or(case_of(&outer.rename_all_fields));
+    let mut fields = parse_fields(&input.fields, field_case, errors);
+    let mut style = style_of(&input.fields, &fields);
+    if style == Style::Newtype
+        && let [content] = &mut fields[..]
+    {
+        // The functions on a newtype variant read and write its content.
+        if let Some(function) = attrs.serde.deserialize_with.take() {
+            content.attrs.serde.deserialize_with = Some(function);
+        }
+        if let Some(function) = attrs.serde.serialize_with.take() {
+            content.attrs.serde.serialize_with = Some(function);
+        }
         // Beside an internal tag, the keys of the content stand in the enum's own table.
-        if let (Some(tag), None) = (&outer.tag, &outer.content) {
-            (style, field.attrs.flatten) =
-                (Style::Named, Some(meta::Set { value: (), span: tag.span }));
+        if let Some(tag) = &outer.tag
+            && outer.content.is_none()
+        {
+            style = Style::Named;
+            content.attrs.flatten = implied_flag(tag.span);
         }
     }
     Variant {
-        ident: Some(&variant.ident),
-        name: name(&variant.ident, &attrs.serde, case_of(&outer.rename_all), Case::variant),
-        docs: meta::docs(&variant.attrs),
-        is_default: variant.attrs.iter().any(|attr| attr.path().is_ident("default")),
+        ident: Some(&input.ident),
+        name: name_in_files(&input.ident, &attrs.serde, case_of(&outer.rename_all), Case::variant),
+        docs: meta::docs(&input.attrs),
+        is_default: input.attrs.iter().any(|attr| attr.path().is_ident("default")),
         attrs,
         style,
         fields,
     }
 }
 
-fn of_fields<'a>(
-    fields: &'a Fields,
-    case: Option<Case>,
-    errors: &mut Errors,
-) -> (Style, Vec<Field<'a>>) {
-    let parse = |(field, member): (&'a syn::Field, Member)| {
+fn parse_fields<'a>(input: &'a Fields, case: Option<Case>, errors: &mut Errors) -> Vec<Field<'a>> {
+    let mut fields = Vec::new();
+    for (field, member) in input.iter().zip(input.members()) {
         let attrs = FieldAttrs::parse(&field.attrs, errors);
-        let name = field
-            .ident
-            .as_ref()
-            .map(|ident| name(ident, &attrs.serde, case, Case::field))
-            .unwrap_or_default();
-        let states_default = attrs.default.is_some() || names_function(&attrs.serde_default);
-        Field { states_default, member, ty: &field.ty, name, docs: meta::docs(&field.attrs), attrs }
-    };
-    let parsed: Vec<Field<'a>> = fields.iter().zip(fields.members()).map(parse).collect();
-    let style = match (fields, &parsed[..]) {
-        (Fields::Named(_), _) => Style::Named,
-        (Fields::Unnamed(_), [field]) if field.is_listed() => Style::Newtype,
-        (Fields::Unnamed(_), [_]) | (Fields::Unit, _) => Style::Unit,
-        (Fields::Unnamed(_), _) => Style::Tuple,
-    };
-    (style, parsed)
+        let name = match &field.ident {
+            Some(ident) => name_in_files(ident, &attrs.serde, case, Case::field),
+            None => String::new(),
+        };
+        let states_default =
+            attrs.default.is_some() || default_function(&attrs.serde_default).is_some();
+        let docs = meta::docs(&field.attrs);
+        fields.push(Field { member, ty: &field.ty, name, docs, attrs, states_default });
+    }
+    fields
 }
 
-fn name(
+fn style_of(input: &Fields, fields: &[Field<'_>]) -> Style {
+    match input {
+        Fields::Named(_) => Style::Named,
+        Fields::Unit => Style::Unit,
+        Fields::Unnamed(_) => match fields {
+            [only] if only.is_listed() => Style::Newtype,
+            [_skipped] => Style::Unit,
+            _ => Style::Tuple,
+        },
+    }
+}
+
+fn case_of(attr: &Attr<Case>) -> Option<Case> {
+    Some(attr.as_ref()?.value)
+}
+
+/// The name of a variant or a field as files spell it. `rename` wins over `rename_all`.
+fn name_in_files(
     ident: &Ident,
     attrs: &SerdeAttrs,
     case: Option<Case>,
     convert: fn(Case, &str) -> String,
 ) -> String {
-    let own = ident.unraw().to_string();
-    attrs
-        .rename
-        .as_ref()
-        .map(|name| name.value.clone())
-        .or_else(|| case.map(|case| convert(case, &own)))
-        .unwrap_or(own)
+    if let Some(rename) = &attrs.rename {
+        return rename.value.clone();
+    }
+    let name = ident.unraw().to_string();
+    match case {
+        Some(case) => convert(case, &name),
+        None => name,
+    }
 }
