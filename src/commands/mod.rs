@@ -1,5 +1,8 @@
 //! Secrets that a command gives. A first merge tells which commands win. Each of those is run, and its
 //! output is written into its layer, beside it. So the real merge needs no rule for them.
+//!
+//! This module uses the layers and the loader, and nothing of the merge but its trace. `process` runs
+//! one command.
 
 mod process;
 
@@ -16,13 +19,22 @@ use crate::problem::{DiagnosticKind, Problem, Problems, Spot};
 use crate::shape::Shape;
 use crate::source::{Loader, Words};
 
-/// A command that is in effect.
+/// A command that a layer gives for a secret.
 struct Call {
-    /// The key of the command, and the name of the secret beside it.
+    /// The key of the command.
     key: Key,
+    /// The name of the secret, which stands in the same table.
     secret: &'static str,
     layer: u32,
     node: u32,
+}
+
+/// The node that gives a key its value.
+struct Winner {
+    layer: u32,
+    node: u32,
+    /// It is a command, and has been chosen to run. The trace may name one node several times.
+    is_chosen: bool,
 }
 
 /// The output of the command at one node.
@@ -30,6 +42,24 @@ struct Answer {
     node: u32,
     secret: &'static str,
     text: String,
+}
+
+impl Call {
+    fn command<'l>(&self, loader: &'l Loader<'_>) -> Node<'l> {
+        loader.layers[self.layer as usize].document.node(self.layer, self.node)
+    }
+
+    fn secret_key(&self) -> Key {
+        let table = &self.key.0[..self.key.0.len() - 1];
+        Key(table.to_vec()).join([Step::fixed(self.secret)])
+    }
+
+    /// A problem that points at the key of the command.
+    fn refusal(&self, loader: &Loader<'_>, kind: DiagnosticKind, predicate: String) -> Problem {
+        let command = self.command(loader);
+        let spot = Spot::name(command.key().unwrap_or(command));
+        Problem::about(kind, self.key.clone(), predicate).at(spot)
+    }
 }
 
 /// Gives the layers of `loader` the outputs of their commands. `trace` is that of a merge without them.
@@ -40,12 +70,15 @@ pub(crate) fn answer(loader: &mut Loader<'_>, trace: &Trace, problems: &mut Prob
         return;
     }
     let mut answers: HashMap<u32, Vec<Answer>> = HashMap::new();
-    for Call { key, secret, layer, node } in calls {
-        let command = loader.layers[layer as usize].document.node(layer, node);
+    for call in calls {
+        let command = call.command(loader);
         match output_of(&words_of(command), loader) {
-            Ok(text) => answers.entry(layer).or_default().push(Answer { node, secret, text }),
+            Ok(text) => {
+                let answer = Answer { node: call.node, secret: call.secret, text };
+                answers.entry(call.layer).or_default().push(answer);
+            }
             Err(failure) => {
-                let problem = Problem::about(DiagnosticKind::Io, key, failure.to_string());
+                let problem = Problem::about(DiagnosticKind::Io, call.key, failure.to_string());
                 problems.push(problem.at(Spot::value(command)));
             }
         }
@@ -57,62 +90,69 @@ pub(crate) fn answer(loader: &mut Loader<'_>, trace: &Trace, problems: &mut Prob
     }
 }
 
-/// A walk of many folders runs each command once.
+/// Runs a command. A walk of many folders remembers the output, and so runs each command once.
 fn output_of(words: &Words, loader: &Loader<'_>) -> Result<String, process::Failure> {
-    let (visit, name) = (loader.search.visit.as_ref(), format!("{words:?}"));
-    if let Some(known) = visit.and_then(|visit| visit.memory().outputs.get(&name).cloned()) {
-        return Ok(known);
+    let Some(visit) = &loader.search.visit else {
+        return process::output_of(words, loader.limits.command_time);
+    };
+    let name = format!("{words:?}");
+    if let Some(known) = visit.memory().outputs.get(&name) {
+        return Ok(known.clone());
     }
     let output = process::output_of(words, loader.limits.command_time)?;
-    if let Some(visit) = visit {
-        visit.memory().outputs.insert(name, output.clone());
-    }
+    visit.memory().outputs.insert(name, output.clone());
     Ok(output)
 }
 
 /// The commands that stand in a higher layer than any value of their secret.
 fn winning_calls(loader: &Loader<'_>, trace: &Trace, problems: &mut Problems) -> Vec<Call> {
+    let mut candidates = Vec::new();
     let mut winners = HashMap::new();
     for (key, write) in trace.writes() {
-        if let Some(source) = write.source.filter(|_| write.is_live) {
-            winners.insert(key, source);
+        let Some((layer, node)) = write.source else { continue };
+        if let Some(secret) = secret_of(loader.shape, &key) {
+            candidates.push(Call { key: key.clone(), secret, layer, node });
+        }
+        if write.is_live {
+            winners.insert(key, Winner { layer, node, is_chosen: false });
         }
     }
-    let height = |layer: u32| (loader.layers[layer as usize].rank, layer);
+
     let mut calls = Vec::new();
-    for (key, write) in trace.writes() {
-        let (Some((layer, index)), Some(secret)) = (write.source, secret_of(loader.shape, &key))
-        else {
-            continue;
-        };
-        let node = loader.layers[layer as usize].document.node(layer, index);
-        let refusal = |kind, predicate: String| {
-            Problem::about(kind, key.clone(), predicate).at(Spot::name(node.key().unwrap_or(node)))
-        };
-        if loader.layers[layer as usize].is_untrusted {
-            problems.push(refusal(
-                DiagnosticKind::Untrusted,
-                "cannot be set by a file that is not trusted".to_owned(),
-            ));
+    for call in candidates {
+        // This holds even for a command that a higher layer has replaced.
+        if loader.layers[call.layer as usize].is_untrusted {
+            let predicate = "cannot be set by a file that is not trusted".to_owned();
+            problems.push(call.refusal(loader, DiagnosticKind::Untrusted, predicate));
             continue;
         }
-        let is_known = calls.iter().any(|call: &Call| call.key == key);
-        if is_known || node.is_null() || winners.get(&key) != Some(&(layer, index)) {
+        let secret_layer = winners.get(&call.secret_key()).map(|winner| winner.layer);
+        let Some(winner) = winners.get_mut(&call.key) else { continue };
+        let has_won = winner.layer == call.layer && winner.node == call.node;
+        if !has_won || winner.is_chosen || call.command(loader).is_null() {
             continue;
         }
-        let secret_key = Key(key.0[..key.0.len() - 1].to_vec()).join([Step::fixed(secret)]);
-        match winners.get(&secret_key) {
-            Some((rival, _)) if *rival == layer => {
-                problems.push(
-                    refusal(DiagnosticKind::Conflict, format!("is set beside `{secret}` itself"))
-                        .help("keep one of them"),
-                );
+        match secret_layer {
+            Some(layer) if layer == call.layer => {
+                let predicate = format!("is set beside `{}` itself", call.secret);
+                let problem = call.refusal(loader, DiagnosticKind::Conflict, predicate);
+                problems.push(problem.help("keep one of them"));
             }
-            Some((rival, _)) if height(*rival) > height(layer) => {}
-            _ => calls.push(Call { key, secret, layer, node: index }),
+            Some(layer) if is_above(loader, layer, call.layer) => {}
+            _ => {
+                winner.is_chosen = true;
+                calls.push(call);
+            }
         }
     }
     calls
+}
+
+/// Whether `layer` wins over `other`: by its rank, or else by its place in the stack.
+fn is_above(loader: &Loader<'_>, layer: u32, other: u32) -> bool {
+    let rank = loader.layers[layer as usize].rank;
+    let other_rank = loader.layers[other as usize].rank;
+    rank > other_rank || (rank == other_rank && layer > other)
 }
 
 /// The name of the field whose command is at `key`.
@@ -131,24 +171,31 @@ fn words_of(command: Node<'_>) -> Words {
     if command.inline().kind != ValueKind::List {
         return Words::Line(command.text().to_owned());
     }
-    Words::List(command.any_items().map(|word| word.text().to_owned()).collect())
+    let mut words = Vec::new();
+    for word in command.any_items() {
+        words.push(word.text().to_owned());
+    }
+    Words::List(words)
 }
 
-/// The new root stands after the old one, into which the problems so far point.
+/// Gives `layer` a new root, in which each secret stands beside its command. The old nodes stay in the
+/// document, since the problems so far point at them.
 fn add_answers(layer: &mut Layer, answers: &[Answer]) -> Result<(), TooDeep> {
-    let (Some(old_root), document) = (layer.root, Arc::clone(&layer.document)) else {
-        return Ok(());
-    };
+    let Some(old_root) = layer.root else { return Ok(()) };
+    let document = Arc::clone(&layer.document);
     let mut builder = Builder::after((*document).clone());
     let root = builder.next_slot() as u32;
     copy_with(&mut builder, document.node(0, old_root), answers)?;
-    (layer.document, layer.root) = (Arc::new(builder.finish()), Some(root));
+    layer.document = Arc::new(builder.finish());
+    layer.root = Some(root);
     Ok(())
 }
 
-/// A secret gets the place of its command, which is then its origin.
+/// Copies `node`, and writes each answer after its command. A secret gets the span of its command,
+/// which is then its origin.
 fn copy_with(builder: &mut Builder<'_>, node: Node<'_>, answers: &[Answer]) -> Result<(), TooDeep> {
-    if !answers.iter().any(|answer| (node.index + 1..node.end()).contains(&answer.node)) {
+    let descendants = node.index + 1..node.end();
+    if !answers.iter().any(|answer| descendants.contains(&answer.node)) {
         builder.copy(node);
         return Ok(());
     }
@@ -160,9 +207,11 @@ fn copy_with(builder: &mut Builder<'_>, node: Node<'_>, answers: &[Answer]) -> R
             builder.written_as(key.form);
         }
         copy_with(builder, part, answers)?;
-        for answer in answers.iter().filter(|answer| answer.node == part.index) {
-            builder.unique_key(answer.secret, part.key().unwrap_or(part).span());
-            builder.scalar(ValueKind::String, &answer.text, part.span());
+        for answer in answers {
+            if answer.node == part.index {
+                builder.unique_key(answer.secret, part.key().unwrap_or(part).span());
+                builder.scalar(ValueKind::String, &answer.text, part.span());
+            }
         }
     }
     builder.close();

@@ -1,7 +1,7 @@
 //! Running one command, with a limit on its time and on its output.
 
 use std::io::{self, Read};
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::process::{Child, ChildStdout, Command, ExitStatus, Stdio};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 use std::{fmt, thread};
@@ -9,7 +9,7 @@ use std::{fmt, thread};
 use crate::source::Words;
 
 /// The most bytes that a command may print.
-const OUTPUT: usize = 1 << 20;
+const MAX_OUTPUT: usize = 1 << 20;
 
 /// Why there is no secret. None of these holds anything that the command has printed.
 pub(super) enum Failure {
@@ -28,7 +28,7 @@ impl fmt::Display for Failure {
             Self::NoProgram => f.write_str("names no program"),
             Self::Io(error) => write!(f, "cannot be run: {error}"),
             Self::TooSlow(limit) => write!(f, "has not ended after {limit:?}, and was stopped"),
-            Self::TooLong => write!(f, "prints more than {OUTPUT} bytes"),
+            Self::TooLong => write!(f, "prints more than {MAX_OUTPUT} bytes"),
             Self::Status(status) => write!(f, "has failed with {status}"),
             Self::NotText => f.write_str("prints something that is not UTF-8"),
             Self::NoOutput => f.write_str("prints nothing"),
@@ -67,31 +67,22 @@ pub(super) fn output_of(words: &Words, limit: Duration) -> Result<String, Failur
     let mut child =
         command.stdin(Stdio::null()).stdout(Stdio::piped()).spawn().map_err(Failure::Io)?;
     let result = finish(&mut child, limit);
-    if result.is_err() {
-        // It may have ended already, and then there is nothing to stop.
-        let _ = child.kill().and_then(|()| child.wait());
+    // It may have ended already, and then there is nothing to stop.
+    if result.is_err() && child.kill().is_ok() {
+        let _ = child.wait();
     }
-    let text = String::from_utf8(result?).map_err(|_| Failure::NotText)?;
+    let Ok(text) = String::from_utf8(result?) else { return Err(Failure::NotText) };
     match text.trim_end_matches(['\r', '\n']) {
         "" => Err(Failure::NoOutput),
         secret => Ok(secret.to_owned()),
     }
 }
 
+/// Takes the output of `child` and waits for its end, both within `limit`.
 fn finish(child: &mut Child, limit: Duration) -> Result<Vec<u8>, Failure> {
-    let (start, (sender, receiver)) = (Instant::now(), mpsc::channel());
-    let mut stdout = child.stdout.take().ok_or(Failure::NoOutput)?.take(OUTPUT as u64 + 1);
-    // A pipe cannot be read with a time limit, so a thread waits for it.
-    let read = move || {
-        let mut bytes = Vec::new();
-        let _ = sender.send(stdout.read_to_end(&mut bytes).map(|_| bytes));
-    };
-    thread::Builder::new().spawn(read).map_err(Failure::Io)?;
-    let bytes =
-        receiver.recv_timeout(limit).map_err(|_| Failure::TooSlow(limit))?.map_err(Failure::Io)?;
-    if bytes.len() > OUTPUT {
-        return Err(Failure::TooLong);
-    }
+    let start = Instant::now();
+    let Some(stdout) = child.stdout.take() else { return Err(Failure::NoOutput) };
+    let bytes = read_output(stdout, limit)?;
     loop {
         match child.try_wait().map_err(Failure::Io)? {
             Some(status) if status.success() => return Ok(bytes),
@@ -99,5 +90,23 @@ fn finish(child: &mut Child, limit: Duration) -> Result<Vec<u8>, Failure> {
             None if start.elapsed() > limit => return Err(Failure::TooSlow(limit)),
             None => thread::sleep(Duration::from_millis(1)),
         }
+    }
+}
+
+/// A pipe cannot be read with a time limit, so a thread reads it, and we wait for the thread.
+fn read_output(stdout: ChildStdout, limit: Duration) -> Result<Vec<u8>, Failure> {
+    let (sender, receiver) = mpsc::channel();
+    let reader = thread::Builder::new().spawn(move || {
+        // One byte over the limit shows that there is too much.
+        let mut stdout = stdout.take(MAX_OUTPUT as u64 + 1);
+        let mut bytes = Vec::new();
+        let _ = sender.send(stdout.read_to_end(&mut bytes).and(Ok(bytes)));
+    });
+    reader.map_err(Failure::Io)?;
+    match receiver.recv_timeout(limit) {
+        Ok(Ok(bytes)) if bytes.len() > MAX_OUTPUT => Err(Failure::TooLong),
+        Ok(Ok(bytes)) => Ok(bytes),
+        Ok(Err(error)) => Err(Failure::Io(error)),
+        Err(_) => Err(Failure::TooSlow(limit)),
     }
 }
