@@ -45,6 +45,8 @@ pub struct Table {
     pub(crate) entries: Vec<Entry>,
     /// Whether each entry is a setting of its own, or the table is one value.
     pub(crate) is_section: bool,
+    /// The positions of the entries in the order of their names. A large table makes it at its first
+    /// lookup, and whoever changes the entries has to reset it.
     by_name: OnceLock<Vec<usize>>,
 }
 
@@ -63,6 +65,12 @@ impl Entry {
         Self { name: name.into(), value, rules: None, omitted: false }
     }
 
+    /// Whether an attribute of serde's keeps it from being shown.
+    fn is_skipped(&self) -> bool {
+        self.omitted || matches!(self.rules, Some(rules) if rules.skip_serializing)
+    }
+
+    /// Sorts `entries` by their names.
     pub(crate) fn sort(entries: &mut [Self]) {
         order::sort(entries, |left, right| left.name.cmp(&right.name));
     }
@@ -70,27 +78,50 @@ impl Entry {
 
 impl Table {
     pub(crate) fn get(&self, name: &str) -> Option<&Entry> {
-        self.position(name).map(|position| &self.entries[position])
+        Some(&self.entries[self.position(name)?])
     }
 
     fn position(&self, name: &str) -> Option<usize> {
-        if self.entries.len() <= 16 {
-            return self.entries.iter().position(|entry| entry.name == name);
+        let entries = &self.entries;
+        // A small table is quicker to scan than to sort.
+        if entries.len() <= 16 {
+            return entries.iter().position(|entry| entry.name == name);
         }
-        let compare =
-            |left: usize, right: usize| self.entries[left].name.cmp(&self.entries[right].name);
-        let by_name = self.by_name.get_or_init(|| order::positions(self.entries.len(), &compare));
-        let found = by_name.binary_search_by(|&index| (*self.entries[index].name).cmp(name));
-        found.ok().map(|position| by_name[position])
+        let by_name = self.by_name.get_or_init(|| {
+            order::positions(entries.len(), &|left, right| {
+                entries[left].name.cmp(&entries[right].name)
+            })
+        });
+        let found = by_name.binary_search_by(|&index| (*entries[index].name).cmp(name)).ok()?;
+        Some(by_name[found])
+    }
+
+    /// Whether both have the same values under the same names, in any order.
+    fn has_same_entries(&self, other: &Self) -> bool {
+        if self.entries.len() != other.entries.len() {
+            return false;
+        }
+        for entry in &self.entries {
+            match other.get(&entry.name) {
+                Some(counterpart) if counterpart.value == entry.value => {}
+                _ => return false,
+            }
+        }
+        true
+    }
+
+    /// Whether it has entries, and each is a field of a struct.
+    fn is_struct(&self) -> bool {
+        !self.entries.is_empty() && self.entries.iter().all(|entry| entry.rules.is_some())
     }
 }
 
 impl Data {
-    /// A table that is one value.
     pub(crate) fn text(text: &str) -> Self {
         Self::String(text.to_owned())
     }
 
+    /// A table that is one value.
     pub(crate) fn table(entries: Vec<Entry>) -> Self {
         Self::Table(Box::new(Table { entries, is_section: false, by_name: OnceLock::new() }))
     }
@@ -118,11 +149,12 @@ impl Data {
         i128::try_from(value).map_or(Self::Huge(value), Self::Integer)
     }
 
-    /// Goes through the shortest spelling, so that 0.3 does not become 0.30000001192092896.
+    /// An `f32`. It goes through its shortest spelling, so that 0.3 does not become 0.30000001192092896.
     pub(crate) fn single(value: f32) -> Self {
         Self::Float(format!("{value:?}").parse().unwrap_or(f64::from(value)))
     }
 
+    /// Marks it as a picture that would not load back. Null needs no mark.
     pub(crate) fn opaque(self) -> Self {
         match self {
             Self::Null | Self::Opaque(_) => self,
@@ -130,7 +162,8 @@ impl Data {
         }
     }
 
-    /// The picture of a value whose `Serialize` has been seen to lose some of it.
+    /// The picture of a value whose `Serialize` has been seen to lose some of it. Its mark is a double
+    /// `Opaque`, so that it is also opaque to all who do not ask for the difference.
     pub(crate) fn inexact(self) -> Self {
         Self::Opaque(Box::new(Self::Opaque(Box::new(self))))
     }
@@ -143,16 +176,12 @@ impl Data {
     pub(crate) fn concealed(self) -> Self {
         match self {
             Self::Null | Self::Secret(_) => self,
-            Self::Table(table)
-                if table.entries.iter().all(|entry| entry.rules.is_some())
-                    && !table.entries.is_empty() =>
-            {
-                Self::Table(table).map_children(Self::concealed)
-            }
+            Self::Table(ref table) if table.is_struct() => self.map_children(Self::concealed),
             _ => Self::Secret(Box::new(self)),
         }
     }
 
+    /// With every secret inside it unwrapped.
     pub(crate) fn revealed(self) -> Self {
         match self {
             Self::Secret(inner) => inner.revealed(),
@@ -163,9 +192,7 @@ impl Data {
     /// Without the fields that serde's attributes keep from being shown.
     pub(crate) fn without_skipped(mut self) -> Self {
         if let Self::Table(table) = &mut self {
-            table.entries.retain(|entry| {
-                !entry.omitted && !entry.rules.is_some_and(|rules| rules.skip_serializing)
-            });
+            table.entries.retain(|entry| !entry.is_skipped());
             table.by_name = OnceLock::new();
         }
         self.map_children(Self::without_skipped)
@@ -180,7 +207,7 @@ impl Data {
         self.map_children(Self::sorted)
     }
 
-    /// What equal values have in common. It holds their secrets, so it is never shown.
+    /// A text that equal values have in common. It holds their secrets, so it is never shown.
     pub(crate) fn identity(self) -> String {
         self.revealed().sorted().into_text()
     }
@@ -196,7 +223,7 @@ impl Data {
             match lower.position(&entry.name) {
                 Some(position) => {
                     let value = &mut lower.entries[position].value;
-                    *value = std::mem::replace(value, Self::Null).merged(entry.value);
+                    *value = value.take().merged(entry.value);
                 }
                 None => added.push(entry),
             }
@@ -205,28 +232,41 @@ impl Data {
         Self::table(lower.entries)
     }
 
+    /// Applies `change` to each value directly inside this one.
     pub(crate) fn map_children(mut self, change: fn(Self) -> Self) -> Self {
-        let apply = |child: &mut Self| *child = change(std::mem::replace(child, Self::Null));
         match &mut self {
-            Self::List(items) => items.iter_mut().for_each(apply),
-            Self::Table(table) => {
-                table.entries.iter_mut().for_each(|entry| apply(&mut entry.value))
+            Self::List(items) => {
+                for item in items {
+                    *item = change(item.take());
+                }
             }
-            Self::Secret(inner) | Self::Opaque(inner) => apply(inner),
+            Self::Table(table) => {
+                for entry in &mut table.entries {
+                    entry.value = change(entry.value.take());
+                }
+            }
+            Self::Secret(inner) | Self::Opaque(inner) => **inner = change(inner.take()),
             _ => {}
         }
         self
     }
 
+    /// Moves the value out, and leaves null.
+    fn take(&mut self) -> Self {
+        std::mem::replace(self, Self::Null)
+    }
+
     /// Whether `test` holds for this value or one inside it.
     pub(crate) fn any(&self, test: &mut dyn FnMut(&Self) -> bool) -> bool {
-        test(self)
-            || match self {
-                Self::List(items) => items.iter().any(|item| item.any(test)),
-                Self::Table(table) => table.entries.iter().any(|entry| entry.value.any(test)),
-                Self::Secret(inner) | Self::Opaque(inner) => inner.any(test),
-                _ => false,
-            }
+        if test(self) {
+            return true;
+        }
+        match self {
+            Self::List(items) => items.iter().any(|item| item.any(test)),
+            Self::Table(table) => table.entries.iter().any(|entry| entry.value.any(test)),
+            Self::Secret(inner) | Self::Opaque(inner) => inner.any(test),
+            _ => false,
+        }
     }
 
     pub(crate) fn holds_secret(&self) -> bool {
@@ -249,9 +289,10 @@ impl Data {
         }
     }
 
+    /// The value at `step`, even inside a secret, where it is not marked as one.
     pub(crate) fn child(&self, step: &Step) -> Option<&Self> {
         match (self.unwrapped(), step) {
-            (Self::Table(table), Step::Name(name)) => table.get(name).map(|entry| &entry.value),
+            (Self::Table(table), Step::Name(name)) => Some(&table.get(name)?.value),
             (Self::List(items), Step::Index(index)) => items.get(*index),
             _ => None,
         }
@@ -273,10 +314,11 @@ impl Data {
     /// The value that `steps` lead to. It is a secret if one on the way is.
     pub(crate) fn at(&self, steps: &[Step]) -> Option<Cow<'_, Self>> {
         let mut is_secret = false;
-        let found = steps.iter().try_fold(self, |data, step| {
-            is_secret |= matches!(data, Self::Secret(_));
-            data.child(step)
-        })?;
+        let mut found = self;
+        for step in steps {
+            is_secret |= matches!(found, Self::Secret(_));
+            found = found.child(step)?;
+        }
         Some(if is_secret { Cow::Owned(found.clone().concealed()) } else { Cow::Borrowed(found) })
     }
 
@@ -307,6 +349,7 @@ impl Data {
         }
     }
 
+    /// As it is displayed, but a string has no quotes.
     pub(crate) fn to_text(&self) -> String {
         match self.shown() {
             Self::String(text) | Self::Datetime(text) => text.clone(),
@@ -323,7 +366,7 @@ impl Data {
     }
 }
 
-/// Secrets compare by what they hide, and NaN equals itself: unchanged is the question asked.
+/// Tells whether a value is unchanged. So secrets compare by what they hide, and NaN equals itself.
 impl PartialEq for Data {
     fn eq(&self, other: &Self) -> bool {
         match (self.unwrapped(), other.unwrapped()) {
@@ -335,12 +378,7 @@ impl PartialEq for Data {
                 Self::String(right) | Self::Datetime(right),
             ) => left == right,
             (Self::List(left), Self::List(right)) => left == right,
-            (Self::Table(left), Self::Table(right)) => {
-                left.entries.len() == right.entries.len()
-                    && left.entries.iter().all(|entry| {
-                        right.get(&entry.name).is_some_and(|other| other.value == entry.value)
-                    })
-            }
+            (Self::Table(left), Self::Table(right)) => left.has_same_entries(right),
             (left, right) => left.compare_numbers(right) == Some(Ordering::Equal),
         }
     }
@@ -348,7 +386,6 @@ impl PartialEq for Data {
 
 impl fmt::Display for Data {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let comma = |position| if position == 0 { "" } else { ", " };
         match self {
             Self::Null => f.write_str("null"),
             Self::Bool(value) => write!(f, "{value}"),
@@ -359,14 +396,20 @@ impl fmt::Display for Data {
             Self::List(items) => {
                 f.write_str("[")?;
                 for (position, item) in items.iter().enumerate() {
-                    write!(f, "{}{item}", comma(position))?;
+                    write!(f, "{}{item}", comma_before(position))?;
                 }
                 f.write_str("]")
             }
             Self::Table(table) => {
                 f.write_str("{")?;
                 for (position, entry) in table.entries.iter().enumerate() {
-                    write!(f, "{}{}: {}", comma(position), Quoted(&entry.name), entry.value)?;
+                    write!(
+                        f,
+                        "{}{}: {}",
+                        comma_before(position),
+                        Quoted(&entry.name),
+                        entry.value
+                    )?;
                 }
                 f.write_str("}")
             }
@@ -376,6 +419,10 @@ impl fmt::Display for Data {
             Self::Unknown => f.write_str("<unknown>"),
         }
     }
+}
+
+fn comma_before(position: usize) -> &'static str {
+    if position == 0 { "" } else { ", " }
 }
 
 impl Serialize for Data {

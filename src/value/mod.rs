@@ -1,4 +1,12 @@
 //! Values as they are shown: what a typed value looks like from outside.
+//!
+//! This module uses only `key` and the helpers below it.
+//!
+//! - `data`: [`Data`], the tree behind the public [`Value`].
+//! - `serializer`: making that tree from anything with `Serialize`.
+//! - `rules`: what a program declares of a field.
+//! - `scalar`: reading booleans and numbers from text.
+//! - `units`: reading and writing durations and sizes.
 
 mod data;
 mod rules;

@@ -1,6 +1,8 @@
 //! What a program declares of a value. Views carry it along, so that exports can follow it.
 #![expect(missing_docs, reason = "not public API")]
 
+use std::cmp::Ordering;
+
 use super::Data;
 
 /// How a field gets its value, and whether it is read and shown.
@@ -19,10 +21,12 @@ impl FieldRules {
         skip_serializing: false,
     };
 
+    /// Whether a function can make the value from the other fields.
     pub(crate) fn is_derived(&self) -> bool {
         matches!(self.supply, Supply::Computed | Supply::DefaultWith)
     }
 
+    /// Whether a layer can set the field.
     pub(crate) fn is_settable(&self) -> bool {
         self.supply != Supply::Computed && !self.skip_deserializing
     }
@@ -37,6 +41,7 @@ pub enum Supply {
     DefaultWith,
 }
 
+/// How a layer's value joins what the layers below it gave.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Strategy {
     Merge,
@@ -47,7 +52,7 @@ pub enum Strategy {
     Function,
 }
 
-/// Both ends are included.
+/// The limits of `range` or `length`. Both ends are included.
 pub struct Bounds {
     pub min: Option<Data>,
     pub max: Option<Data>,
@@ -55,9 +60,19 @@ pub struct Bounds {
 
 impl Bounds {
     pub(crate) fn contain(&self, value: &Data) -> bool {
-        let is_ordered =
-            |low: &Data, high: &Data| low.compare_numbers(high).is_some_and(|order| order.is_le());
-        self.min.as_ref().is_none_or(|min| is_ordered(min, value))
-            && self.max.as_ref().is_none_or(|max| is_ordered(value, max))
+        if let Some(min) = &self.min
+            && !is_at_most(min, value)
+        {
+            return false;
+        }
+        match &self.max {
+            Some(max) => is_at_most(value, max),
+            None => true,
+        }
     }
+}
+
+/// False if either is NaN or no number.
+fn is_at_most(low: &Data, high: &Data) -> bool {
+    matches!(low.compare_numbers(high), Some(Ordering::Less | Ordering::Equal))
 }

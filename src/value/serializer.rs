@@ -148,6 +148,7 @@ impl ser::Serializer for DataSerializer {
     }
 }
 
+/// `content` under the name of its variant, if it has one, as serde tags an enum by default.
 fn tagged(variant: Option<&'static str>, content: Data) -> Data {
     match variant {
         Some(variant) => Data::table(vec![Entry::new(variant, content)]),
@@ -155,6 +156,7 @@ fn tagged(variant: Option<&'static str>, content: Data) -> Data {
     }
 }
 
+/// A list or a tuple that is being serialized.
 #[derive(Default)]
 pub struct Items {
     variant: Option<&'static str>,
@@ -168,7 +170,8 @@ macro_rules! items {
             type Error = Error;
 
             fn $method<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Error> {
-                Data::try_of(value).map(|item| self.items.push(item))
+                self.items.push(Data::try_of(value)?);
+                Ok(())
             }
 
             fn end(self) -> Result<Data, Error> {
@@ -185,9 +188,11 @@ items!(
     SerializeTupleVariant::serialize_field
 );
 
+/// A map or a struct that is being serialized.
 #[derive(Default)]
 pub struct Entries {
     variant: Option<&'static str>,
+    /// The key whose value comes next.
     name: Cow<'static, str>,
     entries: Vec<Entry>,
 }
@@ -197,12 +202,14 @@ impl ser::SerializeMap for Entries {
     type Error = Error;
 
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Result<(), Error> {
-        Data::try_of(key).map(|key| self.name = key.into_text().into())
+        self.name = Data::try_of(key)?.into_text().into();
+        Ok(())
     }
 
     fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Error> {
         let name = std::mem::take(&mut self.name);
-        Data::try_of(value).map(|value| self.entries.push(Entry::new(name, value)))
+        self.entries.push(Entry::new(name, Data::try_of(value)?));
+        Ok(())
     }
 
     fn end(self) -> Result<Data, Error> {

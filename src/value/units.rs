@@ -25,41 +25,69 @@ pub(crate) const SIZE: &str = "a number of bytes, or a size such as `10MB` or `1
 pub(crate) const SIZE_PATTERN: &str =
     r"^ *[0-9]+(\.[0-9]+)? *([bB]|[kKmMgGtTpPeE]([bB]|[iI][bB]?))? *$";
 
+/// What [`duration`] reads, for a JSON Schema.
 #[cfg(feature = "schemars")]
 pub(crate) fn duration_pattern() -> String {
-    let units: Vec<&str> = TIMES.iter().flat_map(|(names, _)| *names).copied().collect();
+    let mut units: Vec<&str> = Vec::new();
+    for (names, _) in TIMES {
+        units.extend_from_slice(names);
+    }
     format!(r"^ *([0-9]+(\.[0-9]+)? *({}) *)+$", units.join("|"))
 }
 
-/// The number and the unit that `text` starts with, and the rest.
-fn quantity(text: &str) -> (&str, &str, &str) {
-    let (number, rest) =
-        text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
+/// A number and its unit, as in `1.5 h`. Either may be empty.
+struct Quantity<'t> {
+    number: &'t str,
+    unit: &'t str,
+}
+
+/// The quantity that `text` starts with, and the rest.
+fn split_quantity(text: &str) -> (Quantity<'_>, &str) {
+    let number_end = text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len());
+    let (number, rest) = text.split_at(number_end);
     let rest = rest.trim_start();
-    let (unit, rest) = rest.split_at(rest.find(|c: char| !c.is_alphabetic()).unwrap_or(rest.len()));
-    (number, unit, rest.trim_start())
+    let unit_end = rest.find(|c: char| !c.is_alphabetic()).unwrap_or(rest.len());
+    let (unit, rest) = rest.split_at(unit_end);
+    (Quantity { number, unit }, rest.trim_start())
 }
 
-/// The decimal `number` times `unit`, if that is a whole number.
-fn times(number: &str, unit: u128) -> Option<u128> {
+/// The decimal `number` times `factor`, if that is a whole number.
+fn multiply(number: &str, factor: u128) -> Option<u128> {
     let (whole, fraction) = number.split_once('.').unwrap_or((number, "0"));
-    let (scale, whole) =
-        (10_u128.checked_pow(fraction.len().try_into().ok()?)?, whole.parse::<u128>().ok()?);
-    let part = fraction.parse::<u128>().ok()?.checked_mul(unit).filter(|part| part % scale == 0)?;
-    whole.checked_mul(unit)?.checked_add(part / scale)
-}
-
-pub(crate) fn duration(text: &str) -> Option<Duration> {
-    let (mut rest, mut nanos) = (text.trim(), None);
-    while !rest.is_empty() {
-        let (number, name, after) = quantity(rest);
-        let (_, unit) = TIMES.iter().find(|(names, _)| names.contains(&name))?;
-        (rest, nanos) = (after, Some(times(number, *unit)?.checked_add(nanos.unwrap_or(0))?));
+    let denominator = 10_u128.checked_pow(fraction.len().try_into().ok()?)?;
+    let numerator = fraction.parse::<u128>().ok()?.checked_mul(factor)?;
+    if numerator % denominator != 0 {
+        return None;
     }
-    Some(Duration::new((nanos? / SECOND).try_into().ok()?, (nanos? % SECOND) as u32))
+    whole.parse::<u128>().ok()?.checked_mul(factor)?.checked_add(numerator / denominator)
 }
 
-/// `nanos` as [`duration`] reads it.
+/// The sum of one or more quantities, as in `1h 30m`.
+pub(crate) fn duration(text: &str) -> Option<Duration> {
+    let mut rest = text.trim();
+    if rest.is_empty() {
+        return None;
+    }
+    let mut nanos: u128 = 0;
+    while !rest.is_empty() {
+        let (quantity, after) = split_quantity(rest);
+        nanos = nanos.checked_add(multiply(quantity.number, nanos_in(quantity.unit)?)?)?;
+        rest = after;
+    }
+    let seconds = u64::try_from(nanos / SECOND).ok()?;
+    Some(Duration::new(seconds, (nanos % SECOND) as u32))
+}
+
+fn nanos_in(unit: &str) -> Option<u128> {
+    for (names, nanos) in &TIMES {
+        if names.contains(&unit) {
+            return Some(*nanos);
+        }
+    }
+    None
+}
+
+/// `nanos` as [`duration`] reads it. The largest unit that is written is the day.
 pub(crate) fn write_duration(mut nanos: u128) -> String {
     let mut text = String::new();
     for (names, unit) in &TIMES[1..] {
@@ -71,17 +99,32 @@ pub(crate) fn write_duration(mut nanos: u128) -> String {
     text.strip_prefix(' ').unwrap_or("0s").to_owned()
 }
 
-/// `10M` is refused: some programs take it for a power of 1000, and others of 1024.
+/// A number of bytes. `10M` is refused: some programs take it for a power of 1000, and others of 1024.
 pub(crate) fn size(text: &str) -> Option<u128> {
-    let (number, unit, "") = quantity(text.trim()) else { return None };
-    let power = |prefix| Some(b"kmgtpe".iter().position(|own| *own == prefix)? as u32 + 1);
-    let unit = match *unit.to_ascii_lowercase().as_bytes() {
+    let (quantity, rest) = split_quantity(text.trim());
+    if !rest.is_empty() {
+        return None;
+    }
+    let factor = match *quantity.unit.to_ascii_lowercase().as_bytes() {
         [] | [b'b'] => 1,
-        [prefix, b'b'] => 1000_u128.pow(power(prefix)?),
-        [prefix, b'i'] | [prefix, b'i', b'b'] => 1024_u128.pow(power(prefix)?),
+        [prefix, b'b'] => 1000_u128.pow(power_of(prefix)?),
+        [prefix, b'i'] | [prefix, b'i', b'b'] => 1024_u128.pow(power_of(prefix)?),
         _ => return None,
     };
-    times(number, unit)
+    multiply(quantity.number, factor)
+}
+
+/// The power of 1000 or of 1024 that the first letter of a unit stands for.
+fn power_of(prefix: u8) -> Option<u32> {
+    match prefix {
+        b'k' => Some(1),
+        b'm' => Some(2),
+        b'g' => Some(3),
+        b't' => Some(4),
+        b'p' => Some(5),
+        b'e' => Some(6),
+        _ => None,
+    }
 }
 
 #[cfg(test)]
