@@ -1,5 +1,11 @@
 //! Reloading when files change. See [the guide](crate::guide::tooling#reloading).
 
+// This module uses `layers` and what is below it.
+//
+// - `shared`: the latest result, and one reload.
+// - `worker`: the thread that decides when to reload.
+// - `stamps`: telling whether files have changed.
+
 mod shared;
 mod stamps;
 mod worker;
@@ -8,11 +14,13 @@ use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::sync::{Arc, Mutex};
-use std::thread::JoinHandle;
+use std::thread::{self, JoinHandle};
 use std::time::SystemTime;
 
 use arc_swap::ArcSwap;
 use serde_core::de::DeserializeOwned;
+use shared::{Load, Reloader, Shared, lock};
+use worker::Worker;
 
 use crate::diagnostic::Error;
 use crate::layer::Search;
@@ -44,11 +52,10 @@ use crate::resolved::{Diff, Resolved};
 /// ```
 pub struct Watch<T> {
     shared: Arc<Shared<T>>,
+    /// Makes the thread look at the files and at the flags of `shared`.
     wake: SyncSender<()>,
     thread: Option<JoinHandle<()>>,
 }
-
-use shared::{Load, Reloader, Shared, lock};
 
 impl Layers {
     /// Loads now, and again on a thread of its own whenever a file that was read or looked for
@@ -73,13 +80,14 @@ impl Layers {
     }
 
     fn watch_with<T: Send + Sync + 'static>(&self, load: Load<T>) -> Result<Watch<T>, Error> {
-        let (started, mut search) = (SystemTime::now(), Search::default());
+        let started = SystemTime::now();
         // A service may change its folder once it has started.
         let mut layers = self.clone();
         layers.start = std::env::current_dir().ok();
-        let first = load(&layers, &mut |found| search.clone_from(found));
+        let mut search = Search::default();
+        let first = load(&layers, &mut |found| search.clone_from(found))?;
         let shared = Arc::new(Shared {
-            current: ArcSwap::from_pointee(first?),
+            current: ArcSwap::from_pointee(first),
             reloader: Mutex::new(Reloader { layers, load, search: search.clone(), failure: None }),
             listeners: Mutex::default(),
             has_other_files: AtomicBool::new(false),
@@ -87,18 +95,14 @@ impl Layers {
         });
         // One pending signal is as good as many.
         let (wake, woken) = mpsc::sync_channel(1);
-        let worker =
-            worker::Worker::new(Arc::clone(&shared), &search, started, wake.clone(), woken);
-        let thread =
-            std::thread::Builder::new().name("overlaid-watch".to_owned()).spawn(|| worker.run());
-        let thread = thread.map_err(|error| {
-            Error::single(
-                DiagnosticKind::Io,
-                None,
-                &format!("the thread that watches files cannot be started: {error}"),
-            )
-        })?;
-        Ok(Watch { shared, wake, thread: Some(thread) })
+        let worker = Worker::new(Arc::clone(&shared), &search, started, wake.clone(), woken);
+        match thread::Builder::new().name("overlaid-watch".to_owned()).spawn(|| worker.run()) {
+            Ok(thread) => Ok(Watch { shared, wake, thread: Some(thread) }),
+            Err(error) => {
+                let sentence = format!("the thread that watches files cannot be started: {error}");
+                Err(Error::single(DiagnosticKind::Io, None, &sentence))
+            }
+        }
     }
 }
 
@@ -138,22 +142,31 @@ impl<T> Watch<T> {
             self.shared.has_other_files.fetch_or(has_other_files, Ordering::SeqCst);
             true
         });
+        self.wake_thread();
+        match update {
+            Some(update) => update,
+            // A result that was not published has changed nothing.
+            None => Ok(self.current().diff(&self.current())),
+        }
+    }
+
+    fn wake_thread(&self) {
         // If the channel is full, the thread is about to wake anyway.
         let _ = self.wake.try_send(());
-        update.unwrap_or_else(|| Ok(self.current().diff(&self.current())))
     }
 }
 
 impl<T> Drop for Watch<T> {
     fn drop(&mut self) {
         self.shared.is_stopped.store(true, Ordering::SeqCst);
-        // If the channel is full, the thread is about to wake anyway.
-        let _ = self.wake.try_send(());
-        // A callback may drop the handle on the thread itself.
-        let other =
-            self.thread.take().filter(|thread| thread.thread().id() != std::thread::current().id());
-        // A panic on it has been printed already.
-        let _ = other.map(JoinHandle::join);
+        self.wake_thread();
+        // A callback may drop the watch on its own thread, which cannot wait for itself.
+        if let Some(handle) = self.thread.take()
+            && handle.thread().id() != thread::current().id()
+        {
+            // A panic on that thread has been printed already.
+            let _ = handle.join();
+        }
     }
 }
 

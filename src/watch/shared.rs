@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use arc_swap::ArcSwap;
 
-use crate::diagnostic::{DiagnosticKind, Error};
+use crate::diagnostic::{Diagnostic, DiagnosticKind, Error};
 use crate::layer::Search;
 use crate::layers::Layers;
 use crate::resolved::{Diff, Resolved};
@@ -26,6 +26,7 @@ pub(super) struct Shared<T> {
     pub(super) is_stopped: AtomicBool,
 }
 
+/// What a reload needs. Its lock lets one reload run at a time.
 pub(super) struct Reloader<T> {
     pub(super) layers: Layers,
     pub(super) load: Load<T>,
@@ -35,67 +36,80 @@ pub(super) struct Reloader<T> {
     pub(super) failure: Option<String>,
 }
 
+/// Locks `mutex` even after a panic, which is no reason to stop watching.
 pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl<T> Shared<T> {
-    /// Loads, and publishes the result unless `is_sound` refuses it. That learns where the load
-    /// looked, and whether that is other than last time.
-    pub(super) fn reload(&self, is_sound: &mut dyn FnMut(&Search, bool) -> bool) -> Option<Update> {
-        let mut guard = lock(&self.reloader);
-        let Reloader { layers, load, search, failure } = &mut *guard;
-        let files = search.files.clone();
+impl<T> Reloader<T> {
+    /// Loads, and notes where the load looked.
+    fn run(&mut self) -> Result<Resolved<T>, Error> {
         // One of the program's own functions may panic on a bad value, and the next edit may mend
         // it.
-        let result =
-            catch_unwind(AssertUnwindSafe(|| load(layers, &mut |found| search.clone_from(found))));
-        let panicked = |_| {
-            Err(Error::single(
-                DiagnosticKind::Validation,
-                None,
-                "the program panicked on this configuration",
-            ))
-        };
-        let result = result.unwrap_or_else(panicked);
-        if !is_sound(search, search.files != files) {
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            (self.load)(&self.layers, &mut |found| self.search.clone_from(found))
+        }));
+        match outcome {
+            Ok(result) => result,
+            Err(_) => {
+                let sentence = "the program panicked on this configuration";
+                Err(Error::single(DiagnosticKind::Validation, None, sentence))
+            }
+        }
+    }
+}
+
+impl<T> Shared<T> {
+    /// Loads, and publishes the result if `accept` agrees. `accept` is told where the load looked,
+    /// and whether those are other files than last time.
+    pub(super) fn reload(&self, accept: &mut dyn FnMut(&Search, bool) -> bool) -> Option<Update> {
+        let mut reloader = lock(&self.reloader);
+        let earlier_files = reloader.search.files.clone();
+        let result = reloader.run();
+        if !accept(&reloader.search, reloader.search.files != earlier_files) {
             return None;
         }
 
-        let (update, is_news) = match result.map(Arc::new) {
+        let is_news;
+        let update = match result {
             Ok(new) => {
+                let new = Arc::new(new);
                 let old = self.current.swap(Arc::clone(&new));
-                let warnings = |result: &Resolved<T>| {
-                    result
-                        .warnings()
-                        .iter()
-                        .map(|warning| warning.message().to_owned())
-                        .collect::<Vec<_>>()
-                };
                 let diff = old.diff(&new);
-                let is_news = failure.take().is_some()
+                let had_failed = reloader.failure.take().is_some();
+                is_news = had_failed
                     || !diff.is_empty()
                     || old.view() != new.view()
-                    || warnings(&old) != warnings(&new);
-                (Ok(diff), is_news)
+                    || !have_same_messages(old.warnings(), new.warnings());
+                Ok(diff)
             }
-            Err(error) => (Err(error.clone()), failure.replace(error.to_string()) != *failure),
+            Err(error) => {
+                let earlier_failure = reloader.failure.replace(error.to_string());
+                is_news = reloader.failure != earlier_failure;
+                Err(error)
+            }
         };
         // A listener may itself reload, or add a listener.
-        drop(guard);
+        drop(reloader);
         if is_news {
             self.tell(&update);
         }
         Some(update)
     }
 
+    /// Calls each listener, and forgets those that want to hear no more.
     fn tell(&self, update: &Update) {
         let listeners = lock(&self.listeners).clone();
         for listener in listeners {
-            // Its panic has been printed, and is no reason to stop watching.
-            if !catch_unwind(AssertUnwindSafe(|| listener(update))).unwrap_or(true) {
+            // Its panic has been printed, and is no reason to forget it.
+            let wants_more = catch_unwind(AssertUnwindSafe(|| listener(update))).unwrap_or(true);
+            if !wants_more {
                 lock(&self.listeners).retain(|other| !Arc::ptr_eq(other, &listener));
             }
         }
     }
+}
+
+fn have_same_messages(old: &[Diagnostic], new: &[Diagnostic]) -> bool {
+    old.len() == new.len() && old.iter().zip(new).all(|(old, new)| old.message() == new.message())
 }

@@ -28,10 +28,12 @@ pub(super) struct Worker<T> {
     watched: BTreeSet<PathBuf>,
     /// As the files were at the last load.
     stamps: Stamps,
+    /// A reload is due even if the files still match `stamps`.
     is_stale: bool,
 }
 
 impl<T> Worker<T> {
+    /// `search` and `started` tell where the first load looked, and when it began.
     pub(super) fn new(
         shared: Arc<Shared<T>>,
         search: &Search,
@@ -40,8 +42,9 @@ impl<T> Worker<T> {
         woken: Receiver<()>,
     ) -> Self {
         let on_event = move |event: notify::Result<notify::Event>| {
-            // Our own reading causes those.
-            if !event.is_ok_and(|event| event.kind.is_access()) {
+            // Our own reading of the files causes events too.
+            let is_access = matches!(&event, Ok(event) if event.kind.is_access());
+            if !is_access {
                 let _ = wake.try_send(());
             }
         };
@@ -78,39 +81,49 @@ impl<T> Worker<T> {
         self.shared.is_stopped.load(Ordering::SeqCst)
     }
 
+    /// Sleeps for `duration`, whatever events come, unless the watch is stopped.
     fn pause(&self, duration: Duration) {
         let start = Instant::now();
-        while let Some(left) = duration.checked_sub(start.elapsed()).filter(|_| !self.is_stopped())
+        while let Some(left) = duration.checked_sub(start.elapsed())
+            && !self.is_stopped()
         {
             let _ = self.woken.recv_timeout(left);
         }
     }
 
+    /// Has the system watch exactly `folders`.
     fn aim_watcher(&mut self, folders: BTreeSet<PathBuf>) {
         let Some(watcher) = &mut self.watcher else { return };
-        // Where either fails, the folder is gone or is left to polling.
-        self.watched.difference(&folders).for_each(|folder| drop(watcher.unwatch(folder)));
-        folders
-            .difference(&self.watched)
-            .for_each(|folder| drop(watcher.watch(folder, RecursiveMode::NonRecursive)));
+        // Where either call fails, the folder is gone or is left to polling.
+        for folder in self.watched.difference(&folders) {
+            let _ = watcher.unwatch(folder);
+        }
+        for folder in folders.difference(&self.watched) {
+            let _ = watcher.watch(folder, RecursiveMode::NonRecursive);
+        }
         self.watched = folders;
     }
 
-    /// Waits until the files have stopped changing.
+    /// Waits until the files have stopped changing, and returns their state.
     fn settle(&self) -> Stamps {
-        let (mut seen, mut since) = (self.stamps.again(), Instant::now());
-        while !self.is_stopped()
-            && since.elapsed() < if seen.has_emptied(&self.stamps) { SETTLE_EMPTY } else { SETTLE }
-        {
+        let mut seen = self.stamps.again();
+        let mut unchanged_since = Instant::now();
+        while !self.is_stopped() {
+            let wait = if seen.has_emptied(&self.stamps) { SETTLE_EMPTY } else { SETTLE };
+            if unchanged_since.elapsed() >= wait {
+                break;
+            }
             self.pause(SETTLE / 2);
-            let now = seen.again();
-            if now != seen {
-                (seen, since) = (now, Instant::now());
+            let latest = seen.again();
+            if latest != seen {
+                seen = latest;
+                unchanged_since = Instant::now();
             }
         }
         seen
     }
 
+    /// Reloads, and publishes the result only if the files are still as they had `settled`.
     fn reload(&mut self, settled: Stamps) {
         Arc::clone(&self.shared).reload(&mut |search, _| {
             // A save that began during the load may have been read halfway.
