@@ -14,6 +14,7 @@ use crate::merge::Overlay;
 use crate::paths::with_true_ancestors;
 use crate::resolved::Resolved;
 
+/// Loads, and tells the callback where it looked, even if it fails.
 type Load<T> = fn(&Layers, &mut dyn FnMut(&Search)) -> Result<Resolved<T>, Error>;
 type Loaded<T> = Result<Arc<Resolved<T>>, Error>;
 
@@ -44,9 +45,11 @@ pub struct PerFolder<T> {
     known: Mutex<Known<T>>,
 }
 
+/// What the loads so far have found.
 struct Known<T> {
     results: HashMap<PathBuf, Loaded<T>>,
-    /// Only a load can tell these, so the first folder is always loaded.
+    /// What shows that a folder needs a load of its own. Only a load can tell these, so the first
+    /// folder is always loaded.
     landmarks: Option<Landmarks>,
 }
 
@@ -82,7 +85,11 @@ impl<T> PerFolder<T> {
         };
         let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
         let (nearest, result) = self.nearest(&folder, &mut known);
-        for passed in folder.ancestors().take_while(|own| own.starts_with(nearest)) {
+        // Each folder on the way up to `nearest` shares its result.
+        for passed in folder.ancestors() {
+            if !passed.starts_with(nearest) {
+                break;
+            }
             known.results.insert(passed.to_owned(), result.clone());
         }
         result
@@ -90,27 +97,39 @@ impl<T> PerFolder<T> {
 
     /// The first folder from `start` upward that has a result or needs one of its own, and that result.
     fn nearest<'p>(&self, start: &'p Path, known: &mut Known<T>) -> (&'p Path, Loaded<T>) {
-        let (mut folder, mut first) = (start, None);
+        let mut first_load = None;
         if known.landmarks.is_none() {
-            first = Some(self.load_in(start, known));
+            first_load = Some(self.load_in(start, known));
         }
+        let mut folder = start;
         loop {
             if let Some(result) = known.results.get(folder) {
                 return (folder, result.clone());
             }
-            let is_landmark = known.landmarks.as_ref().is_none_or(|own| own.are_in(folder));
+            let needs_load = match &known.landmarks {
+                Some(landmarks) => landmarks.are_in(folder),
+                None => true,
+            };
             match folder.parent() {
-                Some(parent) if !is_landmark => folder = parent,
-                _ => return (folder, first.unwrap_or_else(|| self.load_in(folder, known))),
+                Some(parent) if !needs_load => folder = parent,
+                _ => break,
             }
+        }
+        // No folder below this one adds anything, so a load from `start` is also its result.
+        match first_load {
+            Some(result) => (folder, result),
+            None => (folder, self.load_in(folder, known)),
         }
     }
 
+    /// Loads with the search for project files starting at `folder`, and notes the landmarks.
     fn load_in(&self, folder: &Path, known: &mut Known<T>) -> Loaded<T> {
         let mut layers = self.layers.clone();
         layers.visit = Some(Visit { folder: folder.to_owned(), memory: Arc::clone(&self.memory) });
-        (self.load)(&layers, &mut |search| known.landmarks = Some(search.landmarks.clone()))
-            .map(Arc::new)
+        let resolved = (self.load)(&layers, &mut |search| {
+            known.landmarks = Some(search.landmarks.clone());
+        })?;
+        Ok(Arc::new(resolved))
     }
 }
 
