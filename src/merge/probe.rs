@@ -2,6 +2,10 @@
 //!
 //! Method resolution tries `&&&Probe<T>` before `&&Probe<T>` before `&Probe<T>`, and passes over an
 //! impl whose bounds do not hold. That works on the type itself, so aliases make no difference.
+//!
+//! So each choice is a ladder of traits that share the name of one method. The rung with the most `&`
+//! whose bounds hold is taken, and the last has no bounds. The macro `codec!` in `private` makes the
+//! calls: it gathers the answers in a [`Found`], and hands that to a maker, which returns the codec.
 #![expect(missing_docs, reason = "not public API")]
 
 use std::fmt::Debug;
@@ -17,6 +21,7 @@ use super::{Codec, Extracted, Foreign, Overlay, Own, StartFn};
 use crate::shape::{SchemaFn, Unseen};
 use crate::value::Data;
 
+/// Stands for the type that is asked about.
 pub struct Probe<T>(PhantomData<fn() -> T>);
 
 impl<T> Probe<T> {
@@ -32,6 +37,7 @@ impl<T: Default> Probe<T> {
     }
 }
 
+/// The answers for a type without `Default`.
 pub trait NoDefault<T> {
     const HAS_DEFAULT: bool = false;
 
@@ -63,11 +69,14 @@ macro_rules! rung {
     };
 }
 
+// A rung takes one bound, so these name two at once.
 pub trait Comparable: Serialize + PartialEq {}
 impl<T: Serialize + PartialEq> Comparable for T {}
 pub trait Debuggable: Serialize + Debug {}
 impl<T: Serialize + Debug> Debuggable for T {}
 
+// How a value is shown. What `Serialize` gives is read back and compared with the value, as well as
+// the type's traits allow.
 rung!(PrintAndCompare for [&&&&] where T: Comparable {
     fn printer() -> Printer<T> {
         Printer {
@@ -92,21 +101,14 @@ rung!(PrintBySerialize for [&&] where T: Serialize {
         }
     }
 });
-rung!(PrintByDebug for [&] where T: Debug { fn printer() -> Printer<T> {
-        Printer {
-            print: print::by_debug,
-            is_checked: true,
-        }
-    }
+rung!(PrintByDebug for [&] where T: Debug {
+    fn printer() -> Printer<T> { Printer { print: print::by_debug, is_checked: true } }
 });
-rung!(PrintWithoutTraits for [] { fn printer() -> Printer<T> {
-        Printer {
-            print: print::without_traits,
-            is_checked: true,
-        }
-    }
+rung!(PrintWithoutTraits for [] {
+    fn printer() -> Printer<T> { Printer { print: print::without_traits, is_checked: true } }
 });
 
+// How two values are compared. Without a trait for it, they are taken to be the same.
 rung!(SameByEq for [&&] where T: PartialEq { fn comparer() -> print::SameFn<T> { T::eq } });
 rung!(SameByDebug for [&] where T: Debug {
     fn comparer() -> print::SameFn<T> { print::same_debug }
@@ -125,11 +127,13 @@ rung!(BySchema for [&] where T: schemars::JsonSchema {
 });
 rung!(NoSchema for [] { fn schema_fn() -> Option<SchemaFn> { None } });
 
+// The probes for the two types inside a container, such as the keys and the values of a map.
 rung!(Parts for [&] where T: Container {
     fn parts() -> (Probe<T::First>, Probe<T::Item>) { (Probe::NEW, Probe::NEW) }
 });
 rung!(NoParts for [] { fn parts() -> (Probe<()>, Probe<()>) { (Probe::NEW, Probe::NEW) } });
 
+// Which maker gives the codec.
 rung!(AsContainer for [&&&] where T: Container {
     fn maker() -> FromParts<T> { FromParts(PhantomData) }
 });
@@ -138,8 +142,11 @@ rung!(AsOverlay for [&&] where T: Overlay {
 });
 rung!(AsForeign for [] { fn maker() -> FromSerde<T> { FromSerde(PhantomData) } });
 
+/// Makes the codec of a container from those of its parts.
 pub struct FromParts<T>(PhantomData<T>);
+/// Gives the codec that a type with `Overlay` has itself.
 pub struct FromOverlay<T>(PhantomData<T>);
+/// Makes the codec of any other type, which is read through `Deserialize`.
 pub struct FromSerde<T>(PhantomData<T>);
 
 /// What was found out about a type. Each maker takes what it needs.
@@ -147,8 +154,10 @@ pub struct Found<T, F, I, C> {
     pub print: Printer<T>,
     pub schema: Option<SchemaFn>,
     pub unseen: Unseen,
+    /// The codecs of a container's two parts.
     pub first: F,
     pub item: I,
+    /// How a container's item is cloned.
     pub clone: C,
 }
 
@@ -217,6 +226,7 @@ impl<T> FromSerde<T> {
     }
 }
 
+/// `DeserializeOwned` under another name, so that the error can say what to do.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be read from a layer",
     label = "has neither `Overlay` nor `Deserialize`",
@@ -234,6 +244,7 @@ impl<T: DeserializeOwned> Readable for T {
     }
 }
 
+/// As [`Readable`], with the error for an untagged enum.
 #[diagnostic::on_unimplemented(
     message = "an untagged enum is read through `Deserialize`, which `{Self}` lacks",
     note = "derive `Deserialize` beside `Overlay`"
@@ -263,6 +274,7 @@ impl<T> Probe<T> {
     }
 }
 
+// Which maker gives the codec of a type that is not looked into, even if it is a container.
 rung!(WholeOverlay for [&] where T: Overlay {
     fn whole_maker() -> FromOverlay<T> { FromOverlay(PhantomData) }
 });

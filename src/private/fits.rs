@@ -7,6 +7,8 @@ use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
 
+/// Declares the function for one attribute, and the trait of the types that it can go on. An option
+/// or a pointer fits if its content does.
 macro_rules! fits {
     ($function:ident: $trait:ident, $message:literal, $note:literal) => {
         pub fn $function<T: $trait>(_: PhantomData<T>) {}
@@ -23,6 +25,7 @@ macro_rules! fits {
     };
 }
 
+/// Implements the trait for more types. Each follows its generic parameters, which are in brackets.
 macro_rules! also {
     ($trait:ident: $([$($generics:tt)*] $type:ty),*) => {$(
         #[diagnostic::do_not_recommend]

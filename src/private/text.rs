@@ -1,4 +1,6 @@
 //! A default that is written as a string: converted if its type can, and else parsed.
+//!
+//! Method resolution makes the choice, as in [`probe`](super::probe): it tries `ByFrom` first.
 
 use std::fmt::Display;
 use std::marker::PhantomData;
