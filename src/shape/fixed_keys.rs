@@ -5,6 +5,7 @@ use super::{Field, Layout, RecordId, Shape, Style};
 use crate::key::{Key, Step};
 use crate::value::{Data, Supply};
 
+/// A key that the type names, as opposed to an entry of a map or an item of a list.
 pub(crate) struct FixedKey {
     pub(crate) key: Key,
     pub(crate) field: Option<&'static Field>,
@@ -45,33 +46,45 @@ impl FixedKey {
         root
     }
 
-    /// `enclosing` names the types above, so that a recursive type ends.
+    /// The keys directly inside `parent`, each with those inside it. `enclosing` names the types
+    /// above, so that the walk of a recursive type ends.
     fn inside(parent: &FixedKey, enclosing: &mut Vec<RecordId>) -> Vec<Self> {
-        let Some(id) = parent.shape.core().record_id().filter(|id| !enclosing.contains(id)) else {
+        let Some(id) = parent.shape.core().record_id() else { return Vec::new() };
+        if enclosing.contains(&id) {
             return Vec::new();
-        };
+        }
         enclosing.push(id);
         let own_defaults = parent.shape.defaults();
-        let mut items: Vec<FixedKey> = Vec::new();
+        let mut keys: Vec<FixedKey> = Vec::new();
         for member in parent.shape.member_list() {
-            let is_unit =
-                matches!(member.role, Role::Content(_, variant) if variant.style == Style::Unit);
-            let is_shared = !matches!(member.role, Role::Content(..))
-                && items.iter().any(|item| item.name() == member.name);
-            if !is_unit && !is_shared {
-                let mut item = parent.child(member, own_defaults.as_ref());
-                item.children = Self::inside(&item, enclosing);
-                item.default = item.default.map(|default| item.shape.as_people_write(&default));
-                let is_placeholder = item.is_required
-                    || item.is_computed
-                    || item.field.is_some_and(|field| field.rules.is_derived());
-                item.default
-                    .take_if(|default| item.is_secret || is_placeholder || default.holds_secret());
-                items.push(item);
+            let is_listed = match member.role {
+                // A unit variant is a value, and no key.
+                Role::Content(_, variant) => variant.style != Style::Unit,
+                // A field that several variants have is listed once.
+                _ => !keys.iter().any(|key| key.name() == member.name),
+            };
+            if is_listed {
+                let mut key = parent.child(member, own_defaults.as_ref());
+                // The keys inside inherit from the default as it is, and not as it is listed.
+                key.children = Self::inside(&key, enclosing);
+                key.default = key.listed_default();
+                keys.push(key);
             }
         }
         enclosing.pop();
-        items
+        keys
+    }
+
+    /// The default as people write it, unless it is a secret or a placeholder.
+    fn listed_default(&self) -> Option<Data> {
+        let default = self.shape.as_people_write(self.default.as_ref()?);
+        let is_placeholder = self.is_required
+            || self.is_computed
+            || matches!(self.field, Some(field) if field.rules.is_derived());
+        if self.is_secret || is_placeholder || default.holds_secret() {
+            return None;
+        }
+        Some(default)
     }
 
     /// Every key below this one, each before those inside it.
@@ -84,21 +97,27 @@ impl FixedKey {
         all
     }
 
+    /// The key of `member`, as yet without those inside it. Its default is the one that it inherits,
+    /// or else the one in `own_defaults`, which this key's type gives itself.
     fn child(&self, member: Member, own_defaults: Option<&Data>) -> Self {
         let step = Step::fixed(member.name);
-        let (field, shape) = (member.field(), member.shape());
-        let inherited = self.default.as_ref().and_then(|default| default.child(&step));
-        let default = inherited.or_else(|| own_defaults?.child(&step)).cloned();
+        let field = member.field();
+        let shape = member.shape();
+        let inherited = default_of(self.default.as_ref(), &step);
+        let default = inherited.or(default_of(own_defaults, &step)).cloned();
         // The defaults say nothing of other variants, whose fields may have been flattened into
         // this table.
         let is_own =
             matches!(self.shape.core(), Shape::Content(_, variant) if variant.owns(member.name));
         let lacks_default = is_own && own_defaults.is_some() && default.is_none();
+        let is_required = match field {
+            Some(field) if field.rules.supply == Supply::Required => true,
+            Some(field) => lacks_default && !field.rules.is_derived(),
+            None => false,
+        };
         Self {
             default,
-            is_required: field.is_some_and(|field| {
-                field.rules.supply == Supply::Required || lacks_default && !field.rules.is_derived()
-            }),
+            is_required,
             is_present: self.is_present && inherited.is_some(),
             key: self.key.join([step]),
             docs: match member.role {
@@ -106,17 +125,18 @@ impl FixedKey {
                 Role::Content(_, variant) => variant.docs,
                 _ => shape.docs(),
             },
-            is_secret: self.is_secret
-                || member.is_secret
-                || field.is_some_and(|field| field.secret)
-                || shape.is_secret(),
+            is_secret: self.is_secret || member.has_secret_attribute() || shape.is_secret(),
             is_computed: self.is_computed
-                || field.is_some_and(|field| field.rules.supply == Supply::Computed),
+                || matches!(field, Some(field) if field.rules.supply == Supply::Computed),
             field,
             shape,
             children: Vec::new(),
         }
     }
+}
+
+fn default_of<'d>(defaults: Option<&'d Data>, step: &Step) -> Option<&'d Data> {
+    defaults?.child(step)
 }
 
 impl Shape {
@@ -127,8 +147,8 @@ impl Shape {
             Self::Section(step, inner) => Some(inner.defaults()?.under(step)),
             Self::Enum(info) => (info.defaults)(None),
             Self::Content(info, variant) => {
-                let whole =
-                    (info.defaults)(info.variants.iter().position(|own| own.name == variant.name))?;
+                let position = info.variants.iter().position(|own| own.name == variant.name);
+                let whole = (info.defaults)(position)?;
                 match info.layout {
                     Layout::External => whole.child(&Step::fixed(variant.name)).cloned(),
                     Layout::Adjacent { content, .. } => whole.child(&Step::fixed(content)).cloned(),

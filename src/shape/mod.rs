@@ -1,5 +1,19 @@
 //! The one description of a type, which merging, variable names, messages and exports all read.
+//!
+//! It may use `document`, `problem` and the modules below them. It knows nothing of layers or of the
+//! merge. [`Shape`] is defined here, and the files answer one question about it each:
+//!
+//! - `table`: what the derive writes for a struct or an enum.
+//! - `members`: which keys are directly inside a shape.
+//! - `children`: where a step, or a whole key, leads.
+//! - `fixed_keys`: all keys with their defaults, for listings.
+//! - `special`: which fields have a variable of their own, a former path or a command.
+//! - `texts`: what a type makes of untyped text, and of the marker for null.
+//! - `describe`: what a value has to be, in plain words.
+//! - `secrecy` and `trust`: which keys the type makes secret or trusted.
+//! - `guards` and `pattern`: which keys the stack makes so, by patterns with wildcards.
 
+mod children;
 mod describe;
 mod fixed_keys;
 mod guards;
@@ -136,6 +150,7 @@ pub struct Leaf {
     pub(crate) type_name: &'static str,
     #[cfg_attr(not(feature = "schemars"), expect(dead_code))]
     pub(crate) schema: Option<SchemaFn>,
+    /// The types with the derive that may be inside it, where its `Deserialize` reads them without us.
     pub(crate) unseen: Unseen,
     /// All of `unseen` are inside it, and not only those that its name mentions.
     pub(crate) is_around_all: bool,
@@ -168,6 +183,7 @@ impl Leaf {
         shapes
     }
 
+    /// Lets the type start to read, to learn what it asks a deserializer for.
     fn probe(&self) -> Reading {
         let reading = Reading::new(Guess::Natural);
         // A probe always fails; what counts is what it was asked for.
@@ -190,12 +206,17 @@ impl Shape {
 
     /// This shape at `key` of a larger table.
     pub(crate) fn under(self, key: &Key) -> Self {
-        key.0.iter().rev().fold(self, |inner, step| Self::Section(step.clone(), Box::new(inner)))
+        let mut shape = self;
+        for step in key.0.iter().rev() {
+            shape = Self::Section(step.clone(), Box::new(shape));
+        }
+        shape
     }
 
     /// The reverse of [`under`](Self::under).
     pub(crate) fn section(&self) -> (Key, &Self) {
-        let (mut steps, mut shape) = (Vec::new(), self);
+        let mut steps = Vec::new();
+        let mut shape = self;
         while let Self::Section(step, inner) = shape {
             steps.push(step.clone());
             shape = inner;
@@ -203,25 +224,40 @@ impl Shape {
         (Key(steps), shape)
     }
 
-    /// This shape, and those inside it that are written no differently: options and newtypes.
-    fn wrappers(&self) -> impl Iterator<Item = (Self, Option<&'static Field>)> {
-        let inner = |(shape, _): &(Self, _)| match shape {
+    /// What is directly inside an option or a newtype, with the newtype's field. A layer writes
+    /// such a wrapper just as it writes what is inside.
+    fn wrapped(&self) -> Option<(Self, Option<&'static Field>)> {
+        match self {
             Self::Option(inner) => Some(((**inner).clone(), None)),
             Self::Content(_, Variant { style: Style::Newtype, fields: [field], .. }) => {
                 Some((field.shape(), Some(field)))
             }
             _ => None,
-        };
-        std::iter::successors(Some((self.clone(), None)), inner).take(limits::DEPTH)
+        }
+    }
+
+    /// This shape, and each one that it [wraps](Self::wrapped) in turn. A newtype may wrap itself,
+    /// so there is a limit.
+    fn wrappers(&self) -> impl Iterator<Item = (Self, Option<&'static Field>)> {
+        let outermost = Some((self.clone(), None));
+        std::iter::successors(outermost, |(shape, _)| shape.wrapped()).take(limits::DEPTH)
     }
 
     /// The shape inside options and newtypes, and the fields of the newtypes.
     pub(crate) fn unwrapped(&self) -> (Self, Vec<&'static Field>) {
+        let mut core = self.clone();
         let mut fields = Vec::new();
-        let core = self.wrappers().inspect(|(_, field)| fields.extend(field)).last();
-        (core.map_or_else(|| self.clone(), |(core, _)| core), fields)
+        for _ in 1..limits::DEPTH {
+            let Some((inner, field)) = core.wrapped() else { break };
+            if let Some(field) = field {
+                fields.push(field);
+            }
+            core = inner;
+        }
+        (core, fields)
     }
 
+    /// The shape inside options and newtypes.
     pub(crate) fn core(&self) -> Self {
         self.unwrapped().0
     }
@@ -232,6 +268,14 @@ impl Shape {
             Self::Option(inner) => inner.record_id(),
             Self::Content(info, variant) => Some((info.id(), variant.name)),
             Self::Enum(info) => Some((info.id(), "")),
+            _ => None,
+        }
+    }
+
+    /// The variant that this is the content of, if a layer chooses it by using its name as a key.
+    pub(crate) fn external_variant(&self) -> Option<&'static Variant> {
+        match self {
+            Self::Content(info, variant) if info.layout == Layout::External => Some(variant),
             _ => None,
         }
     }
@@ -247,16 +291,23 @@ impl Shape {
 
     /// Whether null is one of its values.
     pub(crate) fn is_nullable(&self) -> bool {
-        self.wrappers().any(|(shape, _)| match shape {
-            Self::Option(_) => true,
-            Self::Any { has_null } => has_null,
-            Self::Leaf(leaf) => leaf.probe().asked_option.get(),
-            Self::Learned(learned) => learned.expect() == Expect::Nothing,
-            _ => false,
-        })
+        for (shape, _) in self.wrappers() {
+            let is_nullable = match shape {
+                Self::Option(_) => true,
+                Self::Any { has_null } => has_null,
+                Self::Leaf(leaf) => leaf.probe().asked_option.get(),
+                Self::Learned(learned) => learned.expect() == Expect::Nothing,
+                _ => false,
+            };
+            if is_nullable {
+                return true;
+            }
+        }
+        false
     }
 
-    /// The same, for a null that a layer has. A type without the derive can be asked about that one.
+    /// Whether it takes a null that a layer has written. Unlike [`Self::is_nullable`], this may ask a
+    /// type without the derive, since its code then sees a value that somebody gave.
     pub(crate) fn takes_null(&self) -> bool {
         self.is_nullable()
             || matches!(self.core(), Self::Learned(learned) if learned.accepts(Data::Null))
@@ -275,6 +326,9 @@ impl Shape {
     }
 
     /// Whether `test` holds for this shape or one inside it, each with the field that holds it.
+    ///
+    /// This walks the type as it is declared, so it also reaches skipped fields and the types inside
+    /// a leaf. [`Self::children`] walks it as a layer sees it.
     pub(crate) fn any(&self, test: &mut dyn FnMut(&Self, Option<&'static Field>) -> bool) -> bool {
         let mut seen = std::collections::HashSet::new();
         let mut seen_leaves = Vec::new();

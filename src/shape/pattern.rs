@@ -1,6 +1,6 @@
 //! Keys with wildcards: `*` is one name or list item, and `**` is any number of them.
 
-use super::{Shape, Style};
+use super::Shape;
 use crate::key::{Key, Step};
 use crate::spelling;
 
@@ -10,7 +10,9 @@ const PLACES: usize = 10_000;
 #[derive(Clone, Debug)]
 enum Part {
     Step(Step),
+    /// `*`.
     One,
+    /// `**`.
     Many,
 }
 
@@ -24,12 +26,15 @@ pub(super) struct Progress(Vec<usize>);
 impl Pattern {
     pub(super) fn parse(text: &str) -> Option<Self> {
         let Key(steps) = Key::parse(&text.replace("[*]", ".*")).ok()?;
-        let part = |step: Step| match step.as_name() {
-            Some("*") => Part::One,
-            Some("**") => Part::Many,
-            _ => Part::Step(step),
-        };
-        Some(Self(steps.into_iter().map(part).collect()))
+        let mut parts = Vec::new();
+        for step in steps {
+            parts.push(match step.as_name() {
+                Some("*") => Part::One,
+                Some("**") => Part::Many,
+                _ => Part::Step(step),
+            });
+        }
+        Some(Self(parts))
     }
 
     /// The name of the keys that it matches, unless it ends in a wildcard.
@@ -42,6 +47,7 @@ impl Pattern {
         self.0.iter().any(|part| matches!(part, Part::Many))
     }
 
+    /// The progress at the root, before any step.
     pub(super) fn start(&self) -> Progress {
         self.with_skips(vec![0])
     }
@@ -60,19 +66,12 @@ impl Pattern {
         Progress(positions)
     }
 
-    /// Takes `step`, which also goes by the names in `aliases`. Case, `-` and `_` make no difference,
-    /// because a hand-written type may take a key in any of those spellings.
+    /// The progress after one more `step` of a key, which also goes by the names in `aliases`.
     pub(super) fn advance(&self, progress: &Progress, step: &Step, aliases: &[&str]) -> Progress {
-        let is_step = |own: &Step| match (own, step) {
-            (Step::Name(own), Step::Name(name)) => {
-                spelling::fold(own) == spelling::fold(name) || aliases.contains(&&**own)
-            }
-            _ => own == step,
-        };
         let mut positions = Vec::new();
         for &position in &progress.0 {
             let next = match self.0.get(position) {
-                Some(Part::Step(own)) if !is_step(own) => continue,
+                Some(Part::Step(own)) if !means(own, step, aliases) => continue,
                 Some(Part::Step(_) | Part::One) => position + 1,
                 // A pattern covers all that is below the key that it matches.
                 Some(Part::Many) | None => position,
@@ -84,6 +83,7 @@ impl Pattern {
         self.with_skips(positions)
     }
 
+    /// Whether the steps so far have matched the whole pattern.
     pub(super) fn covers(&self, progress: &Progress) -> bool {
         progress.0.contains(&self.0.len())
     }
@@ -96,7 +96,10 @@ impl Pattern {
             let Some((shape, positions)) = pending.pop() else { return false };
             for position in positions {
                 let Some(part) = self.0.get(position) else { return true };
-                if shape.core().record_id().is_some_and(|id| !seen.insert((id, position))) {
+                // A recursive type is tried once at each position.
+                if let Some(id) = shape.core().record_id()
+                    && !seen.insert((id, position))
+                {
                     continue;
                 }
                 let (inner, next) = match part {
@@ -125,19 +128,13 @@ impl Progress {
     }
 }
 
-impl Shape {
-    /// The shapes of all that can be directly inside.
-    pub(super) fn parts(&self) -> Vec<Self> {
-        let mut parts = Vec::new();
-        let rest = self.members(&mut |member| parts.push(member.shape()));
-        parts.extend(rest.map(|rest| rest.item));
-        match self.core() {
-            Self::Tuple(items) => parts.extend(items),
-            Self::Content(_, variant) if variant.style == Style::Tuple => {
-                parts.extend(variant.fields.iter().map(|field| field.shape()))
-            }
-            _ => parts.extend(self.item(0).map(|item| item.shape)),
+/// Whether the step `own` of a pattern means `step`, which also goes by the names in `aliases`. Case,
+/// `-` and `_` make no difference, because a hand-written type may take a key in any of those spellings.
+fn means(own: &Step, step: &Step, aliases: &[&str]) -> bool {
+    match (own, step) {
+        (Step::Name(own), Step::Name(name)) => {
+            spelling::fold(own) == spelling::fold(name) || aliases.contains(&&**own)
         }
-        parts
+        _ => own == step,
     }
 }

@@ -4,8 +4,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::table::InfoId;
 use super::{RecordId, Shape};
-use crate::key::{Key, LIST_EDITS, Step};
+use crate::key::{Key, Step};
 
+/// The fields of one type that have `env`, `was` or `command`.
 #[derive(Clone, Default)]
 pub(crate) struct SpecialFields {
     /// Those with `env = "NAME"`.
@@ -20,6 +21,7 @@ pub(crate) struct SpecialFields {
     pub(crate) has_commands: bool,
 }
 
+/// A former path of a key, with the path and the shape that the key has today.
 #[derive(Clone)]
 pub(crate) struct Move {
     pub(crate) old: Key,
@@ -28,23 +30,15 @@ pub(crate) struct Move {
 }
 
 impl Shape {
-    /// Finding them takes a walk of the whole type, so they are kept.
+    /// The special fields of this shape. Finding them takes a walk of the whole type, so they are cached.
     pub(crate) fn special_fields(&self) -> Arc<SpecialFields> {
         static KNOWN: Mutex<Vec<(InfoId, Arc<SpecialFields>)>> = Mutex::new(Vec::new());
         let (section, shape) = self.section();
-        // Only the derive writes such attributes.
+        // Only the derive writes such attributes, so any other type can only hold one that has them.
         let Some((id @ InfoId::Derived(_), _)) = shape.record_id() else {
-            return Arc::new(match shape {
-                Self::Option(item) | Self::List { item, .. } | Self::Map { item, .. } => {
-                    SpecialFields {
-                        variables: Vec::new(),
-                        moves: Vec::new(),
-                        ..*item.special_fields()
-                    }
-                }
-                _ => SpecialFields::default(),
-            });
+            return Arc::new(SpecialFields::of_container(shape));
         };
+        // The keys start with the section, so the cache is only right for the root.
         if !section.is_root() {
             return Arc::new(SpecialFields::of(shape, section));
         }
@@ -62,8 +56,7 @@ impl Shape {
     /// path, so the former paths of its fields start at the value itself.
     pub(crate) fn leads_to_item(&self, step: &Step) -> bool {
         let Step::Name(name) = step else { return true };
-        let is_edit = LIST_EDITS.contains(&&**name) && self.takes_edits();
-        !matches!(self, Self::Section(..)) && !is_edit && !self.has_member(name)
+        !matches!(self, Self::Section(..)) && !self.is_edit(name) && !self.has_member(name)
     }
 
     /// `key`, with each combination of the aliases that the tables on the way to it have.
@@ -95,6 +88,7 @@ impl Shape {
                 break;
             }
         }
+        // The moves inside an item start at that item.
         let mut parent = self.clone();
         for (depth, child) in self.path(&steps).into_iter().enumerate() {
             if parent.leads_to_item(&steps[depth]) {
@@ -108,13 +102,25 @@ impl Shape {
 }
 
 impl SpecialFields {
+    /// The items of a container have no fixed keys, so only what holds at any depth carries over.
+    fn of_container(shape: &Shape) -> Self {
+        match shape {
+            Shape::Option(item) | Shape::List { item, .. } | Shape::Map { item, .. } => {
+                Self { variables: Vec::new(), moves: Vec::new(), ..*item.special_fields() }
+            }
+            _ => Self::default(),
+        }
+    }
+
+    /// Those of a struct or an enum that stands at `section`.
     fn of(shape: &Shape, Key(mut section): Key) -> Self {
-        let has_moves = shape.any(&mut |_, field| field.is_some_and(|field| !field.was.is_empty()));
+        let has_moves =
+            shape.any(&mut |_, field| matches!(field, Some(field) if !field.was.is_empty()));
         let mut fields = Self { has_moves, ..Self::default() };
         #[cfg(feature = "commands")]
         {
             fields.has_commands =
-                shape.any(&mut |_, field| field.is_some_and(|field| field.command.is_some()));
+                shape.any(&mut |_, field| matches!(field, Some(field) if field.command.is_some()));
         }
         fields.add(shape, &mut section, &mut Vec::new());
         // A section that is an item of a list gets its moves as any other item does.
@@ -124,7 +130,8 @@ impl SpecialFields {
         fields
     }
 
-    /// `enclosing` names the types above, so that a recursive one ends.
+    /// Adds the special fields of `shape`, which is at `steps`. `enclosing` names the types above, so
+    /// that the walk of a recursive one ends.
     fn add(&mut self, shape: &Shape, steps: &mut Vec<Step>, enclosing: &mut Vec<RecordId>) {
         let Some(id) = shape.record_id() else { return };
         if enclosing.contains(&id) {
@@ -132,7 +139,8 @@ impl SpecialFields {
         }
         enclosing.push(id);
         for member in shape.member_list() {
-            let (shape, first_inside) = (member.shape(), self.moves.len());
+            let shape = member.shape();
+            let first_inside = self.moves.len();
             steps.push(Step::fixed(member.name));
             self.add(&shape, steps, enclosing);
             if let Some(field) = member.field() {
@@ -152,7 +160,8 @@ impl SpecialFields {
         enclosing.pop();
     }
 
-    /// A key that was renamed inside a renamed `section` also has a path with both old names.
+    /// A key that was renamed inside a renamed `section` also has a path with both old names. This
+    /// adds that path for each of the moves at the positions `inside`.
     fn add_through(&mut self, section: &Move, inside: std::ops::Range<usize>) {
         for position in inside {
             let inner = &self.moves[position];

@@ -37,6 +37,7 @@ impl Layout {
     }
 }
 
+/// One variant of an enum, or all the fields of a struct.
 pub struct Variant {
     pub name: &'static str,
     pub aliases: &'static [&'static str],
@@ -50,6 +51,7 @@ pub struct Variant {
     pub by_name: &'static [u16],
 }
 
+/// How the fields of a struct or a variant are declared.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Style {
     Named,
@@ -58,6 +60,7 @@ pub enum Style {
     Unit,
 }
 
+/// One field, with what its attributes say.
 pub struct Field {
     pub name: &'static str,
     pub docs: &'static str,
@@ -85,19 +88,22 @@ pub struct Field {
     pub one_of: Option<fn() -> Vec<Data>>,
 }
 
-/// A struct or an enum.
+/// Tells one struct or enum from another. A learned one is known by the address of its `Info`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum InfoId {
     Derived(TypeId),
     Learned(usize),
 }
 
-/// The same, with the name of one variant or none.
+/// A struct or an enum, with the name of one variant. The name is empty for an enum as a whole.
 pub(crate) type RecordId = (InfoId, &'static str);
 
 impl Field {
     pub(crate) fn shape(&self) -> Shape {
-        self.learned.map_or_else(self.shape, LearnedField::shape)
+        match self.learned {
+            Some(learned) => learned.shape(),
+            None => (self.shape)(),
+        }
     }
 
     pub(crate) fn has_name(&self, name: &str) -> bool {
@@ -106,9 +112,19 @@ impl Field {
 
     /// The name that listings give it. For a type without the derive, `name` may be an alias.
     pub(crate) fn own_name(&self) -> &'static str {
-        self.learned.and_then(|learned| learned.own_name().get()).unwrap_or(&self.name)
+        match self.learned {
+            Some(learned) => learned.own_name().get().unwrap_or(&self.name),
+            None => self.name,
+        }
     }
 
+    /// Whether a layer can set it by a key of its own.
+    #[inline]
+    fn has_key(&self) -> bool {
+        !self.flatten && !self.rules.skip_deserializing
+    }
+
+    /// Whether [`Self::own_name`] is sure to be no alias.
     pub(crate) fn knows_own_name(&self) -> bool {
         self.aliases.is_empty()
             || self.learned.is_none_or(|learned| learned.own_name().get().is_some())
@@ -116,9 +132,13 @@ impl Field {
 
     /// Notes which of its names a type without the derive has called it by.
     pub(crate) fn learn_own_name(&self, name: &str) {
-        let own = self.aliases.iter().copied().find(|own| *own == name);
-        if let (Some(learned), Some(own)) = (self.learned, own) {
-            learned.own_name().get_or_init(|| own);
+        let Some(learned) = self.learned else { return };
+        for &alias in self.aliases {
+            if alias == name {
+                // The first name that is learned stays.
+                let _ = learned.own_name().set(alias);
+                return;
+            }
         }
     }
 
@@ -154,20 +174,19 @@ impl Variant {
     /// so `likely` is tried first.
     #[inline]
     pub(crate) fn position(&self, name: &str, likely: usize) -> Option<usize> {
-        let is_named = |field: &Field| !field.flatten && !field.rules.skip_deserializing;
-        if self.fields.get(likely).is_some_and(|field| field.name == name && is_named(field)) {
+        if let Some(field) = self.fields.get(likely)
+            && field.name == name
+            && field.has_key()
+        {
             return Some(likely);
         }
-        match self
+        let found = self
             .by_name
-            .binary_search_by_key(&name, |&position| self.fields[usize::from(position)].name)
-        {
-            Ok(found) => Some(self.by_name[found].into()),
-            Err(_) => self
-                .fields
-                .iter()
-                .position(|field| field.aliases.contains(&name) && is_named(field)),
+            .binary_search_by_key(&name, |&position| self.fields[usize::from(position)].name);
+        if let Ok(found) = found {
+            return Some(self.by_name[found].into());
         }
+        self.fields.iter().position(|field| field.aliases.contains(&name) && field.has_key())
     }
 
     /// Whether `name` is a field of its own, and not one that was flattened into it.
@@ -186,9 +205,13 @@ impl Variant {
 
 impl Info {
     pub(crate) fn id(&'static self) -> InfoId {
-        let address = std::ptr::from_ref(self).addr();
-        self.type_id.map_or(InfoId::Learned(address), |id| InfoId::Derived(id()))
+        match self.type_id {
+            Some(type_id) => InfoId::Derived(type_id()),
+            None => InfoId::Learned(std::ptr::from_ref(self).addr()),
+        }
     }
+
+    /// The variants that a layer can choose.
     pub(crate) fn readable_variants(&self) -> Vec<&'static Variant> {
         let mut variants = Vec::new();
         for variant in self.variants {

@@ -1,10 +1,17 @@
-//! What a type makes of a text that has no type of its own.
+//! What a type makes of input whose meaning depends on the type: untyped text, and the marker for null.
 
-use super::Shape;
+use super::{Leaf, Shape};
 use crate::document::{Document, Expect, Guess, Reading, Watch};
 use crate::value::Data;
 
 const BYTE: Expect = Expect::Integer { signed: false, bits: 8 };
+
+impl Leaf {
+    /// Whether the type reads the whole of `document` without an error.
+    fn reads(&self, document: &Document) -> bool {
+        (self.check)(Reading::new(Guess::Natural).reader_of(document.node(0, 0))).is_ok()
+    }
+}
 
 impl Shape {
     /// Whether an empty text is a value to it. Otherwise an empty variable leaves its key unset.
@@ -16,10 +23,8 @@ impl Shape {
                 learned.expect() == Expect::List || learned.accepts(Data::text(""))
             }
             Self::Leaf(leaf) => {
-                let empty = Document::of_text("");
                 matches!(leaf.expect(), Expect::String | Expect::List | Expect::Any)
-                    && (leaf.check)(Reading::new(Guess::Natural).reader_of(empty.node(0, 0)))
-                        .is_ok()
+                    && leaf.reads(&Document::of_text(""))
             }
             _ => false,
         }
@@ -39,6 +44,27 @@ impl Shape {
         }
     }
 
+    /// Whether `marker` stands for null, at a key that has one of `shapes`.
+    pub(crate) fn takes_as_null(shapes: &[Self], marker: &Data) -> bool {
+        !shapes.is_empty() && !shapes.iter().any(|shape| shape.takes_as_data(marker))
+    }
+
+    /// Whether `marker` is a value to it, as anything is to a type without a schema.
+    fn takes_as_data(&self, marker: &Data) -> bool {
+        match self.core() {
+            Self::Any { .. } => true,
+            Self::Learned(learned) => {
+                learned.takes_anything()
+                    || (learned.expect() == Expect::Any && learned.accepts(marker.clone()))
+            }
+            Self::Leaf(leaf) if leaf.expect() == Expect::Any => {
+                matches!(Document::of_data(marker), Ok(document) if leaf.reads(&document))
+            }
+            Self::Map { item, .. } => matches!(*item, Self::Any { .. }),
+            _ => false,
+        }
+    }
+
     /// Whether it is a list of bytes.
     pub(crate) fn takes_bytes(&self) -> bool {
         let Self::Leaf(leaf) = self.core() else {
@@ -49,6 +75,8 @@ impl Shape {
         let mut reading = Reading::new(Guess::Natural);
         reading.watch = Some(Watch::new(list.slot_count(), Vec::new(), 1));
         let _ = (leaf.check)(reading.reader_of(list.node(0, 0)));
-        reading.watch.is_some_and(|watch| watch.into_asked()[1].expect == Some(BYTE))
+        let Some(watch) = reading.watch else { return false };
+        // The list is node 0, and its item is node 1.
+        watch.into_asked()[1].expect == Some(BYTE)
     }
 }
