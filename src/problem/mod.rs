@@ -1,4 +1,10 @@
 //! A problem as it is found. It may still hold secrets; `diagnostic` decides what is shown.
+//!
+//! It may use `document` and the modules below it. [`Problem`] and its builders are here, with
+//! [`Problems`], the list that a load collects.
+//!
+//! - `kind`: the public kinds and severities.
+//! - `unexpanded`: the problems of a reference to a variable.
 
 mod kind;
 mod unexpanded;
@@ -28,25 +34,30 @@ pub(crate) fn is_word_for_null(text: &str) -> bool {
     ["null", "none", "nil", "~"].iter().any(|word| word.eq_ignore_ascii_case(text.trim()))
 }
 
+/// One error or warning. It is boxed, so that a `Result` with it stays small.
 pub(crate) struct Problem(pub(crate) Box<Facts>);
 
+/// All that is known of a problem.
 pub(crate) struct Facts {
     pub(crate) kind: DiagnosticKind,
     pub(crate) severity: Severity,
     pub(crate) key: Option<Key>,
     /// What is said of the key, or a whole sentence if there is none. It quotes no value.
     pub(crate) message: String,
+    /// What the value has to be, in plain words.
     pub(crate) expected: Option<String>,
+    /// What it is instead, as the label under the excerpt.
     pub(crate) found: Option<&'static str>,
     pub(crate) reason: Option<Reason>,
     pub(crate) spot: Option<Spot>,
+    /// A second place, with a word for what is there.
     pub(crate) also: Option<(&'static str, Spot)>,
     /// A value close to the one that was written.
     pub(crate) suggestion: Option<&'static str>,
     pub(crate) help: Vec<String>,
 }
 
-/// Words that are not ours.
+/// Words from a parser or from the user's code, which may give away a secret.
 pub(crate) enum Reason {
     /// They may quote any of the text that was read.
     Quoting(String),
@@ -54,19 +65,25 @@ pub(crate) enum Reason {
     Judging(String, Data),
 }
 
+/// Where a problem is.
 #[derive(Clone, Copy)]
 pub(crate) struct Spot {
     pub(crate) layer: u32,
     pub(crate) at: At,
 }
 
+/// A place in one layer.
 #[derive(Clone, Copy)]
 pub(crate) enum At {
+    /// The value that is the node with this index.
     Value(u32),
+    /// The key that is the node with this index.
     Name(u32),
+    /// A piece of the text, which may never have become a node.
     Text(Span),
     /// The name of a variable.
     Label(Span),
+    /// The layer as a whole.
     Layer,
 }
 
@@ -116,58 +133,43 @@ impl Problem {
         }))
     }
 
-    fn with(mut self, change: impl FnOnce(&mut Facts)) -> Self {
-        change(&mut self.0);
-        self
-    }
-
     pub(crate) fn syntax(sentence: impl Into<String>, range: Range<usize>) -> Self {
         Self::new(DiagnosticKind::Syntax, sentence).at(Spot::text(range))
     }
 
+    /// A problem with one key. `predicate` goes on from the key, as in "is set twice".
     pub(crate) fn about(kind: DiagnosticKind, key: Key, predicate: impl Into<String>) -> Self {
-        Self::new(kind, predicate).with(|facts| facts.key = Some(key))
+        let mut problem = Self::new(kind, predicate);
+        problem.0.key = Some(key);
+        problem
     }
 
     pub(crate) fn must_be(kind: DiagnosticKind, key: Key, expected: String) -> Self {
         Self::about(kind, key, format!("must be {expected}")).expecting(expected)
     }
 
+    /// `node` is not of the type that is `expected`.
     pub(crate) fn mismatch(key: Key, node: Node<'_>, expected: Expectation) -> Self {
-        let found = match node.kind {
-            ValueKind::Unknown => {
-                let problem = Self::about(DiagnosticKind::UnknownValue, key, "is not known yet");
-                return problem
-                    .at(Spot::value(node))
-                    .help("it depends on something that has not been applied");
-            }
-            ValueKind::Null if node.form == Form::Bare => Some("this has no value"),
-            ValueKind::Null => Some("this is null"),
-            ValueKind::Bool => Some("this is a boolean"),
-            ValueKind::Integer | ValueKind::Float => Some("this is a number"),
-            ValueKind::String => Some("this is a string"),
-            ValueKind::Datetime => Some("this is a date or a time"),
-            ValueKind::List => Some("this is a list"),
-            ValueKind::Table if node.role == Role::Entry => None,
-            ValueKind::Table if node.form == Form::Implied => Some("this names a key inside it"),
-            ValueKind::Table => Some("this is a table"),
-            ValueKind::OsText => Some("this is not valid UTF-8"),
-            _ if node.is_broken_inline() => Some("this is neither JSON nor a TOML value"),
-            _ => None,
-        };
-        let wants_string = expected.is_string && (node.kind == ValueKind::Bool || node.is_number());
-        let problem = Self::must_be(DiagnosticKind::WrongType, key, expected.words)
-            .at(Spot::value(node))
-            .with(|facts| facts.found = found);
-        match () {
-            () if wants_string => problem.help("put it in quotes"),
-            () if node.is_broken_inline() => problem.help(
-                r#"write a list as `a,b` or `["a", "b"]`, and a table as `{ key = "value" }`"#,
-            ),
-            () => problem,
+        if node.kind == ValueKind::Unknown {
+            return Self::about(DiagnosticKind::UnknownValue, key, "is not known yet")
+                .at(Spot::value(node))
+                .help("it depends on something that has not been applied");
         }
+        let mut problem =
+            Self::must_be(DiagnosticKind::WrongType, key, expected.words).at(Spot::value(node));
+        problem.0.found = what_is_found(node);
+        if expected.is_string && (node.kind == ValueKind::Bool || node.is_number()) {
+            return problem.help("put it in quotes");
+        }
+        if node.is_broken_inline() {
+            return problem.help(
+                r#"write a list as `a,b` or `["a", "b"]`, and a table as `{ key = "value" }`"#,
+            );
+        }
+        problem
     }
 
+    /// A warning that `node` may have been meant otherwise than it is read.
     #[cold]
     pub(crate) fn doubt(key: Key, node: Node<'_>, doubt: Doubt) -> Self {
         let (kind, predicate, help) = match doubt {
@@ -213,6 +215,7 @@ impl Problem {
         Self::about(kind, key, predicate).at(Spot::value(node)).help(help).warning()
     }
 
+    /// One layer gives `key` twice.
     pub(crate) fn repeated(key: Key, repeat: &Repeat, is_error: bool) -> Self {
         let problem = Self::about(DiagnosticKind::Duplicate, key, "is set twice")
             .at(Spot::text(repeat.second))
@@ -220,58 +223,77 @@ impl Problem {
         if is_error { problem } else { problem.help("the last one counts").warning() }
     }
 
+    /// `node` has no effect, because a policy sets its key.
     pub(crate) fn overruled(key: Key, node: Node<'_>) -> Self {
         Self::about(DiagnosticKind::Enforced, key, "is enforced, so this has no effect")
             .at(Spot::value(node))
             .warning()
     }
 
-    pub(crate) fn expecting(self, expected: String) -> Self {
-        self.with(|facts| facts.expected = Some(expected))
+    pub(crate) fn expecting(mut self, expected: String) -> Self {
+        self.0.expected = Some(expected);
+        self
     }
 
-    pub(crate) fn at(self, spot: Spot) -> Self {
-        self.with(|facts| facts.spot = Some(spot))
+    pub(crate) fn at(mut self, spot: Spot) -> Self {
+        self.0.spot = Some(spot);
+        self
     }
 
     /// Points at the value of the highest layer, if there is one.
-    pub(crate) fn at_last(self, inputs: &[Node<'_>]) -> Self {
-        self.with(|facts| facts.spot = inputs.last().copied().map(Spot::value))
+    pub(crate) fn at_last(mut self, inputs: &[Node<'_>]) -> Self {
+        self.0.spot = inputs.last().copied().map(Spot::value);
+        self
     }
 
-    pub(crate) fn unplaced(self) -> Self {
-        self.with(|facts| facts.spot = None)
+    pub(crate) fn unplaced(mut self) -> Self {
+        self.0.spot = None;
+        self
     }
 
-    pub(crate) fn in_layer(self, layer: u32) -> Self {
-        self.with(|facts| {
-            facts.spot.get_or_insert(Spot { layer, at: At::Layer }).layer = layer;
-            facts.also.iter_mut().for_each(|(_, spot)| spot.layer = layer);
-        })
+    /// Puts the problem's places in `layer`. If it has none, it is about that layer as a whole.
+    pub(crate) fn in_layer(mut self, layer: u32) -> Self {
+        match &mut self.0.spot {
+            Some(spot) => spot.layer = layer,
+            None => self.0.spot = Some(Spot { layer, at: At::Layer }),
+        }
+        if let Some((_, spot)) = &mut self.0.also {
+            spot.layer = layer;
+        }
+        self
     }
 
-    pub(crate) fn also(self, label: &'static str, spot: Spot) -> Self {
-        self.with(|facts| facts.also = Some((label, spot)))
+    pub(crate) fn also(mut self, label: &'static str, spot: Spot) -> Self {
+        self.0.also = Some((label, spot));
+        self
     }
 
-    pub(crate) fn help(self, help: impl Into<String>) -> Self {
-        self.with(|facts| facts.help.push(help.into()))
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+        self.0.help.push(help.into());
+        self
     }
 
-    pub(crate) fn warning(self) -> Self {
-        self.with(|facts| facts.severity = Severity::Warning)
+    pub(crate) fn warning(mut self) -> Self {
+        self.0.severity = Severity::Warning;
+        self
     }
 
-    pub(crate) fn suggesting(self, written: &str, names: &[&'static str]) -> Self {
-        self.with(|facts| facts.suggestion = spelling::nearest(written, names).copied())
+    /// Suggests the one of `names` that is close to what was `written`, if one is.
+    pub(crate) fn suggesting(mut self, written: &str, names: &[&'static str]) -> Self {
+        self.0.suggestion = spelling::nearest(written, names).copied();
+        self
     }
 
-    pub(crate) fn quoting(self, reason: String) -> Self {
-        self.with(|facts| facts.reason = Some(Reason::Quoting(reason)))
+    /// Adds a reason that may quote any of the text that was read.
+    pub(crate) fn quoting(mut self, reason: String) -> Self {
+        self.0.reason = Some(Reason::Quoting(reason));
+        self
     }
 
-    pub(crate) fn judging(self, reason: String, value: Data) -> Self {
-        self.with(|facts| facts.reason = Some(Reason::Judging(reason, value)))
+    /// Adds a reason that may quote parts of `value`.
+    pub(crate) fn judging(mut self, reason: String, value: Data) -> Self {
+        self.0.reason = Some(Reason::Judging(reason, value));
+        self
     }
 
     pub(crate) fn is_error(&self) -> bool {
@@ -291,6 +313,26 @@ impl Problem {
     }
 }
 
+/// What `node` is, in words that do not quote it.
+fn what_is_found(node: Node<'_>) -> Option<&'static str> {
+    match node.kind {
+        ValueKind::Null if node.form == Form::Bare => Some("this has no value"),
+        ValueKind::Null => Some("this is null"),
+        ValueKind::Bool => Some("this is a boolean"),
+        ValueKind::Integer | ValueKind::Float => Some("this is a number"),
+        ValueKind::String => Some("this is a string"),
+        ValueKind::Datetime => Some("this is a date or a time"),
+        ValueKind::List => Some("this is a list"),
+        ValueKind::Table if node.role == Role::Entry => None,
+        ValueKind::Table if node.form == Form::Implied => Some("this names a key inside it"),
+        ValueKind::Table => Some("this is a table"),
+        ValueKind::OsText => Some("this is not valid UTF-8"),
+        _ if node.is_broken_inline() => Some("this is neither JSON nor a TOML value"),
+        _ => None,
+    }
+}
+
+/// The problems of one load. Past a limit for errors, and one for warnings, they are only counted.
 #[derive(Default)]
 pub(crate) struct Problems {
     pub(crate) kept: Vec<Problem>,
@@ -307,6 +349,8 @@ impl Problems {
         }
     }
 
+    /// The state to [`rewind`](Self::rewind) to: how many problems are kept, and how many errors and
+    /// warnings are counted.
     pub(crate) fn mark(&self) -> [usize; 3] {
         [self.kept.len(), self.errors, self.warnings]
     }
@@ -318,7 +362,8 @@ impl Problems {
     /// Forgets the problems since `mark`.
     pub(crate) fn rewind(&mut self, [kept, errors, warnings]: [usize; 3]) {
         self.kept.truncate(kept);
-        (self.errors, self.warnings) = (errors, warnings);
+        self.errors = errors;
+        self.warnings = warnings;
     }
 
     pub(crate) fn has_errors(&self) -> bool {
