@@ -9,6 +9,7 @@ use crate::layer::Layer;
 use crate::problem::Problem;
 use crate::shape::Shape;
 
+/// An error displays this many problems, and counts the rest.
 const SHOWN: usize = 50;
 
 /// Every problem that a load found, warnings included, in the order of the layers and their lines.
@@ -54,7 +55,9 @@ impl Error {
 
     #[cfg(feature = "clap")]
     pub(crate) fn with_note(mut self, note: String) -> Self {
-        self.diagnostics.last_mut().into_iter().for_each(|last| last.notes.push(note.clone()));
+        if let Some(last) = self.diagnostics.last_mut() {
+            last.notes.push(note);
+        }
         self
     }
 
@@ -80,20 +83,21 @@ impl Error {
 
     fn render(&self, is_colored: bool) -> String {
         // Warnings never crowd out the reason why the load failed.
-        let mut warnings = SHOWN.saturating_sub(
-            self.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count(),
-        );
-        let has_room = |diagnostic: &&Diagnostic| {
-            diagnostic.is_error()
-                || warnings.checked_sub(1).inspect(|left| warnings = *left).is_some()
-        };
-        let mut parts: Vec<String> = self
-            .diagnostics
-            .iter()
-            .filter(has_room)
-            .take(SHOWN)
-            .map(|diagnostic| diagnostic.render(is_colored))
-            .collect();
+        let errors = self.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
+        let mut room_for_warnings = SHOWN.saturating_sub(errors);
+        let mut parts = Vec::new();
+        for diagnostic in &self.diagnostics {
+            if parts.len() == SHOWN {
+                break;
+            }
+            if !diagnostic.is_error() {
+                if room_for_warnings == 0 {
+                    continue;
+                }
+                room_for_warnings -= 1;
+            }
+            parts.push(diagnostic.render(is_colored));
+        }
         match self.diagnostics.len() + self.dropped - parts.len() {
             0 => {}
             1 => parts.push("and 1 more problem".to_owned()),

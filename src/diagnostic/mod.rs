@@ -1,5 +1,12 @@
 //! What a [`Diagnostic`] is made of. See [the guide](crate::guide::errors).
 
+// This module may use `problem`, `shape`, `layer`, `naming` and the modules below them.
+//
+// - `report` turns problems into diagnostics. It asks `secrets` how much of each may be shown,
+//   `excerpt` for the piece of the source, and `advice` for the cure.
+// - `render` writes a diagnostic as text or as data.
+// - `error` is the list of them that a failed load gives.
+
 mod advice;
 mod error;
 mod excerpt;
@@ -43,6 +50,7 @@ pub struct Diagnostic {
     expected: Option<String>,
     origin: Option<Origin>,
     excerpt: Option<excerpt::Excerpt>,
+    /// What was found, which stands beside the underline of the excerpt.
     label: Option<&'static str>,
     notes: Vec<String>,
     help: Vec<String>,

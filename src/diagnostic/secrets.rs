@@ -11,14 +11,18 @@ use crate::spelling;
 use crate::value::{Data, HIDDEN};
 
 impl Report<'_> {
-    /// Also cuts the key of `facts` where the rest may be part of a secret.
+    /// How much of the problem may be shown. This also cuts the key of `facts` where the rest may be
+    /// part of a secret.
     pub(super) fn disclosure(&self, facts: &mut Facts) -> Disclosure {
         let disclosure = self.disclosure_by_type(facts);
-        if !facts.spot.is_some_and(|spot| self.layers[spot.layer as usize].is_private) {
+        let is_private = matches!(facts.spot, Some(spot) if self.layer(spot).is_private);
+        if !is_private {
             return disclosure;
         }
-        if let Some(Step::Name(name)) = facts.key.as_mut().and_then(|key| key.0.last_mut())
-            && facts.kind == DiagnosticKind::UnknownKey
+        // Any text of a private layer may be a secret, and so may a name that the type does not know.
+        if facts.kind == DiagnosticKind::UnknownKey
+            && let Some(key) = &mut facts.key
+            && let Some(Step::Name(name)) = key.0.last_mut()
             && !self.is_typo(name)
         {
             *name = "…".into();
@@ -30,21 +34,37 @@ impl Report<'_> {
         let Some(secrets) = &self.secrets else { return Disclosure::Line };
         let Some(key) = &mut facts.key else { return Disclosure::Name };
         let is_unknown = facts.kind == DiagnosticKind::UnknownKey;
-        let hides_name =
-            is_unknown && facts.spot.is_some_and(|spot| self.cut_unknown_name(key, spot, secrets));
-        let value = facts.spot.filter(|spot| !spot.at.is_name()).and_then(|spot| self.node(spot));
-        let has_run_on = value.is_some_and(|value| may_have_run_on(value.text(), secrets));
-        match self.search.guards.secrecy(self.shape, &key.0) {
-            Secrecy::Under(length) if length < key.0.len() => {
-                key.0.truncate(length);
-                facts.message.insert_str(0, "holds a key that ");
-                Disclosure::Nothing
-            }
-            _ if hides_name => Disclosure::Nothing,
-            Secrecy::Under(_) => Disclosure::Secret,
-            Secrecy::Clear if !is_unknown && !has_run_on => Disclosure::Value,
-            _ => Disclosure::Name,
+        let mut is_name_cut = false;
+        let mut has_run_on = false;
+        if let Some(spot) = facts.spot {
+            is_name_cut = is_unknown && self.cut_unknown_name(key, spot, secrets);
+            has_run_on = self.value_may_have_run_on(spot, secrets);
         }
+        let secrecy = self.search.guards.secrecy(self.shape, &key.0);
+        // The last steps of the key are themselves part of a secret.
+        if let Secrecy::Under(length) = secrecy
+            && length < key.0.len()
+        {
+            key.0.truncate(length);
+            facts.message.insert_str(0, "holds a key that ");
+            return Disclosure::Nothing;
+        }
+        if is_name_cut {
+            return Disclosure::Nothing;
+        }
+        match secrecy {
+            Secrecy::Under(_) => Disclosure::Secret,
+            // The value of an unknown key may be a secret under a wrong name.
+            Secrecy::Clear if !is_unknown && !has_run_on => Disclosure::Value,
+            Secrecy::Clear | Secrecy::Holds => Disclosure::Name,
+        }
+    }
+
+    /// Whether `spot` is a value that may have swallowed the line of a secret, as it does if its
+    /// closing quote is lost.
+    fn value_may_have_run_on(&self, spot: Spot, secrets: &[String]) -> bool {
+        !spot.at.is_name()
+            && matches!(self.node(spot), Some(value) if may_have_run_on(value.text(), secrets))
     }
 
     /// Whether `name` is close to that of a key, and so is no part of a secret.
@@ -64,8 +84,8 @@ impl Report<'_> {
         if self.is_typo(name) {
             return false;
         }
-        let has_value =
-            self.layers[spot.layer as usize].document.node(0, index + 1).form != Form::Bare;
+        // A word that stands alone on its line may be all secret. A key's value is the node after it.
+        let has_value = self.layer(spot).document.node(0, index + 1).form != Form::Bare;
         let start = if has_value { harmless_start(name, secrets) } else { Some("…".to_owned()) };
         let Some(start) = start else { return false };
         *name = start.into();
@@ -76,7 +96,8 @@ impl Report<'_> {
 /// The words of a foreign type or parser, unless they may quote a secret.
 pub(super) fn safe(reason: Reason, disclosure: Disclosure) -> Option<String> {
     match (reason, disclosure) {
-        (Reason::Quoting(reason), _) => disclosure.shows_value().then_some(reason),
+        (Reason::Quoting(reason), _) if disclosure.shows_value() => Some(reason),
+        (Reason::Quoting(_), _) => None,
         (Reason::Judging(reason, value), Disclosure::Secret | Disclosure::Nothing) => {
             scrub(reason, &value.concealed())
         }
@@ -86,17 +107,19 @@ pub(super) fn safe(reason: Reason, disclosure: Disclosure) -> Option<String> {
 
 /// Takes the secrets of `value` out of `text`. Gives up where a secret's own text is not known.
 fn scrub(mut text: String, value: &Data) -> Option<String> {
-    let (mut secrets, mut spellings) = (Vec::new(), Vec::new());
+    let mut secrets = Vec::new();
     gather_secrets(value, false, &mut secrets)?;
+    let mut spellings = Vec::new();
     for secret in secrets {
         spellings.push(format!("{secret:?}"));
         spellings.push(Quoted(&secret).to_string());
         spellings.push(secret.trim().to_owned());
         spellings.push(secret);
     }
+    // The longest go first, since one secret may be part of another.
     crate::order::sort(&mut spellings, |left, right| right.len().cmp(&left.len()));
     for spelling in &spellings {
-        // A mark that no secret has keeps a short secret from being found in the word that hides it.
+        // `HIDDEN` only goes in at the end, or a short secret might be found inside that very word.
         if !spelling.is_empty() {
             text = text.replace(spelling.as_str(), "\0");
         }
