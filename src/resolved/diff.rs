@@ -40,17 +40,22 @@ impl Change {
 impl Diff {
     #[inline]
     pub(super) fn new(older: &Settings, newer: &Settings) -> Self {
-        let present = newer.iter().filter_map(|after| match older.get(after.key()) {
-            None => Some(Change::Added(after.clone())),
-            Some(before) => (before.value() != after.value())
-                .then(|| Change::Changed { before: before.clone(), after: after.clone() }),
-        });
-        let removed = older
-            .iter()
-            .filter(|before| !newer.contains_key(before.key()))
-            .cloned()
-            .map(Change::Removed);
-        Self(present.chain(removed).collect())
+        let mut changes = Vec::new();
+        for after in newer {
+            match older.get(after.key()) {
+                None => changes.push(Change::Added(after.clone())),
+                Some(before) if before.value() != after.value() => {
+                    changes.push(Change::Changed { before: before.clone(), after: after.clone() });
+                }
+                Some(_) => {}
+            }
+        }
+        for before in older {
+            if !newer.contains_key(before.key()) {
+                changes.push(Change::Removed(before.clone()));
+            }
+        }
+        Self(changes)
     }
 
     /// Added and changed keys in the order of the struct, and then removed ones.
@@ -66,10 +71,15 @@ impl Diff {
     }
 }
 
+/// A value with its origin.
+#[inline]
+fn shown(setting: &Setting) -> String {
+    format!("{} ({})", setting.readable(), setting.origin())
+}
+
 impl fmt::Display for Change {
     #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let shown = |setting: &Setting| format!("{} ({})", setting.readable(), setting.origin());
         match self {
             Self::Added(after) => write!(f, "+ {} = {}", self.key(), shown(after)),
             Self::Removed(before) => write!(f, "- {} = {}", self.key(), shown(before)),
@@ -83,6 +93,9 @@ impl fmt::Display for Change {
 impl fmt::Display for Diff {
     #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.iter().try_for_each(|change| writeln!(f, "{change}"))
+        for change in &self.0 {
+            writeln!(f, "{change}")?;
+        }
+        Ok(())
     }
 }

@@ -1,10 +1,22 @@
 //! The parts of what [`Resolved`] tells.
 
+// This module may use `diagnostic`, `layer`, `shape` and the modules below them. It reads the trace
+// that the merge left, and never merges.
+//
+// - `provenance`: all that a load keeps besides the value, and the defaults of each key.
+// - `history`: what each layer did to one key.
+// - `settings`: the keys as a flat list. `diff` compares two such lists.
+// - `explain`: one key's history as text.
+// - `nest`: the settings as one nested value, for exports. `undo` knows the defaults that such a
+//   value would be loaded onto.
+
 mod diff;
 mod explain;
 mod history;
 mod nest;
+mod provenance;
 mod settings;
+mod undo;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -12,8 +24,9 @@ use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
 pub use diff::{Change, Diff};
-pub(crate) use history::{History, Provenance};
+pub(crate) use history::History;
 pub(crate) use nest::{Purpose, reloadable};
+pub(crate) use provenance::Provenance;
 use settings::Filter;
 pub use settings::{Setting, Settings};
 
@@ -96,14 +109,18 @@ impl<T> Resolved<T> {
     pub fn files(&self) -> &[Lookup] {
         &self.search.files
     }
+
+    /// The value as `Data`, with its secrets marked. It is made when it is first asked for.
     pub(crate) fn view(&self) -> &Arc<Data> {
         self.view.get_or_init(|| Arc::new(self.provenance.completed((self.viewer)(&self.value))))
     }
 
-    /// In a section, a key may also be given in full.
+    /// The keys that the text `key` may mean, likeliest first. It may use aliases and former paths.
+    /// If a section was loaded, it may also start with the key of that section.
     fn spellings(&self, key: &str) -> Vec<Key> {
         let Ok(Key(steps)) = Key::parse(key) else { return Vec::new() };
-        let (shape, section) = (&self.provenance.shape, &self.search.section);
+        let shape = &self.provenance.shape;
+        let section = &self.search.section;
         let mut keys = vec![Key(shape.canonical(steps.clone()))];
         if section.is_root() {
             keys.push(shape.current_key(&steps));
@@ -118,10 +135,14 @@ impl<T> Resolved<T> {
         keys
     }
 
+    /// The first meaning of `key` that the view has, with its value.
     fn find(&self, key: &str) -> Option<(Key, Cow<'_, Data>)> {
-        self.spellings(key)
-            .into_iter()
-            .find_map(|key| self.view().at(&key.0).map(|value| (key, value)))
+        for key in self.spellings(key) {
+            if let Some(value) = self.view().at(&key.0) {
+                return Some((key, value));
+            }
+        }
+        None
     }
 
     /// The value of a key or a whole section, with its secrets hidden.
@@ -134,9 +155,8 @@ impl<T> Resolved<T> {
     /// # Ok::<(), overlaid::Error>(())
     /// ```
     pub fn value_of(&self, key: &str) -> Option<Value> {
-        self.find(key).map(|(key, value)| {
-            Value(self.provenance.at(&key.0).as_written(&value).without_skipped())
-        })
+        let (key, value) = self.find(key)?;
+        Some(Value(self.provenance.at(&key.0).as_written(&value).without_skipped()))
     }
 
     /// The same, with each duration in units.
@@ -150,18 +170,21 @@ impl<T> Resolved<T> {
     /// Where the value of `key` comes from; `None` if the result has no such key. For a section,
     /// that is the highest layer that holds any of it.
     pub fn origin(&self, key: &str) -> Option<Origin> {
-        let unshown = || {
-            self.spellings(key)
-                .into_iter()
-                .find(|key| self.provenance.is_unshown_default(self.view(), &key.0))
-        };
-        let key = self.find(key).map(|(key, _)| key).or_else(unshown)?;
-        Some(self.provenance.at(&key.0).origin())
+        if let Some((key, _)) = self.find(key) {
+            return Some(self.provenance.at(&key.0).origin());
+        }
+        for key in self.spellings(key) {
+            if self.provenance.is_unshown_default(self.view(), &key.0) {
+                return Some(self.provenance.at(&key.0).origin());
+            }
+        }
+        None
     }
 
     /// The value of `key` and each one that it shadows, with their places.
     pub fn explain(&self, key: &str) -> Option<impl fmt::Display + use<T>> {
-        self.find(key).map(|(key, value)| explain::explain(&self.provenance, key, &value))
+        let (key, value) = self.find(key)?;
+        Some(explain::explain(&self.provenance, key, &value))
     }
 
     /// The keys that some layer set, even if to their default.

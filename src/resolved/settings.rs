@@ -11,6 +11,9 @@ use crate::key::{Key, Step, Steps};
 use crate::shape::Shape;
 use crate::value::{Data, Entry, Value};
 
+/// A listing lines up its origins after the lines that have at most this many characters.
+const ALIGNED_WIDTH: usize = 60;
+
 /// Keys with their values and origins, flat, and in the order of the struct. A list is one value.
 ///
 /// It serializes as `{"picture.contrast": 56}`, and displays as one line for each key. Secrets are
@@ -37,17 +40,21 @@ use crate::value::{Data, Entry, Value};
 #[derive(Clone)]
 pub struct Settings {
     settings: Vec<Setting>,
+    /// The positions of the settings, in the order of their keys.
     by_key: OnceLock<Vec<usize>>,
     pub(crate) provenance: Arc<Provenance>,
     pub(super) view: Arc<Data>,
     pub(super) filter: Filter,
 }
 
+/// Which keys some [`Settings`] have, and how they show them.
 #[derive(Clone, Default)]
 pub(super) struct Filter {
+    /// Only the keys that a layer set.
     pub(super) is_set_only: bool,
+    /// Only the keys whose value comes from this layer, whatever `is_set_only` says.
     pub(super) layer: Option<String>,
-    pub(super) reveals: bool,
+    pub(super) reveals_secrets: bool,
 }
 
 impl Filter {
@@ -71,6 +78,12 @@ pub struct Setting {
 }
 
 impl Setting {
+    #[inline]
+    fn new(provenance: &Provenance, steps: &[Step], value: Data, origin: Origin) -> Self {
+        let readable = provenance.readable(steps, &value).map(Value);
+        Self { key: Steps(steps).to_string(), value: Value(value), readable, origin }
+    }
+
     /// The key, as a TOML dotted key.
     #[inline]
     pub fn key(&self) -> &str {
@@ -100,66 +113,69 @@ impl Setting {
 /// value.
 #[inline]
 pub(super) fn is_shown(entry: &Entry, history: &History<'_>) -> bool {
-    !entry.rules.is_some_and(|rules| rules.skip_serializing)
-        && (!entry.omitted || history.kind() == Kind::Set)
+    if matches!(entry.rules, Some(rules) if rules.skip_serializing) {
+        return false;
+    }
+    !entry.omitted || history.kind() == Kind::Set
 }
 
-/// Calls `visit` for each setting at or below `steps`, whose value is `value`.
+/// Calls `visit` for each setting at or below `steps`, whose value is `value`. A section for which
+/// `counts_as_empty` holds is one setting, an empty table.
 #[inline]
 pub(super) fn each_setting(
     steps: &mut Vec<Step>,
     value: &Data,
     history: &History<'_>,
-    is_only_made: &dyn Fn(&[Step], &History<'_>) -> bool,
+    counts_as_empty: &dyn Fn(&[Step], &History<'_>) -> bool,
     visit: &mut dyn FnMut(&[Step], &Data, &History<'_>),
 ) {
-    match value {
-        Data::Table(table) if table.is_section && is_only_made(steps, history) => {
-            visit(steps, &Data::section(Vec::new()), history)
-        }
-        Data::Table(table)
-            if table.is_section && (!table.entries.is_empty() || steps.is_empty()) =>
-        {
-            for entry in &table.entries {
-                let step = Step::Name(entry.name.clone());
-                let history = history.child(&step);
-                if is_shown(entry, &history) {
-                    steps.push(step);
-                    each_setting(steps, &entry.value, &history, is_only_made, visit);
-                    steps.pop();
-                }
-            }
-        }
-        _ => visit(steps, value, history),
+    let section = match value {
+        Data::Table(table) if table.is_section => table,
+        _ => return visit(steps, value, history),
+    };
+    if counts_as_empty(steps, history) {
+        return visit(steps, &Data::section(Vec::new()), history);
     }
+    // An empty section has no keys to stand for it, so it is a setting itself, unless it is the root.
+    if section.entries.is_empty() && !steps.is_empty() {
+        return visit(steps, value, history);
+    }
+    for entry in &section.entries {
+        let step = Step::Name(entry.name.clone());
+        let history = history.child(&step);
+        if is_shown(entry, &history) {
+            steps.push(step);
+            each_setting(steps, &entry.value, &history, counts_as_empty, visit);
+            steps.pop();
+        }
+    }
+}
+
+/// Whether the section at `steps` is an option that the layers made `Some` with an empty table. No
+/// key inside it is set, so the section itself has to be listed as set.
+#[inline]
+fn is_made_by_empty_table(provenance: &Provenance, steps: &[Step], history: &History<'_>) -> bool {
+    history.is_empty_table()
+        && matches!(provenance.shape.at(steps), Some(Shape::Option(_)))
+        && provenance.default_at(steps).unwrap_or(Data::Null) == Data::Null
 }
 
 impl Settings {
     #[inline]
     pub(super) fn new(provenance: Arc<Provenance>, view: Arc<Data>, filter: Filter) -> Self {
         let mut settings = Vec::new();
-        // An empty table is what makes an option `Some`.
-        let is_made = |steps: &[Step], history: &History<'_>| {
-            filter.is_set_only
-                && history.is_empty_table()
-                && matches!(provenance.shape.at(steps), Some(Shape::Option(_)))
-                && provenance.default_at(steps).is_none_or(|default| default == Data::Null)
-        };
         each_setting(
             &mut Vec::new(),
             &view,
             &provenance.root(),
-            &is_made,
+            &|steps, history| {
+                filter.is_set_only && is_made_by_empty_table(&provenance, steps, history)
+            },
             &mut |steps, value, history| {
                 if filter.admits(history) {
                     let value = history.as_written(value).without_skipped();
-                    let value = Value(if filter.reveals { value.revealed() } else { value });
-                    settings.push(Setting {
-                        key: Steps(steps).to_string(),
-                        readable: provenance.readable(steps, &value.0).map(Value),
-                        value,
-                        origin: history.origin(),
-                    });
+                    let value = if filter.reveals_secrets { value.revealed() } else { value };
+                    settings.push(Setting::new(&provenance, steps, value, history.origin()));
                 }
             },
         );
@@ -169,14 +185,25 @@ impl Settings {
     /// The setting of `key`.
     #[inline]
     pub fn get(&self, key: &str) -> Option<&Setting> {
-        let compare =
-            |left: usize, right: usize| self.settings[left].key.cmp(&self.settings[right].key);
-        let by_key = self.by_key.get_or_init(|| crate::order::positions(self.len(), &compare));
-        let find =
-            |key: &str| by_key.binary_search_by_key(&key, |&index| &self.settings[index].key).ok();
-        let respelt =
-            || find(&self.provenance.shape.current_key(&Key::parse(key).ok()?.0).to_string());
-        find(key).or_else(respelt).map(|found| &self.settings[by_key[found]])
+        if let Some(setting) = self.get_exactly(key) {
+            return Some(setting);
+        }
+        // The key may be quoted in another way, or use an alias or a former path.
+        let Key(steps) = Key::parse(key).ok()?;
+        self.get_exactly(&self.provenance.shape.current_key(&steps).to_string())
+    }
+
+    /// The setting whose key is spelled just as `key` is.
+    #[inline]
+    fn get_exactly(&self, key: &str) -> Option<&Setting> {
+        let settings = &self.settings;
+        let by_key = self.by_key.get_or_init(|| {
+            crate::order::positions(settings.len(), &|left, right| {
+                settings[left].key.cmp(&settings[right].key)
+            })
+        });
+        let found = by_key.binary_search_by_key(&key, |&position| &settings[position].key).ok()?;
+        Some(&settings[by_key[found]])
     }
 
     /// Whether there is a setting of `key`.
@@ -206,18 +233,11 @@ impl Settings {
     /// Only the keys whose value comes from the layer of this name.
     #[must_use]
     #[inline]
-    pub fn layer(self, name: &str) -> Self {
-        let settings = self
-            .settings
-            .into_iter()
-            .filter(|setting| setting.origin.layer() == Some(name))
-            .collect();
-        Self {
-            settings,
-            by_key: OnceLock::new(),
-            filter: Filter { layer: Some(name.to_owned()), ..self.filter },
-            ..self
-        }
+    pub fn layer(mut self, name: &str) -> Self {
+        self.settings.retain(|setting| setting.origin.layer() == Some(name));
+        self.by_key = OnceLock::new();
+        self.filter.layer = Some(name.to_owned());
+        self
     }
 
     /// The same settings with their secrets in clear, in every form that they are shown or exported
@@ -225,16 +245,19 @@ impl Settings {
     #[must_use]
     #[inline]
     pub fn reveal_secrets(self) -> Self {
-        Self::new(self.provenance, self.view, Filter { reveals: true, ..self.filter })
+        Self::new(self.provenance, self.view, Filter { reveals_secrets: true, ..self.filter })
     }
 
     /// Each value as [text](Value::to_text). A key that is `None` has no text, and is left out.
     #[inline]
     pub fn to_strings(&self) -> BTreeMap<String, String> {
-        self.iter()
-            .filter(|setting| !setting.value.is_null())
-            .map(|setting| (setting.key.clone(), setting.value.to_text()))
-            .collect()
+        let mut strings = BTreeMap::new();
+        for setting in self {
+            if !setting.value.is_null() {
+                strings.insert(setting.key.clone(), setting.value.to_text());
+            }
+        }
+        strings
     }
 }
 
@@ -267,26 +290,30 @@ impl Serialize for Settings {
 impl fmt::Display for Settings {
     #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let lines: Vec<String> = self
-            .iter()
-            .map(|setting| format!("{} = {}", setting.key, setting.readable()))
-            .collect();
-        let width = lines
-            .iter()
-            .map(|line| line.chars().count())
-            .filter(|width| *width <= 60)
-            .max()
-            .unwrap_or(0);
-        lines
-            .iter()
-            .zip(self)
-            .try_for_each(|(line, setting)| writeln!(f, "{line:width$}  # {}", setting.origin))
+        let mut lines = Vec::new();
+        let mut width = 0;
+        for setting in self {
+            let line = format!("{} = {}", setting.key, setting.readable());
+            let length = line.chars().count();
+            if length <= ALIGNED_WIDTH {
+                width = width.max(length);
+            }
+            lines.push(line);
+        }
+        for (line, setting) in lines.iter().zip(self) {
+            writeln!(f, "{line:width$}  # {}", setting.origin)?;
+        }
+        Ok(())
     }
 }
 
 impl fmt::Debug for Settings {
     #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_map().entries(self.iter().map(|setting| (&setting.key, &setting.value))).finish()
+        let mut map = f.debug_map();
+        for setting in self {
+            map.entry(&setting.key, &setting.value);
+        }
+        map.finish()
     }
 }
