@@ -1,5 +1,10 @@
 //! Who may set what: trusted keys against untrusted layers, and a policy against all others. Both are
 //! judged on the result of the merge.
+//!
+//! It may use `resolved` and the modules below it. The caller hands it a function that merges.
+//!
+//! - `trust` refuses what an untrusted layer did to a trusted key.
+//! - `policy` warns of each value that a policy overruled.
 
 mod policy;
 mod trust;

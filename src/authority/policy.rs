@@ -16,32 +16,36 @@ pub(crate) fn check_policy(all: &Provenance, problems: &mut Problems) {
     }
     // A null above the section that is loaded leaves lower layers out of the merge.
     if ordinary_roots(&all.layers).is_empty() {
-        for root in ordinary_roots(&without(&all.layers, |layer| layer.rank == Rank::Enforced)) {
+        let without_policy = without(&all.layers, |layer| layer.rank == Rank::Enforced);
+        for root in ordinary_roots(&without_policy) {
             problems.push(Problem::overruled(Key::default(), root));
         }
     }
-    // A layer is told once of a key, and not again of each key inside it.
+    // Each is a key and the number of a layer that a policy has overruled there.
     let mut told: HashSet<(Key, u32)> = HashSet::new();
     for (key, write) in all.trace().writes() {
-        let Some((number, index)) = write.source else { continue };
-        let layer = &all.layers[number as usize];
-        let node = layer.document.node(number, index);
+        let Some(source) = write.source else { continue };
+        let node = all.node(source);
+        // The parts of a merged node are judged by their own writes.
         let is_section = node.kind == ValueKind::Table && !node.edits_list();
         let is_merged = write.effect == Effect::Part && (write.is_live || is_section);
-        if layer.rank != Rank::Ordinary || is_merged {
+        if all.layer_of(node).rank != Rank::Ordinary || is_merged {
             continue;
         }
         let Some(winner) = winner_at(all, &key.0) else { continue };
-        let is_told =
-            (0..=key.0.len()).any(|length| told.contains(&(Key(key.0[..length].to_vec()), number)));
-        if is_told || all.layers[winner.layer as usize].rank != Rank::Enforced {
+        if all.layer_of(winner).rank != Rank::Enforced || is_told(&told, &key, node.layer) {
             continue;
         }
-        told.insert((key.clone(), number));
+        told.insert((key.clone(), node.layer));
         if winner.to_data() != node.to_data() {
             problems.push(Problem::overruled(key, node).also("enforced", Spot::value(winner)));
         }
     }
+}
+
+/// Whether `layer` has been told of `key` or of a key above it. It is not told again of each key inside.
+fn is_told(told: &HashSet<(Key, u32)>, key: &Key, layer: u32) -> bool {
+    (0..=key.0.len()).any(|length| told.contains(&(Key(key.0[..length].to_vec()), layer)))
 }
 
 fn ordinary_roots(layers: &[Layer]) -> Vec<Node<'_>> {

@@ -24,37 +24,34 @@ pub(crate) fn check_trust(
     merge: Merge<'_>,
     problems: &mut Problems,
 ) {
-    if !all.layers.iter().any(|layer| layer.is_untrusted)
-        || !(all.guards.has_trusted() || all.shape.holds_trusted())
-    {
+    let has_untrusted_layer = all.layers.iter().any(|layer| layer.is_untrusted);
+    if !has_untrusted_layer {
+        return;
+    }
+    if !all.guards.has_trusted() && !all.shape.holds_trusted() {
         return;
     }
     let layers = without(&all.layers, |layer| layer.is_untrusted);
     let (merged, trace) = merge(&layers);
     let trusted = Provenance::new(all.shape.clone(), layers, trace, None);
     let merged = merged.map(|view| trusted.completed(view));
-    let (after, is_exact) = (all.completed(view()), merged.is_some() && base.is_none());
-    let before = base.cloned().or(merged).or_else(|| all.shape.defaults()).unwrap_or(Data::Null);
+    let after = all.completed(view());
+    let is_exact = merged.is_some() && base.is_none();
+    let before = match (base, merged) {
+        (Some(base), _) => base.clone(),
+        (None, Some(merged)) => merged,
+        (None, None) => all.shape.defaults().unwrap_or(Data::Null),
+    };
+    let mut comparison =
+        Comparison { trusted: &trusted, all, before, after, is_exact, recomputed: None };
+    let keys = comparison.trusted_keys();
+    if let Some(base) = base {
+        comparison.recomputed = merged_onto(base, &trusted.layers, merge);
+    }
 
-    let mut keys = Vec::new();
-    for view in [&before, &after] {
-        trusted_keys(&all.shape, view, &mut Vec::new(), &mut keys);
-        keys_by_pattern(all, view, &mut Vec::new(), &mut keys);
-    }
-    // A view leaves out some keys, and the trace has those that are set or computed.
-    for (key, _) in trusted.trace().writes() {
-        keys.extend(trusted_part(all, key));
-    }
-    for (key, write) in all.trace().writes() {
-        if write.source.is_none() {
-            keys.extend(trusted_part(all, key));
-        }
-    }
-    let recomputed = base.and_then(|base| merged_onto(base, &trusted.layers, merge));
-    let comparison = Comparison { trusted: &trusted, all, before, after, is_exact, recomputed };
-    let mut seen = refuse_by_pattern(all, problems);
+    let mut judged = refuse_by_pattern(all, problems);
     for key in keys {
-        if seen.insert(key.clone()) && !comparison.is_unchanged(&key.0) {
+        if judged.insert(key.clone()) && !comparison.is_unchanged(&key.0) {
             problems.push(refusal(all, key));
         }
     }
@@ -77,7 +74,7 @@ fn without_derived(view: Data) -> Data {
     Data::table(table.entries).map_children(without_derived)
 }
 
-/// The result without the untrusted layers, and with them.
+/// The result without the untrusted layers (`trusted`, `before`), and with them (`all`, `after`).
 struct Comparison<'c> {
     trusted: &'c Provenance,
     all: &'c Provenance,
@@ -91,28 +88,53 @@ struct Comparison<'c> {
 }
 
 impl Comparison<'_> {
+    /// The keys to compare. One may be there several times.
+    fn trusted_keys(&self) -> Vec<Key> {
+        let all = self.all;
+        let mut keys = Vec::new();
+        for view in [&self.before, &self.after] {
+            keys_by_type(&all.shape, view, &mut Vec::new(), &mut keys);
+            keys_by_pattern(all, view, &mut Vec::new(), &mut keys);
+        }
+        // A view leaves out some keys, and the trace has those that are set or computed.
+        for (key, _) in self.trusted.trace().writes() {
+            if let Some(key) = trusted_part(all, key) {
+                keys.push(key);
+            }
+        }
+        for (key, write) in all.trace().writes() {
+            if write.source.is_none()
+                && let Some(key) = trusted_part(all, key)
+            {
+                keys.push(key);
+            }
+        }
+        keys
+    }
+
+    /// Whether the trusted key at `steps` is the same with the untrusted layers as without them.
     fn is_unchanged(&self, steps: &[Step]) -> bool {
-        let (old, new) = (self.trusted.at(steps), self.all.at(steps));
+        let old = self.trusted.at(steps);
+        let new = self.all.at(steps);
         // Another node won. That is a change even if it holds the same value.
         if place(old.source()) != place(new.source()) {
             return false;
         }
-        let (old_value, new_value) = (self.before.at(steps), self.after.at(steps));
-        let is_comparable = new_value
-            .as_ref()
-            .is_some_and(|value| !value.any(&mut |part| matches!(part, Data::Opaque(_))))
-            && self.all.shape.at(steps).is_none_or(|shape| shape.is_comparable());
+        let old_value = self.before.at(steps);
+        let new_value = self.after.at(steps);
+        let is_comparable = matches!(&new_value, Some(value) if self.is_comparable(steps, value));
         if new.is_from_function() {
             if self.is_exact && is_comparable {
                 return old_value == new_value;
             }
             if is_comparable
-                && self.recomputed.as_ref().is_some_and(|view| view.at(steps) == new_value)
+                && let Some(recomputed) = &self.recomputed
+                && recomputed.at(steps) == new_value
             {
                 return true;
             }
             // The function sees the struct around the key, and nothing else.
-            return !self.is_touched(&steps[..steps.len().saturating_sub(1)]);
+            return !self.is_touched(parent_of(steps));
         }
         let Some(new_value) = new_value else {
             // The key is gone, which is fine only if it was never there.
@@ -127,6 +149,18 @@ impl Comparison<'_> {
         old_value == new_value && (is_comparable || !self.may_have_other_default(steps))
     }
 
+    /// Whether `value`, the view at `steps`, shows all of the real value, so that an equal view
+    /// proves an equal value.
+    fn is_comparable(&self, steps: &[Step], value: &Data) -> bool {
+        if value.any(&mut |part| matches!(part, Data::Opaque(_))) {
+            return false;
+        }
+        match self.all.shape.at(steps) {
+            Some(shape) => shape.is_comparable(),
+            None => true,
+        }
+    }
+
     /// Whether an untrusted layer has anything at `steps` or inside.
     fn is_touched(&self, steps: &[Step]) -> bool {
         untrusted_node(self.all, steps).is_some()
@@ -134,9 +168,7 @@ impl Comparison<'_> {
 
     /// Whether an untrusted layer may have replaced what holds the key, and its default with it.
     fn may_have_other_default(&self, steps: &[Step]) -> bool {
-        for (depth, holder) in
-            self.all.shape.path(&steps[..steps.len().saturating_sub(1)]).iter().enumerate()
-        {
+        for (depth, holder) in self.all.shape.path(parent_of(steps)).iter().enumerate() {
             let Some(node) = untrusted_node(self.all, &steps[..=depth]) else { continue };
             let merges = matches!(holder.shape.core(), Shape::Content(..) | Shape::Map { .. })
                 && holder.field.is_none_or(|field| field.rules.strategy == Strategy::Merge);
@@ -144,12 +176,14 @@ impl Comparison<'_> {
                 return true;
             }
         }
+        // The layer may have chosen another variant of the whole value.
         matches!(self.all.shape.core(), Shape::Enum(_)) && self.is_touched(&[])
     }
 }
 
+/// The error for a trusted `key` that has changed. It points at the nearest untrusted node.
 fn refusal(all: &Provenance, key: Key) -> Problem {
-    let node = (0..=key.0.len()).rev().find_map(|length| untrusted_node(all, &key.0[..length]));
+    let node = nearest_untrusted_node(all, &key.0);
     if let Some(node) = node
         && all.at(&key.0).kind() == Kind::Computed
     {
@@ -160,19 +194,29 @@ fn refusal(all: &Provenance, key: Key) -> Problem {
         .at_last(node.as_slice())
 }
 
+/// Tells one node from another across the two merges, in which the layers have the same numbers.
 fn place(node: Option<Node<'_>>) -> Option<(u32, u32)> {
-    node.map(|node| (node.layer, node.index))
+    let node = node?;
+    Some((node.layer, node.index))
 }
 
-/// Adds the outermost trusted keys that `view` has.
-fn trusted_keys(shape: &Shape, view: &Data, steps: &mut Vec<Step>, found: &mut Vec<Key>) {
+/// The key that holds the one at `steps`. The root stands for itself.
+fn parent_of(steps: &[Step]) -> &[Step] {
+    &steps[..steps.len().saturating_sub(1)]
+}
+
+/// Adds the outermost keys of `view` that the type makes trusted.
+fn keys_by_type(shape: &Shape, view: &Data, steps: &mut Vec<Step>, found: &mut Vec<Key>) {
     for (step, value) in parts(view) {
-        let (children, is_trusted) = (shape.children(&step), shape.trusts_only(&step));
+        let children = shape.children(&step);
+        let is_trusted = shape.trusts_only(&step);
         steps.push(step);
         if is_trusted {
             found.push(Key(steps.clone()));
         } else {
-            children.iter().for_each(|child| trusted_keys(&child.shape, value, steps, found));
+            for child in children {
+                keys_by_type(&child.shape, value, steps, found);
+            }
         }
         steps.pop();
     }
@@ -197,63 +241,84 @@ fn keys_by_pattern(all: &Provenance, view: &Data, steps: &mut Vec<Step>, found: 
 /// Returns the keys that it has refused.
 fn refuse_by_pattern(all: &Provenance, problems: &mut Problems) -> HashSet<Key> {
     let mut refused = HashSet::new();
-    for (key, write) in all.trace().writes().filter(|_| all.guards.has_trusted()) {
-        let Some((layer, index)) =
-            write.source.filter(|(layer, _)| all.layers[*layer as usize].is_untrusted)
-        else {
+    if !all.guards.has_trusted() {
+        return refused;
+    }
+    for (key, write) in all.trace().writes() {
+        let Some(source) = write.source else { continue };
+        let node = all.node(source);
+        if !all.layer_of(node).is_untrusted {
             continue;
-        };
-        let node = all.layers[layer as usize].document.node(layer, index);
-        let mut keys = Vec::new();
-        if let Some(length) = all.guards.covered(Guard::Trusted, &key.0, &all.shape) {
-            keys.push(Key(key.0[..length].to_vec()));
-        } else if write.effect != Effect::Part && !node.is_null() {
-            keys_by_pattern(all, &node.to_data(), &mut key.0.clone(), &mut keys);
-        } else if write.effect == Effect::Cleared && all.guards.names_key_inside(&key.0, &all.shape)
-        {
-            keys.push(key);
         }
-        for key in keys.into_iter().filter(|key| refused.insert(key.clone())) {
-            let problem = Problem::about(
-                DiagnosticKind::Untrusted,
-                key,
-                "cannot be set by a file that is not trusted",
-            );
-            problems.push(problem.at(Spot::name(node.key().unwrap_or(node))));
+        for key in keys_written_by_pattern(all, key, node, write.effect) {
+            if refused.insert(key.clone()) {
+                let predicate = "cannot be set by a file that is not trusted";
+                let problem = Problem::about(DiagnosticKind::Untrusted, key, predicate);
+                problems.push(problem.at(Spot::name(node.key().unwrap_or(node))));
+            }
         }
     }
     refused
 }
 
-/// The values directly inside `view`, each with the step to it.
-fn parts(view: &Data) -> Vec<(Step, &Data)> {
-    match view.unwrapped() {
-        Data::Table(table) => table
-            .entries
-            .iter()
-            .map(|entry| (Step::Name(entry.name.clone()), &entry.value))
-            .collect(),
-        Data::List(items) => (0..).map(Step::Index).zip(items).collect(),
-        _ => Vec::new(),
+/// The keys that a pattern makes trusted, and that `node` reached when it had this `effect` on `key`.
+fn keys_written_by_pattern(
+    all: &Provenance,
+    Key(mut steps): Key,
+    node: Node<'_>,
+    effect: Effect,
+) -> Vec<Key> {
+    let mut keys = Vec::new();
+    if let Some(length) = all.guards.covered(Guard::Trusted, &steps, &all.shape) {
+        steps.truncate(length);
+        keys.push(Key(steps));
+    } else if effect != Effect::Part && !node.is_null() {
+        // The node was read whole, so the keys inside it have no writes of their own.
+        keys_by_pattern(all, &node.to_data(), &mut steps, &mut keys);
+    } else if effect == Effect::Cleared && all.guards.names_key_inside(&steps, &all.shape) {
+        keys.push(Key(steps));
     }
+    keys
 }
 
-/// The trusted key that `key` is, or is inside of.
-fn trusted_part(all: &Provenance, Key(mut steps): Key) -> Option<Key> {
-    let mut length = all.guards.covered(Guard::Trusted, &steps, &all.shape);
-    let mut parent = all.shape.clone();
-    for (depth, child) in all.shape.path(&steps).into_iter().enumerate() {
-        if parent.trusts_only(&steps[depth]) {
-            length = Some(depth + 1);
-            break;
+/// The values directly inside `view`, each with the step to it.
+fn parts(view: &Data) -> Vec<(Step, &Data)> {
+    let mut parts = Vec::new();
+    match view.unwrapped() {
+        Data::Table(table) => {
+            for entry in &table.entries {
+                parts.push((Step::Name(entry.name.clone()), &entry.value));
+            }
         }
-        parent = child.shape;
+        Data::List(items) => {
+            for (index, item) in items.iter().enumerate() {
+                parts.push((Step::Index(index), item));
+            }
+        }
+        _ => {}
     }
-    steps.truncate(length?);
+    parts
+}
+
+/// The trusted key that `key` is, or is inside of. The type's word counts before a pattern's.
+fn trusted_part(all: &Provenance, Key(mut steps): Key) -> Option<Key> {
+    let by_pattern = all.guards.covered(Guard::Trusted, &steps, &all.shape);
+    let by_type = all.shape.trusted_length(&steps, &all.shape.path(&steps));
+    steps.truncate(by_type.or(by_pattern)?);
     Some(Key(steps))
 }
 
 /// The highest node that an untrusted layer has at `steps`.
 fn untrusted_node<'p>(all: &'p Provenance, steps: &[Step]) -> Option<Node<'p>> {
-    all.at(steps).nodes().filter(|node| all.layers[node.layer as usize].is_untrusted).last()
+    all.at(steps).nodes().filter(|node| all.layer_of(*node).is_untrusted).last()
+}
+
+/// The same, or else that of the nearest key above which has one.
+fn nearest_untrusted_node<'p>(all: &'p Provenance, steps: &[Step]) -> Option<Node<'p>> {
+    for length in (0..=steps.len()).rev() {
+        if let Some(node) = untrusted_node(all, &steps[..length]) {
+            return Some(node);
+        }
+    }
+    None
 }
