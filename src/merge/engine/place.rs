@@ -1,24 +1,27 @@
 //! Where a merged value goes.
 
-use super::Context;
+use super::runs::{self, StartsRun};
+use super::{Codec, Context};
 use crate::document::Node;
 
 /// The value that the layers are merged onto, if there is one.
 pub struct Place<'p, T> {
+    /// The place is vacant if this is `None`.
     pub(crate) held: Option<&'p mut T>,
-    /// The default to take parts from, when `held` has been merged onto before and null asks for
-    /// them.
+    /// The default that null takes parts from. It is only needed if `held` has been merged onto
+    /// before, and so is not that default any more.
     pub(crate) default: Option<&'p mut T>,
     pub(crate) state: State,
 }
 
+/// What is known of a held value. Its parts inherit this.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct State {
     /// The held value may be looked at, but must not change.
     pub(crate) is_read_only: bool,
     /// The held value is as `Default` made it.
     pub(crate) is_default: bool,
-    /// An attribute gave that default, so it is meant as it is.
+    /// An attribute gave that default, so `#[serde(default = "…")]` inside it does not apply.
     pub(crate) is_stated: bool,
 }
 
@@ -34,6 +37,11 @@ impl<'p, T> Place<'p, T> {
 
     pub(crate) fn new(held: &'p mut T) -> Self {
         Self { held: Some(held), ..Self::vacant() }
+    }
+
+    /// A place that is vacant if there is no `held` value.
+    pub(crate) fn of(held: Option<&'p mut T>) -> Self {
+        Self { held, ..Self::vacant() }
     }
 
     pub(crate) fn is_vacant(&self) -> bool {
@@ -53,24 +61,23 @@ impl<'p, T> Place<'p, T> {
         self
     }
 
-    /// The place of a part of the value.
+    /// The place of the part that `project` finds in the value. It is vacant if there is none.
     pub(crate) fn part<U>(
         &mut self,
         mut project: impl FnMut(&mut T) -> Option<&mut U>,
     ) -> Place<'_, U> {
-        match self.held.as_deref_mut().and_then(&mut project) {
-            Some(held) => Place {
-                held: Some(held),
-                default: self.default.as_deref_mut().and_then(project),
-                state: self.state,
-            },
-            None => Place::vacant(),
-        }
+        let Some(whole) = &mut self.held else { return Place::vacant() };
+        let Some(held) = project(whole) else { return Place::vacant() };
+        let default = match &mut self.default {
+            Some(default) => project(default),
+            None => None,
+        };
+        Place { held: Some(held), default, state: self.state }
     }
 
     /// The held value, if it may be changed.
     pub(crate) fn writable(&mut self) -> Option<&mut T> {
-        self.held.as_deref_mut().filter(|_| !self.state.is_read_only)
+        if self.state.is_read_only { None } else { self.held.as_deref_mut() }
     }
 
     /// Replaces the held value. A vacant place hands `value` back.
@@ -84,26 +91,30 @@ impl<'p, T> Place<'p, T> {
         None
     }
 
-    /// Merges into this place, and returns the new value only if the place is vacant.
-    pub(crate) fn update(mut self, merge: impl FnOnce(Place<'_, T>) -> Option<T>) -> Option<T> {
-        let value = merge(self.reborrow());
+    /// Merges `inputs` into this place, and returns the new value only if the place is vacant.
+    pub(crate) fn update<'a>(
+        mut self,
+        codec: &impl Codec<T>,
+        inputs: &[Node<'a>],
+        cx: &mut Context<'a>,
+    ) -> Option<T> {
+        let value = codec.merge(self.reborrow(), inputs, cx);
         self.store(value)
     }
 
-    /// Splits `inputs` before each node that discards what lower ones gave. Only the last run has
-    /// an effect; the others are merged for their errors and for `explain`.
+    /// Calls `merge` for each [run](runs) of `inputs`, and returns what the last one gives. That
+    /// one is empty if `inputs` is.
     pub(crate) fn merge_runs<'a>(
         mut self,
         inputs: &[Node<'a>],
         cx: &mut Context<'a>,
-        discards: impl Fn(Node<'a>, Node<'a>) -> bool,
+        starts_run: StartsRun<'_, 'a>,
         mut merge: impl FnMut(Place<'_, T>, &[Node<'a>], &mut Context<'a>) -> Option<T>,
     ) -> Option<T> {
-        let mut runs = inputs.chunk_by(|lower, higher| !discards(*lower, *higher));
-        let last = runs.next_back().unwrap_or_default();
-        for run in runs {
+        let mut rest = inputs;
+        while let Some(run) = runs::take_shadowed(&mut rest, starts_run) {
             cx.shadowed(|cx| merge(self.reborrow().read_only(), run, cx));
         }
-        merge(self, last, cx)
+        merge(self, rest, cx)
     }
 }

@@ -1,17 +1,17 @@
 //! Reading the layers' values for a type that is replaced whole, and saying what went wrong.
 
-use super::Context;
+use super::{Context, replaced, runs};
 use crate::document::{
-    Document, Expect, Expectation, Form, Guess, Node, ReadError, Reader, Reading, Role, Unreadable,
+    Document, Expectation, Form, Guess, Node, ReadError, Reader, Reading, Role, Unreadable,
     ValueKind,
 };
-use crate::escape::{alternatives, shorten};
-use crate::key::{Key, Name, Step};
+use crate::escape::alternatives;
+use crate::key::{Key, Step};
 use crate::layer::Effect;
 use crate::problem::{DiagnosticKind, Problem, Spot};
 use crate::shape::{Leaf, Shape};
-use crate::value::{Data, Entry};
 
+/// Deserializes one value and keeps it. It hides the type, so that this file is not generic.
 pub(crate) type Read<'r> = dyn FnMut(Reader<'_>) -> Result<(), ReadError> + 'r;
 
 /// Calls `read` for the value of each layer, lowest first.
@@ -31,123 +31,162 @@ pub(crate) fn each<'a>(
     }
 }
 
+/// Reads each value that `inputs` make up. The last one counts.
 fn several<'a>(leaf: &Leaf, inputs: &[Node<'a>], cx: &mut Context<'a>, read: &mut Read<'_>) {
-    // Several variables, or several flattened entries, can make up one table.
-    let is_piece = |node: &Node<'_>| node.form == Form::Implied;
-    let is_one_value = |left: &Node<'_>, right: &Node<'_>| match left.layer == right.layer {
-        true => is_piece(left) && is_piece(right),
-        false => {
-            cx.is_one_source(*left, *right)
-                && left.kind == ValueKind::Table
-                && right.kind == ValueKind::Table
+    let mut rest = inputs;
+    let mut value = take_value(&mut rest, cx);
+    while !rest.is_empty() {
+        let higher = take_value(&mut rest, cx);
+        if cx.shadowed(|cx| one(leaf, value, cx, read)) {
+            replaced::warn_of_lost_keys(leaf, value, higher, cx);
         }
-    };
-    let mut values = inputs.chunk_by(is_one_value).collect::<Vec<_>>().into_iter().peekable();
-    while let Some(nodes) = values.next() {
-        let is_read = match values.peek() {
-            Some(_) => cx.shadowed(|cx| one(leaf, nodes, cx, read)),
-            None => one(leaf, nodes, cx, read),
-        };
-        if let Some(higher) = values.peek().filter(|_| is_read) {
-            warn_of_loss(leaf, nodes, higher, cx);
-        }
+        value = higher;
     }
+    one(leaf, value, cx, read);
+}
+
+/// Takes the nodes that make up the lowest value off `rest`.
+fn take_value<'r, 'a>(rest: &mut &'r [Node<'a>], cx: &Context<'a>) -> &'r [Node<'a>] {
+    runs::take_first(rest, &|lower, higher| !is_one_value(lower, higher, cx))
+}
+
+/// Whether two nodes are pieces of one table.
+fn is_one_value(lower: Node<'_>, higher: Node<'_>, cx: &Context<'_>) -> bool {
+    if lower.layer == higher.layer {
+        // Several variables, or several flattened entries, can make up one table.
+        return lower.form == Form::Implied && higher.form == Form::Implied;
+    }
+    cx.is_one_source(lower, higher)
+        && lower.kind == ValueKind::Table
+        && higher.kind == ValueKind::Table
 }
 
 /// Reads the one value that `nodes` make up, and returns whether that worked.
 fn one<'a>(leaf: &Leaf, nodes: &[Node<'a>], cx: &mut Context<'a>, read: &mut Read<'_>) -> bool {
-    // The pieces of several layers are read from a copy that has them all.
-    let joined = (nodes[0].layer != nodes[nodes.len() - 1].layer).then(|| joined(nodes));
-    let copy = joined.as_ref().map(|document| [document.node(0, 0)]);
-    let whole = copy.as_ref().map_or(nodes, |copy| &copy[..]);
-    let locate = |index| {
-        let (steps, _) = locate(whole, index);
-        let original = || nodes.iter().rev().find_map(|node| node.at(&steps));
-        let node =
-            if copy.is_some() { original().unwrap_or(nodes[0]) } else { locate(nodes, index).1 };
-        (steps, node)
-    };
+    // A reader reads one document, so pieces from several layers are joined in a copy.
+    let document;
+    let mut copy = None;
+    if nodes[0].layer != nodes[nodes.len() - 1].layer {
+        document = joined(nodes);
+        copy = Some(document.node(0, 0));
+    }
+    let whole = if copy.is_some() { copy.as_slice() } else { nodes };
 
     let mut reading = Reading::new(Guess::Natural);
     reading.reads_sizes = cx.scope.is_size;
-    let mut result = read(reading.reader(whole));
-    if result.is_err()
-        && let Some(fitting) = reading
-            .alternatives(whole[0])
-            .into_iter()
-            .find(|other| read(other.reader(whole)).is_ok())
-    {
-        (reading, result) = (fitting, Ok(()));
+    if let Err(error) = read(reading.reader(whole)) {
+        let Some(fitting) = fitting_alternative(&reading, whole, read) else {
+            let part = match error.node {
+                Some(index) => locate(nodes, copy, index),
+                None => Part { steps: Vec::new(), node: nodes[0] },
+            };
+            report(leaf, part, *error.reason, cx);
+            return false;
+        };
+        reading = fitting;
     }
-    if let Err(error) = result {
-        let (steps, node) = error.node.map_or((Vec::new(), nodes[0]), locate);
-        report(leaf, steps, node, *error.reason, cx);
-        return false;
-    }
-    for (steps, value) in reading.ignored.into_inner().into_iter().map(locate) {
-        if let Some(name) = value.key().filter(|_| !steps.is_empty()) {
+    for index in reading.ignored.into_inner() {
+        let Part { steps, node } = locate(nodes, copy, index);
+        if let Some(name) = node.key()
+            && !steps.is_empty()
+        {
             cx.unknown(steps, name, false);
         }
     }
     for (index, doubt) in reading.doubts.into_inner() {
-        let (steps, node) = locate(index);
+        let Part { steps, node } = locate(nodes, copy, index);
         cx.doubt(steps, node, doubt);
     }
-    for node in nodes {
-        match (node.role == Role::Entry).then(|| node.entries()?.next()).flatten() {
-            Some((name, value)) => {
-                cx.enter(Step::name(name.text()), |cx| cx.write(value, Effect::Whole))
-            }
-            None => cx.write(*node, Effect::Whole),
+    for &node in nodes {
+        // A flattened entry is traced under its own key.
+        if node.role == Role::Entry
+            && let Some((key, value)) = node.any_entries().next()
+        {
+            cx.write_at(Step::name(key.text()), value, Effect::Whole);
+        } else {
+            cx.write(node, Effect::Whole);
         }
     }
     true
 }
 
+/// Reads `whole` with other guesses at the types of its untyped text than the `failed` reading
+/// made, until one works.
+fn fitting_alternative(
+    failed: &Reading,
+    whole: &[Node<'_>],
+    read: &mut Read<'_>,
+) -> Option<Reading> {
+    failed.alternatives(whole[0]).into_iter().find(|other| read(other.reader(whole)).is_ok())
+}
+
+/// A document with the tables of `nodes` merged.
 #[cold]
 fn joined(nodes: &[Node<'_>]) -> Document {
-    let data = nodes.iter().map(|node| node.to_data()).reduce(Data::merged);
+    let mut data = nodes[0].to_data();
+    for node in &nodes[1..] {
+        data = data.merged(node.to_data());
+    }
     // Tables that each kept the limit on depth also keep it when they are merged.
-    Document::of_data(&data.unwrap_or(Data::Null)).unwrap_or_else(|_| Document::of_text(""))
+    Document::of_data(&data).unwrap_or_else(|_| Document::of_text(""))
 }
 
-/// The steps to the key or value at `index`, and that node.
-fn locate<'a>(nodes: &[Node<'a>], index: u32) -> (Vec<Step>, Node<'a>) {
-    let holder = nodes[nodes.partition_point(|node| node.index <= index).saturating_sub(1)];
-    (holder.steps_to(index), holder.sibling(index))
-}
-
-#[cold]
-fn report<'a>(
-    leaf: &Leaf,
+/// A key or a value inside the value that is read.
+struct Part<'a> {
+    /// The way to it from the current key.
     steps: Vec<Step>,
     node: Node<'a>,
-    reason: Unreadable,
-    cx: &mut Context<'a>,
-) {
-    let has_checks = steps.is_empty()
-        && cx.scope.field.is_some_and(|field| field.range.is_some() || field.one_of.is_some());
-    let has_checks = has_checks || cx.scope.is_size;
-    let own = || match cx.scope.field {
-        None if cx.scope.is_size => crate::value::units::SIZE.into(),
-        field => Shape::Leaf(*leaf).expectation(field),
+}
+
+/// Finds in `nodes` what the reader met at `index`. If it read a `copy`, the index is into that.
+fn locate<'a>(nodes: &[Node<'a>], copy: Option<Node<'_>>, index: u32) -> Part<'a> {
+    let Some(copy) = copy else {
+        let holder = nodes[nodes.partition_point(|node| node.index <= index).saturating_sub(1)];
+        return Part { steps: holder.steps_to(index), node: holder.sibling(index) };
     };
-    let is_partial = matches!(reason, Unreadable::MissingField(_));
+    // The copy has its value from the highest piece that has the key.
+    let steps = copy.steps_to(index);
+    for piece in nodes.iter().rev() {
+        if let Some(node) = piece.at(&steps) {
+            return Part { steps, node };
+        }
+    }
+    Part { steps, node: nodes[0] }
+}
+
+/// Reports that `part` of the current value could not be read.
+#[cold]
+fn report<'a>(leaf: &Leaf, part: Part<'a>, reason: Unreadable, cx: &mut Context<'a>) {
+    // The type's own words would leave out what the field's attributes ask for.
+    let has_bounds =
+        cx.scope.field.is_some_and(|field| field.range.is_some() || field.one_of.is_some());
+    let field_says_more = cx.scope.is_size || has_bounds && part.steps.is_empty();
+    let lacks_field = matches!(reason, Unreadable::MissingField(_));
     let reason = match reason {
-        Unreadable::Type(_) if has_checks => Unreadable::Type(own()),
-        Unreadable::Value(_) if has_checks => Unreadable::Value(own().words),
+        Unreadable::Type(_) if field_says_more => Unreadable::Type(expectation(leaf, cx)),
+        Unreadable::Value(_) if field_says_more => Unreadable::Value(expectation(leaf, cx).words),
         reason => reason,
     };
-    let mut problem = problem(cx.key().join(steps), node, reason, &own);
-    if is_partial {
+    let mut problem =
+        problem(cx.key().join(part.steps), part.node, reason, &|| expectation(leaf, cx));
+    if lacks_field {
         problem = problem
             .help("this table is read whole, so each layer that has it has to give all of it")
-            .help(cure(leaf));
+            .help(replaced::cure(leaf));
     }
     cx.fail(problem);
 }
 
-/// Why `node` could not be read as `key`, which has to be as `own` says.
+/// What the current value has to be, by its type and the attributes of its field.
+fn expectation(leaf: &Leaf, cx: &Context<'_>) -> Expectation {
+    match cx.scope.field {
+        None if cx.scope.is_size => crate::value::units::SIZE.into(),
+        field => Shape::Leaf(*leaf).expectation(field),
+    }
+}
+
+/// Says why `node` could not be read as `key`. `own` gives what it has to be, for a reason that
+/// does not tell.
 pub(crate) fn problem(
     key: Key,
     node: Node<'_>,
@@ -188,73 +227,4 @@ pub(crate) fn problem(
                 .quoting(reason)
         }
     }
-}
-
-/// The trap of a forgotten derive: a struct with only `Deserialize` drops what lower layers set.
-fn warn_of_loss<'a>(leaf: &Leaf, lower: &[Node<'a>], higher: &[Node<'a>], cx: &mut Context<'a>) {
-    if lower[0].entries().is_none() || higher[0].entries().is_none() {
-        return;
-    }
-    let Expect::Struct(fields) = leaf.expect() else { return };
-    let (kept, mut lost) = (Node::entries_of(higher), Node::entries_of(lower));
-    lost.retain(|(name, _)| {
-        fields.contains(&name.text()) && !kept.iter().any(|(own, _)| own.text() == name.text())
-    });
-    if let Some((first, _)) = lost.first() {
-        let list: Vec<_> =
-            lost.iter().map(|(name, _)| format!("`{}`", Name(name.text()))).collect();
-        let predicate = format!(
-            "is replaced whole, which drops {} from a lower layer",
-            shorten(&list.join(", "), 200)
-        );
-        let problem = cx
-            .problem(DiagnosticKind::Replaced, predicate)
-            .at(Spot::value(higher[0]))
-            .also("dropped", Spot::name(*first));
-        cx.problems
-            .push(problem.help("repeat those keys here to keep them").help(cure(leaf)).warning());
-    }
-}
-
-/// The same trap, where what is dropped is the default that the parent gave.
-#[cold]
-pub(crate) fn warn_of_lost_default<'a>(
-    leaf: &Leaf,
-    [default, value]: [Data; 2],
-    inputs: &[Node<'a>],
-    cx: &mut Context<'a>,
-) {
-    let (Data::Table(default), Expect::Struct(_)) = (default.unwrapped(), leaf.expect()) else {
-        return;
-    };
-    let is_lost = |entry: &&Entry| {
-        inputs.iter().all(|node| node.get(&entry.name).is_none())
-            && value.child(&Step::Name(entry.name.clone())) != Some(&entry.value)
-    };
-    let lost: Vec<_> = default
-        .entries
-        .iter()
-        .filter(is_lost)
-        .map(|entry| format!("`{}`", Name(&entry.name)))
-        .collect();
-    if !lost.is_empty() {
-        let predicate = format!(
-            "is replaced whole, which drops the default of {}",
-            shorten(&lost.join(", "), 200)
-        );
-        let problem = cx.problem(DiagnosticKind::Replaced, predicate).at_last(inputs);
-        cx.problems.push(problem.help("give those keys here too").help(cure(leaf)).warning());
-    }
-}
-
-fn cure(leaf: &Leaf) -> String {
-    if leaf.expect() == Expect::Duration {
-        return format!("or write {}", Expect::Duration);
-    }
-    let path = leaf.type_name.split('<').next().unwrap_or_default();
-    let name = path.rsplit("::").next().unwrap_or_default();
-    format!(
-        "in the program, `#[derive(Overlay)]` on `{name}` or `#[overlay(merge)]` on the field \
-         merges it key by key, and `#[overlay(replace)]` says that replacing is meant"
-    )
 }

@@ -3,6 +3,7 @@
 
 use super::discardable::Discardable;
 use super::place::State;
+use super::runs::{Onto, Outcome};
 use super::view::View;
 use super::walk::Walk;
 use super::{Codec, Context, Mode, Place, variant};
@@ -76,7 +77,7 @@ impl<T: Record> Codec<T> for Fields {
     }
 }
 
-/// A record, with its type out of sight.
+/// A record without its type, so that the code that shows it is not generic.
 pub(super) trait Shown {
     fn add_fields(&self, view: &mut View);
 }
@@ -87,17 +88,18 @@ impl<T: Record> Shown for T {
     }
 }
 
-/// A record's place, with its type out of sight.
+/// A record's place without its type, so that the code that picks a variant is not generic.
 pub(super) trait AnyRecord {
     /// The variant that is held, or else the default one.
     fn variant(&self) -> Option<usize>;
 
     /// Merges the fields of the walk's variant.
-    fn fill(&mut self, is_afresh: bool, walk: &mut Walk<'_, '_>);
+    fn fill(&mut self, onto: Onto, walk: &mut Walk<'_, '_>);
 }
 
 struct RecordPlace<'p, T> {
     place: Place<'p, T>,
+    /// Takes the value that is made if `place` is vacant, or holds another variant.
     fresh: Discardable<T>,
 }
 
@@ -106,19 +108,20 @@ impl<T: Record> AnyRecord for RecordPlace<'_, T> {
         if const { matches!(T::INFO.layout, Layout::Struct) } {
             return Some(0);
         }
-        self.place.held.as_deref().map(T::variant).or_else(|| T::start().as_ref().map(T::variant))
+        match &self.place.held {
+            Some(held) => Some(held.variant()),
+            None => Some(T::start()?.variant()),
+        }
     }
 
-    fn fill(&mut self, is_afresh: bool, walk: &mut Walk<'_, '_>) {
-        let (held, default) = match &mut self.place.held {
-            Some(held) if !is_afresh => (&mut **held, self.place.default.as_deref_mut()),
+    fn fill(&mut self, onto: Onto, walk: &mut Walk<'_, '_>) {
+        let held = match &mut self.place.held {
+            Some(held) if onto == Onto::Held => &mut **held,
             _ => return self.create(walk),
         };
-        walk.state = State {
-            is_read_only: self.place.state.is_read_only || walk.is_discarded,
-            ..self.place.state
-        };
-        match default {
+        walk.state = self.place.state;
+        walk.state.is_read_only |= walk.outcome == Outcome::Discarded;
+        match self.place.default.as_deref_mut() {
             Some(default) if default.variant() == held.variant() => {
                 update(held, Some(default), walk)
             }
@@ -133,6 +136,8 @@ impl<T: Record> RecordPlace<'_, T> {
         Self { place: Place::vacant(), fresh: None.into() }
     }
 
+    /// Makes a value of the walk's variant: from `Default` if that gives this variant, or else from
+    /// its fields.
     #[inline(never)]
     fn create(&mut self, walk: &mut Walk<'_, '_>) {
         walk.state = State::DEFAULT;
@@ -141,19 +146,24 @@ impl<T: Record> RecordPlace<'_, T> {
             Some(start) if start.variant() == walk.position => update(start, None, walk),
             _ if T::IS_ASSEMBLED => {
                 value = T::assemble(walk.position, walk).into();
-                value.iter_mut().for_each(|value| finish(value, walk));
+                if let Some(value) = &mut *value {
+                    finish(value, walk);
+                }
             }
             _ => return,
         }
-        if !walk.is_discarded {
+        if walk.outcome == Outcome::Kept {
             std::mem::swap(&mut self.fresh, &mut value);
         }
     }
 }
 
+/// Merges the fields of a value that exists. Null takes parts from `default`.
 #[inline(never)]
 fn update<T: Record>(value: &mut T, mut default: Option<&mut T>, walk: &mut Walk<'_, '_>) {
-    if let Some(default) = default.as_mut().filter(|_| !walk.state.is_stated) {
+    if !walk.state.is_stated
+        && let Some(default) = &mut default
+    {
         default.prime();
     }
     if walk.state.is_default && !walk.state.is_read_only && !walk.state.is_stated {
@@ -163,14 +173,16 @@ fn update<T: Record>(value: &mut T, mut default: Option<&mut T>, walk: &mut Walk
     finish(value, walk);
 }
 
+/// As [`update`], where the default that null needs has to be made first.
 #[cold]
 #[inline(never)]
 fn update_from_default<T: Record>(value: &mut T, walk: &mut Walk<'_, '_>) {
     let mut default = RecordPlace::<T>::vacant();
-    untouched(T::INFO, value.variant(), &mut default, None);
+    make_default(T::INFO, value.variant(), &mut default, None);
     update(value, default.fresh.as_mut(), walk);
 }
 
+/// Computes the fields that are pending, and then validates the whole.
 fn finish<T: Record>(value: &mut T, walk: &mut Walk<'_, '_>) {
     value.compute(walk);
     if T::IS_VALIDATED
@@ -183,7 +195,7 @@ fn finish<T: Record>(value: &mut T, walk: &mut Walk<'_, '_>) {
 
 /// Makes a variant as no layer has touched it. `defaults_view` gets the fields that have a default,
 /// even if others have none.
-fn untouched(
+fn make_default(
     info: &'static Info,
     variant: usize,
     target: &mut dyn AnyRecord,
@@ -192,20 +204,25 @@ fn untouched(
     let mut cx = Context::new(&[], Problems::default(), Mode::Inspect);
     let mut walk = Walk::new(info, variant, &[], &mut cx);
     walk.defaults_view = defaults_view;
-    target.fill(true, &mut walk);
+    target.fill(Onto::Nothing, &mut walk);
 }
 
-/// For [`Info::defaults`].
+/// The view of the defaults of a variant, or of the default variant. It is for [`Info::defaults`].
 #[cold]
 pub fn defaults<T: Record>(variant: Option<usize>) -> Option<Data> {
-    fn collect(
-        info: &'static Info,
-        variant: Option<usize>,
-        target: &mut dyn AnyRecord,
-    ) -> Option<Data> {
-        let (variant, mut view) = (variant.or_else(|| target.variant())?, View::default());
-        untouched(info, variant, target, Some(&mut view));
-        Some(view.finish(info, variant))
-    }
-    collect(T::INFO, variant, &mut RecordPlace::<T>::vacant())
+    view_defaults(T::INFO, variant, &mut RecordPlace::<T>::vacant())
+}
+
+fn view_defaults(
+    info: &'static Info,
+    variant: Option<usize>,
+    target: &mut dyn AnyRecord,
+) -> Option<Data> {
+    let variant = match variant {
+        Some(variant) => variant,
+        None => target.variant()?,
+    };
+    let mut view = View::default();
+    make_default(info, variant, target, Some(&mut view));
+    Some(view.finish(info, variant))
 }

@@ -1,9 +1,10 @@
 //! One pass over the fields of a struct or variant.
 
-use super::context::{Faults, Scope};
-use super::field::{self, AnyField, FieldPlace};
-use super::groups::{Groups, positions};
+use super::context::Faults;
+use super::field::{self, AnyField, FieldPlace, Progress};
+use super::groups::{Groups, by_position};
 use super::place::State;
+use super::runs::Outcome;
 use super::{Codec, Context, Mode, Place, View};
 use crate::document::Node;
 use crate::key::Step;
@@ -16,19 +17,23 @@ use crate::value::Data;
 pub struct Walk<'w, 'a> {
     cx: &'w mut Context<'a>,
     variant: &'static Variant,
-    /// Of the variant.
+    /// The position of the variant in its enum.
     pub(crate) position: usize,
+    /// The nodes for the record as a whole.
     inputs: &'w [Node<'a>],
+    /// The nodes for each field.
     groups: Groups<'a>,
+    /// The index of the field whose turn it is.
     next: usize,
     /// The fields that are still to be computed.
     pending: Vec<usize>,
     faults_before: Faults,
     /// An input was of the wrong kind, so the fields that it was to hold are not also missing.
     is_misshapen: bool,
+    /// What is known of the value whose fields are merged.
     pub(super) state: State,
-    /// The result is thrown away.
-    pub(crate) is_discarded: bool,
+    pub(super) outcome: Outcome,
+    /// Collects the view of each field, when the walk is only made to show the defaults.
     pub(super) defaults_view: Option<&'w mut View>,
 }
 
@@ -39,14 +44,13 @@ impl<'w, 'a> Walk<'w, 'a> {
         inputs: &'w [Node<'a>],
         cx: &'w mut Context<'a>,
     ) -> Self {
-        let (variant, faults_before) = (&info.variants[position], cx.faults);
+        let variant = &info.variants[position];
+        let faults_before = cx.faults;
         let groups = match variant.style {
-            Style::Newtype => {
-                Groups::new(1, &inputs.iter().map(|node| (0, *node)).collect::<Vec<_>>())
-            }
+            Style::Newtype => Groups::single(inputs),
             Style::Tuple => {
-                positions(variant.fields.len(), &|| Shape::Content(info, variant), inputs, cx)
-                    .unwrap_or_default()
+                let shape = &|| Shape::Content(info, variant);
+                by_position(variant.fields.len(), shape, inputs, cx).unwrap_or_default()
             }
             Style::Named | Style::Unit => by_name(info, variant, inputs, cx),
         };
@@ -62,7 +66,7 @@ impl<'w, 'a> Walk<'w, 'a> {
             faults_before,
             is_misshapen,
             state: State::DEFAULT,
-            is_discarded: false,
+            outcome: Outcome::Kept,
             defaults_view: None,
         }
     }
@@ -77,21 +81,16 @@ impl<'w, 'a> Walk<'w, 'a> {
     /// Makes the next field of a value that does not exist yet.
     #[inline(never)]
     pub fn build<T>(&mut self, codec: impl Codec<T>, mut default: Option<T>) -> Option<T> {
-        let mut target = FieldPlace {
-            codec,
-            place: Place {
-                held: default.as_mut(),
-                default: None,
-                state: self.next_state(State::DEFAULT),
-            },
-            fresh: None.into(),
-        };
+        let state = self.next_state(State::DEFAULT);
+        let place = Place { held: default.as_mut(), default: None, state };
+        let mut target = FieldPlace { codec, place, fresh: None.into() };
         self.merge_next(&mut target);
         let fresh = target.fresh.take();
         drop(target);
         fresh.or(default)
     }
 
+    /// The state of the next field, in a value whose state is `outer`.
     fn next_state(&self, outer: State) -> State {
         State {
             is_stated: outer.is_stated || self.variant.fields[self.next].states_default,
@@ -102,18 +101,16 @@ impl<'w, 'a> Walk<'w, 'a> {
     fn merge_next(&mut self, target: &mut dyn AnyField) {
         let index = self.next;
         self.next += 1;
-        let (field, inputs) = (&self.variant.fields[index], self.groups.get(index));
-        let is_named = self.variant.style == Style::Named && !field.flatten;
-        let is_silent = self.is_misshapen;
-        let merge = |cx: &mut Context<'a>| {
-            if is_silent && inputs.is_empty() {
-                false
-            } else {
+        let field = &self.variant.fields[index];
+        let inputs = self.groups.get(index);
+        if !self.is_misshapen || !inputs.is_empty() {
+            let is_named = has_own_key(self.variant, field);
+            let progress = in_field(self.variant, index, self.cx, |cx| {
                 field::merge(field, is_named, target, inputs, cx)
+            });
+            if progress == Progress::ToCompute {
+                self.pending.push(index);
             }
-        };
-        if within(self.variant, index, self.cx, merge) {
-            self.pending.push(index);
         }
         if let Some(defaults_view) = &mut self.defaults_view {
             // A section that lacks a required value still has the defaults of its other keys.
@@ -126,13 +123,18 @@ impl<'w, 'a> Walk<'w, 'a> {
         self.cx.faults == self.faults_before && self.pending.contains(&index)
     }
 
-    /// Checks the value that the field at `index` was given.
+    /// Merges the layers onto the value that was computed for the field at `index`, and checks it.
     pub fn computed<T>(&mut self, index: usize, codec: impl Codec<T>, held: &mut T) {
-        self.pending.retain(|&pending| pending != index);
-        let (field, inputs) = (&self.variant.fields[index], self.groups.get(index));
         let mut target = FieldPlace { codec, place: Place::new(held), fresh: None.into() };
-        within(self.variant, index, self.cx, |cx| {
-            field::finish_computed(field, &mut target, inputs, cx)
+        self.finish_computed(index, &mut target);
+    }
+
+    fn finish_computed(&mut self, index: usize, target: &mut dyn AnyField) {
+        self.pending.retain(|&pending| pending != index);
+        let field = &self.variant.fields[index];
+        let inputs = self.groups.get(index);
+        in_field(self.variant, index, self.cx, |cx| {
+            field::finish_computed(field, target, inputs, cx)
         });
     }
 
@@ -143,11 +145,13 @@ impl<'w, 'a> Walk<'w, 'a> {
             && self.pending.is_empty()
     }
 
+    /// Reports that the type's `validate` function refused the value that `view` shows.
     pub(super) fn reject(&mut self, reason: String, view: Data) {
         let problem = self.cx.problem(DiagnosticKind::Validation, "is not valid");
         self.cx.reject(problem.at_last(self.inputs).judging(reason, view));
     }
 
+    /// Whether a null may ask for a default that the held value has lost to earlier layers.
     pub(super) fn needs_default(&self) -> bool {
         self.cx.mode == Mode::InPlace { has_null: true }
             && !self.state.is_default
@@ -156,35 +160,48 @@ impl<'w, 'a> Walk<'w, 'a> {
 }
 
 #[inline]
-fn within<'a, R>(
+fn has_own_key(variant: &Variant, field: &Field) -> bool {
+    variant.style == Style::Named && !field.flatten
+}
+
+/// Calls `run` at the key of the field at `index`, with that field's attributes in force. A
+/// newtype's field and a flattened one share the key of their record.
+#[inline]
+fn in_field<'a, R>(
     variant: &'static Variant,
     index: usize,
     cx: &mut Context<'a>,
     run: impl FnOnce(&mut Context<'a>) -> R,
 ) -> R {
     let field = &variant.fields[index];
-    let step = match variant.style {
-        Style::Named if !field.flatten => Some(Step::fixed(field.name)),
-        Style::Tuple => Some(Step::Index(index)),
-        _ => None,
-    };
-    let is_entered = step.map(|step| cx.trace.enter(step)).is_some();
-    let mut scope: Scope = cx.scope;
-    (scope.field, scope.is_relative, scope.is_size) = (Some(field), field.relative, field.bytes);
+    let is_named = has_own_key(variant, field);
+    let has_step = is_named || variant.style == Style::Tuple;
+    if has_step {
+        cx.trace.enter(if is_named { Step::fixed(field.name) } else { Step::Index(index) });
+    }
+    let mut scope = cx.scope;
+    scope.field = Some(field);
+    scope.is_relative = field.relative;
+    scope.is_size = field.bytes;
     let result = cx.scoped(scope, run);
-    if is_entered {
+    if has_step {
         cx.trace.leave();
     }
     result
 }
 
+/// Sorts the entries of `inputs` by the field that they name, and reports those that name none.
 fn by_name<'a>(
     info: &'static Info,
     variant: &'static Variant,
     inputs: &[Node<'a>],
     cx: &mut Context<'a>,
 ) -> Groups<'a> {
-    let mut pairs = Vec::with_capacity(inputs.iter().map(|node| node.child_count()).sum());
+    let mut capacity = 0;
+    for node in inputs {
+        capacity += node.child_count();
+    }
+    let mut pairs = Vec::with_capacity(capacity);
     let tag = if let Layout::Internal { tag } = info.layout { Some(tag) } else { None };
     for &node in inputs {
         let Some(entries) = node.entries() else {
@@ -193,6 +210,7 @@ fn by_name<'a>(
         };
         cx.write(node, Effect::Part);
 
+        // Keys tend to be written in the order of the fields.
         let mut likely = 0;
         for (key, value) in entries {
             let name = key.text();
@@ -205,7 +223,9 @@ fn by_name<'a>(
                 if takers.is_empty() && !variant.is_fallback {
                     cx.unknown(vec![Step::name(name)], key, info.denies_unknown);
                 }
-                pairs.extend(takers.into_iter().map(|position| (position, key.into_entry())));
+                for position in takers {
+                    pairs.push((position, key.into_entry()));
+                }
             }
         }
     }
@@ -215,21 +235,26 @@ fn by_name<'a>(
 /// The flattened fields that have a key of this name, or else those that take any. As with serde, a
 /// struct keeps its keys from later fields, and an enum with a tag does not.
 fn flattened_positions(fields: &[Field], name: &str) -> Vec<usize> {
-    let (mut members, mut catch_alls) = (Vec::new(), Vec::new());
-    for (position, field) in fields
-        .iter()
-        .enumerate()
-        .filter(|(_, field)| field.flatten && !field.rules.skip_deserializing)
-    {
-        let (shape, mut is_member) = (field.shape(), false);
-        let rest = shape.members(&mut |member| is_member |= member.has_name(name));
-        if is_member {
-            members.push(position);
-            if !matches!(shape.core(), Shape::Enum(info) if info.layout.tag().is_some()) {
+    let mut owners = Vec::new();
+    let mut catch_alls = Vec::new();
+    for (position, field) in fields.iter().enumerate() {
+        if !field.flatten || field.rules.skip_deserializing {
+            continue;
+        }
+        let shape = field.shape();
+        let mut has_name = false;
+        let takes_any = shape.members(&mut |member| has_name |= member.has_name(name)).is_some();
+        if has_name {
+            owners.push(position);
+            let shares_keys =
+                matches!(shape.core(), Shape::Enum(info) if info.layout.tag().is_some());
+            if !shares_keys {
                 break;
             }
         }
-        catch_alls.extend(rest.map(|_| position));
+        if takes_any {
+            catch_alls.push(position);
+        }
     }
-    if members.is_empty() { catch_alls } else { members }
+    if owners.is_empty() { catch_alls } else { owners }
 }

@@ -29,6 +29,8 @@ pub trait Container: Sized {
     ) -> impl Codec<Self>;
 }
 
+/// Implements [`Container`], and [`Overlay`] where the parts have it. What looks like a closure
+/// names the arguments of [`Container::codec`], and gives its body.
 macro_rules! container {
     (
         [$($generics:tt)*] $type:ty, $first:ty,
@@ -69,6 +71,7 @@ impl<F, T> Container for (F, T) {
     }
 }
 
+/// Makes a type a [`Sequence`] with the codec [`List`]. The braces hold the rest of that trait.
 macro_rules! sequence {
     ([$($generics:tt)*] $type:ty { $($rest:item)* }) => {
         container!([$($generics)*] $type, (), |_, item, _| List(item));
@@ -85,6 +88,7 @@ macro_rules! sequence {
     };
 }
 
+/// A `sequence!` of any length.
 macro_rules! growable {
     ([$($generics:tt)*] $type:ty { $($rest:item)* }) => {
         sequence!([$($generics)*] $type {
@@ -95,6 +99,7 @@ macro_rules! growable {
             fn add(&mut self, items: Vec<T>) {
                 self.extend(items);
             }
+
             fn keep(&mut self, keep: &mut dyn FnMut(&T) -> bool) {
                 *self = std::mem::take(self).into_iter().filter(|item| keep(item)).collect();
             }
@@ -104,6 +109,7 @@ macro_rules! growable {
     };
 }
 
+/// A `growable!` whose items stay where they are put.
 macro_rules! list {
     ($type:ty) => {
         growable!([T] $type {
@@ -114,6 +120,7 @@ macro_rules! list {
     };
 }
 
+/// A `growable!` that decides for itself where its items go.
 macro_rules! set {
     ([$($generics:tt)*] $type:ty, ordered: $is_ordered:literal) => {
         growable!([$($generics)*] $type {
@@ -150,6 +157,7 @@ sequence!([T, const N: usize] [T; N] {
     }
 });
 
+/// Implements [`Mapping`]. `$to_key` is for a map whose `retain` does not lend its own key type.
 macro_rules! mapping {
     (
         [$($generics:tt)*] $type:ty, $key:ty => $item:ty,
@@ -187,6 +195,7 @@ macro_rules! mapping {
     };
 }
 
+/// Makes a type a [`Mapping`] with the codec [`Map`].
 macro_rules! map {
     ([$($generics:tt)*] $type:ty, ordered: $is_ordered:literal) => {
         container!([$($generics)*] $type, K, |key, item, _| Map { key, item });

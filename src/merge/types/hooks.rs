@@ -2,6 +2,7 @@
 
 use crate::document::{Document, Node};
 use crate::layer::{Effect, Layer, Rank};
+use crate::merge::engine::runs::is_one_layer;
 use crate::merge::types::print::SameFn;
 use crate::merge::{Codec, Context, Mode, Place};
 use crate::problem::{DiagnosticKind, Problems};
@@ -28,66 +29,90 @@ impl<T, C: Codec<T>> Codec<T> for Hooks<C, T> {
 
     fn merge<'a>(
         &self,
-        mut place: Place<'_, T>,
+        place: Place<'_, T>,
         inputs: &[Node<'a>],
         cx: &mut Context<'a>,
     ) -> Option<T> {
-        let Some(merge_with) = self.merge_with.filter(|_| !inputs.is_empty() && !cx.is_literal())
-        else {
-            return self.codec.merge(place, inputs, cx);
-        };
-        // A policy's value is not combined with any other, not even with the default.
-        let is_policy = cx.rank(inputs[0]) == Rank::Enforced
-            && !inputs[0].edits_list()
-            && !inputs[0].edits_items();
-        if is_policy {
-            place = Place::vacant();
+        match self.merge_with {
+            Some(merge_with) if !inputs.is_empty() && !cx.is_literal() => {
+                self.fold(merge_with, place, inputs, cx)
+            }
+            _ => self.codec.merge(place, inputs, cx),
         }
-        let mut fresh = None;
-        cx.untraced(true, |cx| {
-            for layer in inputs.chunk_by(|left, right| left.layer == right.layer) {
-                let Some(higher) = cx.partial(|cx| self.codec.merge(Place::vacant(), layer, cx))
-                else {
-                    continue;
-                };
-                if let Some(lower) = place.writable().or(fresh.as_mut()) {
-                    merge_with(lower, higher);
-                } else if place.is_vacant() {
-                    fresh = Some(higher);
-                }
-            }
-            // What the function made has values to compute and to check.
-            if let Some(merged) = place.writable().or(fresh.as_mut()) {
-                cx.given(true, |cx| {
-                    Place::new(merged).update(|merged| self.codec.merge(merged, &[], cx))
-                });
-            }
-        });
-        inputs.iter().for_each(|node| cx.write(*node, Effect::Mixed));
-        fresh
     }
 
     fn view(&self, value: &T) -> Data {
         let Some((serialize, same)) = self.serialize_with else { return self.codec.view(value) };
         let data = serialize(value);
-        let layers = [Layer::new("", None).holding(Document::of_data(&data).unwrap_or_default())];
+        // The view is exact if it reads back as the same value, or if nothing can be read at all.
+        let layers = [layer_of(&data)];
         let mut cx = Context::new(&layers, Problems::default(), Mode::Inspect);
         let again = self.codec.merge(Place::vacant(), &Layer::roots(&layers), &mut cx);
-        let is_read_only =
-            cx.problems.kept.iter().any(|problem| problem.0.kind == DiagnosticKind::ReadOnly);
-        let data = if is_read_only || again.is_some_and(|again| same(value, &again)) {
-            data
-        } else {
-            data.inexact()
-        };
+        let is_exact = met_read_only(&cx) || matches!(again, Some(again) if same(value, &again));
+        let data = if is_exact { data } else { data.inexact() };
         if self.shape().holds_secret() { Data::Secret(Box::new(data)) } else { data }
     }
 
     fn validate(&self, value: &T) -> Result<(), String> {
-        self.validate.map_or(Ok(()), |validate| validate(value))
+        match self.validate {
+            Some(validate) => validate(value),
+            None => Ok(()),
+        }
     }
 
     fn omits(&self, value: &T) -> bool {
-        self.skip_serializing_if.is_some_and(|omits| omits(value))
+        match self.skip_serializing_if {
+            Some(omits) => omits(value),
+            None => false,
+        }
     }
+}
+
+impl<T, C: Codec<T>> Hooks<C, T> {
+    /// Reads each layer as a value of its own, and has `merge_with` put it onto the one below.
+    fn fold<'a>(
+        &self,
+        merge_with: fn(&mut T, T),
+        mut place: Place<'_, T>,
+        inputs: &[Node<'a>],
+        cx: &mut Context<'a>,
+    ) -> Option<T> {
+        if stands_alone(inputs[0], cx) {
+            place = Place::vacant();
+        }
+        let mut fresh = None;
+        for layer in inputs.chunk_by(is_one_layer) {
+            let Some(higher) = cx.aside(|cx| self.codec.merge(Place::vacant(), layer, cx)) else {
+                continue;
+            };
+            if let Some(lower) = place.writable().or(fresh.as_mut()) {
+                merge_with(lower, higher);
+            } else if place.is_vacant() {
+                fresh = Some(higher);
+            }
+        }
+        // What the function made has values to compute and to check.
+        if let Some(merged) = place.writable().or(fresh.as_mut()) {
+            cx.untraced(true, |cx| cx.given(|cx| Place::new(merged).update(&self.codec, &[], cx)));
+        }
+        cx.write_all(inputs, Effect::Mixed);
+        fresh
+    }
+}
+
+/// Whether `node` is a policy's value, which is not combined with any other, not even the default.
+#[inline]
+fn stands_alone(node: Node<'_>, cx: &Context<'_>) -> bool {
+    cx.rank(node) == Rank::Enforced && !node.edits_list() && !node.edits_items()
+}
+
+#[inline]
+fn layer_of(data: &Data) -> Layer {
+    Layer::new("", None).holding(Document::of_data(data).unwrap_or_default())
+}
+
+/// Whether the merge came to a value that no layer can set.
+#[inline]
+fn met_read_only(cx: &Context<'_>) -> bool {
+    cx.problems.kept.iter().any(|problem| problem.0.kind == DiagnosticKind::ReadOnly)
 }

@@ -1,6 +1,6 @@
 //! Types that are read whole, through `Deserialize`.
 
-use std::any::type_name;
+use std::any::{TypeId, type_name};
 use std::ffi::OsString;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, SocketAddrV4, SocketAddrV6};
 use std::num::NonZero;
@@ -10,11 +10,12 @@ use secrecy::{ExposeSecret, SecretString};
 use serde_core::de::{Deserialize, DeserializeOwned, Error};
 
 use crate::document::{Doubt, Node, ReadError, Reader, Unreadable, ValueKind, is_mangled_path};
-use crate::merge::engine::read;
+use crate::merge::engine::{read, replaced};
 use crate::merge::{Codec, Context, Overlay, Place};
 use crate::shape::{Leaf, SchemaFn, Shape, Unseen};
 use crate::value::Data;
 
+/// Deserializes a value.
 pub(crate) type ReadFn<T> = fn(Reader<'_>) -> Result<T, ReadError>;
 /// Shows a value. It may read candidate spellings to find one that fits.
 pub(crate) type PrintFn<T> = fn(&T, ReadFn<T>) -> Data;
@@ -35,34 +36,19 @@ impl<T> Foreign<T> {
     where
         T: DeserializeOwned,
     {
-        let leaf = Leaf {
-            check: |reader| T::deserialize(reader).map(drop),
-            type_id: typeid::of::<T>(),
-            type_name: type_name::<T>(),
-            schema,
-            unseen: Vec::new,
-            is_around_all: false,
-            is_comparable: true,
-        };
+        let mut leaf = new_leaf(
+            |reader| T::deserialize(reader).map(drop),
+            typeid::of::<T>(),
+            type_name::<T>(),
+        );
+        leaf.schema = schema;
         Self { read: |reader| T::deserialize(reader), print, leaf, reads_back: true }
     }
 
     /// Reads through `#[serde(deserialize_with)]`; `check` is `read` without its result.
     pub fn with(read: ReadFn<T>, check: ReadFn<()>, print: PrintFn<T>) -> Self {
-        Self {
-            read,
-            print,
-            leaf: Leaf {
-                check,
-                type_id: typeid::of::<T>(),
-                type_name: type_name::<T>(),
-                schema: None,
-                unseen: Vec::new,
-                is_around_all: false,
-                is_comparable: true,
-            },
-            reads_back: false,
-        }
+        let leaf = new_leaf(check, typeid::of::<T>(), type_name::<T>());
+        Self { read, print, leaf, reads_back: false }
     }
 
     /// As [`with`](Self::with), where `read` takes all that `print` gives.
@@ -99,7 +85,8 @@ impl<T> Foreign<T> {
     ) -> Option<T> {
         let mut value = None;
         read::each(&self.leaf, is_vacant, inputs, cx, &mut |reader| {
-            (self.read)(reader).map(|read| value = Some(read))
+            value = Some((self.read)(reader)?);
+            Ok(())
         });
         value
     }
@@ -110,6 +97,20 @@ impl<T> Foreign<T> {
     }
 }
 
+#[inline]
+fn new_leaf(check: ReadFn<()>, type_id: TypeId, type_name: &'static str) -> Leaf {
+    Leaf {
+        check,
+        type_id,
+        type_name,
+        schema: None,
+        unseen: Vec::new,
+        is_around_all: false,
+        is_comparable: true,
+    }
+}
+
+/// The [`ReadFn`] of a value that no layer can set.
 pub(super) fn refuse<T>(_: Reader<'_>) -> Result<T, ReadError> {
     Err(Unreadable::ReadOnly.into())
 }
@@ -130,12 +131,9 @@ impl<T> Codec<T> for Foreign<T> {
             && last.kind == ValueKind::Table
             && place.state.is_default
         {
-            read::warn_of_lost_default(
-                &self.leaf,
-                [(self.print)(held, self.read), (self.print)(value, self.read)],
-                inputs,
-                cx,
-            );
+            let default = (self.print)(held, self.read);
+            let value = (self.print)(value, self.read);
+            replaced::warn_of_lost_default(&self.leaf, default, value, inputs, cx);
         }
         value
     }
@@ -162,6 +160,7 @@ fn schema_of<T>() -> Option<SchemaFn> {
     None
 }
 
+/// Implements [`Overlay`] for types whose `Deserialize` and `Serialize` do all that is needed.
 macro_rules! leaves {
     ($schema:expr; $($type:ty),*) => {$(
         impl Overlay for $type {
@@ -215,23 +214,29 @@ fn read_os_string(reader: Reader<'_>) -> Result<OsString, ReadError> {
 impl Overlay for PathBuf {
     #[inline]
     fn __codec() -> impl Codec<Self> {
-        let read: ReadFn<Self> = |reader| {
-            reader.os_text().map_or_else(|| Self::deserialize(reader), |text| Ok(text.into()))
-        };
-        // So that an empty variable leaves a path unset.
-        let check: ReadFn<()> = |reader| {
-            if String::deserialize(reader)?.is_empty() {
-                Err(ReadError::custom("the path is empty"))
-            } else {
-                Ok(())
-            }
-        };
         let print: PrintFn<Self> = |path, _| Data::String(path.display().to_string());
-        Paths(Foreign::exact(read, check, print))
+        Paths(Foreign::exact(read_path, check_path, print))
     }
 }
 
-/// Adds `#[overlay(relative)]`.
+#[inline]
+fn read_path(reader: Reader<'_>) -> Result<PathBuf, ReadError> {
+    match reader.os_text() {
+        Some(text) => Ok(text.into()),
+        None => PathBuf::deserialize(reader),
+    }
+}
+
+/// Refuses the empty text, so that an empty variable leaves a path unset.
+#[inline]
+fn check_path(reader: Reader<'_>) -> Result<(), ReadError> {
+    if String::deserialize(reader)?.is_empty() {
+        return Err(ReadError::custom("the path is empty"));
+    }
+    Ok(())
+}
+
+/// The codec of a path, which adds `#[overlay(relative)]` and a warning of backslashes.
 struct Paths(Foreign<PathBuf>);
 
 impl Codec<PathBuf> for Paths {
@@ -248,25 +253,23 @@ impl Codec<PathBuf> for Paths {
         cx: &mut Context<'a>,
     ) -> Option<PathBuf> {
         let path = self.0.merge(place, inputs, cx)?;
-        let file = inputs
-            .last()
-            .filter(|_| cx.scope.is_relative && !path.as_os_str().is_empty())
-            .and_then(|node| cx.file_of(*node));
-        // Absolute, so that it keeps its meaning when the program changes its directory.
-        let folder =
-            file.and_then(|file| Some(std::path::absolute(file).ok()?.parent()?.to_owned()));
         if let Some(&node) = inputs.last()
-            && node.kind == ValueKind::String
-            && node.text().contains(char::is_control)
-            && node.raw().is_some_and(|raw| raw.contains('\\') && !is_mangled_path(raw))
+            && has_doubtful_escape(node)
         {
             cx.doubt(Vec::new(), node, Doubt::Backslash);
         }
-        let path = if cx.scope.is_relative { crate::paths::with_home(path) } else { path };
-        Some(match folder {
-            Some(folder) => folder.join(path.strip_prefix(".").unwrap_or(&path)),
-            None => path,
-        })
+        if !cx.scope.is_relative {
+            return Some(path);
+        }
+        let folder = match inputs.last() {
+            Some(&node) if !path.as_os_str().is_empty() => folder_of(node, cx),
+            _ => None,
+        };
+        let path = crate::paths::with_home(path);
+        match folder {
+            Some(folder) => Some(folder.join(path.strip_prefix(".").unwrap_or(&path))),
+            None => Some(path),
+        }
     }
 
     #[inline]
@@ -278,4 +281,21 @@ impl Codec<PathBuf> for Paths {
     fn is_leaf(&self) -> bool {
         true
     }
+}
+
+/// Whether a backslash in the path at `node` was read as an escape, as in `"dir\new"`. A text that
+/// is plainly such a path is warned of for every type, so it is left out here.
+#[inline]
+fn has_doubtful_escape(node: Node<'_>) -> bool {
+    node.kind == ValueKind::String
+        && node.text().contains(char::is_control)
+        && node.raw().is_some_and(|raw| raw.contains('\\') && !is_mangled_path(raw))
+}
+
+/// The folder of the file that holds `node`. It is absolute, so that it keeps its meaning when the
+/// program changes its directory.
+#[inline]
+fn folder_of(node: Node<'_>, cx: &Context<'_>) -> Option<PathBuf> {
+    let file = std::path::absolute(cx.file_of(node)?).ok()?;
+    Some(file.parent()?.to_owned())
 }

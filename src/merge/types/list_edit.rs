@@ -1,4 +1,4 @@
-//! `list = { add = […], remove = […] }`.
+//! Applies `list = { add = […], remove = […] }`.
 
 use std::collections::HashMap;
 
@@ -11,6 +11,9 @@ use crate::merge::engine::items::{Positions, key_of};
 use crate::problem::{DiagnosticKind, Problem, Spot};
 use crate::shape::Shape;
 use crate::value::{Data, Strategy};
+
+const REMOVE: &str = LIST_EDITS[0];
+const ADD: &str = LIST_EDITS[1];
 
 /// Gives the [identity](Data::identity) of the item that was held at an index, or that some nodes
 /// make.
@@ -25,21 +28,24 @@ pub(in crate::merge) fn apply_layer<'a, 'c>(
     identify: Identify<'_, 'a, 'c>,
     cx: &mut Context<'c>,
 ) {
-    let (edits, lists): (Vec<Node<'a>>, Vec<Node<'a>>) =
-        layer.iter().partition(|node| list.takes_edits() && node.edits_list());
-    for node in lists {
-        positions.add(node, list, cx);
+    let mut edits = Vec::new();
+    for &node in layer {
+        if list.takes_edits() && node.edits_list() {
+            edits.push(node);
+        } else {
+            positions.add(node, list, cx);
+        }
     }
-    for items in named(&edits, LIST_EDITS[0]) {
+    for items in values_under(&edits, REMOVE) {
         remove(items, positions, list, identify, cx);
     }
-    for items in named(&edits, LIST_EDITS[1]) {
+    for items in values_under(&edits, ADD) {
         positions.add(items, list, cx);
     }
 }
 
 /// The values under `name` in all `edits`. Overrides can name it several times in one table.
-fn named<'a>(edits: &[Node<'a>], name: &str) -> Vec<Node<'a>> {
+fn values_under<'a>(edits: &[Node<'a>], name: &str) -> Vec<Node<'a>> {
     let mut values = Vec::new();
     for (key, value) in Node::entries_of(edits) {
         if key.text() == name && !value.is_null() {
@@ -49,54 +55,40 @@ fn named<'a>(edits: &[Node<'a>], name: &str) -> Vec<Node<'a>> {
     values
 }
 
+/// Takes each item that `removals` lists out of `positions`, as often as it is there.
 fn remove<'a, 'c>(
-    items: Node<'a>,
+    removals: Node<'a>,
     positions: &mut Positions<'a>,
     list: &Shape,
     identify: Identify<'_, 'a, 'c>,
     cx: &mut Context<'c>,
 ) {
-    let is_policy = cx.rank(items) == Rank::Enforced;
-    let Some(items) = items.items() else {
-        return cx.enter(Step::fixed(LIST_EDITS[0]), |cx| cx.mismatch(items, list));
+    let Some(items) = removals.items() else {
+        return cx.enter(Step::fixed(REMOVE), |cx| cx.mismatch(removals, list));
     };
-    let (groups, strategy) = (Groups::new(positions.length, &positions.pairs), cx.strategy());
-
-    // What is wrong with an item that stays is reported when it is merged.
-    let (mark, faults) = (cx.problems.mark(), cx.faults);
-    let mut present: HashMap<String, Vec<usize>> = HashMap::new();
-    for position in 0..positions.length {
-        let identity = match strategy {
-            Strategy::Keyed(_) => positions.key(position).cloned(),
-            _ => identify(positions.held.get(position).copied(), groups.get(position), cx),
-        };
-        identity
-            .into_iter()
-            .for_each(|identity| present.entry(identity).or_default().push(position));
-    }
-    cx.problems.rewind(mark);
-    cx.faults = faults;
+    let is_policy = cx.rank(removals) == Rank::Enforced;
+    let strategy = cx.strategy();
+    let present = by_identity(positions, identify, cx);
+    let before = cx.faults;
 
     let mut gone = vec![false; positions.length];
     for (index, item) in items.enumerate() {
-        cx.within(&[Step::fixed(LIST_EDITS[0]), Step::Index(index)], &mut |cx| {
+        cx.within(&[Step::fixed(REMOVE), Step::Index(index)], &mut |cx| {
             let identity = match strategy {
-                Strategy::Keyed(name) => key_of(name, item, list)
-                    .map(|(_, text)| text)
-                    .or_else(|| item.scalar(Guess::Nothing).map(Data::into_text)),
+                Strategy::Keyed(name) => removed_key(name, item, list),
                 _ => identify(None, &[item], cx),
             };
-            match identity.and_then(|identity| present.get(&identity)) {
-                Some(found) => found.iter().for_each(|position| gone[*position] = true),
-                // A policy that forbids an item is content without it.
-                None if cx.faults != faults || is_policy => {}
-                None => {
-                    let problem = cx.problem(
-                        DiagnosticKind::InvalidValue,
-                        "is not in the list, so nothing is removed",
-                    );
-                    cx.problems.push(problem.at(Spot::value(item)).warning());
+            if let Some(identity) = identity
+                && let Some(found) = present.get(&identity)
+            {
+                for &position in found {
+                    gone[position] = true;
                 }
+            } else if cx.faults == before && !is_policy {
+                // A policy that forbids an item is content without it, so it is not warned.
+                let predicate = "is not in the list, so nothing is removed";
+                let problem = cx.problem(DiagnosticKind::InvalidValue, predicate);
+                cx.problems.push(problem.at(Spot::value(item)).warning());
             }
         });
     }
@@ -108,12 +100,72 @@ fn remove<'a, 'c>(
     positions.remove(&gone);
 }
 
-/// Notes where each item of `set` comes from. Only the finished set tells its position.
-pub(super) fn trace_set<'a>(set: Data, sources: &HashMap<String, Node<'a>>, cx: &mut Context<'a>) {
-    let Data::List(items) = set else { return };
-    for (index, item) in items.into_iter().enumerate() {
-        if let Some(source) = sources.get(&item.identity()) {
-            cx.enter(Step::Index(index), |cx| cx.write(*source, Effect::Whole));
+/// The positions of the items so far, by their identity, or in a keyed list by their key.
+fn by_identity<'a, 'c>(
+    positions: &Positions<'a>,
+    identify: Identify<'_, 'a, 'c>,
+    cx: &mut Context<'c>,
+) -> HashMap<String, Vec<usize>> {
+    let groups = Groups::new(positions.length, &positions.pairs);
+    let checkpoint = cx.checkpoint();
+    let mut present: HashMap<String, Vec<usize>> = HashMap::new();
+    for position in 0..positions.length {
+        let identity = match cx.strategy() {
+            Strategy::Keyed(_) => positions.key(position).cloned(),
+            _ => identify(positions.held.get(position).copied(), groups.get(position), cx),
+        };
+        if let Some(identity) = identity {
+            present.entry(identity).or_default().push(position);
+        }
+    }
+    // What is wrong with an item that stays is reported when it is merged.
+    cx.rewind(checkpoint);
+    present
+}
+
+/// The key that `item` removes from a keyed list. It is an item with that key, or the key alone.
+fn removed_key(name: &str, item: Node<'_>, list: &Shape) -> Option<String> {
+    match key_of(name, item, list) {
+        Some(key) => Some(key.text),
+        None => Some(item.scalar(Guess::Nothing)?.into_text()),
+    }
+}
+
+/// The node that each item of an edited set comes from, by the item's identity.
+pub(super) struct SetOrigins<'a>(HashMap<String, Node<'a>>);
+
+impl<'a> SetOrigins<'a> {
+    #[inline]
+    pub(super) fn new(
+        positions: &Positions<'a>,
+        groups: &Groups<'a>,
+        identify: Identify<'_, 'a, 'a>,
+        cx: &mut Context<'a>,
+    ) -> Self {
+        let mut origins = HashMap::new();
+        for position in positions.fixed..positions.length {
+            let nodes = groups.get(position);
+            if let Some(identity) = identify(None, nodes, cx)
+                && let Some(&last) = nodes.last()
+            {
+                origins.insert(identity, last);
+            }
+        }
+        Self(origins)
+    }
+
+    #[inline]
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Notes the origins in the trace. Only the view of the finished `set` tells each item's index.
+    pub(super) fn trace(&self, set: Data, cx: &mut Context<'a>) {
+        let Data::List(items) = set else { return };
+        for (index, item) in items.into_iter().enumerate() {
+            if let Some(&node) = self.0.get(&item.identity()) {
+                cx.write_at(Step::Index(index), node, Effect::Whole);
+            }
         }
     }
 }

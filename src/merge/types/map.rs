@@ -1,14 +1,15 @@
 //! Maps, merged key by key.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use crate::document::{Doubt, Form, Node};
 use crate::key::Step;
 use crate::layer::Effect;
 use crate::merge::engine::field::without_bare;
 use crate::merge::engine::groups::Groups;
+use crate::merge::engine::runs;
 use crate::merge::{Codec, Context, Place};
-use crate::problem::{DiagnosticKind, Problem, Spot};
+use crate::problem::{DiagnosticKind, Spot};
 use crate::shape::Shape;
 use crate::value::{Data, Entry};
 
@@ -27,6 +28,7 @@ pub(super) trait Mapping: Default {
     fn entries_mut(&mut self) -> impl Iterator<Item = (&Self::Key, &mut Self::Item)>;
 }
 
+/// Holds the codecs of the keys and of the values.
 pub(super) struct Map<K, C> {
     pub(super) key: K,
     pub(super) item: C,
@@ -43,15 +45,14 @@ impl<M: Mapping, K: Codec<M::Key>, C: Codec<M::Item>> Codec<M> for Map<K, C> {
         inputs: &[Node<'a>],
         cx: &mut Context<'a>,
     ) -> Option<M> {
-        for node in inputs {
-            match node.entries() {
-                Some(_) => cx.write(*node, Effect::Part),
-                None => cx.mismatch(*node, &Codec::<M>::shape(self)),
-            }
-        }
-        let mut fresh = place.is_vacant().then(M::default);
-        let mut place = fresh.as_mut().map_or(place, Place::new);
-        let is_empty = place.held.as_deref().is_none_or(|map| map.entries().next().is_none());
+        trace_tables(inputs, &|| Codec::<M>::shape(self), cx);
+        let mut fresh = None;
+        let mut place =
+            if place.is_vacant() { Place::new(fresh.insert(M::default())) } else { place };
+        let is_empty = match &place.held {
+            Some(map) => map.entries().next().is_none(),
+            None => true,
+        };
         match inputs {
             [table] if is_empty && table.is_whole_table() => self.read(&mut place, *table, cx),
             _ => self.combine(&mut place, inputs, cx),
@@ -60,10 +61,10 @@ impl<M: Mapping, K: Codec<M::Key>, C: Codec<M::Item>> Codec<M> for Map<K, C> {
     }
 
     fn view(&self, map: &M) -> Data {
-        let mut entries: Vec<Entry> = map
-            .entries()
-            .map(|(key, item)| Entry::new(self.name(key), self.item.view(item)))
-            .collect();
+        let mut entries = Vec::with_capacity(map.entries().size_hint().0);
+        for (key, item) in map.entries() {
+            entries.push(Entry::new(self.name(key), self.item.view(item)));
+        }
         if !M::IS_ORDERED {
             Entry::sort(&mut entries);
         }
@@ -87,8 +88,8 @@ impl<K, C> Map<K, C> {
         let key = cx.enter(Step::name(node.text()), |cx| {
             cx.untraced(true, |cx| self.key.merge(Place::vacant(), &[node], cx))
         })?;
-        let name = self.key.view(&key);
-        Some((key, if name.is_unprintable() { node.text().to_owned() } else { name.into_text() }))
+        let name = spelling(self.key.view(&key), node);
+        Some((key, name))
     }
 
     /// Reads one table into an empty map, which needs no bookkeeping for its entries.
@@ -106,11 +107,12 @@ impl<K, C> Map<K, C> {
             if place.part(|map| map.item_mut(&key)).is_vacant() {
                 self.merge_entry(&mut place, key, name, &[value], cx);
             } else {
-                respelt(name, key_node, cx);
+                report_two_spellings(name, key_node, cx);
             }
         }
     }
 
+    /// Merges several tables, or one into a map that has entries.
     fn combine<'a, M: Mapping>(
         &self,
         place: &mut Place<'_, M>,
@@ -120,31 +122,28 @@ impl<K, C> Map<K, C> {
         K: Codec<M::Key>,
         C: Codec<M::Item>,
     {
-        let (mut keys, mut pairs) = (Vec::new(), Vec::new());
-        let mut named: HashMap<String, (usize, Node<'a>)> = HashMap::new();
+        let mut written = Written::default();
+        let mut keys = Vec::new();
         for (key_node, value) in Node::entries_of(inputs) {
             let Some((key, name)) = self.read_key(key_node, cx) else { continue };
-            let (position, earlier) = named.entry(name.clone()).or_insert((keys.len(), key_node));
-            if earlier.layer == key_node.layer && earlier.text() != key_node.text() {
-                respelt(name, key_node, cx);
-                continue;
-            }
-            *earlier = key_node;
-            pairs.push((*position, value));
-            if *position == keys.len() {
+            let is_new = written.add(&name, key_node, value, cx);
+            if is_new {
                 keys.push((key, name));
             }
         }
         if !self.item.is_leaf() {
-            self.finish_untouched(place, |name| named.contains_key(name), cx);
+            self.finish_untouched(place, &written, cx);
         }
-        let groups = Groups::new(keys.len(), &pairs);
-        let merged = keys.into_iter().enumerate().filter_map(|(position, (key, name))| {
-            self.merge_entry(place, key, name, groups.get(position), cx)
-        });
-        let removed: HashSet<String> = merged.collect();
-        if let Some(map) = place.writable().filter(|_| !removed.is_empty()) {
-            map.keep(|key| !removed.contains(&self.name(key)));
+        let groups = Groups::new(keys.len(), &written.values);
+        for (position, (key, name)) in keys.into_iter().enumerate() {
+            if let Some(removed) = self.merge_entry(place, key, name, groups.get(position), cx) {
+                written.remove(&removed);
+            }
+        }
+        if written.has_removals
+            && let Some(map) = place.writable()
+        {
+            map.keep(|key| !written.is_removed(&self.name(key)));
         }
     }
 
@@ -152,25 +151,24 @@ impl<K, C> Map<K, C> {
     fn finish_untouched<M: Mapping>(
         &self,
         place: &mut Place<'_, M>,
-        is_named: impl Fn(&str) -> bool,
+        written: &Written<'_>,
         cx: &mut Context<'_>,
     ) where
         K: Codec<M::Key>,
         C: Codec<M::Item>,
     {
         let state = place.state;
-        for (key, item) in place.writable().into_iter().flat_map(|map| map.entries_mut()) {
+        let Some(map) = place.writable() else { return };
+        for (key, item) in map.entries_mut() {
             let name = self.name(key);
-            if !is_named(&name) {
+            if !written.contains(&name) {
                 let item = Place { state, ..Place::new(item) };
-                cx.enter(Step::name(name), |cx| {
-                    cx.given(true, |cx| item.update(|item| self.item.merge(item, &[], cx)))
-                });
+                cx.enter(Step::name(name), |cx| cx.given(|cx| item.update(&self.item, &[], cx)));
             }
         }
     }
 
-    /// Returns the name of the entry if it is to be removed.
+    /// Merges `inputs` into the entry at `key`. Returns its name if it is to be removed.
     fn merge_entry<'a, M: Mapping>(
         &self,
         map: &mut Place<'_, M>,
@@ -184,45 +182,119 @@ impl<K, C> Map<K, C> {
     {
         let place = map.part(|map| map.item_mut(&key));
         let inputs = without_bare(inputs, &|| self.item.shape(), &|| {
-            place.held.as_deref().map(|held| self.item.view(held))
+            Some(self.item.view(place.held.as_deref()?))
         });
-        let removed = inputs.last().is_some_and(|node| node.is_null()).then(|| name.clone());
+        let removed = match inputs.last() {
+            Some(last) if last.is_null() => Some(name.clone()),
+            _ => None,
+        };
         let item = cx.enter(Step::name(name), |cx| {
-            place.merge_runs(
-                &inputs,
-                cx,
-                |_, node| node.is_null(),
-                |place, run, cx| {
-                    let (place, run) = match run {
-                        [null, rest @ ..] if null.is_null() => {
-                            if null.form == Form::Bare
-                                && matches!(self.item.shape(), Shape::Option(_))
-                            {
-                                cx.doubt(Vec::new(), *null, Doubt::BareEntry);
-                            }
-                            cx.write(*null, Effect::Removed);
-                            (Place::vacant(), rest)
-                        }
-                        _ => (place, run),
-                    };
-                    (!run.is_empty() || !place.is_vacant()).then(|| {
-                        cx.given(!place.is_vacant(), |cx| self.item.merge(place, run, cx))
-                    })?
-                },
-            )
+            place.merge_runs(&inputs, cx, &runs::at_null, |place, run, cx| {
+                self.merge_run(place, run, cx)
+            })
         });
         if let (Some(map), Some(item)) = (map.writable(), item) {
             map.put(key, item);
         }
         removed
     }
+
+    /// Merges one run of an entry. A null at its start removes the entry, and the rest makes it
+    /// anew.
+    fn merge_run<'a, T>(
+        &self,
+        mut place: Place<'_, T>,
+        mut run: &[Node<'a>],
+        cx: &mut Context<'a>,
+    ) -> Option<T>
+    where
+        C: Codec<T>,
+    {
+        if let [first, rest @ ..] = run
+            && first.is_null()
+        {
+            // The author may have meant an entry that holds `None`.
+            if first.form == Form::Bare && matches!(self.item.shape(), Shape::Option(_)) {
+                cx.doubt(Vec::new(), *first, Doubt::BareEntry);
+            }
+            cx.write(*first, Effect::Removed);
+            place = Place::vacant();
+            run = rest;
+        }
+        if run.is_empty() && place.is_vacant() {
+            return None;
+        }
+        cx.for_item(!place.is_vacant(), |cx| self.item.merge(place, run, cx))
+    }
 }
 
-fn respelt(name: String, node: Node<'_>, cx: &mut Context<'_>) {
-    let problem = Problem::about(
-        DiagnosticKind::Duplicate,
-        cx.key().join([Step::name(name)]),
-        "is set twice, in two spellings",
-    );
-    cx.fail(problem.at(Spot::name(node)));
+/// The entries that the layers have for one map.
+#[derive(Default)]
+struct Written<'a> {
+    /// The keys by their one spelling.
+    keys: HashMap<String, WrittenKey<'a>>,
+    /// Each value, with the position of its key.
+    values: Vec<(usize, Node<'a>)>,
+    has_removals: bool,
+}
+
+struct WrittenKey<'a> {
+    /// Keys are numbered in the order in which they are first met.
+    position: usize,
+    /// Where it was last written.
+    node: Node<'a>,
+    is_removed: bool,
+}
+
+impl<'a> Written<'a> {
+    /// Adds an entry whose `key` reads as `name`, and returns whether that name is new.
+    fn add(&mut self, name: &str, key: Node<'a>, value: Node<'a>, cx: &mut Context<'_>) -> bool {
+        let next = self.keys.len();
+        let first = WrittenKey { position: next, node: key, is_removed: false };
+        let known = self.keys.entry(name.to_owned()).or_insert(first);
+        if known.node.layer == key.layer && known.node.text() != key.text() {
+            report_two_spellings(name.to_owned(), key, cx);
+            return false;
+        }
+        known.node = key;
+        self.values.push((known.position, value));
+        known.position == next
+    }
+
+    fn contains(&self, name: &str) -> bool {
+        self.keys.contains_key(name)
+    }
+
+    /// Notes that null removes the entry called `name`.
+    fn remove(&mut self, name: &str) {
+        if let Some(key) = self.keys.get_mut(name) {
+            key.is_removed = true;
+            self.has_removals = true;
+        }
+    }
+
+    fn is_removed(&self, name: &str) -> bool {
+        self.keys.get(name).is_some_and(|key| key.is_removed)
+    }
+}
+
+/// Notes each table of `inputs` in the trace, and reports each other value.
+fn trace_tables(inputs: &[Node<'_>], shape: &dyn Fn() -> Shape, cx: &mut Context<'_>) {
+    for &node in inputs {
+        match node.entries() {
+            Some(_) => cx.write(node, Effect::Part),
+            None => cx.mismatch(node, &shape()),
+        }
+    }
+}
+
+/// The text of a key's `view`, or if it cannot be shown, the text that it was read from.
+fn spelling(view: Data, node: Node<'_>) -> String {
+    if view.is_unprintable() { node.text().to_owned() } else { view.into_text() }
+}
+
+fn report_two_spellings(name: String, key: Node<'_>, cx: &mut Context<'_>) {
+    let predicate = "is set twice, in two spellings";
+    let problem = cx.problem_at(Step::name(name), DiagnosticKind::Duplicate, predicate);
+    cx.fail(problem.at(Spot::name(key)));
 }

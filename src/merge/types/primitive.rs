@@ -10,22 +10,27 @@ use crate::shape::Shape;
 use crate::value::Data;
 
 trait Primitive: Serialize + Sized {
+    /// The kind of node that holds such a value.
     const KIND: ValueKind;
 
+    /// Gives nothing for any text that serde has to judge.
     fn parse(text: &str) -> Option<Self>;
 
+    /// The codec for all other cases.
     fn foreign() -> Foreign<Self>;
 
     /// [`merge`], compiled here and not in each user's crate.
     fn merge<'a>(is_vacant: bool, inputs: &[Node<'a>], cx: &mut Context<'a>) -> Option<Self>;
 }
 
+/// The value of `node`, if it can be read without serde and without a warning.
 #[inline(always)]
 fn plain<T: Primitive>(node: Node<'_>) -> Option<T> {
     let is_plain = node.kind == T::KIND || node.is_untyped() && node.doubt_as_integer().is_none();
     if is_plain { T::parse(node.text()) } else { None }
 }
 
+/// Takes the short way only if every layer allows it, since a shadowed value has errors too.
 #[inline(always)]
 fn merge<'a, T: Primitive>(
     is_vacant: bool,
@@ -42,6 +47,7 @@ fn merge<'a, T: Primitive>(
     T::foreign().read_each(is_vacant, inputs, cx)
 }
 
+/// The codec of a [`Primitive`].
 struct Direct;
 
 impl<T: Primitive> Codec<T> for Direct {
@@ -68,6 +74,8 @@ impl<T: Primitive> Codec<T> for Direct {
     }
 }
 
+/// `$accepts` says which parsed values may take the short way, and `$read` is the way through
+/// serde.
 macro_rules! primitives {
     ($kind:ident, $accepts:expr, $read:expr; $($type:ty),*) => {$(
         impl Primitive for $type {

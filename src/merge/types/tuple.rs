@@ -2,13 +2,19 @@
 
 use crate::document::Node;
 use crate::key::Step;
-use crate::merge::engine::groups::positions;
+use crate::merge::engine::groups::by_position;
 use crate::merge::{Codec, Context, Overlay, Own, Place};
 use crate::shape::Shape;
 use crate::value::Data;
 
 /// Holds a codec for each position.
 pub(super) struct Tuple<C>(pub(super) C);
+
+/// A tuple replaces the one below it, unless it only edits some positions.
+#[inline]
+fn starts_run(_: Node<'_>, higher: Node<'_>) -> bool {
+    !higher.edits_items()
+}
 
 macro_rules! tuples {
     ($($length:literal: ($($index:tt $type:ident $codec:ident),*);)*) => {$(
@@ -23,17 +29,20 @@ macro_rules! tuples {
                 inputs: &[Node<'a>],
                 cx: &mut Context<'a>,
             ) -> Option<($($type,)*)> {
-                place.merge_runs(inputs, cx, |_, node| !node.edits_items(), |place, run, cx| {
-                    let is_afresh = run.first().is_some_and(|node| !node.edits_items());
-                    let mut place = if is_afresh { Place::vacant() } else { place };
+                place.merge_runs(inputs, cx, &starts_run, |place, run, cx| {
+                    let mut place = match run.first() {
+                        Some(first) if !first.edits_items() => Place::vacant(),
+                        _ => place,
+                    };
                     if place.is_vacant() && run.is_empty() {
                         cx.missing(&self.shape());
                         return None;
                     }
-                    let groups = positions($length, &|| self.shape(), run, cx)?;
+                    let groups = by_position($length, &|| self.shape(), run, cx)?;
+                    // Every position is merged before any `?`, so that each reports its errors.
                     let parts = ($(cx.enter(Step::Index($index), |cx| {
                         let part = place.part(|tuple| Some(&mut tuple.$index));
-                        part.update(|part| self.0.$index.merge(part, groups.get($index), cx))
+                        part.update(&self.0.$index, groups.get($index), cx)
                     }),)*);
                     Some(($(parts.$index?,)*))
                 })
@@ -46,6 +55,7 @@ macro_rules! tuples {
 
         impl<$($type: Overlay),*> Overlay for ($($type,)*) {
             fn __codec() -> impl Codec<Self> {
+                // `$index` is only named so that `Own` is repeated for each position.
                 Tuple(($({ let _ = $index; Own },)*))
             }
         }

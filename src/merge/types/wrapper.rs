@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use crate::document::Node;
 use crate::layer::Effect;
+use crate::merge::engine::runs;
 use crate::merge::{Codec, Context, Place};
 use crate::problem::DiagnosticKind;
 use crate::shape::Shape;
 use crate::value::Data;
 
+/// The codec of an `Option`. Null makes it `None`, and a higher layer then starts afresh.
 pub(super) struct Optional<C>(pub(super) C);
 
 impl<T, C: Codec<T>> Codec<Option<T>> for Optional<C> {
@@ -23,28 +25,26 @@ impl<T, C: Codec<T>> Codec<Option<T>> for Optional<C> {
         inputs: &[Node<'a>],
         cx: &mut Context<'a>,
     ) -> Option<Option<T>> {
-        place.merge_runs(
-            inputs,
-            cx,
-            |_, node| node.is_null(),
-            |mut place, run, cx| {
-                let (inner, run) = match run {
-                    [null, rest @ ..] if null.is_null() => {
-                        cx.write(*null, Effect::Cleared);
-                        (Place::vacant(), rest)
-                    }
-                    _ => (place.part(Option::as_mut), run),
-                };
-                if inner.is_vacant() && run.is_empty() {
-                    return Some(None);
+        place.merge_runs(inputs, cx, &runs::at_null, |mut place, run, cx| {
+            let (inner, run) = match run {
+                [null, rest @ ..] if null.is_null() => {
+                    cx.write(*null, Effect::Cleared);
+                    (Place::vacant(), rest)
                 }
-                self.0.merge(inner, run, cx).map(Some)
-            },
-        )
+                _ => (place.part(Option::as_mut), run),
+            };
+            if inner.is_vacant() && run.is_empty() {
+                return Some(None);
+            }
+            self.0.merge(inner, run, cx).map(Some)
+        })
     }
 
     fn view(&self, value: &Option<T>) -> Data {
-        value.as_ref().map_or(Data::Null, |value| self.0.view(value))
+        match value {
+            Some(value) => self.0.view(value),
+            None => Data::Null,
+        }
     }
 
     fn is_leaf(&self) -> bool {
@@ -52,6 +52,7 @@ impl<T, C: Codec<T>> Codec<Option<T>> for Optional<C> {
     }
 }
 
+/// A `Box`, an `Arc` or an `Rc`.
 pub(super) trait Pointer: std::ops::Deref<Target: Sized> + From<Self::Target> {
     /// The value, unless it is shared.
     fn unique(&mut self) -> Option<&mut Self::Target>;
@@ -75,6 +76,7 @@ impl<T> Pointer for Rc<T> {
     }
 }
 
+/// The codec of a [`Pointer`]. A value that is shared is copied before it changes.
 pub(super) struct Pointed<C, T> {
     pub(super) inner: C,
     pub(super) clone: Option<fn(&T) -> T>,
@@ -91,39 +93,31 @@ impl<P: Pointer, C: Codec<P::Target>> Codec<P> for Pointed<C, P::Target> {
         inputs: &[Node<'a>],
         cx: &mut Context<'a>,
     ) -> Option<P> {
-        let shared =
-            place.held.as_deref_mut().and_then(|held| held.unique().is_none().then_some(&*held));
-        match (shared, self.clone) {
-            (None, _) => self.inner.merge(place.part(P::unique), inputs, cx).map(P::from),
-            (Some(_), _)
-                if inputs.is_empty()
-                    && (self.inner.is_leaf() || self.clone.is_none() || cx.scope.is_partial) =>
-            {
-                None
-            }
-            (Some(_), _) if self.inner.is_leaf() => {
-                self.inner.merge(Place::vacant(), inputs, cx).map(P::from)
-            }
-            (Some(shared), Some(clone)) => {
-                let mut copy = clone(shared);
-                let own = Place {
-                    held: Some(&mut copy),
-                    default: place.default.and_then(P::unique),
-                    state: place.state,
-                };
-                Some(P::from(self.inner.merge(own, inputs, cx).unwrap_or(copy)))
-            }
-            (Some(_), None) => {
-                let problem = cx.problem(
-                    DiagnosticKind::ReadOnly,
-                    "is shared with another part of the program, and cannot change",
-                );
-                cx.fail(
-                    problem.at_last(inputs).help("in the program, implement `Clone` for its type"),
-                );
-                None
-            }
+        let is_shared = match &mut place.held {
+            Some(held) => held.unique().is_none(),
+            None => false,
+        };
+        if !is_shared {
+            return self.inner.merge(place.part(P::unique), inputs, cx).map(P::from);
         }
+        // With no layers, a copy is only worth making to compute and check what is inside.
+        if inputs.is_empty()
+            && (self.inner.is_leaf() || self.clone.is_none() || cx.scope.is_partial)
+        {
+            return None;
+        }
+        // A leaf is replaced whole, so it needs no copy.
+        if self.inner.is_leaf() {
+            return self.inner.merge(Place::vacant(), inputs, cx).map(P::from);
+        }
+        let Some(clone) = self.clone else {
+            report_shared(inputs, cx);
+            return None;
+        };
+        let mut copy = clone(place.held?);
+        let default = place.default.and_then(P::unique);
+        let own = Place { held: Some(&mut copy), default, state: place.state };
+        Some(P::from(self.inner.merge(own, inputs, cx).unwrap_or(copy)))
     }
 
     fn view(&self, value: &P) -> Data {
@@ -133,4 +127,11 @@ impl<P: Pointer, C: Codec<P::Target>> Codec<P> for Pointed<C, P::Target> {
     fn is_leaf(&self) -> bool {
         self.inner.is_leaf()
     }
+}
+
+#[cold]
+fn report_shared(inputs: &[Node<'_>], cx: &mut Context<'_>) {
+    let predicate = "is shared with another part of the program, and cannot change";
+    let problem = cx.problem(DiagnosticKind::ReadOnly, predicate).at_last(inputs);
+    cx.fail(problem.help("in the program, implement `Clone` for its type"));
 }
