@@ -1,21 +1,28 @@
-//! A document with its name and path; where a load looked; origins, and the log that they come
-//! from.
+//! A layer, which is a document with its name and path, and what is recorded about a load.
+//!
+//! It may use `document`, `problem`, `shape` and the modules below them. Sources make layers and
+//! the merge reads them, so it knows neither.
+//!
+//! - `search` is where a load looked for files, and `visit` is what the loads of one tree share.
+//! - `trace` is the log that the merge writes, and `origin` is where one value comes from.
 
 mod origin;
+mod search;
 mod trace;
 mod visit;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 pub use origin::{Kind, Origin};
+pub use search::Lookup;
+pub(crate) use search::Search;
 pub(crate) use trace::{Effect, Trace, TraceIndex};
 pub(crate) use visit::{Landmarks, Memory, Visit};
 
 use crate::document::{Document, Form, Node, Span};
 use crate::key::{Key, Step};
 use crate::problem::Unexpanded;
-use crate::shape::Guards;
 use crate::value::Data;
 
 /// A layer of a higher rank wins, wherever it stands in the stack.
@@ -40,19 +47,23 @@ pub(crate) struct Layer {
     pub(crate) section: Key,
     /// The profile that was asked for.
     pub(crate) profile: Option<Arc<str>>,
-    /// It is a further part of the layer before it, and only apart for the sake of its origins.
+    /// It comes from the same source as the layer before it. It is only a layer of its own so that
+    /// its values keep their origins.
     pub(crate) continues: bool,
-    /// If it is interpolated, the values whose variables were not there, in the order of their spans.
+    /// The values that refer to a variable that is not set, in the order of their spans. It is
+    /// `None` unless the layer is interpolated.
     pub(crate) unexpanded: Option<Arc<Vec<(Span, Unexpanded)>>>,
+    /// It may not change a trusted key.
     pub(crate) is_untrusted: bool,
-    /// An untrusted file has led to it, and it may be any file of the user's. No message shows its text.
+    /// An untrusted file has led to it, and it may be any file of the user's. No message shows its
+    /// text.
     pub(crate) is_private: bool,
     /// Its format has no dotted keys.
     pub(crate) nests_keys: bool,
     /// It is the part of a file into which an edit goes.
     pub(crate) is_edited: bool,
     pub(crate) rank: Rank,
-    /// Others write here too, so an unknown key is never an error.
+    /// Other programs share its names, as they do variables, so an unknown key is never an error.
     pub(crate) is_environment: bool,
     /// Its values are those in effect, so `append`, `key` and `merge_with` add nothing to them.
     pub(crate) is_literal: bool,
@@ -89,31 +100,33 @@ impl Layer {
         Self::new(&path.display().to_string(), Some(path))
     }
 
+    /// This layer with all of `document` as its value.
     pub(crate) fn holding(self, document: Document) -> Self {
         Self { root: (!document.is_empty()).then_some(0), document: Arc::new(document), ..self }
     }
 
+    /// Why the value at `span` could not be expanded, if a variable is missing for it.
     pub(crate) fn unexpanded_at(&self, span: Span) -> Option<&Unexpanded> {
         let all = self.unexpanded.as_ref()?;
-        Some(&all[all.binary_search_by_key(&span, |(own, _)| *own).ok()?].1)
+        let index = all.binary_search_by_key(&span, |(own, _)| *own).ok()?;
+        let (_, unexpanded) = &all[index];
+        Some(unexpanded)
     }
 
-    /// What there is to merge, lowest first.
+    /// The nodes to merge, by rank and then in the order of the stack.
     pub(crate) fn roots(layers: &[Self]) -> Vec<Node<'_>> {
         let mut roots: Vec<Node<'_>> = Vec::with_capacity(layers.len());
-        let mut floor = 0;
+        let mut defaults = 0;
         for rank in [Rank::Default, Rank::Ordinary, Rank::Enforced] {
             if rank == Rank::Ordinary {
-                floor = roots.len();
+                defaults = roots.len();
             }
-            for (index, layer) in (0..).zip(layers).filter(|(_, layer)| layer.rank == rank) {
-                if let Some(root) = layer.root {
-                    add_section(
-                        layer.document.node(index, root),
-                        &layer.section.0,
-                        floor,
-                        &mut roots,
-                    );
+            for (number, layer) in layers.iter().enumerate() {
+                if layer.rank == rank
+                    && let Some(root) = layer.root
+                {
+                    let root = layer.document.node(number as u32, root);
+                    add_section(root, &layer.section.0, defaults, &mut roots);
                 }
             }
         }
@@ -121,85 +134,27 @@ impl Layer {
     }
 }
 
-/// Null on the way to the section takes `roots` back to the first `floor`.
-fn add_section<'l>(node: Node<'l>, section: &[Step], floor: usize, roots: &mut Vec<Node<'l>>) {
+/// Adds to `roots` what `node` has at the key `section`. A null on the way there discards all roots
+/// but the first `defaults`, which are those of the layers of defaults.
+fn add_section<'l>(node: Node<'l>, section: &[Step], defaults: usize, roots: &mut Vec<Node<'l>>) {
     let Some((step, rest)) = section.split_first() else { return roots.push(node) };
     // A list replaces the lists below it, with all their items.
     if let (Step::Index(index), Some(mut items)) = (step, node.items()) {
         roots.clear();
         if let Some(item) = items.nth(*index) {
-            add_section(item, rest, floor, roots);
+            add_section(item, rest, defaults, roots);
         }
         return;
     }
-    for (_, value) in node.any_entries().filter(|(key, _)| key.step() == *step) {
-        match value.form {
-            Form::Bare => {}
-            _ if value.is_null() => roots.truncate(floor),
-            _ => add_section(value, rest, floor, roots),
+    for (key, value) in node.any_entries() {
+        // A bare YAML `key:` changes nothing: its children were commented out.
+        if key.step() != *step || value.form == Form::Bare {
+            continue;
         }
-    }
-}
-
-/// A file that a load looked for, from [`Resolved::files`](crate::Resolved::files).
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Lookup {
-    path: PathBuf,
-    is_found: bool,
-}
-
-impl Lookup {
-    /// Where the file was looked for.
-    pub fn path(&self) -> &Path {
-        &self.path
-    }
-
-    /// Whether it was there.
-    pub fn is_found(&self) -> bool {
-        self.is_found
-    }
-}
-
-/// Where a load looked.
-#[derive(Clone, Default)]
-pub(crate) struct Search {
-    pub(crate) files: Vec<Lookup>,
-    /// Those of the files that may not set a trusted key.
-    pub(crate) untrusted: Vec<PathBuf>,
-    /// Folders that were listed.
-    pub(crate) folders: Vec<PathBuf>,
-    /// Files whose paths are not shown, because a secret may have been given in the place of a path.
-    pub(crate) unlisted: Vec<PathBuf>,
-    /// The folder that relative paths start at, if that is not simply the current one.
-    pub(crate) start: Option<PathBuf>,
-    /// The folder whose settings are loaded, in a walk of many.
-    pub(crate) visit: Option<Visit>,
-    pub(crate) landmarks: Landmarks,
-    /// The keys by which files may include others.
-    pub(crate) include_keys: Vec<String>,
-    /// Whether any text was read as YAML.
-    pub(crate) has_yaml: bool,
-    /// Of variables.
-    pub(crate) prefixes: Vec<String>,
-    /// The key that the loaded value has in the sources.
-    pub(crate) section: Key,
-    /// What the stacks that were read say of their keys.
-    pub(crate) guards: Guards,
-}
-
-impl Search {
-    /// `path` as it has to be opened. It stays as it was written unless the program has changed its
-    /// folder since a watch began.
-    pub(crate) fn anchored(&self, path: &Path) -> PathBuf {
-        match &self.start {
-            Some(start) if !std::env::current_dir().is_ok_and(|current| current == *start) => {
-                start.join(path)
-            }
-            _ => path.to_owned(),
+        if value.is_null() {
+            roots.truncate(defaults);
+        } else {
+            add_section(value, rest, defaults, roots);
         }
-    }
-
-    pub(crate) fn note(&mut self, path: &Path, is_found: bool) {
-        self.files.push(Lookup { path: path.to_owned(), is_found });
     }
 }

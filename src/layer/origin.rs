@@ -55,29 +55,38 @@ pub struct Origin {
 }
 
 impl Origin {
+    /// The origin of a value that no layer gave.
     pub(crate) fn unset(kind: Kind) -> Self {
         Self { kind, is_enforced: false, layer: None, path: None, position: None, name: None }
     }
 
+    /// The origin of the value at `span` in `layer`, or of the key there if `is_name`.
     pub(crate) fn set(layer: &Layer, span: Span, is_name: bool) -> Self {
-        let label = layer.document.label(span);
-        Self {
+        let document = &layer.document;
+        let mut origin = Self {
             kind: if layer.rank == Rank::Default { Kind::Default } else { Kind::Set },
             is_enforced: layer.rank == Rank::Enforced,
             layer: Some(Arc::clone(&layer.name)),
-            path: label
-                .and_then(|label| label.path.as_deref().map(Arc::from))
-                .or_else(|| layer.path.clone()),
-            position: layer
-                .document
-                .range(span, is_name)
-                .map(|range| layer.document.position(range.start)),
-            name: match layer.document.variables_at(span) {
-                Some([name]) => Some(LabelName::Variable(name.clone())),
-                Some(names) => Some(LabelName::Variables(names.join(", "))),
-                None => label.map(|label| label.name.clone()),
-            },
+            path: layer.path.clone(),
+            position: None,
+            name: None,
+        };
+        if let Some(range) = document.range(span, is_name) {
+            origin.position = Some(document.position(range.start));
         }
+        let label = document.label(span);
+        if let Some(label) = label
+            && let Some(path) = label.path.as_deref()
+        {
+            origin.path = Some(Arc::from(path));
+        }
+        // The variables that were expanded into a text say more than its label does.
+        origin.name = match document.variables_at(span) {
+            Some([name]) => Some(LabelName::Variable(name.clone())),
+            Some(names) => Some(LabelName::Variables(names.join(", "))),
+            None => label.map(|label| label.name.clone()),
+        };
+        origin
     }
 
     /// Whether the key was set, left at its default or computed.
@@ -102,12 +111,12 @@ impl Origin {
 
     /// The line of the value, from 1.
     pub fn line(&self) -> Option<usize> {
-        self.position.map(|position| position.line)
+        Some(self.position?.line)
     }
 
     /// The column of the value, in characters from 1.
     pub fn column(&self) -> Option<usize> {
-        self.position.map(|position| position.column)
+        Some(self.position?.column)
     }
 
     /// The variable that set it.
@@ -118,27 +127,33 @@ impl Origin {
         }
     }
 
-    /// The layer's name, if it is a file's and the path does not give it away.
+    /// The name of a file's layer, if it differs from the path that `Display` shows.
     pub(crate) fn unshown_layer(&self) -> Option<&str> {
-        self.layer().filter(|layer| {
-            self.name.is_none()
-                && self.path().is_some_and(|path| path.display().to_string() != *layer)
-        })
+        if self.name.is_some() {
+            return None;
+        }
+        let layer = self.layer()?;
+        if self.path()?.display().to_string() == layer { None } else { Some(layer) }
+    }
+
+    /// The file or else the layer, with the line and the column if they are known.
+    fn place(&self) -> String {
+        let source = match (self.path(), self.layer()) {
+            (Some(path), _) => path.display().to_string(),
+            (None, Some(layer)) => layer.to_owned(),
+            (None, None) if self.kind == Kind::Computed => "computed".to_owned(),
+            (None, None) => "default".to_owned(),
+        };
+        match self.position {
+            Some(Position { line, column }) => format!("{source}:{line}:{column}"),
+            None => source,
+        }
     }
 }
 
 impl fmt::Display for Origin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let source = self
-            .path()
-            .map(|path| path.display().to_string())
-            .or_else(|| self.layer().map(str::to_owned));
-        let mut place = source.unwrap_or_else(|| {
-            if self.kind == Kind::Computed { "computed" } else { "default" }.to_owned()
-        });
-        if let Some(Position { line, column }) = self.position {
-            place = format!("{place}:{line}:{column}");
-        }
+        let place = self.place();
         let text = match self.name.as_ref().and_then(LabelName::text) {
             Some(name) if self.position.is_some() || self.path.is_some() => {
                 format!("{place} ({name})")
@@ -165,15 +180,16 @@ impl Serialize for Origin {
             Kind::Set => "set",
             Kind::Computed => "computed",
         };
-        let path = self.path().map(|path| path.display().to_string());
         let mut map = serializer.serialize_map(None)?;
-        for (name, text) in [
-            ("kind", Some(kind)),
-            ("layer", self.layer()),
-            ("path", path.as_deref()),
-            ("variable", self.variable()),
-        ] {
-            text.map_or(Ok(()), |text| map.serialize_entry(name, text))?;
+        map.serialize_entry("kind", kind)?;
+        if let Some(layer) = self.layer() {
+            map.serialize_entry("layer", layer)?;
+        }
+        if let Some(path) = self.path() {
+            map.serialize_entry("path", path.display().to_string().as_str())?;
+        }
+        if let Some(variable) = self.variable() {
+            map.serialize_entry("variable", variable)?;
         }
         if let Some(Position { line, column }) = self.position {
             map.serialize_entry("line", &line)?;

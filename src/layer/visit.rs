@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::document::Document;
 
-/// One load of a walk.
+/// The load for one folder, in a walk over a tree of them.
 #[derive(Clone)]
 pub(crate) struct Visit {
     /// Where the search for project files starts.
@@ -48,6 +48,7 @@ pub(crate) struct Landmarks {
 }
 
 impl Landmarks {
+    /// Whether `folder` holds one of the names, or is a ceiling.
     #[inline]
     pub(crate) fn are_in(&self, folder: &Path) -> bool {
         self.names.iter().any(|name| folder.join(name).symlink_metadata().is_ok())
