@@ -1,6 +1,6 @@
 //! Merging from a serde deserializer, with no stack of layers.
 
-use serde_core::de::{Deserializer, Error as _};
+use serde_core::de::{self, Deserializer};
 
 use crate::diagnostic::Error;
 use crate::document::{Document, Expect};
@@ -46,31 +46,39 @@ pub fn deserialize_in_place<'de, D: Deserializer<'de>, T: Overlay>(
 ) -> Result<(), D::Error> {
     let shape = Codec::<T>::shape(&Own);
     let loader = gather(&shape, deserializer)?;
-    merge(&loader, target).map_err(|error| D::Error::custom(summary(&error)))
+    merge(&loader, target).map_err(to_serde)
 }
 
 /// A whole load of one layer, for `#[overlay(deserialize)]`.
 pub fn deserialize<'de, D: Deserializer<'de>, T: Overlay>(deserializer: D) -> Result<T, D::Error> {
     // The value may be inside one of its own type that is read whole.
-    let _loading =
-        Loading::start(crate::limits::DEPTH).map_err(|error| D::Error::custom(summary(&error)))?;
+    let _loading = Loading::start(crate::limits::DEPTH).map_err(to_serde)?;
     let shape = Codec::<T>::shape(&Own);
     let loader = gather(&shape, deserializer)?;
-    resolve(loader, None, false)
-        .map(Resolved::into_inner)
-        .map_err(|error| D::Error::custom(summary(&error)))
+    resolve(loader, None, false).map(Resolved::into_inner).map_err(to_serde)
 }
 
+/// A loader whose one layer holds all that `deserializer` has.
 fn gather<'de, D: Deserializer<'de>>(
     shape: &Shape,
     deserializer: D,
 ) -> Result<Loader<'_>, D::Error> {
-    let wide = |steps: &[Step]| wide_integer(&shape.at(steps)?);
-    let has_wide = shape.any(&mut |shape, _| wide_integer(shape).is_some());
-    let document = Document::transcribe(deserializer, has_wide.then_some(&wide))?;
+    // Some formats only give a 128-bit integer if they are asked for one.
+    let wide_at = |steps: &[Step]| wide_integer(&shape.at(steps)?);
+    let document = Document::transcribe(deserializer, has_wide_integer(shape).then_some(&wide_at))?;
+    Ok(loader_of(shape, document))
+}
+
+#[inline]
+fn loader_of(shape: &Shape, document: Document) -> Loader<'_> {
     let mut loader = Loader::new(shape, Limits::default());
     loader.push(Layer::new("input", None).holding(document), []);
-    Ok(loader)
+    loader
+}
+
+#[inline]
+fn has_wide_integer(shape: &Shape) -> bool {
+    shape.any(&mut |shape, _| wide_integer(shape).is_some())
 }
 
 /// Whether `shape` is a 128-bit integer, and if so whether it is signed.
@@ -82,10 +90,10 @@ fn wide_integer(shape: &Shape) -> Option<bool> {
     }
 }
 
+/// Merges the layers of `loader` onto `target`, unless they have an error.
 fn merge<T: Overlay>(loader: &Loader<'_>, target: &mut T) -> Result<(), Error> {
     let roots = Layer::roots(&loader.layers);
-    let mode =
-        Mode::InPlace { has_null: loader.layers.iter().any(|layer| layer.document.has_null()) };
+    let mode = Mode::InPlace { has_null: has_null(&loader.layers) };
     // `T` cannot be copied, so the first pass only looks for errors.
     let mut trial = Context::new(&loader.layers, Problems::default(), mode);
     Own.merge(Place::new(target).read_only(), &roots, &mut trial);
@@ -97,13 +105,32 @@ fn merge<T: Overlay>(loader: &Loader<'_>, target: &mut T) -> Result<(), Error> {
     report(loader, &loader.layers, cx.problems).map(drop)
 }
 
-/// The errors on one line, as serde's errors are.
+#[inline]
+fn has_null(layers: &[Layer]) -> bool {
+    layers.iter().any(|layer| layer.document.has_null())
+}
+
+fn to_serde<E: de::Error>(error: Error) -> E {
+    E::custom(summary(&error))
+}
+
+/// The first few errors on one line, as serde's errors are.
 #[inline]
 fn summary(error: &Error) -> String {
-    let errors = error.diagnostics().iter().filter(|diagnostic| diagnostic.is_error());
-    let mut messages: Vec<String> =
-        errors.clone().take(10).map(|diagnostic| diagnostic.message().to_owned()).collect();
-    if let more @ 1.. = errors.count() - messages.len() {
+    const SHOWN: usize = 10;
+    let mut messages = Vec::new();
+    let mut more = 0;
+    for diagnostic in error.diagnostics() {
+        if !diagnostic.is_error() {
+            continue;
+        }
+        if messages.len() < SHOWN {
+            messages.push(diagnostic.message().to_owned());
+        } else {
+            more += 1;
+        }
+    }
+    if more > 0 {
         messages.push(format!("and {more} more"));
     }
     messages.join("; ")
