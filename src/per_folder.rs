@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use serde_core::de::DeserializeOwned;
 
 use crate::diagnostic::{DiagnosticKind, Error};
-use crate::layer::{Landmarks, Memory, Search, Visit};
+use crate::layer::{FolderTest, Memory, Search, Visit};
 use crate::layers::Layers;
 use crate::merge::Overlay;
 use crate::paths::with_true_ancestors;
@@ -50,7 +50,7 @@ struct Known<T> {
     results: HashMap<PathBuf, Loaded<T>>,
     /// What shows that a folder needs a load of its own. Only a load can tell these, so the first
     /// folder is always loaded.
-    landmarks: Option<Landmarks>,
+    folder_test: Option<FolderTest>,
 }
 
 impl Layers {
@@ -67,7 +67,7 @@ impl Layers {
 
 impl<T> PerFolder<T> {
     fn new(layers: &Layers, load: Load<T>) -> Self {
-        let known = Mutex::new(Known { results: HashMap::new(), landmarks: None });
+        let known = Mutex::new(Known { results: HashMap::new(), folder_test: None });
         Self { layers: layers.clone(), load, memory: Arc::default(), known }
     }
 
@@ -98,7 +98,7 @@ impl<T> PerFolder<T> {
     /// The first folder from `start` upward that has a result or needs one of its own, and that result.
     fn nearest<'p>(&self, start: &'p Path, known: &mut Known<T>) -> (&'p Path, Loaded<T>) {
         let mut first_load = None;
-        if known.landmarks.is_none() {
+        if known.folder_test.is_none() {
             first_load = Some(self.load_in(start, known));
         }
         let mut folder = start;
@@ -106,8 +106,8 @@ impl<T> PerFolder<T> {
             if let Some(result) = known.results.get(folder) {
                 return (folder, result.clone());
             }
-            let needs_load = match &known.landmarks {
-                Some(landmarks) => landmarks.are_in(folder),
+            let needs_load = match &known.folder_test {
+                Some(folder_test) => folder_test.holds_for(folder),
                 None => true,
             };
             match folder.parent() {
@@ -122,12 +122,12 @@ impl<T> PerFolder<T> {
         }
     }
 
-    /// Loads with the search for project files starting at `folder`, and notes the landmarks.
+    /// Loads with the search for project files starting at `folder`, and notes the folder_test.
     fn load_in(&self, folder: &Path, known: &mut Known<T>) -> Loaded<T> {
         let mut layers = self.layers.clone();
         layers.visit = Some(Visit { folder: folder.to_owned(), memory: Arc::clone(&self.memory) });
         let resolved = (self.load)(&layers, &mut |search| {
-            known.landmarks = Some(search.landmarks.clone());
+            known.folder_test = Some(search.folder_test.clone());
         })?;
         Ok(Arc::new(resolved))
     }

@@ -5,10 +5,10 @@ use std::collections::HashSet;
 use proc_macro2::Span;
 use quote::ToTokens;
 use syn::spanned::Spanned;
-use syn::{Error, Expr, LitStr, Member};
+use syn::{Error, Expr, ExprLit, Lit, LitStr, Member};
 
 use crate::Errors;
-use crate::parse::{Attr, Bounds, Field, Item, Style, Variant, default_function};
+use crate::parse::{Attr, Bounds, Field, Item, PRIMITIVES, Style, Variant, default_function};
 
 /// Of the attributes in one group, a field may have one.
 const EXCLUSIVE: [&[&str]; 8] = [
@@ -241,6 +241,7 @@ fn check_field(field: &Field<'_>, style: Style, is_internally_tagged: bool) -> s
     if matches!(field.member, Member::Unnamed(_)) && !is_internally_tagged {
         refuse(&attrs.flatten, "`flatten` goes on a named field")?;
     }
+    check_quoted_default(field)?;
     check_env(field, style)?;
     check_owned(field)?;
     check_former_keys(field, style)?;
@@ -249,6 +250,21 @@ fn check_field(field: &Field<'_>, style: Style, is_internally_tagged: bool) -> s
     check_skipped(field)?;
     check_bounds(&attrs.range)?;
     check_bounds(&attrs.length)
+}
+
+/// A string is parsed only for other types. For these, rustc would complain of a missing `From`.
+fn check_quoted_default(field: &Field<'_>) -> syn::Result<()> {
+    let Some(default) = &field.attrs.default else { return Ok(()) };
+    let Expr::Lit(ExprLit { lit: Lit::Str(text), .. }) = &default.value else { return Ok(()) };
+    let name = field.ty.to_token_stream().to_string();
+    if name == "String" || !PRIMITIVES.contains(&name.as_str()) {
+        return Ok(());
+    }
+    let mut message = format!("the default of a `{name}` is a Rust expression, and no string");
+    if field.attrs.bytes.is_some() {
+        message.push_str("; write the number of bytes, such as `2 * 1024 * 1024`");
+    }
+    Err(Error::new(text.span(), message))
 }
 
 fn check_env(field: &Field<'_>, style: Style) -> syn::Result<()> {

@@ -209,7 +209,7 @@ fn parent_of(steps: &[Step]) -> &[Step] {
 fn keys_by_type(shape: &Shape, view: &Data, steps: &mut Vec<Step>, found: &mut Vec<Key>) {
     for (step, value) in parts(view) {
         let children = shape.children(&step);
-        let is_trusted = shape.trusts_only(&step);
+        let is_trusted = shape.trusts_key(&step);
         steps.push(step);
         if is_trusted {
             found.push(Key(steps.clone()));
@@ -275,7 +275,7 @@ fn keys_written_by_pattern(
     } else if effect != Effect::Part && !node.is_null() {
         // The node was read whole, so the keys inside it have no writes of their own.
         keys_by_pattern(all, &node.to_data(), &mut steps, &mut keys);
-    } else if effect == Effect::Cleared && all.guards.names_key_inside(&steps, &all.shape) {
+    } else if effect == Effect::Cleared && all.guards.trusts_key_inside(&steps, &all.shape) {
         keys.push(Key(steps));
     }
     keys

@@ -183,7 +183,7 @@ fn words_of(command: Node<'_>) -> Words {
 fn add_answers(layer: &mut Layer, answers: &[Answer]) -> Result<(), TooDeep> {
     let Some(old_root) = layer.root else { return Ok(()) };
     let document = Arc::clone(&layer.document);
-    let mut builder = Builder::after((*document).clone());
+    let mut builder = Builder::appending_to((*document).clone());
     let root = builder.next_slot() as u32;
     copy_with(&mut builder, document.node(0, old_root), answers)?;
     layer.document = Arc::new(builder.finish());

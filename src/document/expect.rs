@@ -31,8 +31,8 @@ impl Expect {
         let min = Data::Integer(if signed { i128::MIN >> (128 - bits) } else { 0 });
         let max = Data::unsigned(u128::MAX >> (128 - bits + u32::from(signed)));
         let own = Bounds { min: Some(min), max: Some(max) };
-        let min = range.min.filter(|min| own.contain(min));
-        let max = range.max.filter(|max| own.contain(max));
+        let min = range.min.filter(|min| own.contains(min));
+        let max = range.max.filter(|max| own.contains(max));
         Bounds { min: min.or(own.min), max: max.or(own.max) }
     }
 
@@ -59,7 +59,7 @@ impl Expect {
     }
 
     /// The words for the type with both its ends, which matter when a number does not fit in it.
-    pub(crate) fn exactly(self) -> String {
+    pub(crate) fn describe_exactly(self) -> String {
         match self.bounds(None) {
             Bounds { min: Some(min), max: Some(max) } => {
                 format!("a whole number from {min} to {max}")

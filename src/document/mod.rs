@@ -125,7 +125,7 @@ impl Document {
     }
 
     /// Makes the marker at `index` the null that it stands for.
-    pub(crate) fn unset(&mut self, index: u32) {
+    pub(crate) fn make_null(&mut self, index: u32) {
         let length = self.node(0, index).end() - index;
         let slot = &mut self.slots[index as usize];
         slot.kind = ValueKind::Null;

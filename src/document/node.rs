@@ -31,7 +31,7 @@ impl<'a> Node<'a> {
     }
 
     /// The node at any `index` of the same document and layer.
-    pub(crate) fn sibling(self, index: u32) -> Self {
+    pub(crate) fn node_at(self, index: u32) -> Self {
         self.document.node(self.layer, index)
     }
 
@@ -109,7 +109,7 @@ impl<'a> Node<'a> {
 
     /// The key that this value stands under.
     pub(crate) fn key(self) -> Option<Self> {
-        let before = self.sibling(self.index.checked_sub(1)?);
+        let before = self.node_at(self.index.checked_sub(1)?);
         (before.role == Role::Key).then_some(before)
     }
 
@@ -160,7 +160,7 @@ impl<'a> Node<'a> {
     /// The list or table that this text can also be read as.
     #[inline]
     pub(super) fn other_reading(self) -> Option<Self> {
-        if self.role == Role::Ambiguous { Some(self.sibling(self.index + 1)) } else { None }
+        if self.role == Role::Ambiguous { Some(self.node_at(self.index + 1)) } else { None }
     }
 
     /// The keys and values, if this is a table or can be read as one.
@@ -296,7 +296,7 @@ impl<'a> Node<'a> {
 
     /// The name of the entry whose value is at the slot `value`.
     pub(super) fn name_of(self, value: u32) -> &'a str {
-        self.sibling(value - 1).text()
+        self.node_at(value - 1).text()
     }
 
     /// The value, if it is no list or table. `guess` gives untyped text a type.
@@ -370,8 +370,8 @@ impl<'a> Iterator for Entries<'a> {
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         while self.next < self.end {
-            let key = self.table.sibling(self.next);
-            let value = self.table.sibling(self.next + 1);
+            let key = self.table.node_at(self.next);
+            let value = self.table.node_at(self.next + 1);
             self.next = value.end();
             if key.role != Role::Dropped {
                 return Some((key, value));
@@ -394,7 +394,7 @@ impl<'a> Iterator for Items<'a> {
 
     fn next(&mut self) -> Option<Node<'a>> {
         self.left = self.left.checked_sub(1)?;
-        let item = self.list.sibling(self.next);
+        let item = self.list.node_at(self.next);
         self.next = item.end();
         Some(item)
     }

@@ -60,7 +60,7 @@ impl<'a> Node<'a> {
         if let Some(Children { values, by_name, .. }) = self.indexed() {
             let end = by_name.partition_point(|&position| self.name_of(values[position]) <= name);
             let value = values[*by_name[..end].last()?];
-            return if self.name_of(value) == name { Some(self.sibling(value)) } else { None };
+            return if self.name_of(value) == name { Some(self.node_at(value)) } else { None };
         }
         let mut found = None;
         for (key, value) in entries {
@@ -74,7 +74,7 @@ impl<'a> Node<'a> {
     pub(super) fn item(self, position: usize) -> Option<Self> {
         let mut items = self.items()?;
         match self.indexed() {
-            Some(children) => Some(self.sibling(*children.values.get(position)?)),
+            Some(children) => Some(self.node_at(*children.values.get(position)?)),
             None => items.nth(position),
         }
     }
@@ -93,8 +93,8 @@ impl<'a> Node<'a> {
 
     fn first_child_ending_after(self, index: u32) -> Option<(usize, Self)> {
         if let Some(Children { values, .. }) = self.indexed() {
-            let position = values.partition_point(|&value| self.sibling(value).end() <= index);
-            return Some((position, self.sibling(*values.get(position)?)));
+            let position = values.partition_point(|&value| self.node_at(value).end() <= index);
+            return Some((position, self.node_at(*values.get(position)?)));
         }
         for (position, child) in self.children().enumerate() {
             if child.end() > index {

@@ -170,7 +170,7 @@ impl<'a> Reader<'a> {
             }
             Some(Data::Huge(value)) if value <= max => Ok(Answer::Fitting(value)),
             None if !node.is_number() => self.mismatched(node).map(Answer::Other),
-            _ => Err(Unreadable::Value(expect.exactly()).into()),
+            _ => Err(Unreadable::Value(expect.describe_exactly()).into()),
         }
     }
 

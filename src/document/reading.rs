@@ -140,7 +140,7 @@ impl Reading {
         }
         let mut ambiguous = Vec::new();
         for &index in guessed.iter() {
-            if value.sibling(index).is_ambiguous() {
+            if value.node_at(index).is_ambiguous() {
                 ambiguous.push(index);
             }
         }

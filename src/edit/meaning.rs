@@ -250,7 +250,7 @@ fn shown_at(before: &Outcome, key: &Key) -> Option<Data> {
 /// expands to may not, and neither may another layer's secret or the text of a variable.
 fn may_copy(before: &Outcome, key: &Key, node: Node<'_>) -> bool {
     for index in node.index..node.end() {
-        if node.sibling(index).is_expanded() {
+        if node.node_at(index).is_expanded() {
             return false;
         }
     }

@@ -18,7 +18,7 @@ pub use origin::{Kind, Origin};
 pub use search::Lookup;
 pub(crate) use search::Search;
 pub(crate) use trace::{Effect, Trace, TraceIndex};
-pub(crate) use visit::{Landmarks, Memory, Visit};
+pub(crate) use visit::{FolderTest, Memory, Visit};
 
 use crate::document::{Document, Form, Node, Span};
 use crate::key::{Key, Step};

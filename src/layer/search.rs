@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Landmarks, Visit};
+use super::{FolderTest, Visit};
 use crate::key::Key;
 use crate::shape::Guards;
 
@@ -40,7 +40,7 @@ pub(crate) struct Search {
     pub(crate) start: Option<PathBuf>,
     /// The folder whose settings are loaded, in a walk of many.
     pub(crate) visit: Option<Visit>,
-    pub(crate) landmarks: Landmarks,
+    pub(crate) folder_test: FolderTest,
     /// The keys by which files may include others.
     pub(crate) include_keys: Vec<String>,
     /// Whether any text was read as YAML.

@@ -40,17 +40,17 @@ impl fmt::Debug for Visit {
 
 /// What makes the settings of a folder differ from those of its parent.
 #[derive(Clone, Default)]
-pub(crate) struct Landmarks {
+pub(crate) struct FolderTest {
     /// The names of project files, and of the markers that end a search.
     pub(crate) names: Vec<PathBuf>,
     /// The real paths of the folders where a search ends.
     pub(crate) ceilings: Vec<PathBuf>,
 }
 
-impl Landmarks {
+impl FolderTest {
     /// Whether `folder` holds one of the names, or is a ceiling.
     #[inline]
-    pub(crate) fn are_in(&self, folder: &Path) -> bool {
+    pub(crate) fn holds_for(&self, folder: &Path) -> bool {
         self.names.iter().any(|name| folder.join(name).symlink_metadata().is_ok())
             || !self.ceilings.is_empty() && self.ceilings.contains(&crate::paths::identity(folder))
     }

@@ -340,6 +340,14 @@ pub(crate) struct Problems {
     warnings: usize,
 }
 
+/// How many problems there were at some moment: those that are kept, and those that are counted.
+#[derive(Clone, Copy)]
+pub(crate) struct Mark {
+    kept: usize,
+    errors: usize,
+    warnings: usize,
+}
+
 impl Problems {
     pub(crate) fn push(&mut self, problem: Problem) {
         let count = if problem.is_error() { &mut self.errors } else { &mut self.warnings };
@@ -349,21 +357,20 @@ impl Problems {
         }
     }
 
-    /// The state to [`rewind`](Self::rewind) to: how many problems are kept, and how many errors and
-    /// warnings are counted.
-    pub(crate) fn mark(&self) -> [usize; 3] {
-        [self.kept.len(), self.errors, self.warnings]
+    /// The state to [`rewind`](Self::rewind) to.
+    pub(crate) fn mark(&self) -> Mark {
+        Mark { kept: self.kept.len(), errors: self.errors, warnings: self.warnings }
     }
 
-    pub(crate) fn has_errors_since(&self, [_, errors, _]: [usize; 3]) -> bool {
-        self.errors > errors
+    pub(crate) fn has_errors_since(&self, mark: Mark) -> bool {
+        self.errors > mark.errors
     }
 
     /// Forgets the problems since `mark`.
-    pub(crate) fn rewind(&mut self, [kept, errors, warnings]: [usize; 3]) {
-        self.kept.truncate(kept);
-        self.errors = errors;
-        self.warnings = warnings;
+    pub(crate) fn rewind(&mut self, mark: Mark) {
+        self.kept.truncate(mark.kept);
+        self.errors = mark.errors;
+        self.warnings = mark.warnings;
     }
 
     pub(crate) fn has_errors(&self) -> bool {

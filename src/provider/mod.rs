@@ -1,4 +1,4 @@
-//! `settings` and `all_settings` for Terraform providers. See [the guide](crate::guide::providers).
+//! `settings` and `all_settings` for Terraform providers. See [the guide](crate::guide::provider_settings).
 //!
 //! Everything here is a pure function of its arguments: no I/O, no async and no provider framework.
 //!

@@ -64,6 +64,12 @@ impl Diff {
         &self.0
     }
 
+    /// The same as [`changes`](Self::changes), one by one.
+    #[inline]
+    pub fn iter(&self) -> std::slice::Iter<'_, Change> {
+        self.0.iter()
+    }
+
     /// Whether every key has the same value in both.
     #[inline]
     pub fn is_empty(&self) -> bool {
@@ -75,6 +81,16 @@ impl Diff {
 #[inline]
 fn shown(setting: &Setting) -> String {
     format!("{} ({})", setting.readable(), setting.origin())
+}
+
+impl<'d> IntoIterator for &'d Diff {
+    type Item = &'d Change;
+    type IntoIter = std::slice::Iter<'d, Change>;
+
+    #[inline]
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
 }
 
 impl fmt::Display for Change {

@@ -8,7 +8,7 @@ use crate::key::{LIST_EDITS, Step};
 use crate::value::Data;
 
 /// A key is followed into at most this many shapes at once, because variants inside variants multiply.
-const MEANINGS: usize = 64;
+pub(super) const MEANINGS: usize = 64;
 
 /// What a step leads to.
 pub(crate) struct Child {

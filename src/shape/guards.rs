@@ -178,7 +178,7 @@ impl Guards {
     }
 
     /// Whether the type has a key below `steps` that a rule makes trusted.
-    pub(crate) fn names_key_inside(&self, steps: &[Step], shape: &Shape) -> bool {
+    pub(crate) fn trusts_key_inside(&self, steps: &[Step], shape: &Shape) -> bool {
         let Some(inner) = shape.at(steps) else { return false };
         for rule in self.rules(Guard::Trusted) {
             if let Reach::Inside(progress) = rule.reach(steps, Some(shape))

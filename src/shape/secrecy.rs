@@ -2,6 +2,7 @@
 //! became a value.
 
 use super::children::Child;
+use super::children::MEANINGS;
 use super::{Field, Shape};
 use crate::escape::char_start;
 use crate::key::Step;
@@ -107,7 +108,7 @@ impl Shape {
             if let Step::Name(name) = step {
                 is_secret |= shapes.iter().any(|shape| shape.is_misspelt_secret(name));
             }
-            let children = Self::all_children(&shapes, step);
+            let mut children = Self::all_children(&shapes, step);
             if let Step::Name(_) = step {
                 // The name of a field comes from the program, and gives nothing away. Any other
                 // name inside a secret is part of that secret.
@@ -122,6 +123,11 @@ impl Shape {
                 }
             }
             is_secret |= children.iter().any(|child| child.is_secret || child.shape.is_secret());
+            // Only so many meanings of a key are followed, and no secret may be lost among the rest.
+            if children.len() > MEANINGS {
+                children.retain(|child| child.shape.holds_secret());
+                is_secret |= children.len() > MEANINGS;
+            }
             shapes = Child::into_shapes(children);
         }
         if is_secret {

@@ -45,7 +45,7 @@ impl Shape {
     pub(crate) fn trusted_length(&self, steps: &[Step], path: &[Child]) -> Option<usize> {
         let mut parent = self;
         for (depth, child) in path.iter().enumerate() {
-            if parent.trusts_only(&steps[depth]) {
+            if parent.trusts_key(&steps[depth]) {
                 return Some(depth + 1);
             }
             parent = &child.shape;
@@ -54,7 +54,7 @@ impl Shape {
     }
 
     /// Whether the key at `step` inside this shape is trusted.
-    pub(crate) fn trusts_only(&self, step: &Step) -> bool {
+    pub(crate) fn trusts_key(&self, step: &Step) -> bool {
         if self.is_trusted() {
             return true;
         }

@@ -22,7 +22,7 @@ pub(super) fn apply(layer: &mut Layer, shape: &Shape) {
         }
     }
     for index in nulls {
-        Arc::make_mut(&mut layer.document).unset(index);
+        Arc::make_mut(&mut layer.document).make_null(index);
     }
     for index in anchors {
         Arc::make_mut(&mut layer.document).drop_key(index);

@@ -122,6 +122,7 @@ impl Data {
     }
 
     /// A table that is one value.
+    /// A table that is one value.
     pub(crate) fn table(entries: Vec<Entry>) -> Self {
         Self::Table(Box::new(Table { entries, is_section: false, by_name: OnceLock::new() }))
     }
@@ -150,7 +151,7 @@ impl Data {
     }
 
     /// An `f32`. It goes through its shortest spelling, so that 0.3 does not become 0.30000001192092896.
-    pub(crate) fn single(value: f32) -> Self {
+    pub(crate) fn from_f32(value: f32) -> Self {
         Self::Float(format!("{value:?}").parse().unwrap_or(f64::from(value)))
     }
 
@@ -316,7 +317,7 @@ impl Data {
         let mut is_secret = false;
         let mut found = self;
         for step in steps {
-            is_secret |= matches!(found, Self::Secret(_));
+            is_secret |= matches!(found.shown(), Self::Secret(_));
             found = found.child(step)?;
         }
         Some(if is_secret { Cow::Owned(found.clone().concealed()) } else { Cow::Borrowed(found) })

@@ -59,7 +59,7 @@ pub struct Bounds {
 }
 
 impl Bounds {
-    pub(crate) fn contain(&self, value: &Data) -> bool {
+    pub(crate) fn contains(&self, value: &Data) -> bool {
         if let Some(min) = &self.min
             && !is_at_most(min, value)
         {

@@ -64,7 +64,7 @@ impl ser::Serializer for DataSerializer {
         serialize_u32(value: u32) => Data::Integer(value.into()),
         serialize_u64(value: u64) => Data::Integer(value.into()),
         serialize_u128(value: u128) => Data::unsigned(value),
-        serialize_f32(value: f32) => Data::single(value),
+        serialize_f32(value: f32) => Data::from_f32(value),
         serialize_f64(value: f64) => Data::Float(value),
         serialize_char(value: char) => Data::String(value.into()),
         serialize_str(value: &str) => Data::String(value.into()),

@@ -1,4 +1,4 @@
-//! Reloading when files change. See [the guide](crate::guide::tooling#reloading).
+//! Reloading when files change. See [the guide](crate::guide::reloading).
 
 // This module uses `layers` and what is below it.
 //

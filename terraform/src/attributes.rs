@@ -20,12 +20,13 @@ pub(crate) enum Type {
 }
 
 impl Type {
-    /// A number is taken as a string. Terraform converts it, and the field's type reads it, with
-    /// its units if it has any.
-    fn of(schema: &Json) -> Self {
+    /// A number that the user writes is taken as a string. Terraform converts it, and the field's
+    /// type reads it, with its units if it has any.
+    fn of(schema: &Json, presence: Presence) -> Self {
         let kind = &schema["type"];
         match kind.as_str().or(kind[0].as_str()) {
             Some("boolean") => Self::Bool,
+            Some("integer" | "number") if presence == Presence::Computed => Self::Number,
             Some("array") => Self::List,
             Some("object") => Self::Map,
             _ => Self::String,
@@ -129,7 +130,7 @@ impl Attributes {
             let attribute = Attribute {
                 is_sensitive: field["writeOnly"] == true,
                 is_deprecated: field["deprecated"] == true,
-                ..Attribute::new(Type::of(field), presence, description(field))
+                ..Attribute::new(Type::of(field, presence), presence, description(field))
             };
             attributes.add(name, attribute);
         }

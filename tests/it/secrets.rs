@@ -309,3 +309,29 @@ fn a_name_that_ran_into_a_secret_is_cut_and_a_mere_typo_is_not() {
     let keys: Vec<_> = app.warnings().iter().filter_map(|warning| warning.key()).collect();
     assert_eq!(keys, ["\"ssword…\"", "\"paword…\"", "passwrod", "passage"]);
 }
+
+#[test]
+fn a_secret_is_found_among_many_meanings_of_one_key() {
+    #[derive(Debug, Default, Overlay)]
+    struct Open {
+        pin: u8,
+    }
+    #[derive(Debug, Default, Overlay)]
+    struct Closed {
+        #[overlay(secret)]
+        pin: u8,
+    }
+    macro_rules! choice {
+        ($($variant:ident)*) => {
+            #[derive(Debug, Overlay)]
+            #[serde(tag = "kind")]
+            enum Choice { $($variant { inner: Open },)* Last { inner: Closed } }
+        };
+    }
+    choice!(V0 V1 V2 V3 V4 V5 V6 V7 V8 V9 V10 V11 V12 V13 V14 V15 V16 V17 V18 V19 V20 V21 V22 V23 V24 V25 V26 V27 V28 V29 V30 V31 V32 V33 V34 V35 V36 V37 V38 V39 V40 V41 V42 V43 V44 V45 V46 V47 V48 V49 V50 V51 V52 V53 V54 V55 V56 V57 V58 V59 V60 V61 V62 V63 V64 V65 V66 V67 V68 V69);
+
+    let text = format!("kind = 'Last'\ninner.pin = '{MARKER}'");
+    let error =
+        Layers::new().with(Text::toml("user", text)).load::<Choice>().unwrap_err().to_string();
+    assert!(error.contains("inner.pin") && !error.contains(MARKER), "{error}");
+}

@@ -9,12 +9,8 @@ use syn::Generics;
 use syn::spanned::Spanned;
 
 use super::{call, option, respan, text_of, unseen};
+use crate::parse::PRIMITIVES;
 use crate::parse::{Field, Item};
-
-const PRIMITIVES: [&str; 17] = [
-    "bool", "char", "String", "f32", "f64", "i8", "i16", "i32", "i64", "i128", "isize", "u8",
-    "u16", "u32", "u64", "u128", "usize",
-];
 
 /// Whether it is a primitive, or options and lists of one. Those have `Overlay` and `Default`, and
 /// not asking the compiler saves most of the time that a field takes.

@@ -22,6 +22,11 @@ use syn::{Data, DeriveInput, Fields, Ident, Member, Meta, Type};
 
 use crate::Errors;
 
+pub(crate) const PRIMITIVES: [&str; 17] = [
+    "bool", "char", "String", "f32", "f64", "i8", "i16", "i32", "i64", "i128", "isize", "u8",
+    "u16", "u32", "u64", "u128", "usize",
+];
+
 /// The struct or the enum that the derive stands on.
 pub(crate) struct Item<'a> {
     pub(crate) input: &'a DeriveInput,

@@ -10,7 +10,7 @@ impl Builder<'_> {
     pub(crate) fn copy(&mut self, node: Node<'_>) {
         self.count_child();
         for index in node.index..node.end() {
-            let part = node.sibling(index);
+            let part = node.node_at(index);
             if let Some(text) = part.os_text() {
                 let position = self.document.os_texts.len().to_string();
                 self.push_text(part.kind, part.role, &position, part.span());

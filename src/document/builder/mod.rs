@@ -57,7 +57,7 @@ impl<'s> Builder<'s> {
     }
 
     /// Adds further values to `document`, whose nodes keep their numbers.
-    pub(crate) fn after(mut document: Document) -> Self {
+    pub(crate) fn appending_to(mut document: Document) -> Self {
         document.outline.take();
         Self { source: "", document, open: Vec::new(), keys: Vec::new() }
     }

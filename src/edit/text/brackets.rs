@@ -158,7 +158,7 @@ impl Brackets<'_> {
         let list = list.found()?;
         let mut end = 0;
         for index in list.index..list.end() {
-            end = end.max(range(list.sibling(index)).end);
+            end = end.max(range(list.node_at(index)).end);
         }
         Some(self.scan.after_line(end, &lines))
     }

@@ -52,12 +52,12 @@ fn is_within_bounds(field: &Field, value: &Data) -> bool {
         _ => 0,
     };
     if let Some(range) = field.range
-        && !range().contain(value)
+        && !range().contains(value)
     {
         return false;
     }
     if let Some(lengths) = field.length
-        && !lengths().contain(&Data::Integer(length as i128))
+        && !lengths().contains(&Data::Integer(length as i128))
     {
         return false;
     }

@@ -6,7 +6,7 @@ use crate::document::{Doubt, Node, Role};
 use crate::key::{Key, Step};
 use crate::layer::{Effect, Layer, Rank, Trace};
 use crate::limits;
-use crate::problem::{At, DiagnosticKind, Problem, Problems, Spot};
+use crate::problem::{At, DiagnosticKind, Mark, Problem, Problems, Spot};
 use crate::shape::{Field, Guards, Shape};
 use crate::value::{Data, Strategy};
 
@@ -71,7 +71,7 @@ pub(crate) struct Faults {
 /// What had gone wrong at some point, so that a trial can take back its problems.
 #[derive(Clone, Copy)]
 pub(crate) struct Checkpoint {
-    problems: [usize; 3],
+    problems: Mark,
     faults: Faults,
 }
 

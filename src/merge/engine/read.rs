@@ -142,7 +142,7 @@ struct Part<'a> {
 fn locate<'a>(nodes: &[Node<'a>], copy: Option<Node<'_>>, index: u32) -> Part<'a> {
     let Some(copy) = copy else {
         let holder = nodes[nodes.partition_point(|node| node.index <= index).saturating_sub(1)];
-        return Part { steps: holder.steps_to(index), node: holder.sibling(index) };
+        return Part { steps: holder.steps_to(index), node: holder.node_at(index) };
     };
     // The copy has its value from the highest piece that has the key.
     let steps = copy.steps_to(index);

@@ -146,7 +146,7 @@ pub(super) fn surely_fits(node: Node<'_>, asked: &Asked) -> bool {
                 return false;
             }
             let Some(number) = scalar::integer(node.text()) else { return false };
-            expect.bounds(None).contain(&number)
+            expect.bounds(None).contains(&number)
         }
         _ => false,
     }

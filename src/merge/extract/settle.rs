@@ -344,7 +344,7 @@ fn in_plain_words(
     match (reason, expect) {
         (reason, Expect::Any) => reason,
         (Unreadable::Type(_) | Unreadable::Value(_), Expect::Integer { .. }) if is_number => {
-            Unreadable::Value(expect.exactly())
+            Unreadable::Value(expect.describe_exactly())
         }
         (Unreadable::Type(_), _) => Unreadable::Type(expect.into()),
         (reason, _) => reason,

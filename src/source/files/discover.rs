@@ -7,7 +7,7 @@ use super::file::Place;
 use super::owners::is_foreign;
 use super::places::{system_folders, user_folders};
 use crate::format::EXTENSIONS;
-use crate::layer::{Landmarks, Layer, Search};
+use crate::layer::{FolderTest, Layer, Search};
 use crate::paths::{identity, is_same_file, with_true_ancestors};
 use crate::problem::{DiagnosticKind, Problem};
 use crate::source::{Env, Loader, Read, Source};
@@ -190,7 +190,7 @@ impl Discover {
             }
         }
         let top: &Path = match folders.last() {
-            Some(last) if stops.are_in(last) => last,
+            Some(last) if stops.holds_for(last) => last,
             _ => &start,
         };
         for file in self.shared_files(top) {
@@ -262,22 +262,22 @@ impl Discover {
 
     /// The test for the folder where the search for project files ends.
     ///
-    /// `Landmarks` is a test for folders. It holds for one that has a file or a folder with one of
+    /// `FolderTest` is a test for folders. It holds for one that has a file or a folder with one of
     /// its `names`, or that is one of its `ceilings`.
     #[inline]
-    fn stops(&self, search: &Search) -> Landmarks {
+    fn stops(&self, search: &Search) -> FolderTest {
         let mut ceilings = Vec::new();
         for ceiling in &self.ceilings {
             ceilings.push(identity(&search.anchored(ceiling)));
         }
-        Landmarks { names: self.markers.clone(), ceilings }
+        FolderTest { names: self.markers.clone(), ceilings }
     }
 
     /// Tells [`per_folder`](crate::Layers::per_folder) which folders may have other settings than
     /// their parents: those where the search ends, and those with a project file.
     #[inline]
-    fn note_folders_that_differ(&self, mut stops: Landmarks, search: &mut Search) {
-        let differing = &mut search.landmarks;
+    fn note_folders_that_differ(&self, mut stops: FolderTest, search: &mut Search) {
+        let differing = &mut search.folder_test;
         differing.ceilings.append(&mut stops.ceilings);
         differing.names.append(&mut stops.names);
         for (extension, ..) in EXTENSIONS {
@@ -413,11 +413,11 @@ impl Read for Discover {
 
 /// The folders that may have project files, the nearest first.
 #[inline]
-fn project_folders<'p>(start: &'p Path, stops: &Landmarks) -> Vec<&'p Path> {
+fn project_folders<'p>(start: &'p Path, stops: &FolderTest) -> Vec<&'p Path> {
     let mut folders = Vec::new();
     for folder in start.ancestors() {
         folders.push(folder);
-        if stops.are_in(folder) {
+        if stops.holds_for(folder) {
             break;
         }
     }

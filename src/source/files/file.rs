@@ -125,7 +125,7 @@ impl File {
 
     /// Expands environment variables in string values, also in included files: `${NAME}`,
     /// `${NAME:-default}` and `${NAME:?message}`. See
-    /// [the guide](crate::guide::sources#variables-in-files).
+    /// [the guide](crate::guide::environment#environment-variables-inside-a-file).
     #[must_use]
     pub fn interpolate(mut self) -> Self {
         self.selection.interpolation.is_on = true;

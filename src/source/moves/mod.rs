@@ -81,7 +81,7 @@ pub(super) fn apply(layer: &mut Layer, shape: &Shape, prefix: &str, problems: &m
         return;
     }
     // The new root stands after the old one, into which the problems so far point.
-    let mut builder = Builder::after((*document).clone());
+    let mut builder = Builder::appending_to((*document).clone());
     let root = builder.next_slot() as u32;
     match tree.write(&mut builder) {
         Ok(()) => {

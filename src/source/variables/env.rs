@@ -13,7 +13,7 @@ use crate::source::{Loader, Read, Source};
 ///
 /// The name of each environment variable is matched against the struct, so nested keys need no
 /// special separator, and its value is parsed by the field's type. See
-/// [the guide](crate::guide::sources#variables).
+/// [the guide](crate::guide::environment).
 ///
 /// ```
 /// use overlaid::{Env, Layers, Overlay};

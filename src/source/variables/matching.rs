@@ -56,7 +56,7 @@ impl<'m> Matchers<'m> {
         *rank == Rank::Enforced
             || shape.touches_trusted(&shape.current_key(steps).0)
             || search.guards.covered(Guard::Trusted, steps, shape).is_some()
-            || search.guards.names_key_inside(steps, shape)
+            || search.guards.trusts_key_inside(steps, shape)
     }
 
     /// Returns what `name` fits, and the key that a layer would have redirected it to, if that was

@@ -28,6 +28,8 @@ pub(super) struct WriteOnly {
     pub(super) former_keys: BTreeSet<String>,
     /// Those of them that are sent again.
     stale_keys: BTreeSet<String>,
+    /// The version is known, and differs from the stored one.
+    has_new_version: bool,
 }
 
 impl WriteOnly {
@@ -45,11 +47,13 @@ impl WriteOnly {
             values,
             former_keys: BTreeSet::new(),
             stale_keys: BTreeSet::new(),
+            has_new_version: false,
         };
         let Some(Stored { block, private }) = prior else { return write_only };
 
         write_only.former_keys.clone_from(&private.write_only);
         if block.get(WRITE_ONLY_VERSION) != version {
+            write_only.has_new_version = *version != Value::Unknown;
             write_only.stale_keys.clone_from(&private.write_only);
         } else if write_only.values == Map::Null && *version != Value::Null {
             // Under `ignore_changes`, Terraform gives us the stored version and no map. To reset
@@ -68,6 +72,9 @@ impl WriteOnly {
 
     /// Whether there is work for an apply that no attribute may show.
     pub(super) fn needs_apply(&self) -> bool {
+        if self.has_new_version {
+            return false;
+        }
         let has_unknown =
             value::elements(&self.values).any(|(_, element)| *element == Attribute::Unknown);
         let is_one_in_doubt = !self.stale_keys.is_empty();

@@ -56,9 +56,9 @@ impl Custom {
         };
 
         session.learn_secrets(description, &output);
-        for (name, value) in self.output.values(&output).iter() {
+        for (name, value) in self.attributes.values(&output).iter() {
             // Terraform wants a configured value back as it was written.
-            if *block.get(name) == Value::Null {
+            if self.output.has(name) && *block.get(name) == Value::Null {
                 block.set(name, value.clone());
             }
         }

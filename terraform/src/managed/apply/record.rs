@@ -125,14 +125,15 @@ impl Apply<'_> {
         }
         let schema = &self.change.schema;
         let (managed, maybe_set) = (self.managed_before(), schema.maybe_set(before));
+        let listed = schema.import(before).all_settings;
         for key in self.changes.set.keys() {
-            // Resetting a key that nobody had set takes nothing away, so an update does it to be
-            // sure. After a create it could block the destroy, if the remote refuses the key itself.
-            // We risk that only for a secret, which no later refresh could confirm.
+            // Resetting a key that nobody had set takes nothing away, so an update does it to be sure.
+            // But a key that the remote does not list may be misspelt, and its reset would be refused
+            // for ever. We risk that only for an unseen secret, which no refresh could confirm.
+            let is_unseen_secret = after.is_none() && schema.is_secret(key);
             let resets_to_be_sure =
-                self.prior.is_some() || after.is_none() && schema.is_secret(key);
-            let may_be_theirs = maybe_set.contains(key) && !managed.contains(key);
-            if may_be_theirs || !resets_to_be_sure {
+                is_unseen_secret || self.prior.is_some() && listed.get(key).is_some();
+            if !managed.contains(key) && (maybe_set.contains(key) || !resets_to_be_sure) {
                 ownership.unconfirmed.insert(key.clone());
             }
         }

@@ -31,6 +31,7 @@ struct Search {
 #[derive(Overlay)]
 struct Files {
     names: Vec<String>,
+    count: usize,
     is_empty: bool,
 }
 
@@ -41,7 +42,7 @@ async fn files(connection: Arc<Connection>, search: Search) -> Result<Files> {
     }
     names.retain(|name| name.starts_with(&search.prefix));
     names.sort();
-    Ok(Files { is_empty: names.is_empty(), names })
+    Ok(Files { count: names.len(), is_empty: names.is_empty(), names })
 }
 
 /// A password for a user. The one struct is the input and the output.

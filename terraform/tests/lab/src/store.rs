@@ -49,6 +49,9 @@ impl Store {
 
     /// Makes the object if it is not there.
     pub async fn send(&self, changes: &Changes) -> Result<()> {
+        if changes.set.contains_key("misspelt") || changes.reset.contains("misspelt") {
+            return Err("there is no such key".into());
+        }
         let mut overrides = self.overrides()?.unwrap_or_default();
         overrides.retain(|key, _| !changes.reset.contains(key));
         self.save(&overrides)?;

@@ -48,7 +48,8 @@ fn a_data_source_of_the_authors_is_read_and_checked() {
         lab.set_remote(name, &[]);
     }
     lab.configure(r#"data "lab_files" "it" { prefix = "a" }"#).apply();
-    let expected = json!({ "prefix": "a", "names": ["ab.json", "ac.json"], "is_empty": false });
+    let expected =
+        json!({ "prefix": "a", "names": ["ab.json", "ac.json"], "count": 2, "is_empty": false });
     assert_eq!(lab.state("data.lab_files.it"), expected);
     lab.configure(r#"data "lab_files" "it" { prefix = "" }"#);
     lab.expect_error_from(&["validate"], "`prefix` must");

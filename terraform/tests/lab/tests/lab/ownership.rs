@@ -90,3 +90,22 @@ fn a_secret_that_was_never_sent_leaves_the_value_of_others() {
         }
     }
 }
+
+#[test]
+fn a_key_that_the_remote_does_not_know_is_never_reset() {
+    for resource in SERVERS {
+        let mut lab = Lab::new();
+        lab.set_remote("server", &[]);
+        // The first mistake is in a create, and the second in an update.
+        for _ in 0..2 {
+            configure(&mut lab, resource, "null", "{ a = 1, misspelt = 1 }");
+            lab.expect_error("there is no such key");
+            configure(&mut lab, resource, "null", "{ a = 1 }");
+            lab.apply();
+        }
+        configure(&mut lab, resource, "null", "{ a = 1, misspelt = 1 }");
+        lab.expect_error("there is no such key");
+        lab.destroy();
+        assert_eq!(lab.remote("server"), values(&[]));
+    }
+}
