@@ -148,7 +148,7 @@ pub struct Leaf {
     pub(crate) check: fn(Reader<'_>) -> Result<(), ReadError>,
     pub(crate) type_id: TypeId,
     pub(crate) type_name: &'static str,
-    #[cfg_attr(not(feature = "schemars"), expect(dead_code))]
+    #[cfg_attr(not(feature = "schemars"), allow(dead_code))]
     pub(crate) schema: Option<SchemaFn>,
     /// The types with the derive that may be inside it, where its `Deserialize` reads them without us.
     pub(crate) unseen: Unseen,

@@ -122,7 +122,6 @@ impl Data {
     }
 
     /// A table that is one value.
-    /// A table that is one value.
     pub(crate) fn table(entries: Vec<Entry>) -> Self {
         Self::Table(Box::new(Table { entries, is_section: false, by_name: OnceLock::new() }))
     }
