@@ -206,7 +206,8 @@ impl<'a> Node<'a> {
         })
     }
 
-    /// The values in a table or a list, each with the step to it. Text with commas has none.
+    /// The values in a table or a list, each with the step to it. Text with commas has none, since
+    /// only the field that reads it can tell whether it is a list.
     pub(crate) fn parts(self) -> Vec<(Step, Self)> {
         let mut parts = Vec::new();
         for (key, value) in self.any_entries() {

@@ -98,8 +98,10 @@ impl Session<'_> {
     /// Loads a text in which keys have moved, and fails if that has changed what it means.
     fn load_moved(&self, text: &Text<'_>, before: &Outcome) -> Result<Loaded<'_>, Error> {
         let after = self.load(text.as_str())?;
+        // A move sets no key, so only an error that is new counts against it.
         let judge = Judge { stack: self.stack, before, touched: Vec::new() };
         Error::check(judge.added_errors(&after.outcome))?;
+        // The view is the merged value. If it differs, the file as a whole cannot be changed this way.
         if after.outcome.merged.view != before.merged.view {
             return Err(self.stack.fail(self.unfit(&Key::default())));
         }

@@ -90,6 +90,8 @@ impl ExistingKeys {
         let mut matching = Vec::new();
         let alike = self.alike.get_or_init(|| self.by_letters());
         let Some(candidates) = alike.get(&letters(name)) else { return Some(matching) };
+        // These have the same letters as the name, if case and punctuation are passed over. One
+        // matches if nothing is left of the name after it.
         for key in candidates.iter().take(MAX_CANDIDATES) {
             if matching.len() < MAX_MATCHES
                 && strip_name(name, key) == Some("")

@@ -4,6 +4,9 @@ use std::fmt::Write;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use overlaid::diagnostic::DiagnosticKind;
+use overlaid::provider::Map;
+
 use crate::Extra;
 use crate::attributes::{Attribute, Attributes, Presence, Type};
 use crate::catalog::{Catalog, Stateless, list_attributes};
@@ -51,8 +54,9 @@ pub(crate) fn write(provider: &str, catalog: &Catalog, folder: &Path) -> io::Res
     pages.save(PathBuf::from("index.md"), &pages.index(&catalog.provider))?;
 
     for (name, kind) in &catalog.resources {
-        let page =
-            pages.page(&RESOURCE, name, &kind.attributes, "") + &settings(kind) + &import(kind);
+        let page = pages.page(&RESOURCE, name, &kind.attributes, &required_settings(kind))
+            + &settings(kind)
+            + &import(kind);
         pages.save(pages.path(&RESOURCE, name), &page)?;
         if kind.has(Extra::List) {
             let page = pages.page(
@@ -104,13 +108,13 @@ impl Pages<'_> {
         layout(&title, &title, &example, attributes)
     }
 
-    /// `first_lines` start the body of the example.
+    /// `last_lines` end the body of the example.
     fn page(
         &self,
         section: &Section,
         name: &str,
         attributes: &Attributes,
-        first_lines: &str,
+        last_lines: &str,
     ) -> String {
         let body = if section.has_config_block {
             format!("  config {{\n{}  }}\n", required_lines(attributes, "    "))
@@ -118,7 +122,7 @@ impl Pages<'_> {
             required_lines(attributes, "  ")
         };
         let example =
-            format!("{} \"{name}\" \"example\" {{\n{first_lines}{body}}}\n", section.keyword);
+            format!("{} \"{name}\" \"example\" {{\n{body}{last_lines}}}\n", section.keyword);
         let page_title = format!("{name} {} - {}", section.title, self.provider);
         layout(&page_title, &format!("{name} ({})", section.title), &example, attributes)
     }
@@ -201,6 +205,18 @@ fn required_lines(attributes: &Attributes, indent: &str) -> String {
         let _ = writeln!(lines, "{indent}{name} = {value}");
     }
     lines
+}
+
+/// A map `settings` with each key that a plan would miss, if there is any.
+fn required_settings(kind: &Kind) -> String {
+    let Err(error) = kind.offline_schema().plan(None, &Map::Null) else { return String::new() };
+    let mut lines = String::new();
+    for diagnostic in error.diagnostics() {
+        if let (DiagnosticKind::Missing, Some(key)) = (diagnostic.kind(), diagnostic.key()) {
+            let _ = writeln!(lines, "    {} = \"example\"", serde_json::Value::from(key));
+        }
+    }
+    if lines.is_empty() { lines } else { format!("  settings = {{\n{lines}  }}\n") }
 }
 
 fn settings(kind: &Kind) -> String {

@@ -41,7 +41,8 @@ pub(super) struct Entry<'e> {
 
 /// The attributes of a type, of a variant or of a field, which are filled in entry by entry.
 pub(super) trait FromEntries: Default {
-    /// Reads an entry of `#[serde(…)]`.
+    /// Reads an entry of `#[serde(…)]` with its value. We honour those, so that a key is spelled as
+    /// serde would spell it.
     fn read_serde(&mut self, name: &str, entry: &Entry<'_>) -> syn::Result<()>;
 
     /// Reads an entry of `#[overlay(…)]`.

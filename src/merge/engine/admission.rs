@@ -8,6 +8,16 @@ use crate::problem::{DiagnosticKind, Problem, Spot};
 use crate::shape::Field;
 use crate::value::Supply;
 
+/// Whether [`admit`] has anything to look for in `field`. Most fields are merged without it, so each
+/// attribute that it judges has to be named here too.
+#[inline]
+pub(super) fn is_needed(field: &Field) -> bool {
+    field.rules.supply == Supply::Computed
+        || field.trusted
+        || field.deprecated.is_some()
+        || !field.aliases.is_empty()
+}
+
 /// Reports those of `inputs` that should not set `field`, and returns the ones to merge.
 #[inline]
 pub(super) fn admit<'r, 'a>(

@@ -1,5 +1,8 @@
 //! Merges one field. Around the field's own codec, this sees to null, `replace`, `required` and
 //! computed values.
+//!
+//! A *run* is the layers in a row that build one value. A null or a `replace` throws away what came
+//! before, and starts a new run.
 
 use std::borrow::Cow;
 
@@ -102,11 +105,11 @@ pub(super) fn merge<'a>(
     inputs: &[Node<'a>],
     cx: &mut Context<'a>,
 ) -> Progress {
+    // Most fields have no attribute that bears on the merge, and get no null. All of their inputs are
+    // then one run, which can be merged straight away.
     let is_plain = field.rules.supply == Supply::Default
         && field.rules.strategy == Strategy::Merge
-        && !field.trusted
-        && field.deprecated.is_none()
-        && field.aliases.is_empty();
+        && !super::admission::is_needed(field);
     if !is_plain || has_null(inputs) {
         return merge_in_runs(field, is_named, target, inputs, cx);
     }

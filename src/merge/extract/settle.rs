@@ -256,11 +256,13 @@ impl<'a> Extraction<'a> {
             self.refuse_key(culprit, position, refusal.reason);
             inherit_damage(culprit, position);
         } else if matches!(culprit.status, Status::StandIn(_)) {
+            // We made this value up for a missing key, to get at the next one. Another may do.
             self.replace_stand_in(culprit, &refusal.reason);
         } else if culprit.status == Status::Filler {
+            // We gave an empty table for a section that no layer has, so that section is missing.
             self.miss(culprit);
         } else if culprit.progress.is_damaged {
-            // The refusal may be our doing, so it is not reported.
+            // We have taken a faulty part out of it. The refusal may be our doing, so it is not reported.
             culprit.status = Status::Gone;
         } else {
             let reason = in_plain_words(site, draft, path, refusal.reason);

@@ -1,5 +1,8 @@
 //! Untagged enums, whose keys choose the variant. If the keys of the higher layers can stand alone, and
 //! choose another variant than the lower layers did, the keys of the lower variant go.
+//!
+//! A key is *contested* if the enum would try its next variant without it. A `Site` is the place in
+//! the type to which a reading is led, and a `Draft` the merged values that it is given there.
 
 use super::draft::{Draft, Path, Status, Trick, joined};
 use super::questions::{self, KeyVerdict, Verdict};
@@ -62,7 +65,7 @@ impl<'a> Extraction<'a> {
         for start in (1..table.live.len()).rev() {
             let mut sides = self.sides(draft.at(path), verdicts, draft.at(path).live[start]);
             let mut given_up = self.given_up(site, draft, path, &sides, baseline);
-            if given_up.is_none() && self.keep_needed(site, draft, path, &mut sides) {
+            if given_up.is_none() && self.exempt_needed_keys(site, draft, path, &mut sides) {
                 given_up = self.given_up(site, draft, path, &sides, baseline);
             }
             if let Some(given_up) = given_up
@@ -78,9 +81,10 @@ impl<'a> Extraction<'a> {
         count_rereadings(draft.at(path)) > rereadings
     }
 
-    /// Takes the keys that the type cannot do without off both sides. They belong to no variant,
-    /// but inside another untagged enum they look contested. Returns whether there were any.
-    fn keep_needed(
+    /// Takes the keys that the type cannot do without out of `sides`, so that they are never given up.
+    /// They belong to no variant, but inside another untagged enum they look contested. Returns
+    /// whether there were any.
+    fn exempt_needed_keys(
         &self,
         site: &Site<'a>,
         draft: &mut Draft<'a>,

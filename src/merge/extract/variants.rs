@@ -48,8 +48,12 @@ impl<'a> Extraction<'a> {
         let Some(switch) = last_switch else { return false };
         let table = draft.at_mut(path);
         let start = table.live.partition_point(|node| self.is_below(*node, switch));
+        // A restart builds the children anew, which the caller has to hear of.
+        if start == 0 {
+            return false;
+        }
         self.merger.restart(table, start);
-        start > 0
+        true
     }
 
     /// Whether `node` is of a lower source than `other`. One source can be several layers.

@@ -1,4 +1,7 @@
 //! The references in one text, which mean what they do in a POSIX shell.
+//!
+//! We take `${NAME}`, and the signs `-`, `+` and `?` with or without a colon. The other forms assign
+//! to a variable or cut its text, and are errors.
 
 use std::ops::Range;
 

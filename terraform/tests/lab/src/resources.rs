@@ -169,15 +169,21 @@ impl<const MARKS_OVERRIDES: bool> Resource for Server<MARKS_OVERRIDES> {
 #[derive(Overlay)]
 pub struct Bare {}
 
+#[derive(Overlay)]
+pub struct BareSettings {
+    #[overlay(required)]
+    a: String,
+}
+
 impl Resource for Bare {
     type Connection = Connection;
-    type Settings = Untyped;
+    type Settings = BareSettings;
 
     const WITHOUT: &[Extra] =
         &[Extra::DataSource, Extra::Ephemeral, Extra::WriteOnly, Extra::Identity, Extra::Reset];
 
-    fn schema() -> Schema {
-        Schema::untyped()
+    fn schema() -> Schema<BareSettings> {
+        Schema::new()
     }
 
     async fn read(bare: &Object<Self>) -> Result<Option<Remote>> {

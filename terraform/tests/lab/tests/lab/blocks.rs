@@ -90,6 +90,10 @@ fn the_registry_gets_a_page_for_each_block() {
     assert_eq!(pages("list-resources"), "marking_server server");
     assert!(lab.read("docs/index.md").contains("- `token` (String, Sensitive)"));
 
+    assert!(
+        lab.read("docs/resources/bare.md").contains("  settings = {\n    \"a\" = \"example\"\n  }")
+    );
+
     let page = lab.read("docs/resources/topic.md");
     let front_matter = "---\npage_title: \"lab_topic Resource - lab\"\nsubcategory: \"\"\n\
                         description: \"An object that the user names.\"\n---\n";

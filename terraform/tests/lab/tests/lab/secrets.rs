@@ -141,10 +141,10 @@ fn write_only_secrets_are_sent_when_the_version_changes() {
     lab.apply();
     assert_eq!(lab.remote("it"), values(&[("a", "1"), ("b", "one"), ("c", "one")]));
 
-    write_only(&mut lab, r#"{ b = "two", c = "two" }"#, "2", "");
+    write_only(&mut lab, r#"{ b = "two", c = "two" }"#, "2", "settings = { a = 1 }");
     assert_eq!(lab.plan().change(TOPIC)["after"]["all_settings"]["d"], "0");
     lab.apply();
-    assert_eq!(lab.remote("it"), values(&[("b", "two"), ("c", "two")]));
+    assert_eq!(lab.remote("it"), values(&[("a", "1"), ("b", "two"), ("c", "two")]));
 }
 
 #[test]
