@@ -457,6 +457,39 @@ fn readings<T: DeserializeOwned>(layers: Layers) -> u32 {
 }
 
 #[test]
+fn many_aliases_across_layers_do_not_multiply_the_readings() {
+    #[derive(Deserialize)]
+    #[allow(dead_code)]
+    struct Renamed {
+        #[serde(alias = "old0")]
+        new0: Option<u8>,
+        #[serde(alias = "old1")]
+        new1: Option<u8>,
+        #[serde(alias = "old2")]
+        new2: Option<u8>,
+        #[serde(alias = "old3")]
+        new3: Option<u8>,
+        #[serde(alias = "old4")]
+        new4: Option<u8>,
+        #[serde(alias = "old5")]
+        new5: Option<u8>,
+        #[serde(flatten)]
+        rest: BTreeMap<String, u8>,
+    }
+    let count = |aliases: u32| {
+        let layer =
+            |prefix| String::from_iter((0..aliases).map(|at| format!("{prefix}{at} = 1\n")));
+        readings::<Renamed>(
+            Layers::new()
+                .with(Text::toml("old", layer("old")))
+                .with(Text::toml("new", layer("new"))),
+        )
+    };
+    let (three, six) = (count(3), count(6));
+    assert!(six <= 8 * three, "{three} readings for three aliases, and {six} for six");
+}
+
+#[test]
 fn an_ordinary_load_reads_the_type_once() {
     #[derive(Deserialize)]
     struct Server {

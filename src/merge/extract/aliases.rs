@@ -35,7 +35,8 @@ impl<'a> Extraction<'a> {
         let around = parent(path);
         for inner in draft.at(around).paths() {
             let key = [around, &inner].concat();
-            if inner.is_empty() || draft.at(&key).is_item() {
+            let part = draft.at(&key);
+            if inner.is_empty() || part.is_item() || part.progress.is_beside_trial {
                 continue;
             }
             let names = site.attempt_with(draft, &key, Trick::Twice).repeated();
@@ -68,7 +69,10 @@ impl<'a> Extraction<'a> {
         if !may_have_aliases || !part.is_table() || !is_in_some_layers {
             return false;
         }
-        if self.depth >= NESTED_TRIALS || part.progress.has_sought_alias {
+        if self.depth >= NESTED_TRIALS
+            || part.progress.has_sought_alias
+            || part.progress.is_beside_trial
+        {
             return false;
         }
         draft.at_mut(path).progress.has_sought_alias = true;
@@ -120,13 +124,14 @@ impl<'a> Extraction<'a> {
         name: &str,
     ) -> Option<bool> {
         let mut trial = draft.clone();
-        // The trial is about `first` alone, and must not start one for each other table.
+        // The trial is about what is inside `first`. If it started one for each other key, the work
+        // would grow with the orders in which their aliases can be joined.
         for other in trial.paths() {
-            trial.at_mut(&other).progress.has_sought_alias = true;
+            trial.at_mut(&other).progress.is_beside_trial = true;
         }
         let children = &mut trial.at_mut(path).children;
         children.retain(|child| child.name != name && child.name != first.name);
-        first.progress.has_sought_alias = true;
+        first.progress.is_beside_trial = true;
         children.insert(0, first);
         let steps = trial.steps_to(&joined(path, 0));
         let mut extraction = self.trial();
