@@ -1,4 +1,6 @@
 //! Keeps text from a file as text when it is written out again.
+//!
+//! It uses no other module.
 
 use std::borrow::Cow;
 use std::fmt::{self, Write};

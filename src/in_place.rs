@@ -1,4 +1,6 @@
 //! Merging from a serde deserializer, with no stack of layers.
+//!
+//! It may use the modules that stand before it in docs/architecture.md.
 
 use serde_core::de::{self, Deserializer};
 

@@ -1,4 +1,6 @@
 //! The spelling of keys: `picture.contrast`, `ttl."one.example"`, `peers[1].host`.
+//!
+//! It uses `escape` and `limits`.
 
 use std::borrow::Cow;
 use std::fmt;

@@ -1,4 +1,6 @@
 //! The stack of sources, and loading it.
+//!
+//! It may use the modules that stand before it in docs/architecture.md.
 
 use std::cell::Cell;
 use std::path::PathBuf;

@@ -1,4 +1,6 @@
 //! Bounds on input, so that a damaged or hostile file ends in an error.
+//!
+//! It uses no other module.
 
 /// Levels of tables and lists, in any format, key or variable name.
 pub(crate) const DEPTH: usize = 100;

@@ -1,5 +1,7 @@
 //! One stable sort for all types. The standard library's is compiled anew for each comparison,
 //! at several kilobytes a time.
+//!
+//! It uses no other module.
 
 use std::cmp::Ordering;
 

@@ -1,4 +1,6 @@
 //! What people mean by a path.
+//!
+//! It uses no other module.
 
 use std::path::{Path, PathBuf};
 

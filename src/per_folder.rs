@@ -1,4 +1,6 @@
 //! The settings for each folder of a tree.
+//!
+//! It may use the modules that stand before it in docs/architecture.md.
 
 use std::collections::HashMap;
 use std::fmt;

@@ -1,5 +1,7 @@
 //! What only another crate's words or type names can tell us. No other file decides by either, and
 //! each guess here has a test against the crate that it is about.
+//!
+//! It uses no other module.
 
 use std::any::type_name;
 

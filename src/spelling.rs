@@ -1,4 +1,6 @@
 //! When two spellings are one name, and which name was probably meant.
+//!
+//! It uses no other module.
 
 /// A name of more bytes than this is no typo, and comparing it would be slow.
 const LONGEST_TYPO: usize = 256;

@@ -152,7 +152,7 @@ fn no_such_key(shape: &Shape, key: &str) -> Error {
             if shape.path(&key.0).len() == key.0.len() {
                 Problem::about(DiagnosticKind::Missing, key, "has no value")
             } else {
-                Problem::about(DiagnosticKind::UnknownKey, key, "is not a known key")
+                Problem::unknown_key(key)
             }
         }
         Err(error) => Problem::new(DiagnosticKind::Syntax, format!("this is not a key: {error}")),

@@ -38,11 +38,7 @@ impl Session<'_> {
                 Ok(Some(Edited::without_secret(text)))
             }
             Ok(None) if stack.target.shape.path(&key.0).len() == key.0.len() => Ok(None),
-            Ok(None) => Err(stack.fail(Problem::about(
-                DiagnosticKind::UnknownKey,
-                key,
-                "is not a known key",
-            ))),
+            Ok(None) => Err(stack.fail(Problem::unknown_key(key))),
             Err(problem) => Err(stack.fail(problem)),
         }
     }

@@ -144,6 +144,10 @@ impl Problem {
         problem
     }
 
+    pub(crate) fn unknown_key(key: Key) -> Self {
+        Self::about(DiagnosticKind::UnknownKey, key, "is not a known key")
+    }
+
     pub(crate) fn must_be(kind: DiagnosticKind, key: Key, expected: String) -> Self {
         Self::about(kind, key, format!("must be {expected}")).expecting(expected)
     }

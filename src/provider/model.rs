@@ -3,7 +3,6 @@
 use std::fmt::Write;
 
 use super::items::{Input, Item, Role};
-use crate::diagnostic::DiagnosticKind;
 use crate::document::{Label, LabelName};
 use crate::escape::Quoted;
 use crate::key::{Key, Name, Step, Steps};
@@ -248,7 +247,7 @@ fn assign(
         }
         Err(error) => {
             let key = Key(vec![Step::name(name)]);
-            let problem = Problem::about(DiagnosticKind::UnknownKey, key, "is not a known key");
+            let problem = Problem::unknown_key(key);
             problems.push(problem.at(Spot::label(span)).help(error.to_string()));
         }
     }

@@ -1,5 +1,7 @@
 //! Reloading when files change. See [the guide](crate::guide::reloading).
 
+// This module may use the modules that stand before it in docs/architecture.md.
+
 // This module uses `layers` and what is below it.
 //
 // - `shared`: the latest result, and one reload.

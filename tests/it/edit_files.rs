@@ -1,13 +1,14 @@
 //! Edits that could take the wrong item, or spoil the file.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::fs;
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use overlaid::{File, Layers, Overlay, Text};
 use tempfile::{TempDir, tempdir};
+
+use crate::fixtures::Tool;
 
 fn file(name: &str, text: &str) -> (TempDir, PathBuf) {
     let folder = tempdir().unwrap();
@@ -45,26 +46,6 @@ fn a_new_file_is_private_when_its_secret_is_set_by_the_former_name() {
     let path = folder.path().join("user.toml");
     Layers::new().edit::<Service>(File::new(&path)).set("auth.token", "hunter2").unwrap();
     assert_eq!(mode(&path) & 0o077, 0, "under the usual umask 022");
-}
-
-#[derive(Debug, Default, Overlay)]
-struct Tool {
-    name: String,
-    timeout: Duration,
-    #[overlay(bytes)]
-    limit: u64,
-    labels: BTreeSet<String>,
-    exclude: Vec<String>,
-    #[overlay(was = "upload.threads")]
-    jobs: u8,
-    server: Server,
-    levels: BTreeMap<String, u8>,
-}
-
-#[derive(Debug, Default, Overlay)]
-struct Server {
-    host: String,
-    port: u16,
 }
 
 fn load(path: &PathBuf) -> Result<overlaid::Resolved<Tool>, overlaid::Error> {

@@ -7,35 +7,13 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use overlaid::edit::Editor;
-use overlaid::{File, Layers, Overlay, Text};
+use overlaid::{File, Layers, Overlay};
 use serde::Deserialize;
 use tempfile::TempDir;
 
+use crate::fixtures::{App, toml};
+
 type Vars<'v> = &'v [(&'v str, &'v str)];
-
-#[derive(Debug, Default, Deserialize, Overlay)]
-#[serde(default)]
-struct App {
-    name: String,
-    port: u16,
-    limit: Option<u32>,
-    wait: Duration,
-    list: Vec<String>,
-    labels: BTreeMap<String, String>,
-    tls: Option<Tls>,
-    peers: Vec<Tls>,
-}
-
-#[derive(Debug, Default, Deserialize, Overlay)]
-#[serde(default)]
-struct Tls {
-    port: u16,
-    cert: String,
-}
-
-fn toml(text: &str) -> Layers {
-    Layers::new().with(Text::toml("file", text.to_owned()))
-}
 
 fn folder(files: Vars) -> TempDir {
     let folder = tempfile::tempdir().unwrap();

@@ -1,6 +1,6 @@
 //! Ways round secrecy, trust, policies and limits, and what people are shown.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::os::unix::fs::symlink;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -9,6 +9,8 @@ use std::{fs, thread};
 use overlaid::source::{Discover, Limits, Overrides};
 use overlaid::{Env, File, Format, Layers, Overlay, Text};
 use tempfile::{TempDir, tempdir};
+
+use crate::fixtures::Tool;
 
 fn file(name: &str, text: &str) -> (TempDir, PathBuf) {
     let folder = tempdir().unwrap();
@@ -124,26 +126,6 @@ fn aliases_are_counted_over_all_the_files_that_an_untrusted_one_includes() {
     // At the default limits, 2 KB of this kind end the process under a cap of 1 GiB.
     let text = "a: &a [1, 1, 1, 1, 1, 1, 1, 1, 1]\nb: [*a, *a, *a, *a, *a]";
     assert!(!load_200_parts(text, Limits::default().alias_values(100)));
-}
-
-#[derive(Debug, Default, Overlay)]
-struct Tool {
-    name: String,
-    timeout: Duration,
-    #[overlay(bytes)]
-    limit: u64,
-    labels: BTreeSet<String>,
-    exclude: Vec<String>,
-    #[overlay(was = "upload.threads")]
-    jobs: u8,
-    server: Server,
-    levels: BTreeMap<String, u8>,
-}
-
-#[derive(Debug, Default, Overlay)]
-struct Server {
-    host: String,
-    port: u16,
 }
 
 #[test]

@@ -10,31 +10,9 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use tempfile::TempDir;
 
+use crate::fixtures::{App, toml};
+
 type Vars<'v> = &'v [(&'v str, &'v str)];
-
-#[derive(Debug, Default, Deserialize, Overlay)]
-#[serde(default)]
-struct App {
-    name: String,
-    port: u16,
-    limit: Option<u32>,
-    wait: Duration,
-    list: Vec<String>,
-    labels: BTreeMap<String, String>,
-    tls: Option<Tls>,
-    peers: Vec<Tls>,
-}
-
-#[derive(Debug, Default, Deserialize, Overlay)]
-#[serde(default)]
-struct Tls {
-    port: u16,
-    cert: String,
-}
-
-fn toml(text: &str) -> Layers {
-    Layers::new().with(Text::toml("file", text.to_owned()))
-}
 
 fn env(vars: Vars) -> Env {
     Env::prefixed("APP").vars(vars.iter().copied())

@@ -32,6 +32,7 @@ mod extract;
 mod extract_laws;
 mod faithful_types;
 mod files;
+mod fixtures;
 #[cfg(all(unix, feature = "yaml"))]
 mod guards;
 #[cfg(all(unix, feature = "clap", feature = "yaml"))]

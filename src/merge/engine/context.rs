@@ -380,8 +380,7 @@ impl<'a> Context<'a> {
             return;
         }
         let key = self.key().join(steps);
-        let mut problem = Problem::about(DiagnosticKind::UnknownKey, key, "is not a known key")
-            .at(Spot::name(name));
+        let mut problem = Problem::unknown_key(key).at(Spot::name(name));
         if let Some(help) = help {
             problem = problem.help(help);
         }

@@ -204,10 +204,7 @@ pub(crate) fn problem(
                 .at(Spot::value(node))
                 .suggesting(node.text(), names)
         }
-        Unreadable::UnknownField(_) => {
-            Problem::about(DiagnosticKind::UnknownKey, key, "is not a known key")
-                .at(Spot::name(node))
-        }
+        Unreadable::UnknownField(_) => Problem::unknown_key(key).at(Spot::name(node)),
         Unreadable::RepeatedField(_) => {
             Problem::about(DiagnosticKind::Duplicate, key, "holds one key under two of its names")
                 .at(Spot::value(node))

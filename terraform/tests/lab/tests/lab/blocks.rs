@@ -1,10 +1,8 @@
 //! Data sources and ephemeral resources, and the pages that describe all blocks.
 
-use std::process::Command;
-
 use serde_json::json;
 
-use crate::{Lab, PROGRAM};
+use crate::Lab;
 
 #[test]
 fn a_data_source_gives_all_settings_without_secrets() {
@@ -66,15 +64,7 @@ fn an_ephemeral_resource_of_the_authors_fills_in_its_own_struct() {
 #[test]
 fn the_registry_gets_a_page_for_each_block() {
     let lab = Lab::new();
-    assert!(
-        Command::new(PROGRAM)
-            .arg("-docs")
-            .current_dir(lab.folder())
-            .output()
-            .unwrap()
-            .status
-            .success()
-    );
+    lab.write_docs();
     let pages = |folder: &str| {
         let mut names = Vec::new();
         for entry in std::fs::read_dir(lab.folder().join("docs").join(folder)).unwrap() {

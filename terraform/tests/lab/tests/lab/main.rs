@@ -71,6 +71,11 @@ impl Lab {
         String::from_utf8_lossy(&std::fs::read(self.folder().join(file)).unwrap()).into_owned()
     }
 
+    fn write_docs(&self) {
+        let mut command = std::process::Command::new(PROGRAM);
+        assert!(command.arg("-docs").current_dir(self.folder()).output().unwrap().status.success());
+    }
+
     /// What the topic's `send` was last called with.
     fn last_sent(&self) -> String {
         self.read("sent").lines().last().unwrap().to_owned()

@@ -1,10 +1,8 @@
 //! Identity, actions and `terraform query`, which need Terraform 1.14 or later.
 
-use std::process::Command;
-
 use serde_json::{Value, json};
 
-use crate::{Lab, PROGRAM};
+use crate::Lab;
 
 #[test]
 fn each_extra_can_be_switched_off() {
@@ -56,15 +54,7 @@ fn an_action_of_the_authors_reports_progress_and_is_checked() {
 #[test]
 fn the_examples_in_the_registrys_pages_are_valid() {
     let lab = Lab::new();
-    assert!(
-        Command::new(PROGRAM)
-            .arg("-docs")
-            .current_dir(lab.folder())
-            .output()
-            .unwrap()
-            .status
-            .success()
-    );
+    lab.write_docs();
     for (page, file) in [
         ("index", "index.tf"),
         ("resources/topic", "resource.tf"),
