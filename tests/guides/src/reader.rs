@@ -99,7 +99,9 @@ impl Reader {
 
     /// A shell that knows the real toolchain, and nothing else of the real user.
     fn shell(&self) -> Result<Command> {
-        let mut shell = Command::new("bash");
+        // A session that waits for something that never happens has to end too.
+        let mut shell = Command::new("timeout");
+        shell.args(["900", "bash"]);
         let real_home = PathBuf::from(std::env::var_os("HOME").ok_or("HOME is not set")?);
         for (variable, usual) in [("CARGO_HOME", ".cargo"), ("RUSTUP_HOME", ".rustup")] {
             shell.env(variable, std::env::var_os(variable).unwrap_or(real_home.join(usual).into()));
