@@ -5,7 +5,7 @@ use std::fs;
 
 use std::path::PathBuf;
 
-use overlaid::{File, Layers, Overlay, Text};
+use overlaid::{File, Layers, Text};
 use tempfile::{TempDir, tempdir};
 
 use crate::fixtures::Tool;
@@ -23,7 +23,7 @@ fn mode(path: &PathBuf) -> u32 {
 }
 
 #[cfg(unix)]
-#[derive(Debug, Default, Overlay)]
+#[derive(Debug, Default, overlaid::Overlay)]
 struct Service {
     db: Database,
     jobs: u8,
@@ -32,7 +32,7 @@ struct Service {
 }
 
 #[cfg(unix)]
-#[derive(Debug, Default, Overlay)]
+#[derive(Debug, Default, overlaid::Overlay)]
 struct Database {
     #[overlay(secret)]
     password: String,

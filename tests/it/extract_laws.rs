@@ -490,6 +490,35 @@ fn many_aliases_across_layers_do_not_multiply_the_readings() {
 }
 
 #[test]
+fn aliases_are_joined_at_each_level_of_a_recursive_enum() {
+    #[derive(Debug, Deserialize, PartialEq)]
+    #[serde(untagged)]
+    enum Chain {
+        Link {
+            name: String,
+            #[serde(alias = "old_size")]
+            size: u16,
+            inner: Box<Chain>,
+        },
+        End {
+            label: String,
+            is_last: bool,
+        },
+    }
+    let layers = files(&[
+        "name = 'a'\nsize = 4\ninner = { inner.is_last = false, name = 'x', size = 8 }",
+        "old_size = 3\ninner = { old_size = 7, inner = { is_last = true, label = 'c' }, name = 'b' }",
+    ]);
+    let link = |name: &str, size, inner| Chain::Link {
+        name: name.to_owned(),
+        size,
+        inner: Box::new(inner),
+    };
+    let end = Chain::End { label: "c".to_owned(), is_last: true };
+    assert_eq!(*layers.extract::<Chain>().unwrap(), link("a", 3, link("b", 7, end)));
+}
+
+#[test]
 fn an_ordinary_load_reads_the_type_once() {
     #[derive(Deserialize)]
     struct Server {

@@ -69,10 +69,7 @@ impl<'a> Extraction<'a> {
         if !may_have_aliases || !part.is_table() || !is_in_some_layers {
             return false;
         }
-        if self.depth >= NESTED_TRIALS
-            || part.progress.has_sought_alias
-            || part.progress.is_beside_trial
-        {
+        if self.depth >= NESTED_TRIALS || part.progress.has_sought_alias {
             return false;
         }
         draft.at_mut(path).progress.has_sought_alias = true;
@@ -124,14 +121,19 @@ impl<'a> Extraction<'a> {
         name: &str,
     ) -> Option<bool> {
         let mut trial = draft.clone();
-        // The trial is about what is inside `first`. If it started one for each other key, the work
-        // would grow with the orders in which their aliases can be joined.
+        // The trial is about `first` alone, and must not start one for each other table.
         for other in trial.paths() {
-            trial.at_mut(&other).progress.is_beside_trial = true;
+            trial.at_mut(&other).progress.has_sought_alias = true;
         }
         let children = &mut trial.at_mut(path).children;
         children.retain(|child| child.name != name && child.name != first.name);
+        first.progress.has_sought_alias = true;
+        // The type reads `first` before the keys beside it, so their aliases are not in its way. To
+        // join those too would take a trial for each order in which they can be joined.
         first.progress.is_beside_trial = true;
+        for sibling in children.iter_mut() {
+            sibling.progress.is_beside_trial = true;
+        }
         children.insert(0, first);
         let steps = trial.steps_to(&joined(path, 0));
         let mut extraction = self.trial();

@@ -121,7 +121,7 @@ pub(super) struct Progress {
     pub(super) has_checked_tag: bool,
     /// We have looked for the rest of this table under another name.
     pub(super) has_sought_alias: bool,
-    /// This is a copy, in a trial of whether two keys are one field, and its aliases do not matter there.
+    /// This is a copy, in the table of a trial of whether two keys are one field.
     pub(super) is_beside_trial: bool,
     /// We have looked whether the higher layers choose another untagged variant.
     pub(super) has_chosen_variant: bool,
