@@ -179,6 +179,7 @@ impl Resource for Bare {
     type Connection = Connection;
     type Settings = BareSettings;
 
+    const TAKES_DEFAULTS: bool = false;
     const WITHOUT: &[Extra] =
         &[Extra::DataSource, Extra::Ephemeral, Extra::WriteOnly, Extra::Identity, Extra::Reset];
 
