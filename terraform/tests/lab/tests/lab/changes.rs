@@ -103,7 +103,7 @@ fn a_plan_goes_on_while_the_provider_block_is_unknown() {
         )
     };
     lab.configure(&configuration(1, "")).apply();
-    lab.configure(&configuration(2, r#"ephemeral "lab_topic" "it" { name = "it" }"#));
+    lab.configure(&configuration(2, ""));
     lab.expect_plan(TOPIC, Action::Update);
     lab.apply();
     assert_eq!(lab.remote("it")["a"], "2");

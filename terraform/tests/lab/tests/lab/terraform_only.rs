@@ -74,3 +74,18 @@ fn the_examples_in_the_registrys_pages_are_valid() {
     }
     lab.run(&["validate", "-query"]);
 }
+
+/// OpenTofu refuses an ephemeral value that is not known.
+#[test]
+fn an_ephemeral_resource_waits_for_an_unknown_provider_block() {
+    let mut lab = Lab::new();
+    lab.set_remote("old", &[("a", "1")]);
+    lab.write(
+        "old.tf",
+        r#"resource "terraform_data" "later" { input = "remote" }
+           provider "lab" { directory = terraform_data.later.output }
+           ephemeral "lab_topic" "old" { name = "old" }"#,
+    );
+    lab.topic("sensitive_settings_wo = { b = ephemeral.lab_topic.old.all_settings.a }").apply();
+    assert_eq!(lab.remote("it")["b"], "1");
+}
