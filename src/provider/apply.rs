@@ -37,8 +37,15 @@ impl ActiveRules<'_> {
         observation.check_resets(planned, &expected)?;
 
         state.inherited.retain(|id| inherited.contains_key(id));
+        // A mark that was lost between plan and apply is drift, and is kept for Read to find.
+        let mut marked = observation.marks_to_remember();
+        for id in &planned.memory.marked {
+            if !planned.memory.is_changed(id) {
+                marked.insert(id.clone());
+            }
+        }
         state.memory = Memory {
-            marked: observation.marks_to_remember(),
+            marked,
             echoes: observation.echoes,
             masked: state.memory.masked,
             ..Memory::default()

@@ -349,3 +349,16 @@ fn a_new_default_setting_that_the_remote_has_is_sent_with_another_change() {
     let changes = schema.changes(Some(&prior), &plan.state).unwrap();
     assert_eq!(Vec::from_iter(changes.set.keys()), ["backlog", "workers"]);
 }
+
+#[test]
+fn a_reset_between_plan_and_apply_is_drift_even_while_it_is_pending() {
+    let schema = Schema::untyped().read_mode(ReadMode::Marked).secret("size");
+    let settings = Map::from_iter([("size", "24")]);
+    let set = Remote::new([("size", "24")]).overridden(["size"]);
+    let prior = schema.applied(&schema.plan(None, &settings).unwrap().state, &set).unwrap();
+
+    let planned = schema.plan(Some(&prior), &settings).unwrap().state;
+    let reset = Remote::new([("size", "24")]).pending(["size"]);
+    let applied = stored(&schema.applied(&planned, &reset).unwrap());
+    assert_eq!(schema.read(&applied, &reset).drifted, ["size"]);
+}
