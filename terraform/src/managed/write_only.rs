@@ -136,8 +136,8 @@ impl WriteOnly {
     /// Takes them out of a state that is to be stored.
     pub(super) fn remove_from(&self, schema: &Schema, state: &mut State) {
         if let Map::Known(elements) = &mut state.settings {
-            let hidden = &self.keys | &self.former_keys;
-            elements.retain(|key, _| !hidden.contains(&schema.remote_key(key)));
+            let write_only = &self.keys | &self.former_keys;
+            elements.retain(|key, _| !write_only.contains(&schema.remote_key(key)));
         }
     }
 }

@@ -63,18 +63,7 @@ impl Apply<'_> {
     ) -> Stored {
         let write_only = &self.change.write_only;
         let mut stored = Stored { block: block.clone(), private: self.carried_over() };
-        stored.private.write_only.extend(write_only.keys.iter().cloned());
-        for key in &stored.private.write_only {
-            if self.touches(key) {
-                stored.private.unsent.insert(key.clone());
-            }
-        }
-
-        for key in self.changes.set.keys() {
-            if self.change.schema.is_secret(key) {
-                stored.private.hidden.insert(key.clone());
-            }
-        }
+        self.note_attempted_secrets(&mut stored.private);
 
         // A key that leaves `sensitive_settings` stays hidden until it has left.
         let mut sensitive = sensitive_keys(block);
@@ -88,27 +77,44 @@ impl Apply<'_> {
         stored.set_state(state, &sensitive);
         self.judge_ownership(&mut stored.private.ownership, sending, before, after);
 
-        match &self.prior {
-            None => {
-                stored.private.is_unfinished = true;
-                stored.private.is_unseen = after.is_none() && !self.kind.driver.preexists;
-                stored.keep_only_our_keys(&schema);
-            }
-            Some(prior) if sending == Sending::InDoubt => {
-                // The next plan has to change the attributes again.
-                for name in self.kind.own.by_name.keys() {
-                    stored.block.set(name, prior.block.get(name).clone());
-                }
-                stored.block.set(WRITE_ONLY_VERSION, prior.block.get(WRITE_ONLY_VERSION).clone());
-            }
-            Some(_) => {}
+        let Some(prior) = &self.prior else {
+            stored.private.is_unfinished = true;
+            stored.private.is_unseen = after.is_none() && !self.kind.driver.preexists;
+            stored.keep_only_our_keys(&schema);
+            return stored;
+        };
+        if sending == Sending::InDoubt {
+            self.restore_attributes(&prior.block, &mut stored.block);
         }
-        if self.prior.is_some() && after.is_none() {
+        if after.is_none() {
             // No refresh can tell whether a new secret has arrived, so the next plan settles it.
             let unseen = &stored.private.hidden - &stored.private.write_only;
             stored.add_keys_in_doubt(&schema, &unseen);
         }
         stored
+    }
+
+    /// Remembers the keys of the secrets that may or may not have reached the remote.
+    fn note_attempted_secrets(&self, private: &mut Private) {
+        private.write_only.extend(self.change.write_only.keys.iter().cloned());
+        for key in &private.write_only {
+            if self.touches(key) {
+                private.unsent.insert(key.clone());
+            }
+        }
+        for key in self.changes.set.keys() {
+            if self.change.schema.is_secret(key) {
+                private.hidden.insert(key.clone());
+            }
+        }
+    }
+
+    /// Puts the `prior` attributes back into `block`, so that the next plan changes them again.
+    fn restore_attributes(&self, prior: &Block, block: &mut Block) {
+        for name in self.kind.own.by_name.keys() {
+            block.set(name, prior.get(name).clone());
+        }
+        block.set(WRITE_ONLY_VERSION, prior.get(WRITE_ONLY_VERSION).clone());
     }
 
     /// After a failure, a new key is ours only once the remote shows that it has changed.

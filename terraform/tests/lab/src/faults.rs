@@ -21,7 +21,7 @@ enum Fault {
     PanicAfterEffect,
     /// Ctrl-C is pressed during this call.
     Interrupt,
-    /// After each write, this many reads show what was there before it.
+    /// After each write, some reads show what was there before it. `lag:2` makes that two.
     Lag,
 }
 
